@@ -1,0 +1,1 @@
+//! The `aapn` command line.

@@ -1,0 +1,3 @@
+//! The `aapn` program.
+
+fn main() {}

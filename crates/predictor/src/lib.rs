@@ -1,0 +1,1 @@
+//! Traffic prediction: a series of reports in, a forecast out.

@@ -1,0 +1,1 @@
+//! Crossbar scheduling: a demand matrix in, a schedule out.

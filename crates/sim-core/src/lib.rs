@@ -1,0 +1,1 @@
+//! Integer time, units, an event queue and named random streams.

@@ -1,0 +1,1 @@
+//! Many runs: scenarios, sweeps, result folders and statistics.
