@@ -1,0 +1,87 @@
+//! The mean of the last reports, as in section 6 of the paper.
+
+use crate::Predictor;
+use crate::parameter::{Parameter, Range};
+use crate::registry::Builtin;
+
+pub(crate) const NAME: &str = "moving-average";
+
+const WINDOW: Parameter = Parameter {
+    name: "window",
+    help: "The number of reports averaged.",
+    range: Range::Count {
+        default: 10,
+        most: 100_000,
+    },
+};
+
+pub(crate) const MODEL: Builtin = Builtin {
+    name: NAME,
+    help: "The mean of the last reports, or of those there are",
+    parameters: &[WINDOW],
+    check: |_| Ok(()),
+    bytes_per_pair: |options| (WINDOW.count(options) + 1) * size_of::<f64>(),
+    build: |setup| {
+        Box::new(MovingAverage::new(
+            setup.pairs(),
+            WINDOW.count(&setup.options),
+        ))
+    },
+};
+
+/// A sliding sum that never subtracts, so a pair that falls silent is predicted exactly 0.
+///
+/// Reports come in blocks of `window`. The window is the current block so far and the end of the
+/// block before, which is kept as suffix sums. A report costs O(1) a pair, amortised.
+struct MovingAverage {
+    pairs: usize,
+    window: usize,
+    /// Rows before `filled` are the current block's reports; the others, the last block's suffix sums.
+    rows: Vec<f64>,
+    filled: usize,
+    block_sum: Vec<f64>,
+    reports: usize,
+}
+
+impl MovingAverage {
+    fn new(pairs: usize, window: usize) -> Self {
+        Self {
+            pairs,
+            window,
+            rows: vec![0.0; pairs * window],
+            filled: 0,
+            block_sum: vec![0.0; pairs],
+            reports: 0,
+        }
+    }
+
+    fn close_block(&mut self) {
+        for index in (0..self.rows.len() - self.pairs).rev() {
+            self.rows[index] += self.rows[index + self.pairs];
+        }
+        self.block_sum.fill(0.0);
+        self.filled = 0;
+    }
+}
+
+impl Predictor for MovingAverage {
+    fn observe(&mut self, arrivals: &[f64]) {
+        self.rows[self.filled * self.pairs..][..self.pairs].copy_from_slice(arrivals);
+        for (sum, slots) in self.block_sum.iter_mut().zip(arrivals) {
+            *sum += slots;
+        }
+        self.reports = self.window.min(self.reports + 1);
+        self.filled += 1;
+        if self.filled == self.window {
+            self.close_block();
+        }
+    }
+
+    fn predict(&mut self, forecast: &mut [f64]) {
+        let older = &self.rows[self.filled * self.pairs..];
+        let reports = self.reports.max(1) as f64;
+        for ((slots, newer), older) in forecast.iter_mut().zip(&self.block_sum).zip(older) {
+            *slots = (newer + older) / reports;
+        }
+    }
+}
