@@ -1,0 +1,59 @@
+//! A fixed rotation that ignores demand.
+
+use crate::{Answer, Entry, Error, Frame, FrameScheduler, OptionSpec, Schedule, Setup};
+
+pub(super) fn entry() -> Entry {
+    let hold = OptionSpec::whole(
+        "hold",
+        1,
+        1_000_000,
+        "slots for which each step of the rotation is held",
+    );
+    Entry::builtin(
+        "rotor",
+        "Ignores demand: each node steps through all the others in turn",
+        [hold],
+    )
+    .with_frame(|setup| Rotor {
+        hold: super::whole(setup, "hold"),
+        setup: setup.clone(),
+    })
+    .with_check(|setup| super::limit_table("rotor", setup))
+}
+
+struct Rotor {
+    setup: Setup,
+    hold: u64,
+}
+
+impl FrameScheduler for Rotor {
+    fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
+        let Setup {
+            nodes,
+            slots,
+            wavelengths,
+            ..
+        } = self.setup;
+        let others = (nodes - 1).max(1);
+        let period = self.hold * others as u64;
+        let first = frame.index % period * slots as u64;
+        let end = first + slots as u64;
+        let mut schedule = Schedule::default();
+        let mut destinations = vec![None; nodes];
+        for wavelength in 0..wavelengths {
+            // The wavelengths are staggered evenly around the rotation, and so are a pair's slots.
+            let stagger = wavelength * others / wavelengths;
+            for step in first / self.hold..end.div_ceil(self.hold) {
+                let shift = 1 + ((step + stagger as u64) % others as u64) as usize;
+                for (slot, destination) in
+                    destinations.iter_mut().zip((shift..nodes).chain(0..shift))
+                {
+                    *slot = (nodes > 1).then_some(destination);
+                }
+                let held = end.min((step + 1) * self.hold) - first.max(step * self.hold);
+                schedule.push(wavelength, held, &destinations);
+            }
+        }
+        Ok(Answer::Schedule(schedule))
+    }
+}
