@@ -1,3 +1,7 @@
 //! The `aapn` program.
 
-fn main() {}
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    aapn::run(std::env::args_os(), aapn::Registries::builtin()).into()
+}

@@ -1,1 +1,4 @@
 //! Tests of the program as users run it.
+
+mod completions;
+mod program;

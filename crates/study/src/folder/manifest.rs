@@ -1,0 +1,160 @@
+//! `study.json`: what a folder's runs are, so that it can be read without planning the study again.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::{fs, io};
+
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+use crate::replications::Replications;
+
+pub(crate) const FILE: &str = "study.json";
+/// Raised when an older program would misread the folder. Every earlier format stays readable.
+pub(crate) const FORMAT: u32 = 1;
+
+/// A swept key.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Axis {
+    /// The dotted name, such as `traffic.load`.
+    pub key: String,
+    /// The unit of [`Value::number`] if the key is a quantity: `ms`, `gbps` or `bits`.
+    pub unit: Option<String>,
+    /// Which side of the grid this is, from 0. Keys that move together share one.
+    pub dimension: usize,
+}
+
+/// What a swept key is at one point.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Value {
+    /// As in runs.csv: `0.9`, `5 ms`, `uniform`.
+    pub text: String,
+    /// The same as a number, in the axis's unit, where it is one.
+    pub number: Option<f64>,
+}
+
+/// One combination of the swept keys' values.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Point {
+    /// One per axis.
+    pub values: Vec<Value>,
+    /// The scenario's seed here.
+    pub seed: u64,
+    /// Per scheduler, the digest of all that its rows depend on but the replication.
+    pub(crate) keys: Vec<String>,
+}
+
+/// Which way a metric is good.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Better {
+    /// As for a delay.
+    Lower,
+    /// As for throughput.
+    Higher,
+    /// As for a count of offered packets.
+    Neither,
+}
+
+/// A measured column of runs.csv.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Metric {
+    /// The column's name.
+    pub name: String,
+    /// Words for an axis or a table's head.
+    pub label: String,
+    /// The unit, or nothing.
+    pub unit: String,
+    /// Which way it is good.
+    pub better: Better,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    pub(crate) format: u32,
+    pub(crate) version: String,
+    pub(crate) title: String,
+    pub(crate) command: Option<String>,
+    pub(crate) scenario: String,
+    pub(crate) notes: Vec<String>,
+    /// The settings that are the same at every point, by dotted key, to name what differs.
+    pub(crate) fixed: BTreeMap<String, String>,
+    pub(crate) schedulers: Vec<String>,
+    pub(crate) baselines: Vec<String>,
+    pub(crate) replications: Replications,
+    pub(crate) metrics: Vec<Metric>,
+    pub(crate) axes: Vec<Axis>,
+    pub(crate) points: Vec<Point>,
+}
+
+impl Manifest {
+    pub(crate) fn read(dir: &Path) -> Result<Self, Error> {
+        #[derive(Deserialize)]
+        struct Head {
+            format: u32,
+        }
+        let path = dir.join(FILE);
+        let bytes = fs::read(&path).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => not_results(dir),
+            _ => Error::io("read", &path)(error),
+        })?;
+        let damaged = |cause: &dyn std::fmt::Display| {
+            let path = path.display();
+            Error::Input(format!(
+                "{path} is damaged ({cause}): delete it and run the scenario again, \
+                 which keeps the finished runs"
+            ))
+        };
+        let head: Head = serde_json::from_slice(&bytes).map_err(|error| damaged(&error))?;
+        if head.format > FORMAT {
+            return Err(Error::Input(format!(
+                "{} has format version {}, and this aapn reads up to {FORMAT}: install a newer aapn",
+                dir.display(),
+                head.format
+            )));
+        }
+        let manifest: Self = serde_json::from_slice(&bytes).map_err(|error| damaged(&error))?;
+        if !manifest.is_consistent() {
+            return Err(damaged(&"its lists do not fit each other"));
+        }
+        Ok(manifest)
+    }
+
+    fn is_consistent(&self) -> bool {
+        let fits = |point: &Point| {
+            point.values.len() == self.axes.len() && point.keys.len() == self.schedulers.len()
+        };
+        self.points.iter().all(fits)
+            && self
+                .baselines
+                .iter()
+                .all(|label| self.schedulers.contains(label))
+    }
+
+    /// A point in words, such as `traffic.load=0.9, network.nodes=8`.
+    pub(crate) fn describe(&self, point: usize) -> String {
+        let pairs = self.axes.iter().zip(&self.points[point].values);
+        let words: Vec<_> = pairs
+            .map(|(axis, value)| format!("{}={}", axis.key, value.text))
+            .collect();
+        words.join(", ")
+    }
+}
+
+fn not_results(dir: &Path) -> Error {
+    let cause = if dir.is_dir() {
+        format!("it has no {FILE}")
+    } else if dir.exists() {
+        "it is a file".to_owned()
+    } else {
+        "it does not exist".to_owned()
+    };
+    Error::Input(format!(
+        "{} is not a result folder ({cause}): name a folder that `aapn run` wrote",
+        dir.display()
+    ))
+}

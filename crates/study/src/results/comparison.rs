@@ -1,0 +1,160 @@
+//! Paired differences between schedulers, and the rule for who wins.
+
+use super::{Results, Run};
+use crate::{Better, Estimate};
+
+/// A shortfall of this share of the baseline's packets bars a win on delay even where it is too
+/// noisy to be significant: heavy tails must not hide a large one.
+const LARGE_SHORTFALL: f64 = 0.01;
+
+/// What a paired comparison shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The scheduler beats the baseline, by the 95% interval.
+    Better,
+    /// The baseline beats the scheduler.
+    Worse,
+    /// The interval holds zero, or there is none.
+    NoDifference,
+    /// The two differ in a metric that is good neither way.
+    Differs,
+    /// The scheduler's delay is lower, but it delivers fewer packets, so nobody wins.
+    DeliversLess,
+    /// The baseline's delay is lower, but it delivers fewer packets, so nobody wins.
+    BaselineDeliversLess,
+}
+
+impl Verdict {
+    /// The words in comparison.csv.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Better => "better",
+            Self::Worse => "worse",
+            Self::NoDifference => "no difference shown",
+            Self::Differs => "differs",
+            Self::DeliversLess => "delivers less",
+            Self::BaselineDeliversLess => "baseline delivers less",
+        }
+    }
+}
+
+/// A row of comparison.csv: a scheduler minus a baseline, on the same packets.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The point.
+    pub point: usize,
+    /// The scheduler.
+    pub scheduler: usize,
+    /// The scheduler that is subtracted.
+    pub baseline: usize,
+    /// An index into [`Results::metrics`].
+    pub metric: usize,
+    /// The mean difference over the replications that both have.
+    pub difference: Estimate,
+    /// The difference as a percentage of the baseline's mean, unless that is 0.
+    pub relative_pct: Option<f64>,
+    /// The interval's half-width on the same scale.
+    pub relative_ci95_pct: Option<f64>,
+    /// Who wins.
+    pub verdict: Verdict,
+}
+
+impl Results {
+    /// Every other scheduler against each of `baselines`, at every point and on every metric.
+    pub fn comparison(&self, baselines: &[usize]) -> Vec<Comparison> {
+        self.comparisons(baselines).collect()
+    }
+
+    pub(crate) fn comparisons(&self, baselines: &[usize]) -> impl Iterator<Item = Comparison> {
+        self.summary.iter().flat_map(move |row| {
+            let others = baselines
+                .iter()
+                .filter(move |&&baseline| baseline != row.scheduler);
+            others.flat_map(move |&baseline| {
+                (0..self.metrics().len())
+                    .filter_map(move |at| self.compare(row.point, row.scheduler, baseline, at))
+            })
+        })
+    }
+
+    /// One paired comparison; `None` if no replication has the metric for both.
+    pub fn compare(
+        &self,
+        point: usize,
+        scheduler: usize,
+        baseline: usize,
+        metric: usize,
+    ) -> Option<Comparison> {
+        let (ours, theirs) = (
+            self.runs_of(point, scheduler),
+            self.runs_of(point, baseline),
+        );
+        let (difference, base) = paired(ours, theirs, |run| run.metrics[metric])?;
+        let percent = |value: f64| (base != 0.0).then(|| 100.0 * value / base.abs());
+        let about = &self.metrics()[metric];
+        let verdict = match verdict(&difference, about.better) {
+            Verdict::Better if is_delay(&about.name) && self.delivers_less(ours, theirs) => {
+                Verdict::DeliversLess
+            }
+            Verdict::Worse if is_delay(&about.name) && self.delivers_less(theirs, ours) => {
+                Verdict::BaselineDeliversLess
+            }
+            verdict => verdict,
+        };
+        Some(Comparison {
+            point,
+            scheduler,
+            baseline,
+            metric,
+            difference,
+            relative_pct: percent(difference.mean),
+            relative_ci95_pct: difference.ci95.and_then(percent),
+            verdict,
+        })
+    }
+
+    /// Delay counts only the packets that were sent, so withholding the awkward ones lowers it.
+    fn delivers_less(&self, ours: &[Run], theirs: &[Run]) -> bool {
+        let Ok(sent) = self.metric("packets_sent") else {
+            return false;
+        };
+        paired(ours, theirs, |run| run.metrics[sent]).is_some_and(|(surplus, base)| {
+            surplus.mean < 0.0
+                && (surplus.excludes_zero() || -surplus.mean > LARGE_SHORTFALL * base)
+        })
+    }
+}
+
+fn is_delay(metric: &str) -> bool {
+    metric.ends_with("_delay_ms") || metric == "mean_end_to_end_ms"
+}
+
+pub(crate) fn verdict(difference: &Estimate, better: Better) -> Verdict {
+    match (better, difference.mean < 0.0) {
+        _ if !difference.excludes_zero() => Verdict::NoDifference,
+        (Better::Neither, _) => Verdict::Differs,
+        (Better::Lower, true) | (Better::Higher, false) => Verdict::Better,
+        _ => Verdict::Worse,
+    }
+}
+
+/// The mean difference, and the baseline's mean, over the replications in which both have a value.
+pub(crate) fn paired(
+    ours: &[Run],
+    theirs: &[Run],
+    value: impl Fn(&Run) -> Option<f64>,
+) -> Option<(Estimate, f64)> {
+    let pairs = ours.iter().filter_map(|run| {
+        let twin = theirs
+            .binary_search_by_key(&run.replication, |run| run.replication)
+            .ok()?;
+        Some((value(run)?, value(&theirs[twin])?))
+    });
+    let difference = Estimate::of(pairs.clone().map(|(ours, theirs)| ours - theirs))?;
+    Some((
+        difference,
+        Estimate::of(pairs.map(|(_, theirs)| theirs))?.mean,
+    ))
+}

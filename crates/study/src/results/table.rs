@@ -1,0 +1,196 @@
+//! The folder's tables, as cells: what the CSV files and Python's data frames are both made from.
+
+use std::io::{self, Write};
+
+use super::{Comparison, Results, Run, Summary};
+
+/// One cell of a [`Table`].
+#[derive(Clone, Debug, PartialEq)]
+pub enum Cell {
+    /// An undefined figure.
+    Empty,
+    /// A count or an index.
+    Integer(u64),
+    /// Any other figure.
+    Number(f64),
+    /// A label or a setting, exactly as the user wrote it.
+    Text(String),
+}
+
+impl From<Option<f64>> for Cell {
+    fn from(value: Option<f64>) -> Self {
+        value
+            .filter(|value| value.is_finite())
+            .map_or(Self::Empty, Self::Number)
+    }
+}
+
+impl From<&str> for Cell {
+    fn from(text: &str) -> Self {
+        Self::Text(text.to_owned())
+    }
+}
+
+/// A table whose rows are made as they are asked for.
+pub struct Table<'a> {
+    /// The columns' names.
+    pub columns: Vec<String>,
+    /// The rows, each with a cell per column.
+    pub rows: Box<dyn Iterator<Item = Vec<Cell>> + 'a>,
+}
+
+impl Table<'_> {
+    /// Writes CSV. Text that a spreadsheet would run as a formula gets an apostrophe in front.
+    pub fn write_csv(self, out: impl Write) -> io::Result<()> {
+        let mut csv = csv::Writer::from_writer(out);
+        csv.write_record(self.columns.iter().map(|name| inert(name)))?;
+        for row in self.rows {
+            csv.write_record(row.iter().map(field))?;
+        }
+        csv.flush()
+    }
+}
+
+fn field(cell: &Cell) -> String {
+    match cell {
+        Cell::Empty => String::new(),
+        Cell::Integer(value) => value.to_string(),
+        // Adding zero turns -0 into 0.
+        Cell::Number(value) => (value + 0.0).to_string(),
+        Cell::Text(text) => inert(text),
+    }
+}
+
+fn inert(text: &str) -> String {
+    let formula = text.trim_start().starts_with(['=', '+', '-', '@']);
+    if formula {
+        format!("'{text}")
+    } else {
+        text.to_owned()
+    }
+}
+
+impl Results {
+    /// runs.csv.
+    pub fn runs_table(&self) -> Table<'_> {
+        let names = self.metrics().iter().map(|metric| metric.name.clone());
+        let row = |run: &Run| {
+            let mut cells = self.run_cells(run);
+            cells.extend(run.metrics.iter().map(|&value| Cell::from(value)));
+            cells
+        };
+        Table {
+            columns: self.run_columns(names),
+            rows: Box::new(self.runs.iter().map(row)),
+        }
+    }
+
+    /// timing.csv.
+    pub fn timing_table(&self) -> Table<'_> {
+        let row = |run: &Run| {
+            let mut cells = self.run_cells(run);
+            cells.extend(
+                [Some(run.timing.run_s), run.timing.scheduler_us_per_frame].map(Cell::from),
+            );
+            cells
+        };
+        let columns = self.run_columns(["run_s", "scheduler_us_per_frame"].map(String::from));
+        Table {
+            columns,
+            rows: Box::new(self.runs.iter().map(row)),
+        }
+    }
+
+    /// summary.csv.
+    pub fn summary_table(&self) -> Table<'_> {
+        let mut columns = self.point_columns(&["scheduler", "replications"]);
+        for metric in self.metrics() {
+            columns.extend([metric.name.clone(), format!("{}_ci95", metric.name)]);
+        }
+        let row = |row: &Summary| {
+            let mut cells = self.point_cells(row.point, row.scheduler);
+            cells.push(Cell::Integer(row.replications as u64));
+            for estimate in &row.metrics {
+                cells.push(estimate.map(|it| it.mean).into());
+                cells.push(estimate.and_then(|it| it.ci95).into());
+            }
+            cells
+        };
+        Table {
+            columns,
+            rows: Box::new(self.summary.iter().map(row)),
+        }
+    }
+
+    /// comparison.csv, against these baselines.
+    pub fn comparison_table<'a>(&'a self, baselines: &'a [usize]) -> Table<'a> {
+        let columns = self.point_columns(&[
+            "scheduler",
+            "baseline",
+            "metric",
+            "difference",
+            "ci95",
+            "relative_pct",
+            "verdict",
+        ]);
+        let row = |row: Comparison| {
+            let mut cells = self.point_cells(row.point, row.scheduler);
+            cells.extend([
+                self.schedulers()[row.baseline].as_str().into(),
+                self.metrics()[row.metric].name.as_str().into(),
+                Some(row.difference.mean).into(),
+                row.difference.ci95.into(),
+                row.relative_pct.into(),
+                row.verdict.as_str().into(),
+            ]);
+            cells
+        };
+        Table {
+            columns,
+            rows: Box::new(self.comparisons(baselines).map(row)),
+        }
+    }
+
+    pub(crate) fn point_columns(&self, then: &[&str]) -> Vec<String> {
+        let mut columns = Vec::new();
+        for axis in self.axes() {
+            columns.push(axis.key.clone());
+            columns.extend(
+                axis.unit
+                    .as_ref()
+                    .map(|unit| format!("{}_{unit}", axis.key)),
+            );
+        }
+        columns.extend(then.iter().map(|&name| name.to_owned()));
+        columns
+    }
+
+    pub(crate) fn point_cells(&self, point: usize, scheduler: usize) -> Vec<Cell> {
+        let mut cells = Vec::new();
+        for (axis, value) in self.axes().iter().zip(&self.points()[point].values) {
+            let text = Cell::from(value.text.as_str());
+            match (&axis.unit, value.number) {
+                (Some(_), number) => cells.extend([text, number.into()]),
+                (None, None) => cells.push(text),
+                // A seed may be too large for a float.
+                (None, number) => {
+                    cells.push(value.text.parse().map_or(number.into(), Cell::Integer))
+                }
+            }
+        }
+        cells.push(self.schedulers()[scheduler].as_str().into());
+        cells
+    }
+
+    pub(crate) fn run_columns(&self, then: impl IntoIterator<Item = String>) -> Vec<String> {
+        let mut columns = self.point_columns(&["scheduler", "replication", "seed"]);
+        columns.extend(then);
+        columns
+    }
+
+    pub(crate) fn run_cells(&self, run: &Run) -> Vec<Cell> {
+        let mut cells = self.point_cells(run.point, run.scheduler);
+        cells.extend([run.replication.into(), self.points()[run.point].seed].map(Cell::Integer));
+        cells
+    }
+}

@@ -1,0 +1,108 @@
+//! Means with 95% Student-t intervals.
+
+use std::f64::consts::FRAC_PI_2;
+use std::sync::OnceLock;
+
+/// A mean over replications, with its 95% Student-t interval.
+///
+/// ```
+/// let estimate = aapn_study::Estimate::of([1.0, 2.0, 3.0]).unwrap();
+/// assert_eq!(estimate.mean, 2.0);
+/// assert!((estimate.ci95.unwrap() - 2.484).abs() < 0.001);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The mean.
+    pub mean: f64,
+    /// The interval's half-width; `None` for a single value.
+    pub ci95: Option<f64>,
+    /// How many values there were.
+    pub count: usize,
+}
+
+impl Estimate {
+    /// The estimate from independent values, or `None` if there are none.
+    pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
+        // Welford's update: equal values give exactly that value, and a width of exactly 0.
+        let (mut count, mut mean, mut squares) = (0, 0.0, 0.0);
+        for value in values {
+            count += 1;
+            let step = value - mean;
+            mean += step / count as f64;
+            squares += step * (value - mean);
+        }
+        let ci95 = (count > 1).then(|| {
+            let variance = squares / (count - 1) as f64;
+            t_975(count - 1) * (variance / count as f64).sqrt()
+        });
+        (count > 0).then_some(Self { mean, ci95, count })
+    }
+
+    /// Whether the whole interval lies on one side of zero.
+    pub fn excludes_zero(&self) -> bool {
+        self.ci95.is_some_and(|half| self.mean.abs() > half)
+    }
+}
+
+/// Up to here the quantile is solved for; past it the expansion is good to eleven digits.
+const SOLVED: usize = 256;
+
+/// The 97.5% quantile of Student's t.
+///
+/// Statistics libraries compute it with the platform's maths library, and summary.csv must not
+/// depend on the machine.
+fn t_975(freedom: usize) -> f64 {
+    static KNOWN: [OnceLock<f64>; SOLVED] = [const { OnceLock::new() }; SOLVED];
+    match KNOWN.get(freedom) {
+        Some(known) => *known.get_or_init(|| solve(freedom)),
+        None => expand(freedom as f64),
+    }
+}
+
+fn solve(freedom: usize) -> f64 {
+    let (mut low, mut high) = (0.0, FRAC_PI_2);
+    for _ in 0..60 {
+        let angle = (low + high) / 2.0;
+        if central_mass(angle, freedom) < 0.95 {
+            low = angle;
+        } else {
+            high = angle;
+        }
+    }
+    (freedom as f64).sqrt() * libm::tan(low)
+}
+
+/// P(|T| < √ν · tan(angle)), which for whole ν is a finite series in the angle's cosine.
+fn central_mass(angle: f64, freedom: usize) -> f64 {
+    let (sine, cosine) = libm::sincos(angle);
+    let odd = freedom % 2;
+    let mut term = if odd == 1 { cosine } else { 1.0 };
+    let mut sum = 0.0;
+    for power in (odd..freedom.saturating_sub(1)).step_by(2) {
+        sum += term;
+        term *= cosine * cosine * (power + 1) as f64 / (power + 2) as f64;
+    }
+    if odd == 1 {
+        (angle + sine * sum) / FRAC_PI_2
+    } else {
+        sine * sum
+    }
+}
+
+/// The Cornish-Fisher expansion around the normal quantile.
+fn expand(freedom: f64) -> f64 {
+    const Z: f64 = 1.959_963_984_540_054;
+    const S: f64 = Z * Z;
+    let terms = [
+        (S + 1.0) / 4.0,
+        ((5.0 * S + 16.0) * S + 3.0) / 96.0,
+        (((3.0 * S + 19.0) * S + 17.0) * S - 15.0) / 384.0,
+        ((((79.0 * S + 776.0) * S + 1482.0) * S - 1920.0) * S - 945.0) / 92160.0,
+    ];
+    Z * (1.0
+        + terms
+            .iter()
+            .rev()
+            .fold(0.0, |sum, term| (sum + term) / freedom))
+}
