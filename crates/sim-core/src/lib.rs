@@ -1,1 +1,33 @@
-//! Integer time, units, an event queue and named random streams.
+//! The parts of a discrete-event simulation that know nothing of networks: integer [`Time`] and
+//! other quantities with units, an [`EventQueue`], named random streams ([`Seed`]) and a fast
+//! sampler of Poisson events ([`MarkedPoisson`]).
+//!
+//! ```
+//! use aapn_sim_core::{EventQueue, Time};
+//!
+//! let delay: Time = "5 ms".parse()?;
+//! let mut events = EventQueue::default();
+//! events.schedule(delay * 2, "grant");
+//! events.schedule(delay, "report");
+//! assert_eq!(events.pop(), Some((delay, "report")));
+//! assert_eq!(events.pop().map(|(at, _)| at.to_string()), Some("10 ms".into()));
+//! # Ok::<(), aapn_sim_core::QuantityError>(())
+//! ```
+
+mod events;
+mod kernels;
+mod poisson;
+mod quantity;
+mod seed;
+mod setting;
+mod time;
+mod units;
+
+pub use events::EventQueue;
+pub use kernels::Kernels;
+pub use poisson::{Batch, MarkedPoisson, Marks};
+pub use quantity::QuantityError;
+pub use seed::{Seed, Stream};
+pub use setting::SettingError;
+pub use time::Time;
+pub use units::{BitRate, Bits};
