@@ -1,1 +1,36 @@
-//! Text tables and matrices, as people save them.
+//! Text as people save it, into cells with positions, and matrices from those.
+//!
+//! Encodings, line ends, separators, decimal marks and titles are found from the content. A file
+//! that could be read in two ways is an error that names the line and the remedy.
+//!
+//! ```
+//! let text = "Demand on Monday\n\n;Oslo;Rome\nOslo;-;2,5\nRome;4;-\n";
+//! let matrix = aapn_table::Matrix::from_reader("demand.csv", text.as_bytes())?;
+//! assert_eq!(matrix.values(), [0.0, 2.5, 4.0, 0.0]);
+//! assert_eq!(matrix.names().unwrap(), ["Oslo", "Rome"]);
+//! # Ok::<(), aapn_table::Error>(())
+//! ```
+//!
+//! Other readers are built from the same parts: a [`Table`] streams [`Row`]s, a [`Layout`] finds
+//! the columns of a list, and [`Numbers`], [`Clock`] and [`Nodes`] read its [`Cell`]s.
+
+mod clock;
+mod date;
+mod error;
+mod layout;
+mod lines;
+mod matrix;
+mod nodes;
+mod numbers;
+mod row;
+mod separator;
+mod table;
+
+pub use clock::Clock;
+pub use error::Error;
+pub use layout::{Field, Layout};
+pub use matrix::{MAX_NODES, Matrix};
+pub use nodes::{Nodes, Numbering};
+pub use numbers::Numbers;
+pub use row::{Cell, Row};
+pub use table::Table;

@@ -1,0 +1,188 @@
+//! Dates and times of day, as programs and spreadsheets spell them.
+
+pub(crate) const NANOSECONDS_PER_SECOND: i128 = 1_000_000_000;
+pub(crate) const NANOSECONDS_PER_DAY: i128 = 86_400 * NANOSECONDS_PER_SECOND;
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+
+/// A time of day, in UTC if it names an offset.
+pub(crate) struct TimeOfDay<'a> {
+    pub(crate) nanoseconds: i128,
+    pub(crate) has_seconds: bool,
+    /// A zone given by name, whose offset is unknown.
+    pub(crate) zone: &'a str,
+}
+
+/// Splits a date from the time of day after it. Either may be empty.
+pub(crate) fn split(text: &str) -> (&str, &str) {
+    let Some(colon) = text.find(':') else {
+        return (text, "");
+    };
+    let date = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
+    (
+        date.trim_end_matches([' ', ',', '_']).trim_end_matches('T'),
+        &text[date.len()..],
+    )
+}
+
+/// Days since 1970 when the date is read day first, and when it is read month first. The two are
+/// equal for every spelling but `03/05/2024`.
+pub(crate) fn days(date: &str) -> [Option<i64>; 2] {
+    let parts: Vec<&str> = date
+        .split(['-', '/', '.', ',', ' '])
+        .filter(|part| !part.is_empty())
+        .collect();
+    let day = match parts[..] {
+        [year, month, day] if year.len() == 4 && number(year).is_some() => civil(year, month, day),
+        [month, day, year] if number(month).is_none() => civil(year, month, day),
+        [day, month, year] if number(month).is_none() || date.contains('.') => {
+            civil(year, month, day)
+        }
+        // With dashes and a short year, the year might as well come first.
+        [first, second, year] if year.len() == 4 || date.contains('/') => {
+            return [civil(year, second, first), civil(year, first, second)];
+        }
+        _ => None,
+    };
+    [day, day]
+}
+
+fn number(digits: &str) -> Option<i64> {
+    let is_short_number = digits.len() <= 4 && digits.bytes().all(|b| b.is_ascii_digit());
+    digits.parse().ok().filter(|_| is_short_number)
+}
+
+fn month_number(month: &str) -> Option<i64> {
+    number(month).or_else(|| {
+        let name = month.to_ascii_lowercase();
+        let index = MONTHS
+            .iter()
+            .position(|full| name.len() >= 3 && full.starts_with(&name))?;
+        Some(index as i64 + 1)
+    })
+}
+
+fn civil(year: &str, month: &str, day: &str) -> Option<i64> {
+    let (month, day) = (month_number(month)?, number(day)?);
+    let year = match (year.len(), number(year)?) {
+        (2, short @ ..70) => 2000 + short,
+        (2, short) => 1900 + short,
+        (4, year @ 1..) => year,
+        _ => return None,
+    };
+    let leap_days_before = |year: i64| (year - 1) / 4 - (year - 1) / 100 + (year - 1) / 400;
+    let february = 28 + leap_days_before(year + 1) - leap_days_before(year);
+    let lengths = [31, february, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+    let (length, earlier) = lengths.get(..usize::try_from(month).ok()?)?.split_last()?;
+    let new_year = 365 * (year - 1970) + leap_days_before(year) - leap_days_before(1970);
+    (1..=*length)
+        .contains(&day)
+        .then(|| new_year + earlier.iter().sum::<i64>() + day - 1)
+}
+
+/// Reads `14:05`, `14:05:09.25`, `2:05:09 PM`, `14:05:09Z`, `14:05:09+01:00` or `14:05:09 CET`.
+pub(crate) fn time_of_day(text: &str) -> Option<TimeOfDay<'_>> {
+    let end = text
+        .find(|c: char| !c.is_ascii_digit() && !":.,".contains(c))
+        .unwrap_or(text.len());
+    let mut parts = text[..end].splitn(3, ':');
+    let (hour, minute) = (number(parts.next()?)?, number(parts.next()?)?);
+    let seconds = parts.next();
+    let within_minute = match seconds {
+        Some(seconds) if seconds.contains(',') => scaled(&seconds.replace(',', "."), 9)?,
+        Some(seconds) => scaled(seconds, 9)?,
+        None => 0,
+    };
+    let (hour, zone) = on_24_hour_clock(hour, text[end..].trim())?;
+    let (offset, zone) = offset_minutes(zone)?;
+    let nanoseconds =
+        i128::from(hour * 60 + minute - offset) * 60 * NANOSECONDS_PER_SECOND + within_minute;
+    let is_valid = hour < 24 && minute < 60 && within_minute < 61 * NANOSECONDS_PER_SECOND;
+    is_valid.then_some(TimeOfDay {
+        nanoseconds,
+        has_seconds: seconds.is_some(),
+        zone,
+    })
+}
+
+fn on_24_hour_clock(hour: i64, suffix: &str) -> Option<(i64, &str)> {
+    let (word, rest) = suffix.split_once(' ').unwrap_or((suffix, ""));
+    match ["am", "pm"]
+        .iter()
+        .position(|half| word.eq_ignore_ascii_case(half))
+    {
+        Some(half) => (1..=12)
+            .contains(&hour)
+            .then_some((hour % 12 + 12 * half as i64, rest)),
+        None => Some((hour, suffix)),
+    }
+}
+
+/// The zone's offset, or else its name.
+fn offset_minutes(zone: &str) -> Option<(i64, &str)> {
+    let zone = ["UTC", "GMT", "Z"]
+        .iter()
+        .find_map(|utc| zone.strip_prefix(utc))
+        .unwrap_or(zone);
+    let Some(digits) = zone.strip_prefix(['+', '-']) else {
+        return zone
+            .chars()
+            .all(|c| c.is_alphabetic() || " .".contains(c))
+            .then_some((0, zone));
+    };
+    let digits = digits.replace(':', "");
+    let value = number(&digits)?;
+    let minutes = if digits.len() <= 2 {
+        value * 60
+    } else {
+        value / 100 * 60 + value % 100
+    };
+    Some((
+        if zone.starts_with('-') {
+            -minutes
+        } else {
+            minutes
+        },
+        "",
+    ))
+}
+
+/// A decimal number times 10^`power`, to the nearest whole number. A float would lose the
+/// nanoseconds of a time since 1970.
+pub(crate) fn scaled(number: &str, power: i32) -> Option<i128> {
+    let (mantissa, exponent) = number.split_once(['e', 'E']).unwrap_or((number, "0"));
+    let unsigned = mantissa.trim_start_matches(['+', '-']);
+    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+    let mut digits = whole
+        .bytes()
+        .chain(fraction.bytes())
+        .map(|b| i128::from(b) - i128::from(b'0'));
+    if unsigned.is_empty() || !digits.clone().all(|digit| (0..10).contains(&digit)) {
+        return None;
+    }
+    let kept = whole.len() as i64 + i64::from(exponent.parse::<i16>().ok()?) + i64::from(power);
+    // Thirty digits cannot overflow, nor can the sums made of them.
+    if kept > 30 {
+        return None;
+    }
+    let truncated = (0..kept).fold(0, |value, _| value * 10 + digits.next().unwrap_or(0));
+    let value = truncated + i128::from(kept >= 0 && digits.next().is_some_and(|digit| digit >= 5));
+    Some(if mantissa.starts_with('-') {
+        -value
+    } else {
+        value
+    })
+}

@@ -1,0 +1,87 @@
+//! What is wrong with a file, and where.
+
+use std::fmt;
+
+/// A file that cannot be read. It displays as `FILE, line 3, column 2: cause; remedy`.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub struct Error {
+    file: Option<String>,
+    line: Option<u64>,
+    column: Option<usize>,
+    message: String,
+}
+
+impl Error {
+    /// A fault of the file as a whole.
+    pub fn new(message: impl Into<String>) -> Self {
+        Self {
+            file: None,
+            line: None,
+            column: None,
+            message: message.into(),
+        }
+    }
+
+    /// Names the file.
+    pub fn in_file(self, name: impl fmt::Display) -> Self {
+        Self {
+            file: Some(name.to_string()),
+            ..self
+        }
+    }
+
+    /// Names the line, counted from 1.
+    pub fn on_line(self, line: u64) -> Self {
+        Self {
+            line: Some(line),
+            ..self
+        }
+    }
+
+    pub(crate) fn in_column(self, column: usize) -> Self {
+        Self {
+            column: Some(column),
+            ..self
+        }
+    }
+}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::new(format!("cannot be read: {error}"))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let line = self.line.map(|line| format!("line {line}"));
+        let column = self.column.map(|column| format!("column {column}"));
+        let place: Vec<String> = [self.file.clone(), line, column]
+            .into_iter()
+            .flatten()
+            .collect();
+        if !place.is_empty() {
+            write!(f, "{}: ", place.join(", "))?;
+        }
+        f.write_str(&self.message)
+    }
+}
+
+/// A file's text as a message quotes it: short, and harmless on a terminal.
+pub(crate) fn quoted(text: &str) -> String {
+    const MOST_CHARACTERS: usize = 48;
+    let printable = |c: char| {
+        if c.is_control() {
+            char::REPLACEMENT_CHARACTER
+        } else {
+            c
+        }
+    };
+    let start: String = text.chars().take(MOST_CHARACTERS).map(printable).collect();
+    let ellipsis = if text.chars().nth(MOST_CHARACTERS).is_some() {
+        "…"
+    } else {
+        ""
+    };
+    format!("`{start}{ellipsis}`")
+}

@@ -1,0 +1,381 @@
+//! Which column of a list holds what.
+
+use std::io::Read;
+
+use crate::separator::Separator;
+use crate::{Cell, Error, Row, Table};
+
+/// Endings of a column's name that are its unit, as in `time_ms`.
+const UNITS: [&str; 32] = [
+    "s",
+    "sec",
+    "secs",
+    "seconds",
+    "ms",
+    "msec",
+    "milliseconds",
+    "us",
+    "µs",
+    "usec",
+    "microseconds",
+    "ns",
+    "nsec",
+    "nanoseconds",
+    "ps",
+    "min",
+    "minutes",
+    "h",
+    "hours",
+    "days",
+    "utc",
+    "b",
+    "byte",
+    "bytes",
+    "bit",
+    "bits",
+    "kb",
+    "slots",
+    "bps",
+    "kbps",
+    "mbps",
+    "gbps",
+];
+
+/// A column that a list must have, by the names it goes by: the usual one first, all in lower case
+/// and with only letters and digits.
+#[derive(Clone, Copy, Debug)]
+pub struct Field(pub &'static [&'static str]);
+
+impl Field {
+    /// When.
+    pub const TIME: Self = Self(&[
+        "time",
+        "timestamp",
+        "frametimeepoch",
+        "frametimerelative",
+        "frametime",
+        "wscoltime",
+        "datetime",
+        "arrivaltime",
+        "epochtime",
+        "relativetime",
+        "utctime",
+        "ts",
+        "t",
+        "epoch",
+        "date",
+    ]);
+    /// Who sends.
+    pub const SOURCE: Self = Self(&[
+        "source",
+        "src",
+        "from",
+        "origin",
+        "wscolsource",
+        "wscoldefsrc",
+        "ipsrc",
+        "srcip",
+        "sourceip",
+        "srcaddr",
+        "sourceaddress",
+        "srcnode",
+        "sourcenode",
+        "sender",
+        "ingress",
+        "input",
+        "ipv6src",
+    ]);
+    /// Who receives.
+    pub const DESTINATION: Self = Self(&[
+        "destination",
+        "dst",
+        "dest",
+        "to",
+        "target",
+        "wscoldestination",
+        "wscoldefdst",
+        "ipdst",
+        "dstip",
+        "destip",
+        "destinationip",
+        "dstaddr",
+        "destinationaddress",
+        "dstnode",
+        "destinationnode",
+        "receiver",
+        "egress",
+        "output",
+        "ipv6dst",
+    ]);
+    /// How much traffic.
+    pub const AMOUNT: Self = Self(&[
+        "demand",
+        "rate",
+        "value",
+        "traffic",
+        "slots",
+        "volume",
+        "amount",
+        "weight",
+        "load",
+        "bandwidth",
+        "bitrate",
+        "bytes",
+        "bps",
+        "kbps",
+        "mbps",
+        "gbps",
+        "count",
+    ]);
+}
+
+/// A column's name and unit, from a heading such as `Time (ms)` or `time_ms`.
+fn name_and_unit(heading: &str) -> (String, String) {
+    let heading = heading.to_lowercase();
+    let suffixed = || {
+        heading
+            .rsplit_once(['_', ' ', '/'])
+            .filter(|(_, ending)| UNITS.contains(ending))
+    };
+    let (name, unit) = heading
+        .split_once(['(', '['])
+        .or_else(suffixed)
+        .unwrap_or((&heading, ""));
+    (
+        name.chars().filter(|c| c.is_alphanumeric()).collect(),
+        bare_unit(unit),
+    )
+}
+
+fn bare_unit(unit: &str) -> String {
+    unit.trim_matches(['(', ')', '[', ']', ' ', '-'])
+        .to_lowercase()
+}
+
+/// The columns of a list's fields, and the rows that are its records.
+#[derive(Clone, Debug)]
+pub struct Layout {
+    columns: Vec<usize>,
+    units: Vec<String>,
+    header: Option<Row>,
+    first_line: u64,
+    widths: std::ops::RangeInclusive<usize>,
+    notes: Vec<String>,
+}
+
+impl Layout {
+    /// Finds the header, below any title. It is an error if a row names all fields but one,
+    /// and no row names them all.
+    pub fn from_header<R: Read>(table: &Table<R>, fields: &[Field]) -> Result<Option<Self>, Error> {
+        let mut incomplete = None;
+        for (index, row) in table
+            .sample()
+            .iter()
+            .enumerate()
+            .filter(|(_, row)| row.width() <= 1000)
+        {
+            if !row
+                .cells()
+                .any(|cell| cell.text().starts_with(char::is_alphabetic))
+            {
+                continue;
+            }
+            let names: Vec<String> = row
+                .cells()
+                .map(|cell| name_and_unit(cell.text()).0)
+                .collect();
+            let found: Vec<Option<usize>> = fields
+                .iter()
+                .map(|field| position(&names, field.0))
+                .collect();
+            let missing: Vec<_> = fields
+                .iter()
+                .zip(&found)
+                .filter(|(_, column)| column.is_none())
+                .collect();
+            // A sentence split at its spaces may hold the names too, but is not as wide as the records.
+            let is_sentence = table.separator() == Separator::Spaces
+                && table
+                    .sample()
+                    .last()
+                    .is_some_and(|last| last.width() < row.width());
+            match missing[..] {
+                _ if is_sentence => {}
+                [] => {
+                    return Self::under(table, index, &names, found.into_iter().flatten().collect())
+                        .map(Some);
+                }
+                [(field, _)] if !row.is_comment() => incomplete = incomplete.or(Some((row, field))),
+                _ => {}
+            }
+        }
+        incomplete.map_or(Ok(None), |(row, Field(names))| {
+            Err(row.error(format!(
+                "the header has no {0} column; add one, or name it `{0}`",
+                names[0]
+            )))
+        })
+    }
+
+    fn under<R: Read>(
+        table: &Table<R>,
+        index: usize,
+        names: &[String],
+        columns: Vec<usize>,
+    ) -> Result<Self, Error> {
+        let header = &table.sample()[index];
+        for &column in &columns {
+            if let Some(twin) =
+                (column + 1..names.len()).find(|&other| names[other] == names[column])
+            {
+                return Err(header.cell(twin).error(format!(
+                    "also heads column {}; rename one of them",
+                    column + 1
+                )));
+            }
+        }
+        let has_no_digit = |row: &&Row| {
+            !row.cells()
+                .any(|cell| cell.text().contains(|c: char| c.is_ascii_digit()))
+        };
+        let is_unit = |cell: Cell| {
+            cell.text().starts_with(['(', '[']) || cell.text().ends_with("/s") || {
+                let unit = bare_unit(cell.text());
+                // One letter alone is as likely to be a node's name.
+                (UNITS.contains(&unit.as_str()) && unit != "b" && unit != "h")
+                    || unit.starts_with("unit")
+            }
+        };
+        let units_row = table
+            .sample()
+            .get(index + 1)
+            .filter(has_no_digit)
+            .filter(|row| row.cells().any(is_unit));
+        let unit = |&column: &usize| match (name_and_unit(header.cell(column).text()).1, units_row)
+        {
+            (unit, Some(row)) if unit.is_empty() => bare_unit(row.cell(column).text()),
+            (unit, _) => unit,
+        };
+        // Between spaces an empty cell leaves no trace, so a short row has shifted.
+        let narrowest = if table.separator() == Separator::Spaces {
+            header.width()
+        } else {
+            0
+        };
+        // Wireshark's last column is free text, which may hold the separator.
+        let widest = if names.last().is_some_and(|name| name == "info") {
+            usize::MAX
+        } else {
+            header.width()
+        };
+        Ok(Self {
+            units: columns.iter().map(unit).collect(),
+            columns,
+            header: Some(header.clone()),
+            first_line: units_row.unwrap_or(header).line() + 1,
+            widths: narrowest..=widest,
+            notes: Vec::new(),
+        })
+    }
+
+    /// The layout of a list with no header, whose columns are the fields in their order. None if
+    /// the rows are of another width, or lie under a header of unknown names.
+    pub fn in_order<R: Read>(table: &Table<R>, fields: &[Field]) -> Option<Self> {
+        let width = fields.len();
+        let first = table.sample().iter().find(|row| {
+            !row.is_comment() && row.width() >= width && {
+                table.separator() != Separator::Spaces
+                    || (row.width() == width && row.cells().any(|cell| cell.is_number()))
+            }
+        })?;
+        let names: Vec<_> = fields.iter().map(|field| field.0[0]).collect();
+        (first.width() == width && first.cell(width - 1).is_number()).then(|| Self {
+            columns: (0..width).collect(),
+            units: vec![String::new(); width],
+            header: None,
+            first_line: first.line(),
+            widths: width..=width,
+            notes: vec![format!(
+                "there is no header, so from line {} the columns were read as {}",
+                first.line(),
+                names.join(", ")
+            )],
+        })
+    }
+
+    /// The column of a field, by its place among those asked for.
+    pub fn column(&self, field: usize) -> usize {
+        self.columns[field]
+    }
+
+    /// A field's unit in lower case, from its heading or a row of units; empty if there is none.
+    pub fn unit(&self, field: usize) -> &str {
+        &self.units[field]
+    }
+
+    /// The column with the first of these names that the header has.
+    pub fn column_named(&self, names: &[&str]) -> Option<usize> {
+        let headings: Vec<String> = self
+            .header
+            .as_ref()?
+            .cells()
+            .map(|cell| name_and_unit(cell.text()).0)
+            .collect();
+        position(&headings, names)
+    }
+
+    /// A field's cell in a row.
+    pub fn cell<'a>(&self, row: &'a Row, field: usize) -> Cell<'a> {
+        row.cell(self.columns[field])
+    }
+
+    /// The records among some rows.
+    pub fn records<'a>(&'a self, rows: &'a [Row]) -> impl Iterator<Item = &'a Row> + Clone {
+        rows.iter()
+            .filter(|row| self.is_in_body(row) && !row.is_totals())
+    }
+
+    /// Whether the row is a record, and no title, header, comment or row of totals. A record of
+    /// the wrong width is an error.
+    pub fn admit(&mut self, row: &Row) -> Result<bool, Error> {
+        if !self.is_in_body(row) {
+            return Ok(false);
+        }
+        if row.is_totals() {
+            if self.notes.len() < 4 {
+                self.notes.push(format!(
+                    "line {} holds totals, and was left out",
+                    row.line()
+                ));
+            }
+            return Ok(false);
+        }
+        if !self.widths.contains(&row.width()) {
+            let expected = self.header.as_ref().map_or(self.columns.len(), Row::width);
+            return Err(row.error(format!(
+                "has {} cells where {expected} are expected; fill in what is missing, and quote a cell that holds the separator",
+                row.width()
+            )));
+        }
+        Ok(true)
+    }
+
+    /// What was assumed or left out.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    fn is_in_body(&self, row: &Row) -> bool {
+        let repeats_header = self
+            .header
+            .as_ref()
+            .is_some_and(|header| header.has_cells_of(row));
+        row.line() >= self.first_line && !row.is_comment() && !repeats_header
+    }
+}
+
+fn position(headings: &[String], names: &[&str]) -> Option<usize> {
+    names
+        .iter()
+        .find_map(|name| headings.iter().position(|heading| heading == name))
+}

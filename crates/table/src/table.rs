@@ -1,0 +1,113 @@
+//! A stream of rows, with a sample of the first to look at beforehand.
+
+use std::io::Read;
+
+use crate::lines::{Line, Lines, MAX_LINE_BYTES};
+use crate::separator::{Quotes, Separator, comment_text};
+use crate::{Cell, Error, Numbers, Row};
+
+/// A quoted cell may hold line ends, but one that runs on for longer is a stray quote.
+const MAX_LINES_IN_A_CELL: usize = 16;
+
+/// The rows of a text file, read in constant memory. Empty rows are left out.
+pub struct Table<R> {
+    lines: Lines<R>,
+    line: Line,
+    separator: Separator,
+    sample: Vec<Row>,
+    sample_rows_read: usize,
+}
+
+impl<R: Read> Table<R> {
+    /// Reads the start of the text, and finds its encoding and separator.
+    pub fn new(reader: R) -> Result<Self, Error> {
+        Self::from_lines(Lines::new(reader)?)
+    }
+
+    pub(crate) fn from_lines(lines: Lines<R>) -> Result<Self, Error> {
+        let separator = Separator::detect(lines.preview());
+        let mut table = Self {
+            lines,
+            line: Line::default(),
+            separator,
+            sample: Vec::new(),
+            sample_rows_read: 0,
+        };
+        let mut row = Row::default();
+        while !table.lines.preview().is_empty() && table.parse_row(&mut row)? {
+            table.sample.push(row.clone());
+        }
+        Ok(table)
+    }
+
+    /// The first rows: up to 2,000, or about a megabyte. [`read`](Self::read) starts with them too.
+    pub fn sample(&self) -> &[Row] {
+        &self.sample
+    }
+
+    /// A reader of this file's numbers, which learns the decimal mark from cells that hold some.
+    pub fn numbers<'a>(&self, cells: impl IntoIterator<Item = Cell<'a>>) -> Numbers {
+        Numbers::infer(self.separator, cells)
+    }
+
+    /// Puts the next row into `row`, or returns false at the end.
+    pub fn read(&mut self, row: &mut Row) -> Result<bool, Error> {
+        let Some(sampled) = self.sample.get(self.sample_rows_read) else {
+            return self.parse_row(row);
+        };
+        row.clone_from(sampled);
+        self.sample_rows_read += 1;
+        Ok(true)
+    }
+
+    pub(crate) fn separator(&self) -> Separator {
+        self.separator
+    }
+
+    fn parse_row(&mut self, row: &mut Row) -> Result<bool, Error> {
+        while self.lines.read(&mut self.line)? {
+            let comment = comment_text(&self.line.text);
+            (row.line, row.is_comment) = (self.line.number, comment.is_some());
+            let quotes = self
+                .separator
+                .split(comment.unwrap_or(&self.line.text), row)?;
+            if quotes == Quotes::Open && !row.is_comment && self.line.is_terminated {
+                self.finish_quoted_cell(row)?;
+            }
+            row.is_terminated = self.line.is_terminated;
+            if row.width() > 0 {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn finish_quoted_cell(&mut self, row: &mut Row) -> Result<(), Error> {
+        let mut text = std::mem::take(&mut self.line.text);
+        for _ in 1..MAX_LINES_IN_A_CELL {
+            if text.len() > MAX_LINE_BYTES
+                || !self.lines.read(&mut self.line)?
+                || self.opens_a_quote()
+            {
+                break;
+            }
+            text.push(' ');
+            text.push_str(&self.line.text);
+            if self.separator.split(&text, row)? == Quotes::Closed {
+                return Ok(());
+            }
+        }
+        Err(row.error("opens a quote that is never closed; close or remove it"))
+    }
+
+    /// Whether the current line has a quoted cell of its own, and so continues no other.
+    fn opens_a_quote(&self) -> bool {
+        self.line
+            .text
+            .replace("\"\"", "")
+            .matches('"')
+            .count()
+            .is_multiple_of(2)
+            && self.line.text.contains('"')
+    }
+}
