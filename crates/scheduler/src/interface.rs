@@ -54,7 +54,46 @@ impl Setup {
         (self.slots as u64).saturating_mul(self.wavelengths as u64)
     }
 
+    /// An option that the registry has checked to be a whole number.
+    pub(crate) fn whole(&self, option: &str) -> u64 {
+        self.options[option]
+            .as_u64()
+            .expect("the option is declared as a whole number")
+    }
+
+    /// An option that the registry has checked to be a number.
+    pub(crate) fn real(&self, option: &str) -> f64 {
+        self.options[option]
+            .as_f64()
+            .expect("the option is declared as a number")
+    }
+
+    fn check_demand(&self, demand: &Demand) -> Result<(), Error> {
+        let (size, nodes) = (demand.nodes(), self.nodes);
+        if size != nodes {
+            return Err(Error::Matrix(format!(
+                "the demand is {size} by {size}, but the setup has {nodes} nodes"
+            )));
+        }
+        match (0..nodes).find(|&node| !self.diagonal && demand[(node, node)] > 0) {
+            Some(node) => Err(Error::Matrix(format!(
+                "node {node} has a demand to itself; set the diagonal to 0, or `diagonal` in the setup"
+            ))),
+            None => Ok(()),
+        }
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
+        if !(0.0..f64::INFINITY).contains(&self.reconfiguration_slots) {
+            let message = format!(
+                "the switching time must be 0 slots or more, not {}",
+                self.reconfiguration_slots
+            );
+            return Err(Error::Setting {
+                key: "reconfiguration_slots",
+                message,
+            });
+        }
         let within = |key, name: &str, value: u64, most: u64| {
             if (1..=most).contains(&value) {
                 return Ok(());
@@ -155,6 +194,7 @@ impl Answer {
             Self::Allocation(allocation) => {
                 setup.check()?;
                 check_allocation(&allocation, setup)?;
+                Layout::HALVES.check(setup)?;
                 Ok(Layout::HALVES.lay_out(&allocation, setup, frame))
             }
             Self::Schedule(schedule) => {
@@ -226,8 +266,32 @@ pub trait SlotScheduler: Send {
     fn configure(&mut self, wavelength: usize, destinations: &mut [Option<usize>]);
 }
 
-/// Serves a whole demand on one wavelength, in as long as that takes.
+/// Serves a whole demand, in as long as that takes.
 pub trait VariableLengthScheduler: Send {
     /// A schedule that rejects none of the demand.
     fn schedule(&mut self, demand: &Demand) -> Result<Schedule, Error>;
+}
+
+/// A built-in scheduler behind a check that each demand fits its setup.
+pub(crate) struct Checked<S> {
+    pub(crate) setup: Setup,
+    pub(crate) scheduler: S,
+}
+
+impl<S: FrameScheduler> FrameScheduler for Checked<S> {
+    fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
+        self.setup.check_demand(frame.demand)?;
+        self.scheduler.schedule(frame)
+    }
+
+    fn adjusted(&self) -> Option<&Matrix<f64>> {
+        self.scheduler.adjusted()
+    }
+}
+
+impl<S: VariableLengthScheduler> VariableLengthScheduler for Checked<S> {
+    fn schedule(&mut self, demand: &Demand) -> Result<Schedule, Error> {
+        self.setup.check_demand(demand)?;
+        self.scheduler.schedule(demand)
+    }
 }

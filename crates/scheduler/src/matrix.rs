@@ -123,6 +123,10 @@ impl<T> Matrix<T> {
 }
 
 impl Matrix<u32> {
+    pub(crate) fn nonzero_cells(&self) -> u64 {
+        self.cells.iter().filter(|&&cell| cell > 0).count() as u64
+    }
+
     /// The row sums and the column sums.
     pub fn line_sums(&self) -> (Vec<u64>, Vec<u64>) {
         self.sum_lines(|&cell| u64::from(cell))

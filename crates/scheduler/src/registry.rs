@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use crate::interface::Checked;
 use crate::options::{self, OptionSpec};
 use crate::{Error, FrameScheduler, Options, Setup, SlotScheduler, VariableLengthScheduler};
 
@@ -105,14 +106,19 @@ impl Entry {
         new: impl Fn(&Setup) -> S + Send + Sync + 'static,
     ) -> Self {
         Self {
-            frame: Some(Arc::new(move |setup| Ok(Box::new(new(setup))))),
+            frame: Some(Arc::new(move |setup| {
+                Ok(Box::new(Checked {
+                    setup: setup.clone(),
+                    scheduler: new(setup),
+                }))
+            })),
             ..self
         }
     }
 
-    pub(crate) fn with_slot<S: SlotScheduler + 'static>(self, new: fn(&Setup) -> S) -> Self {
+    pub(crate) fn with_slot(self, new: fn(&Setup) -> Box<dyn SlotScheduler>) -> Self {
         Self {
-            slot: Some(Arc::new(move |setup| Ok(Box::new(new(setup))))),
+            slot: Some(Arc::new(move |setup| Ok(new(setup)))),
             ..self
         }
     }
@@ -122,7 +128,12 @@ impl Entry {
         new: impl Fn(&Setup) -> S + Send + Sync + 'static,
     ) -> Self {
         Self {
-            variable_length: Some(Arc::new(move |setup| Ok(Box::new(new(setup))))),
+            variable_length: Some(Arc::new(move |setup| {
+                Ok(Box::new(Checked {
+                    setup: setup.clone(),
+                    scheduler: new(setup),
+                }))
+            })),
             ..self
         }
     }
@@ -226,7 +237,7 @@ impl Entry {
         self.make(self.slot.as_ref(), setup, "slot by slot")
     }
 
-    /// A new instance, if it builds variable-length schedules. The setup's `slots` and `wavelengths` are not used.
+    /// A new instance, if it builds variable-length schedules. The setup's `slots` is not used.
     pub fn variable_length_scheduler(
         &self,
         setup: &Setup,

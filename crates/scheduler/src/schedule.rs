@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::graph::UNMATCHED;
 use crate::{Allocation, Error, Matrix};
 
 /// One setting of the crossbar on one wavelength, held for some slots.
@@ -88,16 +89,22 @@ impl Schedule {
     }
 
     /// Appends a configuration, or lengthens the last one if it is the same. No slots add nothing.
-    pub(crate) fn push(&mut self, wavelength: usize, slots: u64, destinations: &[Option<usize>]) {
+    pub(crate) fn push_matching(&mut self, wavelength: usize, slots: u64, columns: &[u16]) {
+        let destinations = columns
+            .iter()
+            .map(|&column| (column != UNMATCHED).then_some(usize::from(column)));
         match self.configurations.last_mut() {
             _ if slots == 0 => {}
-            Some(last) if last.wavelength == wavelength && last.destinations == destinations => {
+            Some(last)
+                if last.wavelength == wavelength
+                    && last.destinations.iter().copied().eq(destinations.clone()) =>
+            {
                 last.slots += slots
             }
             _ => self.configurations.push(Configuration {
                 wavelength,
                 slots,
-                destinations: destinations.to_vec(),
+                destinations: destinations.collect(),
             }),
         }
     }

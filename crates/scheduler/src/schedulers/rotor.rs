@@ -1,6 +1,7 @@
 //! A fixed rotation that ignores demand.
 
-use crate::{Answer, Entry, Error, Frame, FrameScheduler, OptionSpec, Schedule, Setup};
+use crate::graph::UNMATCHED;
+use crate::{Answer, Entry, Error, Frame, FrameScheduler, OptionSpec, Schedule, Setup, limits};
 
 pub(super) fn entry() -> Entry {
     let hold = OptionSpec::whole(
@@ -15,10 +16,10 @@ pub(super) fn entry() -> Entry {
         [hold],
     )
     .with_frame(|setup| Rotor {
-        hold: super::whole(setup, "hold"),
+        hold: setup.whole("hold"),
         setup: setup.clone(),
     })
-    .with_check(|setup| super::limit_table("rotor", setup))
+    .with_check(|setup| limits::frame(setup, setup.capacity()))
 }
 
 struct Rotor {
@@ -39,7 +40,7 @@ impl FrameScheduler for Rotor {
         let first = frame.index % period * slots as u64;
         let end = first + slots as u64;
         let mut schedule = Schedule::default();
-        let mut destinations = vec![None; nodes];
+        let mut destinations = vec![UNMATCHED; nodes];
         for wavelength in 0..wavelengths {
             // The wavelengths are staggered evenly around the rotation, and so are a pair's slots.
             let stagger = wavelength * others / wavelengths;
@@ -48,10 +49,14 @@ impl FrameScheduler for Rotor {
                 for (slot, destination) in
                     destinations.iter_mut().zip((shift..nodes).chain(0..shift))
                 {
-                    *slot = (nodes > 1).then_some(destination);
+                    *slot = if nodes > 1 {
+                        destination as u16
+                    } else {
+                        UNMATCHED
+                    };
                 }
                 let held = end.min((step + 1) * self.hold) - first.max(step * self.hold);
-                schedule.push(wavelength, held, &destinations);
+                schedule.push_matching(wavelength, held, &destinations);
             }
         }
         Ok(Answer::Schedule(schedule))

@@ -1,0 +1,51 @@
+//! The Fair Matching Algorithm's allocation (section 5.1).
+
+use super::{cells_of, lowest};
+use crate::Matrix;
+
+/// Raises one factor on all open cells until a line sums to `capacity`, closes that line, and goes on. O(N²).
+///
+/// The result is max-min fair in share ÷ weight (Theorem 2). The paper's Algorithm 1 sets aside the lines that already
+/// sum to `capacity`, and may then overfill them; here every line stays a constraint.
+pub(crate) fn fair(weights: &Matrix<f64>, capacity: f64) -> Matrix<f64> {
+    let nodes = weights.nodes();
+    let (mut open_weight, columns) = weights.sum_lines(|&weight| weight);
+    open_weight.extend(columns);
+    let (mut open_cells, columns) = weights.sum_lines(|&weight| u32::from(weight > 0.0));
+    open_cells.extend(columns);
+    let mut room = vec![capacity; 2 * nodes];
+    let level = |cells: u32, room: f64, weight: f64| {
+        // Subtraction may leave a tiny open weight at or below 0.
+        if cells == 0 {
+            f64::INFINITY
+        } else {
+            (room.max(0.0) / weight.max(f64::MIN_POSITIVE)).min(f64::MAX)
+        }
+    };
+    let mut levels: Vec<f64> = (0..2 * nodes)
+        .map(|line| level(open_cells[line], capacity, open_weight[line]))
+        .collect();
+
+    let weights = weights.as_slice();
+    let mut shares = vec![0.0; weights.len()];
+    while let Some(line) = lowest(&levels) {
+        (levels[line], open_cells[line]) = (f64::INFINITY, 0);
+        let open = cells_of(line, nodes).filter(|&(_, crossing)| open_cells[crossing] > 0);
+        let (weight, left) = (
+            open.map(|(cell, _)| weights[cell]).sum::<f64>(),
+            room[line].max(0.0),
+        );
+        for (cell, crossing) in cells_of(line, nodes) {
+            if open_cells[crossing] > 0 && weights[cell] > 0.0 {
+                // Multiplying first keeps shares that are whole numbers exact.
+                shares[cell] = weights[cell] * left / weight;
+                room[crossing] -= shares[cell];
+                open_weight[crossing] -= weights[cell];
+                open_cells[crossing] -= 1;
+                levels[crossing] =
+                    level(open_cells[crossing], room[crossing], open_weight[crossing]);
+            }
+        }
+    }
+    Matrix::from_vec(nodes, shares)
+}

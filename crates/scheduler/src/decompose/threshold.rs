@@ -1,0 +1,109 @@
+//! Decomposition by perfect matchings of large cells, which needs far fewer of them than EXACT.
+
+use std::collections::BinaryHeap;
+
+use super::{Matchings, Window, smallest};
+use crate::Matrix;
+use crate::graph::{Matching, with_words};
+
+/// How the threshold falls when the cells at or above it have no perfect matching.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Threshold {
+    /// To the next power of two, as in Solstice.
+    Halving,
+    /// No further than it must, so that each matching's smallest cell is as large as can be. Cells only shrink, so the
+    /// threshold never has to rise again.
+    Bottleneck,
+}
+
+/// Decomposes a matrix with equal line sums, or as much of it as fills the window. Each matching lasts as long as its
+/// smallest cell.
+pub(crate) fn slice(padded: Matrix<u64>, rule: Threshold, window: Window) -> Matchings {
+    with_words!(padded.nodes(), WORDS => Slicer::<WORDS>::new(padded, rule).run(window))
+}
+
+struct Slicer<const WORDS: usize> {
+    cells: Matrix<u64>,
+    rule: Threshold,
+    threshold: u64,
+    /// Its graph holds the cells at or above the threshold.
+    matching: Matching<WORDS>,
+    /// The other cells that are not empty, as slots, row and column.
+    below: BinaryHeap<(u64, u16, u16)>,
+}
+
+impl<const WORDS: usize> Slicer<WORDS> {
+    fn new(cells: Matrix<u64>, rule: Threshold) -> Self {
+        let nodes = cells.nodes();
+        let nonzero = cells
+            .as_slice()
+            .iter()
+            .enumerate()
+            .filter(|&(_, &slots)| slots > 0);
+        let below = nonzero
+            .map(|(cell, &slots)| (slots, (cell / nodes) as u16, (cell % nodes) as u16))
+            .collect();
+        Self {
+            cells,
+            rule,
+            threshold: u64::MAX,
+            matching: Matching::new(nodes, |_, _| false),
+            below,
+        }
+    }
+
+    fn run(mut self, window: Window) -> Matchings {
+        let nodes = self.cells.nodes();
+        let length: u64 = self.cells.row(0).iter().sum();
+        let mut matchings = Matchings::new(nodes);
+        while let room @ 1.. = window.room(&matchings).min(length - matchings.total()) {
+            for row in 0..nodes {
+                while !self.matching.is_matched(row) && !self.matching.augment(row) {
+                    self.lower(row);
+                }
+            }
+            let slots = smallest(&self.cells, self.matching.columns()).min(room);
+            matchings.push(slots, self.matching.columns().iter().copied());
+            (0..nodes).for_each(|row| self.serve(row, slots));
+        }
+        matchings
+    }
+
+    /// Lowers the threshold until it admits a cell that takes the failed search from `root` further.
+    fn lower(&mut self, root: usize) {
+        let mut helps = false;
+        while !helps {
+            let &(largest, ..) = self
+                .below
+                .peek()
+                .expect("equal line sums always have a perfect matching");
+            self.threshold = match self.rule {
+                Threshold::Halving => 1 << largest.ilog2(),
+                Threshold::Bottleneck => largest,
+            };
+            while let Some(&(_, row, column)) = self
+                .below
+                .peek()
+                .filter(|&&(slots, ..)| slots >= self.threshold)
+            {
+                self.below.pop();
+                self.matching.edges[usize::from(row)].insert(column.into());
+                helps |= self
+                    .matching
+                    .extends_search(root, row.into(), column.into());
+            }
+        }
+    }
+
+    fn serve(&mut self, row: usize, slots: u64) {
+        let column = self.matching.columns()[row];
+        let cell = &mut self.cells[(row, column.into())];
+        *cell -= slots;
+        if *cell < self.threshold {
+            self.matching.cut(row);
+            if *cell > 0 {
+                self.below.push((*cell, row as u16, column));
+            }
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! Slot-by-slot matching in rounds of request, grant and accept: PIM (Anderson et al., 1993) and iSLIP (McKeown, 1999).
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::graph::{NodeSet, with_words};
+use crate::{Entry, MAX_NODES, Matrix, OptionSpec, Setup, SlotScheduler};
+
+pub(super) fn pim() -> Entry {
+    Entry::builtin(
+        "pim",
+        "Parallel iterative matching, slot by slot: random grants and accepts",
+        [iterations()],
+    )
+    .with_slot(|setup| boxed(setup, Random(Xoshiro256PlusPlus::seed_from_u64(setup.seed))))
+}
+
+pub(super) fn islip() -> Entry {
+    Entry::builtin(
+        "islip",
+        "Iterative matching, slot by slot, with round-robin grants and accepts",
+        [iterations()],
+    )
+    .with_slot(|setup| {
+        boxed(
+            setup,
+            RoundRobin {
+                grant: vec![0; setup.nodes],
+                accept: vec![0; setup.nodes],
+            },
+        )
+    })
+}
+
+fn iterations() -> OptionSpec {
+    OptionSpec::whole(
+        "iterations",
+        4,
+        MAX_NODES as u64,
+        "rounds of request, grant and accept in each slot",
+    )
+}
+
+fn boxed<A: Arbiter + 'static>(setup: &Setup, arbiter: A) -> Box<dyn SlotScheduler> {
+    with_words!(setup.nodes, WORDS => Box::new(Iterative::<A, WORDS> {
+        arbiter,
+        iterations: setup.whole("iterations"),
+        pending: Matrix::filled(setup.nodes, 0),
+        requesters: vec![NodeSet::EMPTY; setup.nodes],
+        requested: NodeSet::EMPTY,
+        best_grant: vec![0; setup.nodes],
+    }))
+}
+
+/// How ports choose among their contenders.
+trait Arbiter: Send {
+    /// The source that `destination` grants, and how much that source prefers this grant to others.
+    fn grant<const WORDS: usize>(
+        &mut self,
+        destination: usize,
+        contenders: NodeSet<WORDS>,
+    ) -> (usize, u32);
+
+    /// Notes a grant that was accepted in the first round.
+    fn accepted_first(&mut self, _source: usize, _destination: usize) {}
+}
+
+struct Random(Xoshiro256PlusPlus);
+
+impl Arbiter for Random {
+    #[inline]
+    fn grant<const WORDS: usize>(&mut self, _: usize, contenders: NodeSet<WORDS>) -> (usize, u32) {
+        let bits = self.0.next_u64();
+        (contenders.pick(bits as u32), (bits >> 32) as u32)
+    }
+}
+
+/// Per destination and per source, the port on the other side whose turn it is.
+struct RoundRobin {
+    grant: Vec<usize>,
+    accept: Vec<usize>,
+}
+
+impl Arbiter for RoundRobin {
+    #[inline]
+    fn grant<const WORDS: usize>(
+        &mut self,
+        destination: usize,
+        contenders: NodeSet<WORDS>,
+    ) -> (usize, u32) {
+        let source = contenders
+            .next_from(self.grant[destination])
+            .expect("there is a contender");
+        // Destinations behind the pointer wrap around to the back of the order.
+        (
+            source,
+            !(destination as u32).wrapping_sub(self.accept[source] as u32),
+        )
+    }
+
+    fn accepted_first(&mut self, source: usize, destination: usize) {
+        self.grant[destination] = source + 1;
+        self.accept[source] = destination + 1;
+    }
+}
+
+struct Iterative<A, const WORDS: usize> {
+    arbiter: A,
+    iterations: u64,
+    pending: Matrix<u64>,
+    /// Per destination, the sources with a request pending.
+    requesters: Vec<NodeSet<WORDS>>,
+    /// The destinations with a request pending.
+    requested: NodeSet<WORDS>,
+    /// Per source, its preference for its best grant of this round, above that grant's destination; 0 between rounds.
+    best_grant: Vec<u64>,
+}
+
+impl<A: Arbiter, const WORDS: usize> Iterative<A, WORDS> {
+    #[inline]
+    fn consume(&mut self, source: usize, destination: usize) {
+        let pending = &mut self.pending[(source, destination)];
+        *pending -= 1;
+        if *pending == 0 {
+            self.requesters[destination].remove(source);
+            if self.requesters[destination].is_empty() {
+                self.requested.remove(destination);
+            }
+        }
+    }
+}
+
+impl<A: Arbiter, const WORDS: usize> SlotScheduler for Iterative<A, WORDS> {
+    fn request(&mut self, source: usize, destination: usize, count: u32) {
+        if count > 0 {
+            self.pending[(source, destination)] += u64::from(count);
+            self.requesters[destination].insert(source);
+            self.requested.insert(destination);
+        }
+    }
+
+    fn configure(&mut self, _wavelength: usize, destinations: &mut [Option<usize>]) {
+        destinations.fill(None);
+        let mut free_sources = NodeSet::below(self.pending.nodes());
+        let mut open = self.requested;
+        for round in 0..self.iterations {
+            let mut granted = NodeSet::<WORDS>::EMPTY;
+            for destination in open.iter() {
+                let contenders = self.requesters[destination] & free_sources;
+                if contenders.is_empty() {
+                    open.remove(destination);
+                    continue;
+                }
+                let (source, preference) = self.arbiter.grant(destination, contenders);
+                self.best_grant[source] =
+                    self.best_grant[source].max(u64::from(preference) << 16 | destination as u64);
+                granted.insert(source);
+            }
+            for source in granted.iter() {
+                let destination = usize::from(std::mem::take(&mut self.best_grant[source]) as u16);
+                destinations[source] = Some(destination);
+                open.remove(destination);
+                self.consume(source, destination);
+                if round == 0 {
+                    self.arbiter.accepted_first(source, destination);
+                }
+            }
+            free_sources = free_sources - granted;
+            if open.is_empty() {
+                break;
+            }
+        }
+    }
+}

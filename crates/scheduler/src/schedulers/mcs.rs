@@ -1,0 +1,218 @@
+//! Minimum Cost Search (section 5.3): keeps the last schedule, and moves only the slots that a change in demand needs.
+
+use super::allocating::fairly;
+use crate::graph::UNMATCHED;
+use crate::round::Rounding;
+use crate::{
+    Answer, Demand, Entry, Error, Frame, FrameScheduler, Matrix, OptionSpec, Schedule, Setup,
+};
+
+/// The most for N·L²: filling an empty frame compares up to L places for each of its N·L grants.
+const MAX_SEARCH: u64 = 1 << 32;
+
+pub(super) fn entry() -> Entry {
+    let options = [
+        OptionSpec::real(
+            "lambda",
+            0.1,
+            1e6,
+            "the cost of a switching operation, against 1 for each free source in the slot",
+        ),
+        OptionSpec::word(
+            "fill",
+            "fair",
+            &["fair", "none"],
+            "\"fair\" asks for the rounded fair allocation, \"none\" for the bare demand",
+        ),
+        Rounding::option(),
+    ];
+    Entry::builtin(
+        "mcs",
+        "Minimum Cost Search: keeps the last schedule and changes it a slot at a time",
+        options,
+    )
+    .with_frame(Mcs::new)
+    .with_label(|options| (options["fill"] == "none").then_some("mcs-bare"))
+    .with_check(check)
+}
+
+fn check(setup: &Setup) -> Result<(), Error> {
+    if setup.options["fill"] == "none" && Rounding::of(setup) == Rounding::Floor {
+        let message = "option `rounding` of `mcs` has no effect with fill = \"none\", since the demand is already whole; leave it out";
+        return Err(Error::Option {
+            key: "rounding".into(),
+            message: message.into(),
+        });
+    }
+    let (nodes, capacity) = (setup.nodes, setup.capacity());
+    let most = (MAX_SEARCH / nodes as u64).isqrt();
+    if capacity > most {
+        return Err(Error::Unsupported(format!(
+            "`mcs` takes at most {most} slots × wavelengths with {nodes} nodes, not {capacity}; use a shorter frame"
+        )));
+    }
+    Ok(())
+}
+
+/// A *place* is a slot on a wavelength, numbered slot × W + wavelength: the order in which ties are broken.
+struct Mcs {
+    setup: Setup,
+    lambda: f64,
+    fill: Option<Rounding>,
+    shares: Option<Matrix<f64>>,
+    /// Per place and source, its destination.
+    table: Vec<u16>,
+    /// Per place, how many sources are free.
+    free_sources: Vec<u16>,
+    /// Per source and then per destination, the places where it is free, as `words` words of bits.
+    free_places: Vec<u64>,
+    words: usize,
+    /// Per pair, the places that it holds.
+    held: Matrix<Vec<u32>>,
+}
+
+impl Mcs {
+    fn new(setup: &Setup) -> Self {
+        let (nodes, places) = (setup.nodes, setup.capacity() as usize);
+        let mut all_free = vec![0_u64; places.div_ceil(64)];
+        (0..places).for_each(|place| all_free[place / 64] |= 1 << (place % 64));
+        Self {
+            setup: setup.clone(),
+            lambda: setup.real("lambda"),
+            fill: (setup.options["fill"] == "fair").then(|| Rounding::of(setup)),
+            shares: None,
+            table: vec![UNMATCHED; places * nodes],
+            free_sources: vec![nodes as u16; places],
+            free_places: all_free.repeat(2 * nodes),
+            words: all_free.len(),
+            held: Matrix::filled(nodes, Vec::new()),
+        }
+    }
+
+    /// Equation 15. The neighbours of a slot are on its own wavelength, around the frame.
+    #[inline]
+    fn cost(&self, (source, destination): (usize, usize), place: usize) -> f64 {
+        let (step, places) = (self.setup.wavelengths, self.free_sources.len());
+        let before = if place >= step {
+            place - step
+        } else {
+            place + places - step
+        };
+        let after = if place + step < places {
+            place + step
+        } else {
+            place + step - places
+        };
+        let differs = |place: usize| {
+            u8::from(usize::from(self.table[place * self.setup.nodes + source]) != destination)
+        };
+        f64::from(self.free_sources[place])
+            + self.lambda * f64::from(differs(before) + differs(after))
+    }
+
+    /// Gives up the pair's costliest place, the latest on a tie.
+    fn release(&mut self, pair: (usize, usize)) {
+        // Costs are not negative, so they sort as their bits do.
+        let key = |&(_, &place): &(usize, &u32)| (self.cost(pair, place as usize).to_bits(), place);
+        if let Some((index, _)) = self.held[pair].iter().enumerate().max_by_key(key) {
+            let place = self.held[pair].swap_remove(index) as usize;
+            self.free_sources[place] += 1;
+            self.set(pair, place, UNMATCHED);
+        }
+    }
+
+    /// Takes the cheapest place where both ends are free, the earliest on a tie. False if there is none.
+    fn acquire(&mut self, pair: (usize, usize)) -> bool {
+        let free = |line: usize| &self.free_places[line * self.words..][..self.words];
+        let mut best = (f64::INFINITY, None);
+        for (word, (sending, receiving)) in free(pair.0)
+            .iter()
+            .zip(free(self.setup.nodes + pair.1))
+            .enumerate()
+        {
+            let mut eligible = sending & receiving;
+            while eligible != 0 {
+                let place = 64 * word + eligible.trailing_zeros() as usize;
+                eligible &= eligible - 1;
+                // The first term alone rules most places out, without a look at their neighbours.
+                if f64::from(self.free_sources[place]) < best.0 {
+                    let cost = self.cost(pair, place);
+                    if cost < best.0 {
+                        best = (cost, Some(place));
+                    }
+                }
+            }
+        }
+        let Some(place) = best.1 else { return false };
+        self.held[pair].push(place as u32);
+        self.free_sources[place] -= 1;
+        self.set(pair, place, pair.1 as u16);
+        true
+    }
+
+    /// Writes a place that the pair has just taken or given up.
+    fn set(&mut self, (source, destination): (usize, usize), place: usize, entry: u16) {
+        self.table[place * self.setup.nodes + source] = entry;
+        for line in [source, self.setup.nodes + destination] {
+            self.free_places[line * self.words + place / 64] ^= 1 << (place % 64);
+        }
+    }
+
+    fn update(&mut self, request: &Demand, frame: u64) {
+        let nodes = self.setup.nodes;
+        let first = (frame % (nodes * nodes) as u64) as usize;
+        let mut short = Vec::new();
+        for (source, cells) in request.rows().enumerate() {
+            for (destination, &wanted) in cells.iter().enumerate() {
+                let (pair, held) = (
+                    (source, destination),
+                    self.held[(source, destination)].len() as u32,
+                );
+                (wanted..held).for_each(|_| self.release(pair));
+                if held < wanted {
+                    short.push((pair, wanted - held));
+                }
+            }
+        }
+        let passed = short
+            .partition_point(|&((source, destination), _)| source * nodes + destination < first);
+        short.rotate_left(passed);
+        while !short.is_empty() {
+            // Nothing more is released, so a pair that finds no place now will find none later.
+            short.retain_mut(|(pair, lacking)| {
+                *lacking -= 1;
+                self.acquire(*pair) && *lacking > 0
+            });
+        }
+    }
+}
+
+impl FrameScheduler for Mcs {
+    fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
+        match self.fill {
+            Some(rounding) => {
+                let shares = self.shares.insert(fairly(frame.demand, &self.setup));
+                let request = rounding.round(shares, self.setup.capacity(), frame.index);
+                self.update(&request, frame.index);
+            }
+            None => self.update(frame.demand, frame.index),
+        }
+        let Setup {
+            nodes, wavelengths, ..
+        } = self.setup;
+        let mut schedule = Schedule::default();
+        for wavelength in 0..wavelengths {
+            let places = self
+                .table
+                .chunks_exact(nodes)
+                .skip(wavelength)
+                .step_by(wavelengths);
+            places.for_each(|columns| schedule.push_matching(wavelength, 1, columns));
+        }
+        Ok(Answer::Schedule(schedule))
+    }
+
+    fn adjusted(&self) -> Option<&Matrix<f64>> {
+        self.shares.as_ref()
+    }
+}

@@ -1,0 +1,28 @@
+//! Solstice (Liu et al., 2015) and the Birkhoff-von Neumann decomposition by bottleneck matchings.
+
+use super::windowed;
+use crate::decompose::{Threshold, Window, pad_nonzero_first, slice};
+use crate::layout::Layout;
+use crate::{Demand, Entry, Error, limits};
+
+pub(super) fn solstice() -> Entry {
+    let help = "Solstice: perfect matchings of the cells above a power of two, long ones first";
+    let decompose = |demand: &Demand, window: Window| {
+        slice(pad_nonzero_first(demand), Threshold::Halving, window)
+    };
+    windowed::entry("solstice", help, decompose, limit)
+        .with_check(|setup| Layout::COLLOCATED.check(setup))
+}
+
+pub(super) fn bvn() -> Entry {
+    let help = "Birkhoff-von Neumann decomposition by bottleneck matchings: few configurations";
+    let decompose = |demand: &Demand, window: Window| {
+        slice(pad_nonzero_first(demand), Threshold::Bottleneck, window)
+    };
+    windowed::entry("bvn", help, decompose, limit)
+        .with_check(|setup| Layout::COLLOCATED.check(setup))
+}
+
+fn limit(demand: &Demand) -> Result<(), Error> {
+    limits::variable_length(demand, limits::matchings(demand))
+}
