@@ -1,1 +1,40 @@
-//! Plots, tables and the report page.
+//! All that a reader looks at: plots, tables and pages.
+//!
+//! [`write`] draws a result folder, and [`schedule_plot`] one schedule. Every plot is an SVG, a PNG
+//! or a vector PDF, set in a built-in font, so nothing is asked of the system.
+//!
+//! ```
+//! use aapn_scheduler::{Configuration, Demand, Schedule};
+//!
+//! let demand = Demand::from_rows([[1, 1], [1, 4]])?;
+//! let hold = |slots, destinations| Configuration { wavelength: 0, slots, destinations };
+//! let schedule = Schedule {
+//!     configurations: vec![hold(8, vec![Some(0), Some(1)]), hold(2, vec![Some(1), Some(0)])],
+//! };
+//!
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("schedule.pdf");
+//! aapn_report::schedule_plot(&path, "fma1", &demand, None, &schedule, 0.0)?;
+//! assert!(std::fs::read(path)?.starts_with(b"%PDF"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod draw;
+mod error;
+mod files;
+mod finding;
+mod folder;
+mod html;
+mod number;
+mod options;
+mod plots;
+mod schedule;
+mod summaries;
+mod sweep;
+mod table;
+mod wording;
+
+pub use error::Error;
+pub use folder::{Written, draw, write};
+pub use options::Options;
+pub use schedule::{check_plot_path, schedule_plot};

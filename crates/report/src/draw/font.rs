@@ -1,0 +1,95 @@
+//! The built-in font, and the measuring of text set in it.
+
+use std::sync::LazyLock;
+
+use ttf_parser::{Face, GlyphId};
+
+/// Browsers that lack the first take one of the others, which are about as wide.
+pub(super) const FAMILIES: &str = "'DejaVu Sans Condensed', Helvetica, Arial, sans-serif";
+
+pub(super) const TITLE: f64 = 9.5;
+pub(super) const LABEL: f64 = 8.5;
+pub(super) const TICK: f64 = 7.5;
+/// The distance between baselines, in font sizes.
+pub(super) const LEADING: f64 = 1.25;
+
+pub(super) fn data() -> &'static [u8] {
+    dejavu::sans_condensed::regular()
+}
+
+static FACE: LazyLock<Face<'static>> =
+    LazyLock::new(|| Face::parse(data(), 0).expect("the built-in font is well formed"));
+
+fn advance(c: char, size: f64) -> f64 {
+    let glyph = FACE.glyph_index(c).unwrap_or(GlyphId(0));
+    f64::from(FACE.glyph_hor_advance(glyph).unwrap_or(0)) * size / f64::from(FACE.units_per_em())
+}
+
+pub(super) fn width(text: &str, size: f64) -> f64 {
+    text.chars().map(|c| advance(c, size)).sum()
+}
+
+pub(super) fn widest<'a>(texts: impl IntoIterator<Item = &'a String>, size: f64) -> f64 {
+    texts
+        .into_iter()
+        .map(|text| width(text, size))
+        .fold(0.0, f64::max)
+}
+
+/// Shortens `text` in the middle, since labels and file names tend to differ at their ends.
+pub(super) fn elide(text: &str, size: f64, room: f64) -> String {
+    if width(text, size) <= room {
+        return text.to_owned();
+    }
+    let half = (room - advance('…', size)) / 2.0;
+    let fitting = |used: &mut f64, c: char| {
+        *used += advance(c, size);
+        (*used <= half).then_some(c)
+    };
+    let mut tail: Vec<char> = text.chars().rev().scan(0.0, fitting).collect();
+    tail.reverse();
+    text.chars()
+        .scan(0.0, fitting)
+        .chain(['…'])
+        .chain(tail)
+        .collect()
+}
+
+/// Breaks `text` at spaces into at most `most` lines.
+pub(super) fn wrap(text: &str, size: f64, room: f64, most: usize) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        let full = lines.len() == most;
+        match lines.last_mut() {
+            Some(line)
+                if full || width(line, size) + width(word, size) + advance(' ', size) <= room =>
+            {
+                line.push(' ');
+                line.push_str(word);
+            }
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    lines.iter().map(|line| elide(line, size, room)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wrapped_lines_fit_and_keep_every_word() {
+        let text = "Mean queueing delay under bursty traffic with a hot spot";
+        let lines = wrap(text, LABEL, 90.0, 9);
+        assert!(lines.len() > 1 && lines.iter().all(|line| width(line, LABEL) <= 90.0));
+        assert_eq!(lines.join(" "), text);
+    }
+
+    #[test]
+    fn elision_keeps_both_ends() {
+        let short = elide("captures/monday/link-0001.pcap", TICK, 60.0);
+        assert!(
+            short.starts_with("cap") && short.ends_with(".pcap") && width(&short, TICK) <= 60.0
+        );
+    }
+}

@@ -1,0 +1,43 @@
+//! What can go wrong in drawing.
+
+use std::io;
+use std::path::PathBuf;
+
+/// Why a report or a plot was not written. The text names the cause and the remedy.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An option or a path that the user must mend. Nothing was written.
+    #[error("{0}")]
+    Input(String),
+    /// The result folder could not be read, or lacks what was asked for.
+    #[error(transparent)]
+    Study(#[from] aapn_study::Error),
+    /// A file could not be written.
+    #[error("cannot write {}: {source}", path.display())]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// A drawing could not be turned into a PNG or a PDF.
+    #[error("cannot draw {}: {cause}", path.display())]
+    Render {
+        /// The file.
+        path: PathBuf,
+        /// What the renderer said.
+        cause: String,
+    },
+}
+
+impl Error {
+    /// Whether the fault lies in what the user gave, which the program reports with exit status 2.
+    pub fn is_bad_input(&self) -> bool {
+        match self {
+            Self::Input(_) => true,
+            Self::Study(error) => error.is_bad_input(),
+            Self::Io { .. } | Self::Render { .. } => false,
+        }
+    }
+}

@@ -1,0 +1,290 @@
+//! The study's result in sentences. Who wins is the study's verdict; this only words it.
+
+use aapn_study::{Comparison, Verdict};
+
+use crate::sweep::Sweep;
+use crate::{number, wording};
+
+const MOST_FINDINGS: usize = 12;
+
+pub(crate) struct Finding {
+    pub sentence: String,
+    /// What stands beside it: loss, the share still queued, and how the other points came out.
+    pub context: String,
+}
+
+/// A sentence per scheduler and baseline at the sweep's last point, the one of most interest first.
+pub(crate) fn findings(sweep: &Sweep) -> Vec<Finding> {
+    let results = sweep.results;
+    let has_runs = |point: usize, scheduler: usize| results.summary_of(point, scheduler).is_some();
+    let rivals = |point: usize| {
+        let pairs = sweep.schedulers.iter().flat_map(|&scheduler| {
+            sweep
+                .baselines
+                .iter()
+                .map(move |&baseline| (scheduler, baseline))
+        });
+        // Two baselines meet once, not once each way.
+        let is_mirror = |scheduler, baseline| {
+            sweep
+                .baselines
+                .iter()
+                .take_while(|&&it| it != baseline)
+                .any(|&it| it == scheduler)
+        };
+        pairs.filter(move |&(ours, theirs)| {
+            ours != theirs
+                && !is_mirror(ours, theirs)
+                && has_runs(point, ours)
+                && has_runs(point, theirs)
+        })
+    };
+    let points = sweep.ordered_points();
+    let Some(&point) = points
+        .iter()
+        .rfind(|&&point| rivals(point).next().is_some())
+    else {
+        let alone = points.iter().rev().flat_map(|&point| {
+            sweep
+                .schedulers
+                .iter()
+                .map(move |&scheduler| (point, scheduler))
+        });
+        return alone
+            .filter(|&(point, scheduler)| has_runs(point, scheduler))
+            .take(1)
+            .map(|(p, s)| on_its_own(sweep, p, s))
+            .collect();
+    };
+
+    let built_in = aapn_scheduler::Registry::builtin();
+    let interest = |scheduler: usize| match sweep.label(scheduler) {
+        wording::IDEAL => 3,
+        _ if sweep.baselines.contains(&scheduler) => 2,
+        label => u8::from(label == "mcs-bare" || built_in.get(label).is_ok()),
+    };
+    let wins = |scheduler: usize| {
+        let verdicts = sweep
+            .baselines
+            .iter()
+            .filter_map(|&baseline| results.compare(point, scheduler, baseline, sweep.lead));
+        verdicts
+            .filter(|it| it.verdict == Verdict::Better)
+            .map(|it| it.difference.mean.abs())
+            .sum::<f64>()
+    };
+    let mut pairs: Vec<(usize, usize)> = rivals(point).collect();
+    pairs.sort_by(|&(a, _), &(b, _)| {
+        interest(a)
+            .cmp(&interest(b))
+            .then(wins(b).total_cmp(&wins(a)))
+    });
+    pairs
+        .iter()
+        .take(MOST_FINDINGS)
+        .map(|&(scheduler, baseline)| against(sweep, point, scheduler, baseline))
+        .collect()
+}
+
+/// A label keeps its case, even at the start of a sentence.
+fn sentence(sweep: &Sweep, point: usize, clause: &str) -> String {
+    match sweep.describe(point) {
+        place if place.is_empty() && clause.starts_with("no ") => {
+            format!("{}.", wording::capitalised(clause))
+        }
+        place if place.is_empty() => format!("{clause}."),
+        place => format!("At {place}, {clause}."),
+    }
+}
+
+fn on_its_own(sweep: &Sweep, point: usize, scheduler: usize) -> Finding {
+    let (label, metric) = (sweep.label(scheduler), &sweep.results.metrics()[sweep.lead]);
+    let name = wording::in_sentence(&metric.label);
+    let clause = match sweep
+        .estimate(point, scheduler, sweep.lead)
+        .map(|it| wording::quantity(&it, &metric.unit))
+    {
+        Some(value) if metric.name == wording::DELAY => format!("{label} waits {value} on average"),
+        Some(value) => format!("{label} has {value} as its {name}"),
+        None => format!("{label} has no figure for {name}"),
+    };
+    let clause = clause + &saturation(sweep, point, &[scheduler]);
+    Finding {
+        sentence: sentence(sweep, point, &clause),
+        context: undelivered(sweep, point, &[scheduler]),
+    }
+}
+
+fn against(sweep: &Sweep, point: usize, scheduler: usize, baseline: usize) -> Finding {
+    let clause = match sweep
+        .results
+        .compare(point, scheduler, baseline, sweep.lead)
+    {
+        Some(comparison) => clause(sweep, &comparison),
+        None => {
+            let lacking = if sweep.estimate(point, scheduler, sweep.lead).is_none() {
+                scheduler
+            } else {
+                baseline
+            };
+            let name = wording::in_sentence(&sweep.results.metrics()[sweep.lead].label);
+            let (ours, theirs, lacking) = (
+                sweep.label(scheduler),
+                sweep.label(baseline),
+                sweep.label(lacking),
+            );
+            format!(
+                "no comparison of {ours} with {theirs} is possible, since {lacking} has no figure for {name}"
+            )
+        }
+    };
+    let both = [scheduler, baseline];
+    let context = [
+        undelivered(sweep, point, &both),
+        elsewhere(sweep, scheduler, baseline),
+    ]
+    .join(" ");
+    Finding {
+        sentence: sentence(sweep, point, &(clause + &saturation(sweep, point, &both))),
+        context: context.trim().to_owned(),
+    }
+}
+
+fn clause(sweep: &Sweep, comparison: &Comparison) -> String {
+    let metric = &sweep.results.metrics()[comparison.metric];
+    let (ours, theirs) = (
+        sweep.label(comparison.scheduler),
+        sweep.label(comparison.baseline),
+    );
+    let name = if metric.name == wording::DELAY {
+        "delay".to_owned()
+    } else {
+        wording::in_sentence(&metric.label)
+    };
+    let withheld = |by: usize, other: usize| {
+        let sent = sweep.results.metric("packets_sent").ok();
+        let share = sent.and_then(|sent| {
+            sweep
+                .results
+                .compare(comparison.point, by, other, sent)?
+                .relative_pct
+        });
+        let share = share
+            .map(|share| format!("{}% ", number::brief(share.abs())))
+            .unwrap_or_default();
+        let (by, other) = (sweep.label(by), sweep.label(other));
+        format!(
+            "no winner on {name}: the figure is lower for {by}, but it delivers {share}fewer packets than {other}"
+        )
+    };
+    match comparison.verdict {
+        Verdict::DeliversLess => withheld(comparison.scheduler, comparison.baseline),
+        Verdict::BaselineDeliversLess => withheld(comparison.baseline, comparison.scheduler),
+        Verdict::Better | Verdict::Worse | Verdict::Differs => difference(sweep, comparison, &name),
+        _ if comparison.difference.ci95.is_none() => {
+            format!(
+                "no difference shown in {name} between {ours} and {theirs}, since one replication gives no interval"
+            )
+        }
+        _ => format!("no difference shown in {name} between {ours} and {theirs}"),
+    }
+}
+
+fn difference(sweep: &Sweep, comparison: &Comparison, name: &str) -> String {
+    let metric = &sweep.results.metrics()[comparison.metric];
+    let (ours, theirs) = (
+        sweep.label(comparison.scheduler),
+        sweep.label(comparison.baseline),
+    );
+    let (gap, lower) = (&comparison.difference, comparison.difference.mean < 0.0);
+    let half = comparison.relative_ci95_pct;
+    let size = match comparison.relative_pct {
+        Some(share) if share >= 100.0 && metric.name == wording::DELAY => {
+            let times = number::estimate(1.0 + share / 100.0, half.map(|half| half / 100.0));
+            return format!("{ours} waits {times} times as long as {theirs}");
+        }
+        // A percentage of a percentage is easily misread.
+        _ if metric.unit == "%" => format!("{} points", number::estimate(gap.mean.abs(), gap.ci95)),
+        Some(share) => number::percentage(share.abs(), half),
+        None => format!(
+            "{} {}",
+            number::estimate(gap.mean.abs(), gap.ci95),
+            metric.unit
+        )
+        .trim_end()
+        .to_owned(),
+    };
+    if metric.name == wording::DELAY {
+        format!(
+            "{ours} waits {size} {} than {theirs}",
+            if lower { "less" } else { "longer" }
+        )
+    } else {
+        format!(
+            "{ours} is {size} {} {theirs} in {name}",
+            if lower { "below" } else { "above" }
+        )
+    }
+}
+
+fn saturation(sweep: &Sweep, point: usize, schedulers: &[usize]) -> String {
+    let labels: Vec<&str> = schedulers
+        .iter()
+        .filter(|&&it| sweep.is_saturated(point, it))
+        .map(|&it| sweep.label(it))
+        .collect();
+    if labels.is_empty() {
+        String::new()
+    } else {
+        format!(
+            " ({} saturated, so this depends on the run's length)",
+            wording::listed(&labels)
+        )
+    }
+}
+
+fn undelivered(sweep: &Sweep, point: usize, schedulers: &[usize]) -> String {
+    let account = |&scheduler: &usize| {
+        let share = |metric| Some(number::brief(sweep.named(point, scheduler, metric)?.mean));
+        Some(format!(
+            "{}% and {}% for {}",
+            share(wording::LOSS)?,
+            share(wording::QUEUED)?,
+            sweep.label(scheduler)
+        ))
+    };
+    let accounts: Vec<String> = schedulers.iter().filter_map(account).collect();
+    if accounts.is_empty() {
+        String::new()
+    } else {
+        format!("Packets lost and still queued: {}.", accounts.join("; "))
+    }
+}
+
+/// The tally over the whole sweep, so that one point does not speak for all.
+fn elsewhere(sweep: &Sweep, scheduler: usize, baseline: usize) -> String {
+    let compare = |&point: &usize| {
+        Some(
+            sweep
+                .results
+                .compare(point, scheduler, baseline, sweep.lead)?
+                .verdict,
+        )
+    };
+    let verdicts: Vec<Verdict> = sweep.points.iter().filter_map(compare).collect();
+    if verdicts.len() < 2 || verdicts.contains(&Verdict::Differs) {
+        return String::new();
+    }
+    let count = |wanted| {
+        verdicts
+            .iter()
+            .filter(|&&verdict| verdict == wanted)
+            .count()
+    };
+    let (ours, all) = (sweep.label(scheduler), verdicts.len());
+    format!(
+        "Of all {all} points, {ours} is better at {} and worse at {}.",
+        count(Verdict::Better),
+        count(Verdict::Worse)
+    )
+}

@@ -1,0 +1,170 @@
+//! A result folder's report.html.
+
+use crate::finding::Finding;
+use crate::html::Page;
+use crate::plots::Plotter;
+use crate::sweep::Sweep;
+use crate::{summaries, wording};
+
+/// A longer table is for a program to read, and the CSV files have it.
+const MOST_ROWS: usize = 400;
+const MOST_FAILURES: usize = 5;
+
+const FURTHER_PLOTS: [&str; 8] = [
+    "p99_delay_ms",
+    "worst_pair_delay_ms",
+    "jain_fairness",
+    "throughput",
+    "max_rejection_pct",
+    "unallocated_pct",
+    "port_switches_per_frame",
+    "grants_changed_per_frame",
+];
+
+pub(super) fn page(sweep: &Sweep, plotter: &Plotter, findings: &[Finding]) -> String {
+    let results = sweep.results;
+    let size = [
+        wording::counted(results.schedulers().len(), "scheduler"),
+        wording::counted(results.points().len(), "point"),
+    ];
+    let lead = format!(
+        "{}, {}. Simulated by aapn {}.",
+        size.join(", "),
+        summaries::replications(sweep),
+        results.version()
+    );
+    let mut page = Page::new(results.title(), &lead);
+    add_findings(&mut page, findings);
+    add_warnings(&mut page, sweep);
+    if !results.runs().is_empty() {
+        add_plots(&mut page, sweep, plotter);
+        add_tables(&mut page, sweep);
+    }
+    page.section("Repeat it");
+    page.code(results.command());
+    page.paragraph("This is the scenario with every default filled in. Saved as scenario.toml, it gives the same runs.");
+    page.code(results.scenario());
+    page.finish()
+}
+
+fn add_findings(page: &mut Page, findings: &[Finding]) {
+    let Some((first, others)) = findings.split_first() else {
+        return;
+    };
+    page.within("div", "finding", |page| {
+        page.styled("sentence", &first.sentence);
+        page.styled("small", &first.context);
+    });
+    if !others.is_empty() {
+        page.within("ul", "plain", |page| {
+            for finding in others {
+                page.within("li", "other", |page| {
+                    page.paragraph(&finding.sentence);
+                    page.styled("small", &finding.context);
+                });
+            }
+        });
+    }
+}
+
+fn add_warnings(page: &mut Page, sweep: &Sweep) {
+    let results = sweep.results;
+    let (missing, failures) = (results.missing().len(), results.failures());
+    if missing > 0 {
+        let missing = wording::counted(missing, "run");
+        page.styled("warning", &format!("The study is incomplete: it lacks {missing}. The command at the end of this page does the rest."));
+    }
+    if !failures.is_empty() {
+        page.within("div", "warning", |page| {
+            page.paragraph(&format!(
+                "{} failed, and the figures leave them out.",
+                wording::counted(failures.len(), "run")
+            ));
+            for failure in failures.iter().take(MOST_FAILURES) {
+                let run = [
+                    sweep.label(failure.scheduler).to_owned(),
+                    sweep.describe(failure.point),
+                    format!("replication {}", failure.replication),
+                ];
+                page.code(&format!(
+                    "{}: {}",
+                    run.join(", ").replace(", , ", ", "),
+                    failure.message
+                ));
+            }
+        });
+    }
+    if !results.notes().is_empty() {
+        page.within("div", "warning", |page| page.list(results.notes()));
+    }
+}
+
+fn add_plots(page: &mut Page, sweep: &Sweep, plotter: &Plotter) {
+    let results = sweep.results;
+    let plot = |page: &mut Page, metric: usize| {
+        if let Some(figure) = plotter.metric(metric) {
+            page.figure(&figure, "");
+        }
+    };
+    let mut first = summaries::essentials(sweep);
+    first.extend(
+        results
+            .metric(wording::REJECTION)
+            .ok()
+            .filter(|metric| !first.contains(metric)),
+    );
+    page.section("Plots");
+    page.styled("small", "Means with 95% intervals. Point at a marker for its value. A hollow marker is a saturated point, whose delay depends on the run's length or the buffer.");
+    page.within("div", "plots", |page| {
+        first.iter().for_each(|&metric| plot(page, metric));
+        for figure in sweep
+            .baselines
+            .iter()
+            .filter_map(|&baseline| plotter.ratio(sweep.lead, baseline))
+        {
+            page.figure(
+                &figure,
+                "Paired intervals: each scheduler and the baseline saw the same packets.",
+            );
+        }
+    });
+    page.folded("Tail delay, fairness, throughput and switching", |page| {
+        page.styled(
+            "small",
+            "aapn report FOLDER --y METRIC writes any metric's plot as SVG, PNG and PDF.",
+        );
+        let further = FURTHER_PLOTS
+            .iter()
+            .filter_map(|name| results.metric(name).ok())
+            .filter(|metric| !first.contains(metric));
+        page.within("div", "plots", |page| {
+            further.for_each(|metric| plot(page, metric))
+        });
+    });
+}
+
+fn add_tables(page: &mut Page, sweep: &Sweep) {
+    let mut points = sweep.ordered_points();
+    let all = points.len();
+    points.truncate((MOST_ROWS / sweep.schedulers.len().max(1)).max(1));
+    page.section("Tables");
+    if points.len() < all {
+        page.styled("warning", &format!("These are the first {} of {all} points. summary.csv and comparison.csv have them all.", points.len()));
+    }
+    let mut metrics = summaries::essentials(sweep);
+    let usual = ["p99_delay_ms", wording::REJECTION, "jain_fairness"]
+        .iter()
+        .filter_map(|name| sweep.results.metric(name).ok());
+    metrics.extend(usual.filter(|&metric| metric != sweep.lead));
+    page.heading("Summary");
+    page.table(&summaries::summary(sweep, &points, &metrics));
+    let comparison = summaries::comparison(sweep, &points);
+    if !comparison.is_empty() {
+        page.heading("Against the baseline");
+        page.table(&comparison);
+    }
+    let every: Vec<usize> = (0..sweep.results.metrics().len()).collect();
+    page.folded("Every metric", |page| {
+        page.table(&summaries::summary(sweep, &points, &every))
+    });
+}

@@ -1,0 +1,235 @@
+//! A study's curves: one metric over the sweep, a curve per scheduler.
+
+use std::sync::Arc;
+
+use crate::draw::{Axis, Curve, Curves, Figure, Panel, Point};
+use crate::sweep::{Facet, Sweep};
+use crate::{number, wording};
+
+/// A mean and its half-width, if it has one.
+type Reading = (f64, Option<f64>);
+
+pub(crate) struct Plotter<'a> {
+    sweep: &'a Sweep<'a>,
+    facets: Vec<(Facet, Axis, Vec<f64>)>,
+    /// Says so if some panels are left out.
+    omission: String,
+    /// Each point in words, for the values on hover.
+    places: Arc<[String]>,
+}
+
+/// What a figure plots.
+struct Measure<'a> {
+    heading: String,
+    unit: &'a str,
+    is_delay: bool,
+    read: &'a dyn Fn(usize, usize) -> Option<Reading>,
+}
+
+/// What is known of one plotted point besides its position.
+struct Detail {
+    point: usize,
+    reading: Option<Reading>,
+    /// Loss and the share still queued, which a delay never goes without.
+    undelivered: Option<(f64, f64)>,
+}
+
+impl<'a> Plotter<'a> {
+    pub(crate) fn new(sweep: &'a Sweep<'a>) -> Self {
+        let (facets, count) = sweep.facets();
+        let omission = if count > facets.len() {
+            format!("{} of {count} panels are shown.", facets.len())
+        } else {
+            String::new()
+        };
+        let mut places = vec![String::new(); sweep.results.points().len()];
+        for &point in facets.iter().flat_map(|facet| &facet.points) {
+            places[point] = sweep.describe(point);
+        }
+        let with_axis = |facet: Facet| {
+            let (axis, places) = sweep.x_axis(&facet);
+            (facet, axis, places)
+        };
+        Self {
+            sweep,
+            facets: facets.into_iter().map(with_axis).collect(),
+            omission,
+            places: places.into(),
+        }
+    }
+
+    pub(crate) fn omits_panels(&self) -> bool {
+        !self.omission.is_empty()
+    }
+
+    /// One metric; `None` if no run has it.
+    pub(crate) fn metric(&self, metric: usize) -> Option<Figure> {
+        let about = &self.sweep.results.metrics()[metric];
+        self.figure(&Measure {
+            heading: wording::metric_heading(about),
+            unit: &about.unit,
+            is_delay: wording::is_delay(about),
+            read: &|point, scheduler| {
+                self.sweep
+                    .estimate(point, scheduler, metric)
+                    .map(|it| (it.mean, it.ci95))
+            },
+        })
+    }
+
+    /// One metric as a multiple of a baseline's, with the paired interval.
+    pub(crate) fn ratio(&self, metric: usize, baseline: usize) -> Option<Figure> {
+        let results = self.sweep.results;
+        let about = &results.metrics()[metric];
+        let read = |point, scheduler| {
+            let paired = results.compare(point, scheduler, baseline, metric)?;
+            Some((
+                1.0 + paired.relative_pct? / 100.0,
+                paired.relative_ci95_pct.map(|half| half / 100.0),
+            ))
+        };
+        let heading = format!(
+            "{}, ratio to {}",
+            wording::capitalised(&about.label),
+            self.sweep.label(baseline)
+        );
+        let has_rival = self
+            .sweep
+            .schedulers
+            .iter()
+            .any(|&scheduler| scheduler != baseline);
+        self.figure(&Measure {
+            heading,
+            unit: "times",
+            is_delay: wording::is_delay(about),
+            read: &read,
+        })
+        .filter(|_| has_rival)
+    }
+
+    fn curve(
+        &self,
+        measure: &Measure,
+        scheduler: usize,
+        stops: impl Iterator<Item = (usize, f64)>,
+    ) -> Curve {
+        let sweep = self.sweep;
+        let [loss, queued] = [wording::LOSS, wording::QUEUED]
+            .map(|name| sweep.results.metric(name).ok().filter(|_| measure.is_delay));
+        let (mut points, mut details) = (Vec::new(), Vec::new());
+        for (point, x) in stops {
+            let reading = (measure.read)(point, scheduler);
+            let mean =
+                |metric: Option<usize>| Some(sweep.estimate(point, scheduler, metric?)?.mean);
+            let half_width = reading.and_then(|(_, half)| half).unwrap_or(0.0);
+            points.push(Point {
+                x,
+                y: reading.map(|(mean, _)| mean),
+                half_width,
+                saturated: sweep.is_saturated(point, scheduler),
+            });
+            details.push(Detail {
+                point,
+                reading,
+                undelivered: mean(loss).zip(mean(queued)),
+            });
+        }
+        let (label, unit, places) = (
+            sweep.label(scheduler).to_owned(),
+            measure.unit.to_owned(),
+            self.places.clone(),
+        );
+        let describe = move |k: usize, point: &Point| {
+            details[k].describe(&label, &places[details[k].point], &unit, point.saturated)
+        };
+        Curve {
+            pen: sweep.palette.pen(sweep.label(scheduler)),
+            points,
+            describe: Box::new(describe),
+        }
+    }
+
+    fn figure(&self, measure: &Measure) -> Option<Figure> {
+        let sweep = self.sweep;
+        let along_x = sweep.has_schedulers_along_x();
+        let curves_of = |(facet, _, places): &(Facet, Axis, Vec<f64>)| -> Vec<Curve> {
+            let curve = |(k, &scheduler): (usize, &usize)| {
+                let places = places.iter().map(|&x| if along_x { k as f64 } else { x });
+                self.curve(measure, scheduler, facet.points.iter().copied().zip(places))
+            };
+            facet.schedulers.iter().enumerate().map(curve).collect()
+        };
+        let curves: Vec<Vec<Curve>> = self.facets.iter().map(curves_of).collect();
+        let drawn = || {
+            curves
+                .iter()
+                .flatten()
+                .filter(|curve| curve.estimates().next().is_some())
+        };
+        drawn().next()?;
+
+        let y = Axis::measured(
+            &measure.heading,
+            curves.iter().flatten().flat_map(Curve::estimates),
+        );
+        let saturated = drawn()
+            .flat_map(|curve| &curve.points)
+            .any(|point| point.saturated && point.y.is_some());
+        let entries = sweep.schedulers.iter().map(|&scheduler| {
+            (
+                sweep.label(scheduler).to_owned(),
+                sweep.palette.pen(sweep.label(scheduler)),
+            )
+        });
+        let legend = entries
+            .filter(|(_, pen)| !along_x && drawn().any(|curve| curve.pen == *pen))
+            .collect();
+        let panel = |((facet, x, _), curves): (&(Facet, Axis, _), Vec<Curve>)| -> Panel {
+            Curves::new(x.clone(), y.clone(), curves).panel(&facet.heading)
+        };
+        let panels: Vec<Panel> = self.facets.iter().zip(curves).map(panel).collect();
+        let mut figure = Figure {
+            legend,
+            saturated,
+            columns: sweep.columns(panels.len()),
+            panels,
+            ..titled(sweep.results.title())
+        };
+        figure.remark(&self.omission);
+        Some(figure)
+    }
+}
+
+/// An empty figure with a study's title.
+pub(crate) fn titled(title: &str) -> Figure {
+    let (title, remark) = wording::title_and_remark(title);
+    Figure {
+        title: title.to_owned(),
+        note: remark.to_owned(),
+        columns: 1,
+        ..Figure::default()
+    }
+}
+
+impl Detail {
+    fn describe(&self, label: &str, place: &str, unit: &str, saturated: bool) -> String {
+        let value = self
+            .reading
+            .map(|(mean, half)| number::estimate(mean, half))
+            .unwrap_or_default();
+        let mut text = format!(
+            "{label}{}{place}: {value} {unit}",
+            if place.is_empty() { "" } else { " at " }
+        )
+        .trim_end()
+        .to_owned();
+        if let Some((loss, queued)) = self.undelivered {
+            text += &format!(
+                "; {}% lost, {}% still queued",
+                number::brief(loss),
+                number::brief(queued)
+            );
+        }
+        text + if saturated { "; saturated" } else { "" }
+    }
+}

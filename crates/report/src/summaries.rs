@@ -1,0 +1,181 @@
+//! A study's tables, each figure rounded to its interval.
+
+use aapn_study::{Estimate, Metric, Verdict};
+
+use crate::sweep::Sweep;
+use crate::table::{Cell, Column, Table};
+use crate::{number, wording};
+
+const UNDEFINED: &str = "–";
+const SATURATED: &str =
+    " † Saturated in one replication or more: the delay depends on the run's length or the buffer.";
+
+/// The lead metric, then loss and the share still queued, without which a delay can mislead.
+pub(crate) fn essentials(sweep: &Sweep) -> Vec<usize> {
+    let beside = [wording::DELAY, wording::LOSS, wording::QUEUED]
+        .into_iter()
+        .filter_map(|name| sweep.results.metric(name).ok());
+    let beside = beside.filter(|&metric| metric != sweep.lead);
+    let is_delay = |metric: usize| wording::is_delay(&sweep.results.metrics()[metric]);
+    [sweep.lead]
+        .into_iter()
+        .chain(beside.filter(|&metric| !(is_delay(metric) && is_delay(sweep.lead))))
+        .collect()
+}
+
+fn head(metric: &Metric) -> String {
+    match metric.name.as_str() {
+        wording::DELAY => "Mean delay (ms)".to_owned(),
+        wording::LOSS => "Loss (%)".to_owned(),
+        wording::QUEUED => "Still queued (%)".to_owned(),
+        _ => wording::metric_heading(metric),
+    }
+}
+
+pub(crate) fn cell(estimate: Option<Estimate>) -> Cell {
+    estimate.map_or(UNDEFINED.into(), |it| {
+        number::estimate(it.mean, it.ci95).into()
+    })
+}
+
+fn leading_columns(sweep: &Sweep) -> Vec<Column> {
+    let keys = sweep
+        .results
+        .axes()
+        .iter()
+        .map(|axis| Column::text(wording::key_heading(axis)));
+    keys.chain([Column::text("Scheduler")]).collect()
+}
+
+fn leading_cells(sweep: &Sweep, point: usize, scheduler: usize) -> Vec<Cell> {
+    let values = sweep
+        .results
+        .axes()
+        .iter()
+        .zip(&sweep.results.points()[point].values);
+    let mark = if sweep.is_saturated(point, scheduler) {
+        "†"
+    } else {
+        ""
+    };
+    let label = format!("{}{mark}", sweep.label(scheduler));
+    values
+        .map(|(axis, value)| wording::value_text(axis, &value.text).into())
+        .chain([label.into()])
+        .collect()
+}
+
+/// "5 replications", "5 to 40 replications".
+pub(crate) fn replications(sweep: &Sweep) -> String {
+    let counts = sweep.results.summary().iter().map(|row| row.replications);
+    match (counts.clone().min().unwrap_or(0), counts.max().unwrap_or(0)) {
+        (least, most) if least == most => wording::counted(most, "replication"),
+        (least, most) => format!("{least} to {most} replications"),
+    }
+}
+
+fn footnote(sweep: &Sweep, points: &[usize], what: &str) -> String {
+    let saturated = points.iter().any(|&point| {
+        sweep
+            .schedulers
+            .iter()
+            .any(|&it| sweep.is_saturated(point, it))
+    });
+    let remark = wording::title_and_remark(sweep.results.title()).1;
+    let remark = if remark.is_empty() {
+        String::new()
+    } else {
+        format!(" ({remark})")
+    };
+    format!(
+        "{what} over {}, with 95% intervals{remark}.{}",
+        replications(sweep),
+        if saturated { SATURATED } else { "" }
+    )
+}
+
+/// A row per point and scheduler.
+pub(crate) fn summary(sweep: &Sweep, points: &[usize], metrics: &[usize]) -> Table {
+    let mut columns = leading_columns(sweep);
+    columns.extend(
+        metrics
+            .iter()
+            .map(|&metric| Column::number(head(&sweep.results.metrics()[metric]))),
+    );
+    let row = |point: usize, scheduler: usize| {
+        let summary = sweep.results.summary_of(point, scheduler)?;
+        let mut cells = leading_cells(sweep, point, scheduler);
+        cells.extend(metrics.iter().map(|&metric| cell(summary.metrics[metric])));
+        Some(cells)
+    };
+    let groups = points.iter().map(|&point| {
+        sweep
+            .schedulers
+            .iter()
+            .filter_map(|&scheduler| row(point, scheduler))
+            .collect()
+    });
+    Table {
+        columns,
+        groups: groups.collect(),
+        footnote: footnote(sweep, points, "Means"),
+    }
+}
+
+/// A row per point, scheduler and baseline: the paired differences in the essentials, and who wins.
+pub(crate) fn comparison(sweep: &Sweep, points: &[usize]) -> Table {
+    let (results, metrics) = (sweep.results, essentials(sweep));
+    let mut columns = leading_columns(sweep);
+    columns.push(Column::text("Baseline"));
+    for &metric in &metrics {
+        let head = head(&results.metrics()[metric]).replace("(%)", "(points)");
+        columns.push(Column::number(format!("Δ {}", wording::in_sentence(&head))));
+        if metric == sweep.lead {
+            columns.extend([Column::number("Relative (%)"), Column::text("Verdict")]);
+        }
+    }
+    let row = |point: usize, scheduler: usize, baseline: usize| {
+        let lead = results
+            .compare(point, scheduler, baseline, sweep.lead)
+            .filter(|_| scheduler != baseline)?;
+        let mut cells = leading_cells(sweep, point, scheduler);
+        cells.extend(leading_cells(sweep, point, baseline).pop());
+        cells.push(cell(Some(lead.difference)));
+        cells.push(lead.relative_pct.map_or(UNDEFINED.into(), |share| {
+            number::estimate(share, lead.relative_ci95_pct).into()
+        }));
+        cells.push(Cell {
+            text: lead.verdict.as_str().to_owned(),
+            strong: lead.verdict == Verdict::Better,
+        });
+        cells.extend(metrics[1..].iter().map(|&metric| {
+            cell(
+                results
+                    .compare(point, scheduler, baseline, metric)
+                    .map(|it| it.difference),
+            )
+        }));
+        Some(cells)
+    };
+    let rows = |&point: &usize| {
+        let pairs = sweep.baselines.iter().flat_map(|&baseline| {
+            sweep
+                .schedulers
+                .iter()
+                .map(move |&scheduler| (scheduler, baseline))
+        });
+        pairs
+            .filter_map(|(scheduler, baseline)| row(point, scheduler, baseline))
+            .collect()
+    };
+    let footnote = footnote(
+        sweep,
+        points,
+        "Scheduler minus baseline on the same packets,",
+    );
+    Table {
+        columns,
+        groups: points.iter().map(rows).collect(),
+        footnote,
+    }
+}

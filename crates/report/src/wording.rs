@@ -1,0 +1,130 @@
+//! The words for keys, metrics and titles.
+
+use aapn_study::{Axis, Estimate, Metric};
+
+use crate::number;
+
+pub(crate) const DELAY: &str = "mean_delay_ms";
+pub(crate) const LOSS: &str = "loss_pct";
+pub(crate) const QUEUED: &str = "queued_pct";
+pub(crate) const REJECTION: &str = "rejection_pct";
+/// The yardstick, which is drawn with the schedulers but competes with none.
+pub(crate) const IDEAL: &str = "ideal";
+
+pub(crate) fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters
+        .next()
+        .map(|first| first.to_uppercase().chain(letters).collect())
+        .unwrap_or_default()
+}
+
+/// A label as it stands inside a sentence. A name, as in "Jain's index", keeps its capital.
+pub(crate) fn in_sentence(label: &str) -> String {
+    let mut letters = label.chars();
+    match letters.next() {
+        Some(first) if !label.starts_with("Jain") => first.to_lowercase().chain(letters).collect(),
+        _ => label.to_owned(),
+    }
+}
+
+/// "a", "a and b", "a, b and c".
+pub(crate) fn listed(items: &[impl AsRef<str>]) -> String {
+    let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
+    match items.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!(
+        "{} {noun}{}",
+        number::plain(count as f64),
+        if count == 1 { "" } else { "s" }
+    )
+}
+
+/// A swept key as it stands inside a sentence: "load", "propagation delay", "lambda of mcs".
+pub(crate) fn key_name(axis: &Axis) -> String {
+    let key = axis.key.as_str();
+    if let Some((label, option)) = key
+        .strip_prefix("schedulers.")
+        .and_then(|rest| rest.rsplit_once('.'))
+    {
+        return format!("{option} of {label}");
+    }
+    let words = match key.split_once('.') {
+        _ if key == "traffic.hot_spot" => "hot spot z",
+        Some(("predictor", "model")) => "predictor",
+        Some((table, "model")) => table,
+        Some(("network" | "traffic" | "run", name)) => name,
+        _ => key,
+    };
+    words.replace(['_', '.'], " ")
+}
+
+/// A swept key at the head of a column or along an axis. A user's own words keep their case.
+pub(crate) fn key_heading(axis: &Axis) -> String {
+    if axis.key.starts_with("schedulers.") {
+        key_name(axis)
+    } else {
+        capitalised(&key_name(axis))
+    }
+}
+
+/// A quantity's text with the micro sign that print expects.
+pub(crate) fn value_text(axis: &Axis, text: &str) -> String {
+    if axis.unit.is_some() {
+        text.replace(" us", " µs")
+    } else {
+        text.to_owned()
+    }
+}
+
+pub(crate) fn with_unit(label: &str, unit: &str) -> String {
+    if unit.is_empty() {
+        label.to_owned()
+    } else {
+        format!("{label} ({unit})")
+    }
+}
+
+pub(crate) fn metric_heading(metric: &Metric) -> String {
+    with_unit(&capitalised(&metric.label), &metric.unit)
+}
+
+/// "0.312 ± 0.004 ms", "1.2% ± 0.3%".
+pub(crate) fn quantity(estimate: &Estimate, unit: &str) -> String {
+    match unit {
+        "%" => number::percentage(estimate.mean, estimate.ci95),
+        _ => format!("{} {unit}", number::estimate(estimate.mean, estimate.ci95))
+            .trim_end()
+            .to_owned(),
+    }
+}
+
+pub(crate) fn is_delay(metric: &Metric) -> bool {
+    metric.unit == "ms"
+}
+
+/// The name of a metric's plot: `delay`, `loss`, `p99_delay`. It is safe as a file's name even if
+/// the folder was edited.
+pub(crate) fn file_stem(metric: &Metric) -> String {
+    let name = metric.name.as_str();
+    let bare = ["_ms", "_pct", "_per_frame"]
+        .iter()
+        .find_map(|suffix| name.strip_suffix(suffix))
+        .unwrap_or(name);
+    bare.strip_prefix("mean_")
+        .unwrap_or(bare)
+        .replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+}
+
+/// A title, and the remark in square brackets at its end, which plots keep when they drop the title.
+pub(crate) fn title_and_remark(title: &str) -> (&str, &str) {
+    title
+        .strip_suffix(']')
+        .and_then(|rest| rest.rsplit_once(" ["))
+        .unwrap_or((title, ""))
+}
