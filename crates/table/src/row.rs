@@ -39,7 +39,7 @@ impl<'a> Cell<'a> {
     }
 
     /// Whether it is a way to write "nothing".
-    pub(crate) fn is_blank(&self) -> bool {
+    pub fn is_blank(&self) -> bool {
         matches!(self.text, "" | "-" | "--" | "–" | "—")
     }
 

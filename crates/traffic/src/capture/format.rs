@@ -1,0 +1,150 @@
+//! Recognising a capture by its content, and reading its records in the file's order.
+
+use super::csv::Csv;
+use super::pcap::{self, Pcap};
+use super::pcapng::{self, Pcapng};
+use super::source::Source;
+use super::{Error, Record, erf, tsh};
+
+/// Two of ERF's largest records, and the header of a third.
+const HEAD_BYTES: usize = (2 << 16) + 16;
+
+/// What people mistake for a capture that can be played, by how it starts.
+const OTHER_FORMATS: [(&[u8], &str); 12] = [
+    (b"\x1f\x8b", "gzipped twice; unpack it once"),
+    (
+        b"BZh",
+        "compressed with bzip2; unpack it, or compress it with gzip",
+    ),
+    (
+        b"\xfd7zXZ\0",
+        "compressed with xz; unpack it, or compress it with gzip",
+    ),
+    (
+        b"\x28\xb5\x2f\xfd",
+        "compressed with zstd; unpack it, or compress it with gzip",
+    ),
+    (
+        b"\x04\x22\x4d\x18",
+        "compressed with lz4; unpack it, or compress it with gzip",
+    ),
+    (
+        b"\x89LZO",
+        "compressed with lzop; unpack it, or compress it with gzip",
+    ),
+    (
+        b"PK\x03\x04",
+        "a zip archive or a spreadsheet; unpack it, or save it as CSV",
+    ),
+    (b"7z\xbc\xaf", "a 7-Zip archive; unpack it"),
+    (
+        b"snoop\0",
+        "a snoop capture; convert it with `editcap -F pcapng`",
+    ),
+    (
+        b"GMBU",
+        "a Network Monitor capture; convert it with `editcap -F pcapng`",
+    ),
+    (b"%PDF", "a PDF document, not a capture"),
+    (b"\x89PNG", "a PNG image, not a capture"),
+];
+
+pub(super) enum Format {
+    Pcap(Source, Pcap),
+    Pcapng(Source, Pcapng),
+    Erf(Source),
+    Tsh(Source),
+    Csv(Box<Csv>),
+}
+
+impl Format {
+    pub(super) fn recognise(mut source: Source) -> Result<Self, Error> {
+        let head = source.peek(HEAD_BYTES)?;
+        if pcap::recognises(head) {
+            let pcap = Pcap::open(&mut source)?;
+            Ok(Self::Pcap(source, pcap))
+        } else if pcapng::recognises(head) {
+            Ok(Self::Pcapng(source, Pcapng::default()))
+        } else if is_text(head) {
+            Ok(Self::Csv(Box::new(Csv::open(source)?)))
+        } else if tsh::recognises(head) {
+            Ok(Self::Tsh(source))
+        } else if erf::recognises(head) {
+            Ok(Self::Erf(source))
+        } else {
+            Err(Error::new(format!("is {}", describe(head))))
+        }
+    }
+
+    pub(super) fn name(&self) -> &'static str {
+        match self {
+            Self::Pcap(..) => "pcap",
+            Self::Pcapng(..) => "pcapng",
+            Self::Erf(_) => "ERF",
+            Self::Tsh(_) => "TSH",
+            Self::Csv(_) => "CSV",
+        }
+    }
+
+    #[inline]
+    pub(super) fn next(&mut self) -> Result<Option<Record>, Error> {
+        match self {
+            Self::Pcap(source, pcap) => pcap.next(source),
+            Self::Pcapng(source, pcapng) => pcapng.next(source),
+            Self::Erf(source) => erf::next(source),
+            Self::Tsh(source) => tsh::next(source),
+            Self::Csv(csv) => csv.next(),
+        }
+    }
+
+    pub(super) fn warnings(&self) -> Vec<String> {
+        match self {
+            Self::Pcapng(_, pcapng) => pcapng.warning().into_iter().collect(),
+            Self::Csv(csv) => csv.warnings(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// Text has no control characters but those of layout, in bytes or in the units of UTF-16.
+fn is_text(head: &[u8]) -> bool {
+    let head = &head[..head.len().min(512)];
+    let is_printable = |unit: u16| unit >= 0x20 || matches!(unit, 0x09..=0x0d);
+    let is_utf16 = |decode: fn([u8; 2]) -> u16| {
+        let mut units = head.chunks_exact(2).map(|pair| decode([pair[0], pair[1]]));
+        let is_mostly_ascii = 4 * units.clone().filter(|&unit| unit < 0x80).count() > head.len();
+        is_mostly_ascii && units.all(is_printable)
+    };
+    let is_bytes = head.iter().all(|&byte| is_printable(byte.into()));
+    !head.is_empty()
+        && other_format(head).is_none()
+        && (is_bytes || is_utf16(u16::from_le_bytes) || is_utf16(u16::from_be_bytes))
+}
+
+fn other_format(head: &[u8]) -> Option<&'static str> {
+    let tar = head
+        .get(257..)
+        .is_some_and(|rest| rest.starts_with(b"ustar"))
+        .then_some("a tar archive; unpack it");
+    OTHER_FORMATS
+        .iter()
+        .find(|(magic, _)| head.starts_with(magic))
+        .map(|(_, description)| *description)
+        .or(tar)
+}
+
+fn describe(head: &[u8]) -> String {
+    let start: Vec<String> = head
+        .iter()
+        .take(8)
+        .map(|byte| format!("{byte:02x}"))
+        .collect();
+    match other_format(head) {
+        Some(description) => description.to_owned(),
+        None if head.is_empty() => "empty, so it holds no packets".to_owned(),
+        None => format!(
+            "not pcap, pcapng, ERF, TSH or CSV: it starts with the bytes {}; if Wireshark opens it, convert it with `editcap -F pcapng`",
+            start.join(" ")
+        ),
+    }
+}
