@@ -202,8 +202,13 @@ impl Layout {
             match missing[..] {
                 _ if is_sentence => {}
                 [] => {
-                    return Self::under(table, index, &names, found.into_iter().flatten().collect())
-                        .map(Some);
+                    return Self::under(
+                        table,
+                        index,
+                        &names,
+                        found.into_iter().flatten().collect(),
+                    )
+                    .map(Some);
                 }
                 [(field, _)] if !row.is_comment() => incomplete = incomplete.or(Some((row, field))),
                 _ => {}

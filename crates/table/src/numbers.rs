@@ -34,6 +34,8 @@ impl Mark {
         });
         let plain = if is_plain {
             Cow::Borrowed(text)
+        } else if text.starts_with(',') || text.ends_with(',') {
+            return None;
         } else {
             let (whole, fraction) = text.split_once(decimal).unwrap_or((text, ""));
             let digits = whole.trim_start_matches(['+', '-']);
@@ -63,7 +65,7 @@ fn ungrouped(digits: &str, grouping: char) -> Option<String> {
 }
 
 pub(crate) fn is_number(text: &str) -> bool {
-    text.starts_with(|c: char| c.is_ascii_digit() || "+-.,".contains(c))
+    text.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c))
         && (Mark::Point.read(text).is_some() || Mark::Comma.read(text).is_some())
 }
 

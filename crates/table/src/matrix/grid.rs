@@ -221,7 +221,7 @@ impl<'a> Grid<'a> {
         if corner.is_word() || diagonal.any(|cell| cell.text() != corner.text()) {
             return Ok(true);
         }
-        if counts_from(0, side.clone()) || counts_from(1, side) {
+        if corner.text().is_empty() && (counts_from(0, side.clone()) || counts_from(1, side)) {
             return Err(top.error("may be the nodes' numbers or the first node's demands; write 0 on the diagonal, and a word in the corner of a header"));
         }
         Ok(false)

@@ -5,6 +5,8 @@
 use std::fmt;
 use std::net::IpAddr;
 
+use aapn_sim_core::Seed;
+
 /// One end of a packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -82,6 +84,11 @@ impl Split {
             nodes,
             salt: mix(key),
         }
+    }
+
+    /// The split that the replication with this seed plays.
+    pub fn for_replication(nodes: usize, seed: Seed) -> Self {
+        Self::new(nodes, seed.named("hosts").key())
     }
 
     /// The number of nodes.

@@ -1,0 +1,8 @@
+//! The traffic crate through its public interface.
+
+mod csv;
+mod formats;
+mod links;
+mod series;
+mod untidy;
+mod writers;
