@@ -1,4 +1,43 @@
-//! Who sends what and when: synthetic sources, captures and matrix series.
+//! Who sends what and when: synthetic sources, [captures](capture) and [matrix series](series).
+//!
+//! [`TrafficSettings`] are checked into a [`Traffic`], which starts one [`Source`] per
+//! replication. A source hands out its packets in shared, immutable [`Chunk`]s, one pair of nodes
+//! at a time.
+//!
+//! ```
+//! use aapn_sim_core::{Seed, Time};
+//! use aapn_traffic::{Arrivals, Inputs, Links, Traffic, TrafficSettings};
+//!
+//! let millisecond = Time::from_micros(1_000);
+//! let links = Links::new(4, 1e9, millisecond);
+//! let seed = Seed::new(1, 0);
+//! let traffic = Traffic::new(&TrafficSettings::default(), links, seed, &Inputs::default())?;
+//!
+//! let mut arrivals = Arrivals::default();
+//! traffic.start(seed)?.advance(millisecond * 100, &mut arrivals)?;
+//! let bits: u64 = arrivals.chunks.iter().map(|pair| pair.chunk.bits()).sum();
+//! let load = bits as f64 / (4.0 * 1e9 * 0.1);
+//! assert!((load - 0.5).abs() < 0.01);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 pub mod capture;
+mod chunk;
+mod inputs;
+mod links;
+mod matrices;
+mod rates;
+mod replay;
 pub mod series;
+mod settings;
+mod source;
+mod synthetic;
+mod target;
+mod traffic;
+
+pub use chunk::{Chunk, ChunkBuilder};
+pub use inputs::Inputs;
+pub use links::Links;
+pub use settings::{DestinationPer, Destinations, Surge, TrafficModel, TrafficSettings};
+pub use source::{Arrivals, PairChunk, Source};
+pub use traffic::Traffic;

@@ -1,0 +1,163 @@
+//! Runs of packets, stored so that a slot is served by a search and a subtraction.
+
+use std::iter::repeat_n;
+use std::ops::Range;
+use std::sync::Arc;
+
+use aapn_sim_core::{Batch, Time};
+
+/// The most bits in a chunk, so that vector code can compare its sums as signed numbers.
+const MAX_BITS: u64 = i32::MAX as u64 - 1;
+
+/// One or more packets of one pair, in time order, at 8 bytes a packet.
+///
+/// A clone shares the packets. Times are whole ticks of 2^[`shift`](Self::shift) picoseconds.
+#[derive(Debug, Clone)]
+pub struct Chunk {
+    /// A zero, the running sums of the sizes, the ticks since `base`, and padding.
+    words: Arc<[u32]>,
+    base: u64,
+    len: u32,
+    shift: u32,
+}
+
+#[allow(clippy::len_without_is_empty, reason = "a chunk is never empty")]
+impl Chunk {
+    /// How many words may be read past the last packet in [`sums`](Self::sums) and
+    /// [`offsets`](Self::offsets). They mean nothing, and spare vector loops a tail.
+    pub const PADDING: usize = 7;
+
+    /// The number of packets.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len as usize
+    }
+
+    /// The tick from which offsets count.
+    #[inline]
+    pub fn base(&self) -> u64 {
+        self.base
+    }
+
+    /// A tick is 2^`shift` picoseconds.
+    #[inline]
+    pub fn shift(&self) -> u32 {
+        self.shift
+    }
+
+    /// Entry `k` is the bits before packet `k`, below 2^31, for `k` up to the length. Padded.
+    #[inline]
+    pub fn sums(&self) -> &[u32] {
+        &self.words[..=self.len() + Self::PADDING]
+    }
+
+    /// Each packet's ticks since the base, below 2^31. Padded.
+    #[inline]
+    pub fn offsets(&self) -> &[u32] {
+        &self.words[self.len() + 1..]
+    }
+
+    /// When packet `index` arrives.
+    #[inline]
+    pub fn time(&self, index: usize) -> Time {
+        Time::from_picos((self.base + u64::from(self.offsets()[index])) << self.shift)
+    }
+
+    /// The bits of these packets.
+    #[inline]
+    pub fn bits_of(&self, packets: Range<usize>) -> u64 {
+        (self.words[packets.end] - self.words[packets.start]).into()
+    }
+
+    /// The bits of all packets.
+    #[inline]
+    pub fn bits(&self) -> u64 {
+        self.words[self.len()].into()
+    }
+
+    /// Each packet's arrival and bits.
+    pub fn packets(&self) -> impl Iterator<Item = (Time, u32)> + '_ {
+        (0..self.len()).map(|index| (self.time(index), self.words[index + 1] - self.words[index]))
+    }
+}
+
+/// Gathers packets, in time order, into chunks.
+#[derive(Debug, Default)]
+pub struct ChunkBuilder {
+    pub(crate) batch: Batch,
+    shift: u32,
+}
+
+impl ChunkBuilder {
+    pub(crate) fn with_shift(shift: u32) -> Self {
+        Self {
+            batch: Batch::default(),
+            shift,
+        }
+    }
+
+    /// Whether no packet waits to be sealed.
+    pub fn is_empty(&self) -> bool {
+        self.batch.is_empty()
+    }
+
+    /// Copies some packets of `chunk`. A chunk that fills up goes to `full`.
+    pub fn copy(&mut self, chunk: &Chunk, packets: Range<usize>, mut full: impl FnMut(Chunk)) {
+        debug_assert!(self.is_empty() || self.shift == chunk.shift);
+        self.shift = chunk.shift;
+        for index in packets {
+            let tick = chunk.base + u64::from(chunk.offsets()[index]);
+            self.push(tick, chunk.bits_of(index..index + 1) as u32, &mut full);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, tick: u64, bits: u32, full: impl FnMut(Chunk)) {
+        self.reach(tick, full);
+        self.batch.push(tick, bits);
+    }
+
+    /// Makes sure that a packet at `tick` can be added.
+    #[inline]
+    pub(crate) fn reach(&mut self, tick: u64, full: impl FnMut(Chunk)) {
+        if self.is_empty() || tick >= self.batch.reach() {
+            self.seal(full);
+            self.batch.restart(tick);
+        }
+    }
+
+    /// Hands over the gathered packets: as one chunk, unless their bits are too many.
+    pub fn seal(&mut self, mut full: impl FnMut(Chunk)) {
+        let sums = self.batch.sums();
+        let (mut start, mut before) = (0, 0u32);
+        while start < sums.len() {
+            let fit = |sum: &&u32| u64::from(sum.wrapping_sub(before)) <= MAX_BITS;
+            let len = match self.batch.total() {
+                ..=MAX_BITS => sums.len(),
+                _ => sums[start..].iter().take_while(fit).count().max(1),
+            };
+            full(self.cut(start..start + len, before));
+            start += len;
+            before = sums[start - 1];
+        }
+        self.batch.restart(0);
+    }
+
+    fn cut(&self, packets: Range<usize>, before: u32) -> Chunk {
+        let len = packets.len();
+        let mut words: Arc<[u32]> = repeat_n(0, 1 + 2 * len + Chunk::PADDING).collect();
+        let (sums, offsets) = Arc::make_mut(&mut words)[1..].split_at_mut(len);
+        sums.copy_from_slice(&self.batch.sums()[packets.clone()]);
+        offsets[..len].copy_from_slice(&self.batch.offsets()[packets]);
+        if before != 0 {
+            sums.iter_mut()
+                .for_each(|sum| *sum = sum.wrapping_sub(before));
+        }
+        Chunk {
+            words,
+            base: self.batch.base(),
+            len: len as u32,
+            shift: self.shift,
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Files that many runs read.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+use std::hash::Hash;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use aapn_sim_core::SettingError;
+
+use crate::TrafficSettings;
+use crate::capture::{Split, Survey};
+use crate::series::Series;
+
+/// What has been learnt from input files, so that a sweep reads each once. Clones share it.
+#[derive(Clone, Default)]
+pub struct Inputs {
+    series: Cache<PathBuf, Series>,
+    surveys: Cache<(PathBuf, usize, u64), Survey>,
+}
+
+impl Inputs {
+    pub(crate) fn series(&self, file: &Path) -> Result<Arc<Series>, SettingError> {
+        self.series
+            .get(file.to_owned(), || Series::read(file).map_err(file_error))
+    }
+
+    /// The capture's survey when `key` splits its hosts over `nodes`.
+    pub(crate) fn survey(
+        &self,
+        file: &Path,
+        nodes: usize,
+        key: u64,
+    ) -> Result<Arc<Survey>, SettingError> {
+        let read = || Survey::of(file, &Split::new(nodes, key)).map_err(file_error);
+        self.surveys.get((file.to_owned(), nodes, key), read)
+    }
+}
+
+impl std::fmt::Debug for Inputs {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Inputs").finish_non_exhaustive()
+    }
+}
+
+/// The file of a measured model.
+pub(crate) fn file_of(settings: &TrafficSettings) -> Result<&Path, SettingError> {
+    let missing = || file_error("is missing; name the capture or the series of matrices to play");
+    settings.file.as_deref().ok_or_else(missing)
+}
+
+pub(crate) fn file_error(cause: impl Display) -> SettingError {
+    SettingError::new("traffic.file", cause.to_string())
+}
+
+type Cell<V> = Arc<OnceLock<Result<Arc<V>, SettingError>>>;
+
+/// Computes each value once, without making other keys wait.
+struct Cache<K, V>(Arc<Mutex<HashMap<K, Cell<V>>>>);
+
+impl<K: Eq + Hash, V> Cache<K, V> {
+    fn get(
+        &self,
+        key: K,
+        compute: impl FnOnce() -> Result<V, SettingError>,
+    ) -> Result<Arc<V>, SettingError> {
+        let cell = Arc::clone(
+            self.0
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .entry(key)
+                .or_default(),
+        );
+        cell.get_or_init(|| compute().map(Arc::new)).clone()
+    }
+}
+
+impl<K, V> Default for Cache<K, V> {
+    fn default() -> Self {
+        Self(Arc::default())
+    }
+}
+
+impl<K, V> Clone for Cache<K, V> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}

@@ -1,0 +1,39 @@
+//! What every kind of traffic hands to the network.
+
+use aapn_sim_core::{SettingError, Time};
+
+use crate::Chunk;
+
+/// The packets of one replication.
+pub trait Source: Send {
+    /// Adds to `arrivals` all that arrives before `until` and has not been handed out.
+    ///
+    /// How time is cut into calls changes no packet.
+    fn advance(&mut self, until: Time, arrivals: &mut Arrivals) -> Result<(), SettingError>;
+}
+
+/// The traffic of a stretch of time.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Arrivals {
+    /// The packets to be switched, by source, then star, then destination, then time.
+    pub chunks: Vec<PairChunk>,
+    /// Packets of a capture whose ends are on one node.
+    pub local: u64,
+    /// Packets of a capture that are not IP.
+    pub not_ip: u64,
+}
+
+/// A chunk with its way through the network.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct PairChunk {
+    /// The sending node.
+    pub source: usize,
+    /// The star that carries it.
+    pub star: usize,
+    /// The receiving node, never the source.
+    pub destination: usize,
+    /// The packets.
+    pub chunk: Chunk,
+}
