@@ -1,1 +1,47 @@
-//! One run of an agile all-photonic star network.
+//! One run of an agile all-photonic star network: edges with their queues, the crossbar, the
+//! control loop between them, and the meters.
+//!
+//! [`Settings`] are checked into a [`Model`]. [`simulate`] then steps any number of schedulers over
+//! one stream of traffic, and gives each an [`Outcome`] with a value for each of the [`METRICS`].
+//!
+//! ```
+//! use aapn_network::{Control, Inputs, Job, Model, Settings, simulate};
+//!
+//! let mut settings = Settings::default();
+//! settings.traffic.load = Some(0.1);
+//! settings.run.duration = Some("20 ms".parse()?);
+//! let model = Model::new(&settings, &aapn_predictor::Registry::builtin(), 1, &Inputs::default())?;
+//!
+//! let ideal = aapn_scheduler::Registry::builtin().get("ideal")?.clone();
+//! let job = Job::new(1, 0, vec![(ideal, Default::default())]);
+//! let outcome = simulate(&model, &job, &Control::default()).remove(0)?;
+//!
+//! // With no contention, a packet waits half a slot for the next one and then rides it.
+//! let delay = outcome.metric("mean_delay_ms").unwrap();
+//! assert!((delay - 0.015).abs() < 0.0001);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod crossbar;
+mod error;
+mod feed;
+mod job;
+mod meter;
+mod metrics;
+mod model;
+mod network;
+mod recording;
+mod run;
+mod scan;
+mod settings;
+mod star;
+mod timeline;
+mod voq;
+
+pub use aapn_traffic::{Inputs, TrafficSettings};
+pub use error::RunError;
+pub use job::{Control, Job, Outcome, Timing, simulate};
+pub use metrics::{Better, METRICS, Metric};
+pub use model::Model;
+pub use recording::{DelayRow, FramePairRow, FrameRow, PairRow, Record, Recording, ScheduleRow};
+pub use settings::{NetworkSettings, Packing, PropagationDelay, RunSettings, Settings, Start};

@@ -1,0 +1,43 @@
+//! Why a run has no outcome.
+
+use aapn_sim_core::SettingError;
+
+/// Why a run has no outcome.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum RunError {
+    /// The cancel flag was raised.
+    #[error("the run was cancelled")]
+    Cancelled,
+    /// The traffic or the predictor failed, and with it every run of the job.
+    #[error(transparent)]
+    Input(#[from] SettingError),
+    /// The scheduler could not be built.
+    #[error("the scheduler could not start: {0}")]
+    Start(#[source] aapn_scheduler::Error),
+    /// The scheduler failed, or the crossbar refused its answer.
+    #[error("frame {frame}: {error}")]
+    Scheduler {
+        /// The frame that was being scheduled.
+        frame: u64,
+        /// The cause.
+        #[source]
+        error: aapn_scheduler::Error,
+    },
+}
+
+/// Calls code that may be a user's, and turns its panic into an error that costs one run.
+pub(crate) fn guarded<T>(
+    call: impl FnOnce() -> Result<T, aapn_scheduler::Error>,
+) -> Result<T, aapn_scheduler::Error> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(call)).unwrap_or_else(|panic| {
+        let text = panic
+            .downcast_ref::<&str>()
+            .copied()
+            .or(panic.downcast_ref::<String>().map(String::as_str));
+        Err(aapn_scheduler::Error::user(format!(
+            "it panicked: {}",
+            text.unwrap_or("no message")
+        )))
+    })
+}

@@ -1,0 +1,304 @@
+//! The distribution of the delays.
+//!
+//! A delay's bin is the top of its bits as a float: 128 bins to each doubling, over all of 64-bit
+//! time, so the middle of a bin is within 0.4% of all that is in it. Bins are worked out eight at a
+//! time and counted in bulk. `hdrhistogram` then reads the percentiles off the counts.
+
+use std::ops::Range;
+
+use aapn_sim_core::{Kernels, Time};
+use aapn_traffic::Chunk;
+use hdrhistogram::Histogram;
+
+const BINS_PER_OCTAVE: u32 = 128;
+const BINS: usize = 64 * BINS_PER_OCTAVE as usize;
+/// The low bits of an `f32` that a bin ignores, and the bin of 1.0 before it is made bin 0.
+const IGNORED_BITS: i32 = 16;
+const BIN_OF_ONE: u32 = 127 * BINS_PER_OCTAVE;
+/// Neighbouring packets often share a bin. Each bin has several counters, taken in turn, so that an
+/// increment need not wait for the one before.
+const COUNTERS: usize = 4;
+/// The bins that wait to be counted, at most.
+const PENDING: usize = 1024;
+
+pub(crate) struct Delays {
+    kernels: Kernels,
+    pending: Box<[u32; PENDING + 8]>,
+    waiting: usize,
+    counters: Box<[[u32; COUNTERS]; BINS]>,
+    /// How many more can be counted before a counter could overflow.
+    headroom: u32,
+    counts: Vec<u64>,
+}
+
+/// Turns a chunk's offsets into delays: `whole − offset + part` ticks.
+#[derive(Clone, Copy)]
+struct Departure {
+    whole: u64,
+    part: f32,
+    /// Subtracted from the top of a float's bits, it gives the bin in picoseconds.
+    bias: u32,
+}
+
+impl Delays {
+    pub(crate) fn new(kernels: Kernels) -> Self {
+        let counters = vec![[0; COUNTERS]; BINS]
+            .try_into()
+            .expect("the length is BINS");
+        Self {
+            kernels,
+            pending: Box::new([0; _]),
+            waiting: 0,
+            counters,
+            headroom: u32::MAX,
+            counts: vec![0; BINS],
+        }
+    }
+
+    #[inline]
+    pub(crate) fn record(&mut self, delay: Time) {
+        if self.waiting == PENDING {
+            self.count_pending();
+        }
+        self.pending[self.waiting] = bin(delay.picos() as i64 as f32, BIN_OF_ONE);
+        self.waiting += 1;
+    }
+
+    /// Records the delays of packets whose slot ends at `end`, and returns their exact sum.
+    #[inline]
+    pub(crate) fn record_all(&mut self, chunk: &Chunk, packets: Range<usize>, end: Time) -> u128 {
+        let shift = chunk.shift();
+        let part = end.picos() & ((1 << shift) - 1);
+        let departure = Departure {
+            whole: (end.picos() >> shift) - chunk.base(),
+            part: part as i64 as f32 * f32::from_bits((127 - shift) << 23),
+            bias: BIN_OF_ONE - shift * BINS_PER_OCTAVE,
+        };
+        let (mut next, mut offset_sum) = (packets.start, 0);
+        while next < packets.end {
+            let count = (packets.end - next).min(PENDING);
+            if self.waiting + count > PENDING {
+                self.count_pending();
+            }
+            offset_sum += self.append(
+                &chunk.offsets()[next..next + count + Chunk::PADDING],
+                count,
+                departure,
+            );
+            next += count;
+        }
+        let to_end = end.picos() - (chunk.base() << shift);
+        packets.len() as u128 * u128::from(to_end) - (u128::from(offset_sum) << shift)
+    }
+
+    /// Appends the bins of the first `count` offsets, and returns their sum.
+    #[inline]
+    #[allow(unsafe_code)]
+    fn append(&mut self, offsets: &[u32], count: usize, departure: Departure) -> u64 {
+        let bins = &mut self.pending[self.waiting..];
+        self.waiting += count;
+        match self.kernels.avx2() && departure.whole - u64::from(offsets[0]) <= i32::MAX as u64 {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: `Kernels::avx2` is true only on a processor with AVX2.
+            true => unsafe { avx2::bins(offsets, count, departure, bins) },
+            _ => portable_bins(&offsets[..count], departure, bins),
+        }
+    }
+
+    #[inline(never)]
+    fn count_pending(&mut self) {
+        if self.headroom < PENDING as u32 {
+            self.empty_counters();
+        }
+        self.headroom -= self.waiting as u32;
+        let (groups, rest) = self.pending[..self.waiting].as_chunks::<COUNTERS>();
+        let counters = &mut *self.counters;
+        let mut count = |bins: &[u32]| {
+            for (turn, &bin) in bins.iter().enumerate() {
+                let counter = &mut counters[bin as usize % BINS][turn];
+                *counter = counter.wrapping_add(1);
+            }
+        };
+        groups.iter().for_each(|bins| count(bins));
+        count(rest);
+        self.waiting = 0;
+    }
+
+    fn empty_counters(&mut self) {
+        for (count, counters) in self.counts.iter_mut().zip(self.counters.iter_mut()) {
+            if *counters != [0; COUNTERS] {
+                *count += std::mem::take(counters)
+                    .into_iter()
+                    .map(u64::from)
+                    .sum::<u64>();
+            }
+        }
+        self.headroom = u32::MAX;
+    }
+
+    pub(crate) fn finish(mut self) -> DelayCounts {
+        self.count_pending();
+        self.empty_counters();
+        let mut histogram = Histogram::new(3).expect("3 significant figures are allowed");
+        for (bin, &count) in self
+            .counts
+            .iter()
+            .enumerate()
+            .filter(|(_, count)| **count > 0)
+        {
+            let middle = (lower_edge(bin) + lower_edge(bin + 1)) / 2.0;
+            histogram
+                .record_n(middle as u64, count)
+                .expect("the histogram grows to any delay");
+        }
+        DelayCounts {
+            counts: self.counts,
+            histogram,
+        }
+    }
+}
+
+#[inline]
+fn bin(delay: f32, bias: u32) -> u32 {
+    (delay.to_bits() >> IGNORED_BITS).wrapping_sub(bias)
+}
+
+/// In picoseconds.
+fn lower_edge(bin: usize) -> f64 {
+    f32::from_bits((bin as u32 + BIN_OF_ONE) << IGNORED_BITS).into()
+}
+
+fn portable_bins(offsets: &[u32], departure: Departure, bins: &mut [u32]) -> u64 {
+    for (place, &offset) in bins.iter_mut().zip(offsets) {
+        *place = bin(
+            (departure.whole - u64::from(offset)) as i64 as f32 + departure.part,
+            departure.bias,
+        );
+    }
+    offsets.iter().map(|&offset| u64::from(offset)).sum()
+}
+
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx2 {
+    use std::arch::x86_64::*;
+    use std::mem::transmute;
+
+    use super::{Departure, IGNORED_BITS};
+    use crate::scan::avx2::vector;
+
+    /// The twin of `portable_bins` for delays below 2^31 ticks. `offsets` has seven entries past
+    /// `count`, and as many meaningless bins may be written.
+    #[target_feature(enable = "avx2")]
+    pub(super) fn bins(
+        offsets: &[u32],
+        count: usize,
+        departure: Departure,
+        bins: &mut [u32],
+    ) -> u64 {
+        let (whole, part) = (
+            _mm256_set1_epi32(departure.whole as i32),
+            _mm256_set1_ps(departure.part),
+        );
+        let (bias, count) = (
+            _mm256_set1_epi32(departure.bias as i32),
+            _mm256_set1_epi32(count as i32),
+        );
+        let mut places = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
+        let (mut pairs, mut highs) = (_mm256_setzero_si256(), _mm256_setzero_si256());
+        for (offsets, bins) in offsets
+            .as_chunks()
+            .0
+            .iter()
+            .zip(bins.as_chunks_mut::<8>().0)
+        {
+            let offsets = vector(offsets);
+            let delays = _mm256_add_ps(_mm256_cvtepi32_ps(_mm256_sub_epi32(whole, offsets)), part);
+            let tops = _mm256_srli_epi32::<IGNORED_BITS>(_mm256_castps_si256(delays));
+            // SAFETY: both are 32 bytes of plain integers.
+            *bins = unsafe { transmute::<__m256i, [u32; 8]>(_mm256_sub_epi32(tops, bias)) };
+            // Two offsets at a time are summed as one 64-bit number, and the upper ones again apart.
+            let counted = _mm256_and_si256(offsets, _mm256_cmpgt_epi32(count, places));
+            pairs = _mm256_add_epi64(pairs, counted);
+            highs = _mm256_add_epi64(highs, _mm256_srli_epi64::<32>(counted));
+            places = _mm256_add_epi32(places, _mm256_set1_epi32(8));
+        }
+        let sums = _mm256_add_epi64(
+            _mm256_sub_epi64(pairs, _mm256_slli_epi64::<32>(highs)),
+            highs,
+        );
+        // SAFETY: as above.
+        unsafe { transmute::<__m256i, [u64; 4]>(sums) }
+            .into_iter()
+            .fold(0, u64::wrapping_add)
+    }
+}
+
+/// A finished run's delays.
+pub(crate) struct DelayCounts {
+    counts: Vec<u64>,
+    histogram: Histogram<u64>,
+}
+
+impl DelayCounts {
+    /// The delay that this share of the packets do not exceed, within 0.5%.
+    pub(crate) fn quantile(&self, share: f64) -> Option<Time> {
+        let value = || {
+            self.histogram
+                .median_equivalent(self.histogram.value_at_quantile(share))
+        };
+        (!self.histogram.is_empty()).then(|| Time::from_picos(value()))
+    }
+
+    /// The spans of delay that hold packets, 16 to a doubling: from and to in picoseconds, and the count.
+    pub(crate) fn spans(&self) -> impl Iterator<Item = (f64, f64, u64)> + '_ {
+        const WIDTH: usize = 8;
+        let span = |(index, bins): (usize, &[u64])| {
+            (
+                lower_edge(index * WIDTH),
+                lower_edge((index + 1) * WIDTH),
+                bins.iter().sum(),
+            )
+        };
+        self.counts
+            .chunks(WIDTH)
+            .enumerate()
+            .map(span)
+            .filter(|span| span.2 > 0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_delay_from_a_nanosecond_to_months_is_read_back_within_half_a_percent() {
+        let mut picos = 1_000;
+        while picos < 8_640_000_000_000_000_000 {
+            let mut delays = Delays::new(Kernels::best());
+            delays.record(Time::from_picos(picos));
+            let read = delays.finish().quantile(0.5).unwrap().picos();
+            assert!(
+                (read as f64 / picos as f64 - 1.0).abs() < 0.005,
+                "{picos} came back as {read}"
+            );
+            picos += picos / 7;
+        }
+    }
+
+    #[test]
+    fn counts_survive_the_emptying_of_the_counters() {
+        let mut delays = Delays::new(Kernels::best());
+        delays.headroom = 3_000;
+        (0..10_000).for_each(|_| delays.record(Time::from_micros(1)));
+        assert_eq!(
+            delays
+                .finish()
+                .spans()
+                .map(|span| span.2)
+                .collect::<Vec<_>>(),
+            [10_000]
+        );
+    }
+}

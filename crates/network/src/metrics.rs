@@ -1,0 +1,116 @@
+//! The metrics. Each is declared here, once; tables, summaries and plots follow from the list.
+
+mod measured;
+
+use crate::meter::PairTally;
+pub(crate) use measured::{Measured, Totals};
+
+/// Which way a metric improves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Better {
+    /// Less is better.
+    Lower,
+    /// More is better.
+    Higher,
+    /// It describes the traffic, not the scheduler.
+    Neither,
+}
+
+/// A figure that every run measures.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Metric {
+    /// The name of its column.
+    pub name: &'static str,
+    /// Its name on an axis, without the unit.
+    pub label: &'static str,
+    /// Its unit; empty for a count or a ratio.
+    pub unit: &'static str,
+    /// Which way it improves.
+    pub better: Better,
+    value: Value,
+}
+
+type Value = fn(&Measured) -> Option<f64>;
+
+impl Metric {
+    pub(crate) fn value(&self, run: &Measured) -> Option<f64> {
+        (self.value)(run)
+    }
+}
+
+const fn metric(
+    name: &'static str,
+    label: &'static str,
+    unit: &'static str,
+    better: Better,
+    value: Value,
+) -> Metric {
+    Metric {
+        name,
+        label,
+        unit,
+        better,
+        value,
+    }
+}
+
+use Better::{Higher, Lower, Neither};
+
+/// The metrics, in the order of their columns. New ones are added at the end.
+#[rustfmt::skip]
+pub const METRICS: &[Metric] = &[
+    metric("mean_delay_ms", "Mean queueing delay", "ms", Lower, |run| run.all.mean_delay_ms()),
+    metric("p50_delay_ms", "Median queueing delay", "ms", Lower, |run| run.percentile_ms(0.5)),
+    metric("p99_delay_ms", "99th percentile of delay", "ms", Lower, |run| run.percentile_ms(0.99)),
+    metric("p999_delay_ms", "99.9th percentile of delay", "ms", Lower, |run| run.percentile_ms(0.999)),
+    metric("max_delay_ms", "Largest queueing delay", "ms", Lower, |run| run.all.max_delay_ms()),
+    metric("mean_end_to_end_ms", "Mean end-to-end delay", "ms", Lower, |run| run.mean_end_to_end_ms()),
+    metric("packets_offered", "Packets offered", "", Neither, |run| Some(run.all.offered as f64)),
+    metric("packets_sent", "Packets sent", "", Higher, |run| Some(run.all.sent as f64)),
+    metric("packets_dropped", "Packets dropped", "", Lower, |run| Some(run.all.dropped as f64)),
+    metric("packets_queued", "Packets still queued", "", Lower, |run| Some(run.all.queued as f64)),
+    metric("packets_local", "Packets local to a node", "", Neither, |run| Some(run.totals.local as f64)),
+    metric("packets_not_ip", "Packets that are not IP", "", Neither, |run| Some(run.totals.not_ip as f64)),
+    metric("loss_pct", "Packet loss", "%", Lower, |run| run.all.percent(run.all.dropped)),
+    metric("queued_pct", "Still queued", "%", Lower, |run| run.all.percent(run.all.queued)),
+    metric("offered_load", "Measured load", "", Neither, |run| run.load(run.totals.offered_bits)),
+    metric("throughput", "Throughput", "", Higher, |run| run.load(run.totals.sent_bits)),
+    metric("rejection_pct", "Rejected demand", "%", Lower, |run| run.totals.demand.rejection_pct()),
+    metric("max_rejection_pct", "Largest rejection of a demand", "%", Lower, max_rejection_pct),
+    metric("unallocated_pct", "Unallocated slots", "%", Lower, |run| run.unallocated_pct()),
+    metric("reconfigurations_per_frame", "Reconfigurations per frame", "", Lower, reconfigurations_per_frame),
+    metric("port_switches_per_frame", "Port switches per frame", "", Lower, |run| run.per_frame(run.totals.port_switches)),
+    metric("grants_changed_per_frame", "Grants changed per frame", "", Lower, |run| run.per_frame(run.totals.grants_changed)),
+    metric("prediction_error_pct", "Prediction error", "%", Lower, prediction_error_pct),
+    metric("jain_fairness", "Fairness of delivery", "", Higher, |run| run.jain(|pair| pair.percent(pair.sent))),
+    metric("jain_delay_fairness", "Fairness of delay", "", Higher, |run| run.jain(PairTally::mean_delay_ms)),
+    metric("worst_pair_delay_ms", "Worst pair's mean delay", "ms", Lower, worst_pair_delay_ms),
+    metric("saturated", "Saturated", "", Lower, |run| Some(u8::from(run.totals.is_saturated()).into())),
+];
+
+fn max_rejection_pct(run: &Measured) -> Option<f64> {
+    let Totals {
+        demand,
+        predicted_frames,
+        ..
+    } = run.totals;
+    (demand.demanded > 0).then(|| 100.0 * demand.largest_rejected_share / *predicted_frames as f64)
+}
+
+/// The mean over the stars, since each core switches by itself.
+fn reconfigurations_per_frame(run: &Measured) -> Option<f64> {
+    Some(run.per_frame(run.totals.reconfigurations)? / run.network.stars as f64)
+}
+
+fn prediction_error_pct(run: &Measured) -> Option<f64> {
+    let demand = run.totals.demand;
+    (demand.arrived > 0.0).then(|| 100.0 * demand.mispredicted / demand.arrived)
+}
+
+fn worst_pair_delay_ms(run: &Measured) -> Option<f64> {
+    run.pairs
+        .iter()
+        .filter_map(PairTally::mean_delay_ms)
+        .reduce(f64::max)
+}

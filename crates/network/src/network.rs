@@ -1,0 +1,209 @@
+//! The checked network.
+
+use aapn_scheduler::{Options, Setup};
+use aapn_sim_core::{BitRate, Seed, SettingError, Time};
+
+use crate::{NetworkSettings, Packing, PropagationDelay};
+
+const DEFAULT_RATE: BitRate = BitRate::new(10_000_000_000);
+const MINUTE: Time = Time::from_micros(60_000_000);
+/// The most entries in a frame's schedule: nodes × wavelengths × slots.
+const MAX_SCHEDULE: usize = 1 << 26;
+/// The most slots between a report and its grant.
+const MAX_LAG_SLOTS: u64 = 100_000_000;
+/// With one packet a slot, sizes are counted in these parts of a slot, whatever the link's rate.
+const PARTS_OF_A_SLOT: u32 = 10_000;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Network {
+    pub(crate) nodes: usize,
+    pub(crate) slots: usize,
+    pub(crate) wavelengths: usize,
+    pub(crate) stars: usize,
+    pub(crate) slot: Time,
+    pub(crate) slot_bits: u64,
+    /// The bits per second of one wavelength.
+    link_rate: f64,
+    pub(crate) fixed_size: Option<u32>,
+    pub(crate) buffer: u64,
+    pub(crate) delays: Vec<Time>,
+    /// The largest delay. Edges shift their clocks so that slots meet at the core, which makes
+    /// every control message as late as the farthest edge's.
+    pub(crate) farthest: Time,
+    pub(crate) reconfiguration: Time,
+}
+
+impl Network {
+    /// Checks the settings and fills in their defaults.
+    pub(crate) fn new(
+        settings: &mut NetworkSettings,
+        default_nodes: usize,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, SettingError> {
+        let count = |key, setting: &mut Option<usize>, default, range| {
+            SettingError::check(key, *setting.get_or_insert(default), range)
+        };
+        let nodes = count(
+            "network.nodes",
+            &mut settings.nodes,
+            default_nodes,
+            2..=aapn_scheduler::MAX_NODES,
+        )?;
+        let slot = *settings.slot.get_or_insert(Time::from_micros(10));
+        let slot = SettingError::check("network.slot", slot, Time::from_picos(1_000)..=MINUTE)?;
+        let (link_rate, slot_bits, fixed_size) = link(settings, slot, notes)?;
+        let delays = delays(settings, nodes)?;
+        let buffer = *settings.buffer_packets.get_or_insert(90_000);
+        let reconfiguration = *settings.reconfiguration_time.get_or_insert_default();
+        let network = Self {
+            nodes,
+            slots: count(
+                "network.slots_per_frame",
+                &mut settings.slots_per_frame,
+                100,
+                1..=100_000,
+            )?,
+            wavelengths: count("network.wavelengths", &mut settings.wavelengths, 1, 1..=256)?,
+            stars: count("network.stars", &mut settings.stars, 1, 1..=64)?,
+            slot,
+            slot_bits,
+            link_rate,
+            fixed_size,
+            buffer: SettingError::check("network.buffer_packets", buffer, 1..=1_000_000_000_000)?,
+            farthest: delays.iter().copied().max().unwrap_or_default(),
+            delays,
+            reconfiguration: SettingError::check(
+                "network.reconfiguration_time",
+                reconfiguration,
+                Time::ZERO..=MINUTE,
+            )?,
+        };
+        network.check_size(notes)?;
+        Ok(network)
+    }
+
+    fn check_size(&self, notes: &mut Vec<String>) -> Result<(), SettingError> {
+        let (line, others) = (self.slots * self.wavelengths, self.nodes - 1);
+        if line.saturating_mul(self.nodes) > MAX_SCHEDULE {
+            let message = format!(
+                "{} nodes with {line} slots a frame each are past the limit of {MAX_SCHEDULE} in all; use fewer slots, wavelengths or nodes",
+                self.nodes
+            );
+            return Err(SettingError::new("network.slots_per_frame", message));
+        }
+        if (self.farthest * 2).div_ceil(self.slot) > MAX_LAG_SLOTS {
+            let message = format!(
+                "a round trip takes more than {MAX_LAG_SLOTS} slots; shorten it, or lengthen network.slot"
+            );
+            return Err(SettingError::new("network.propagation_delay", message));
+        }
+        if line < 2 * others {
+            notes.push(format!(
+                "a node has {line} slots a frame for {others} destinations, so rounding demand up to whole slots causes \
+                 rejection by itself; raise network.slots_per_frame to avoid that"
+            ));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn pairs(&self) -> usize {
+        self.nodes * self.nodes
+    }
+
+    pub(crate) fn frame(&self) -> Time {
+        self.slot * self.slots as u64
+    }
+
+    /// The frames that pass between the one reported and the one scheduled.
+    pub(crate) fn lag(&self) -> u64 {
+        (self.farthest * 2).div_ceil(self.frame())
+    }
+
+    /// A node's bits per second at a load of 1.
+    pub(crate) fn capacity(&self) -> f64 {
+        self.link_rate * (self.wavelengths * self.stars) as f64
+    }
+
+    /// The bits of all nodes in one frame at a load of 1.
+    pub(crate) fn frame_capacity(&self) -> f64 {
+        self.capacity() * self.nodes as f64 * self.frame().seconds()
+    }
+
+    pub(crate) fn in_slots(&self, bits: u64) -> f64 {
+        bits as f64 / self.slot_bits as f64
+    }
+
+    /// What the scheduler of `star` is told before its first frame.
+    pub(crate) fn setup(&self, star: usize, seed: Seed, options: &Options) -> Setup {
+        let mut setup = Setup::new(self.nodes, self.slots);
+        setup.wavelengths = self.wavelengths;
+        setup.lag_frames = self.lag();
+        setup.star = star;
+        setup.reconfiguration_slots =
+            self.reconfiguration.picos() as f64 / self.slot.picos() as f64;
+        // 31 bits survive JSON in any language, and seed any generator.
+        setup.seed = seed.named("scheduler").numbered(star as u64).key() >> 33;
+        setup.options = options.clone();
+        setup
+    }
+}
+
+/// A wavelength's bits per second, its bits per slot, and the size of all packets if they have one.
+fn link(
+    settings: &mut NetworkSettings,
+    slot: Time,
+    notes: &mut Vec<String>,
+) -> Result<(f64, u64, Option<u32>), SettingError> {
+    const KEY: &str = "network.link_rate";
+    if *settings.packing.get_or_insert_default() == Packing::OnePacket {
+        // The default passes, so that the packing can be changed in a scenario that spells it out.
+        if settings
+            .link_rate
+            .take()
+            .is_some_and(|rate| rate != DEFAULT_RATE)
+        {
+            let message = "has no effect when network.packing is \"one-packet\", since a link then carries a packet per network.slot; remove it";
+            return Err(SettingError::new(KEY, message));
+        }
+        return Ok((
+            f64::from(PARTS_OF_A_SLOT) / slot.seconds(),
+            PARTS_OF_A_SLOT.into(),
+            Some(PARTS_OF_A_SLOT),
+        ));
+    }
+    let range = BitRate::new(1)..=BitRate::new(100_000_000_000_000);
+    let rate = SettingError::check(KEY, *settings.link_rate.get_or_insert(DEFAULT_RATE), range)?;
+    let (bits, exact) = (rate.bits_in(slot), rate.get() as f64 * slot.seconds());
+    if bits == 0 {
+        let message = format!(
+            "at {rate}, a slot of {slot} holds less than one bit; lengthen it until it holds a few packets"
+        );
+        return Err(SettingError::new("network.slot", message));
+    }
+    if (bits as f64) < 0.999 * exact {
+        notes.push(format!("a slot carries {bits} whole bits of {exact:.2}, and the rest is lost; lengthen network.slot to avoid that"));
+    }
+    Ok((rate.get() as f64, bits, None))
+}
+
+fn delays(settings: &mut NetworkSettings, nodes: usize) -> Result<Vec<Time>, SettingError> {
+    const KEY: &str = "network.propagation_delay";
+    let delays = match settings
+        .propagation_delay
+        .get_or_insert(PropagationDelay::Equal(Time::from_micros(5_000)))
+    {
+        PropagationDelay::Equal(delay) => vec![*delay; nodes],
+        PropagationDelay::PerNode(delays) => delays.clone(),
+    };
+    if delays.len() != nodes {
+        let message = format!(
+            "lists {} times for {nodes} nodes; give one for each node, or one time for all",
+            delays.len()
+        );
+        return Err(SettingError::new(KEY, message));
+    }
+    delays
+        .into_iter()
+        .map(|delay| SettingError::check(KEY, delay, Time::ZERO..=MINUTE))
+        .collect()
+}

@@ -1,0 +1,239 @@
+//! What a run keeps on request, as rows of tables. Stars are summed, except in the schedules.
+
+mod detail;
+
+use aapn_scheduler::Configuration;
+use serde::{Deserialize, Serialize};
+
+use crate::feed::FrameTraffic;
+use crate::meter::{DelayCounts, FrameTally, PairTally};
+use crate::network::Network;
+use crate::timeline::Timeline;
+pub(crate) use detail::Detail;
+
+/// What to record. With both, each frame is also kept pair by pair, with its schedule.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// A row for each frame.
+    pub frames: bool,
+    /// A row for each pair, and the distribution of the delays.
+    pub pairs: bool,
+}
+
+impl Record {
+    /// Records frames, pairs, both or neither.
+    pub const fn new(frames: bool, pairs: bool) -> Self {
+        Self { frames, pairs }
+    }
+
+    pub(crate) fn is_detailed(self) -> bool {
+        self.frames && self.pairs
+    }
+
+    /// About the most that so many frames take as text.
+    pub(crate) fn bytes(self, network: &Network, frames: u64) -> u64 {
+        let pairs = network.pairs() as u64;
+        let configurations = (network.slots * network.wavelengths * network.stars) as u64;
+        let detail = 60 * pairs + configurations * (30 + 3 * network.nodes as u64);
+        let per_frame = u64::from(self.frames) * 150 + u64::from(self.is_detailed()) * detail;
+        per_frame
+            .saturating_mul(frames)
+            .saturating_add(u64::from(self.pairs) * (100 * pairs + 10_000))
+    }
+}
+
+/// A run's recording. What was not asked for is empty.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Recording {
+    /// With `frames`: each frame from the start of the warm-up.
+    pub frames: Vec<FrameRow>,
+    /// With `pairs`: each pair over the measured time.
+    pub pairs: Vec<PairRow>,
+    /// With `pairs`: the delays over the measured time.
+    pub delays: Vec<DelayRow>,
+    /// With both: each pair in each frame.
+    pub frame_pairs: Vec<FramePairRow>,
+    /// With both: each frame's configurations.
+    pub schedules: Vec<ScheduleRow>,
+}
+
+/// One frame, summed over all pairs.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FrameRow {
+    /// The frame's number as the scheduler sees it, which counts the lead-in.
+    pub frame: u64,
+    /// Its start on the scenario's clock.
+    pub time_s: f64,
+    /// Whether it lies after the warm-up.
+    pub measured: bool,
+    /// The bits that arrived, over capacity.
+    pub offered_load: f64,
+    /// The arrivals that were predicted for it, if it was scheduled from a prediction.
+    pub predicted_slots: Option<f64>,
+    /// The same, each pair rounded up.
+    pub demand_slots: Option<u64>,
+    /// What truly arrived.
+    pub arrival_slots: f64,
+    /// What was granted, if there is a crossbar.
+    pub granted_slots: Option<u64>,
+    /// What was queued at its end.
+    pub backlog_slots: f64,
+    /// The share of its demand that was not granted: the paper's overflow.
+    pub rejection_pct: Option<f64>,
+    /// The packets queued at its end.
+    pub queued_packets: u64,
+    /// The packets that it dropped.
+    pub dropped_packets: u64,
+}
+
+impl FrameRow {
+    pub(crate) fn new(
+        frame: u64,
+        timeline: Timeline,
+        network: &Network,
+        traffic: &FrameTraffic,
+        tally: &FrameTally,
+        has_crossbar: bool,
+    ) -> Self {
+        Self {
+            frame,
+            time_s: (network.frame() * (frame - timeline.first)).seconds(),
+            measured: frame >= timeline.measured,
+            offered_load: traffic.bits as f64 / network.frame_capacity(),
+            predicted_slots: tally.demand.map(|demand| demand.predicted),
+            demand_slots: tally.demand.map(|demand| demand.demanded),
+            arrival_slots: network.in_slots(traffic.bits),
+            granted_slots: has_crossbar.then_some(tally.granted),
+            backlog_slots: network.in_slots(tally.queued_bits),
+            rejection_pct: tally.demand.and_then(|demand| demand.rejection_pct()),
+            queued_packets: tally.queued_packets,
+            dropped_packets: tally.dropped,
+        }
+    }
+}
+
+/// One pair's packets, of those that arrive after the warm-up.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PairRow {
+    /// The sending node.
+    pub source: usize,
+    /// The receiving node.
+    pub destination: usize,
+    /// The packets that arrived.
+    pub packets_offered: u64,
+    /// Those that were sent.
+    pub packets_sent: u64,
+    /// Those that found the queue full.
+    pub packets_dropped: u64,
+    /// Those that were still queued at the end.
+    pub packets_queued: u64,
+    /// Dropped over offered.
+    pub loss_pct: Option<f64>,
+    /// The mean queueing delay of those that were sent.
+    pub mean_delay_ms: Option<f64>,
+    /// Their largest.
+    pub max_delay_ms: Option<f64>,
+}
+
+impl PairRow {
+    pub(crate) fn all(nodes: usize, tallies: &[PairTally]) -> Vec<Self> {
+        let row = |(pair, tally): (usize, &PairTally)| Self {
+            source: pair / nodes,
+            destination: pair % nodes,
+            packets_offered: tally.offered,
+            packets_sent: tally.sent,
+            packets_dropped: tally.dropped,
+            packets_queued: tally.queued,
+            loss_pct: tally.percent(tally.dropped),
+            mean_delay_ms: tally.mean_delay_ms(),
+            max_delay_ms: tally.max_delay_ms(),
+        };
+        tallies
+            .iter()
+            .enumerate()
+            .map(row)
+            .filter(|row| row.source != row.destination)
+            .collect()
+    }
+}
+
+/// A span of delays that holds packets. There are 16 spans to a doubling.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DelayRow {
+    /// The least delay of the span.
+    pub from_ms: f64,
+    /// The least delay of the next.
+    pub to_ms: f64,
+    /// The packets in it.
+    pub packets: u64,
+}
+
+impl DelayRow {
+    pub(crate) fn all(delays: &DelayCounts) -> Vec<Self> {
+        delays
+            .spans()
+            .map(|(from, to, packets)| Self {
+                from_ms: from / 1e9,
+                to_ms: to / 1e9,
+                packets,
+            })
+            .collect()
+    }
+}
+
+/// One pair in one frame.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FramePairRow {
+    /// The frame's number.
+    pub frame: u64,
+    /// The sending node.
+    pub source: usize,
+    /// The receiving node.
+    pub destination: usize,
+    /// The demand from which the frame was scheduled, if any.
+    pub demand_slots: Option<u64>,
+    /// What truly arrived.
+    pub arrival_slots: f64,
+    /// What was granted, if there is a crossbar.
+    pub granted_slots: Option<u64>,
+    /// What was queued at the frame's end.
+    pub backlog_slots: f64,
+}
+
+/// One configuration of one frame. Each wavelength's rows are in time order.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ScheduleRow {
+    /// The frame's number.
+    pub frame: u64,
+    /// The star.
+    pub star: usize,
+    /// The wavelength.
+    pub wavelength: usize,
+    /// For how many slots it holds.
+    pub slots: u64,
+    /// Each source's destination, or `x` if it is idle, separated by spaces.
+    pub destinations: String,
+}
+
+impl ScheduleRow {
+    /// The row as a scheduler would have written it.
+    pub fn configuration(&self) -> Configuration {
+        let destinations = self
+            .destinations
+            .split_whitespace()
+            .map(|word| word.parse().ok())
+            .collect();
+        Configuration {
+            wavelength: self.wavelength,
+            slots: self.slots,
+            destinations,
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! The phases of a run, in frames: lead-in, warm-up, measured time.
+
+use aapn_sim_core::{SettingError, Time};
+use aapn_traffic::TrafficModel;
+
+use crate::network::Network;
+use crate::{RunSettings, Start};
+
+/// The longest run. Time itself ends after 213 days.
+const MAX_TIME: Time = Time::from_micros(100 * 86_400 * 1_000_000);
+const MAX_SLOTS: u64 = 1_000_000_000_000;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Timeline {
+    /// The first frame whose traffic is queued, where the scenario's clock starts.
+    pub(crate) first: u64,
+    /// The first measured frame.
+    pub(crate) measured: u64,
+    /// The frame after the last.
+    pub(crate) end: u64,
+}
+
+impl Timeline {
+    /// The start of a run, with no measured time yet. Fills in the defaults that it uses.
+    pub(crate) fn begin(
+        settings: &mut RunSettings,
+        network: &Network,
+        model: TrafficModel,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, SettingError> {
+        let (frame, is_trace) = (network.frame(), model == TrafficModel::Trace);
+        let first = match settings.start.get_or_insert(if is_trace {
+            Start::Cold
+        } else {
+            Start::Steady
+        }) {
+            Start::Cold => 0,
+            Start::Steady if is_trace => {
+                let message =
+                    "a trace always starts cold, so that every packet is accounted for; remove it";
+                return Err(SettingError::new("run.start", message));
+            }
+            Start::Steady => network.lag() + 1,
+        };
+        let default = if is_trace {
+            0
+        } else {
+            (network.farthest * 4).div_ceil(frame).max(20)
+        };
+        let measured = first
+            + whole_frames(
+                "run.warmup",
+                *settings.warmup.get_or_insert(frame * default),
+                frame,
+                notes,
+            )?;
+        Ok(Self {
+            first,
+            measured,
+            end: measured,
+        })
+    }
+
+    /// Ends the run after `duration` of measured time.
+    pub(crate) fn lasting(
+        self,
+        duration: Time,
+        network: &Network,
+        notes: &mut Vec<String>,
+    ) -> Result<Self, SettingError> {
+        match whole_frames("run.duration", duration, network.frame(), notes)? {
+            0 => Err(SettingError::new(
+                "run.duration",
+                "is zero, so nothing would be measured; give a time such as \"0.5 s\"",
+            )),
+            frames => Self {
+                end: self.measured + frames,
+                ..self
+            }
+            .checked(network),
+        }
+    }
+
+    /// Ends the run with the frame in which its traffic ends.
+    pub(crate) fn until(self, end: Time, network: &Network) -> Result<Self, SettingError> {
+        let timeline = Self {
+            end: end.div_ceil(network.frame()),
+            ..self
+        };
+        if timeline.end <= self.measured {
+            let message = format!(
+                "lasts past the end of the traffic, at {:.3} ms; shorten it",
+                end.millis()
+            );
+            return Err(SettingError::new("run.warmup", message));
+        }
+        timeline.checked(network)
+    }
+
+    fn checked(self, network: &Network) -> Result<Self, SettingError> {
+        if network.frame() * self.end <= MAX_TIME
+            && self.end.saturating_mul(network.slots as u64) <= MAX_SLOTS
+        {
+            return Ok(self);
+        }
+        let message =
+            format!("the run is past the limit of 100 days or {MAX_SLOTS} slots; shorten it");
+        Err(SettingError::new("run.duration", message))
+    }
+
+    pub(crate) fn measured_frames(self) -> u64 {
+        self.end - self.measured
+    }
+
+    /// The first frame of the second half of the measured time.
+    pub(crate) fn half(self) -> u64 {
+        self.measured + self.measured_frames() / 2
+    }
+}
+
+fn whole_frames(
+    key: &str,
+    time: Time,
+    frame: Time,
+    notes: &mut Vec<String>,
+) -> Result<u64, SettingError> {
+    let frames = SettingError::check(key, time, Time::ZERO..=MAX_TIME)?.div_ceil(frame);
+    if frame * frames != time {
+        notes.push(format!(
+            "{key} is rounded up to whole frames, from {time} to {}",
+            frame * frames
+        ));
+    }
+    Ok(frames)
+}
