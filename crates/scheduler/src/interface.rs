@@ -189,13 +189,13 @@ mod configurations {
 impl Answer {
     /// Checks the answer for frame number `frame` against the crossbar, and lays it out if it is an allocation.
     /// Nothing is repaired: an overfull line, a conflict or a node that sends to itself is an error.
-    pub fn into_schedule(self, setup: &Setup, frame: u64) -> Result<Schedule, Error> {
+    pub fn into_schedule(self, setup: &Setup, _frame: u64) -> Result<Schedule, Error> {
         match self {
             Self::Allocation(allocation) => {
                 setup.check()?;
                 check_allocation(&allocation, setup)?;
                 Layout::HALVES.check(setup)?;
-                Ok(Layout::HALVES.lay_out(&allocation, setup, frame))
+                Ok(Layout::HALVES.lay_out(&allocation, setup))
             }
             Self::Schedule(schedule) => {
                 schedule.check(setup.nodes, setup.slots, setup.wavelengths)?;

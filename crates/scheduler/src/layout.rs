@@ -49,7 +49,7 @@ impl Layout {
     }
 
     /// Places an allocation whose lines fit the frame.
-    pub(crate) fn lay_out(self, allocation: &Allocation, setup: &Setup, _frame: u64) -> Schedule {
+    pub(crate) fn lay_out(self, allocation: &Allocation, setup: &Setup) -> Schedule {
         let slots = setup.slots as u64;
         let batches = match self {
             Self::Batches(batches) => batches.min(slots),

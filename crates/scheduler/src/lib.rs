@@ -1,4 +1,53 @@
 //! Crossbar scheduling: a demand matrix in, a schedule out.
+//!
+//! The schedulers are those of Saberi and Coates, "Fair Matching Algorithm: An Optimal Scheduling
+//! Algorithm for the AAPN network" (2005), whose sections and equations these pages cite, and their
+//! later rivals. The crate knows nothing of packets, clocks or files.
+//!
+//! [`solve`] schedules one matrix, checks the result and says how good it is:
+//!
+//! ```
+//! use aapn_scheduler::{Matrix, Registry, Request, solve};
+//!
+//! let registry = Registry::builtin();
+//! let matrix = Matrix::from_rows([[1.0, 1.0], [1.0, 4.0]])?;
+//! let mut request = Request::default();
+//! request.slots = Some(10);
+//!
+//! let solution = solve(registry.get("fma1")?, &matrix, &request)?;
+//! assert_eq!(solution.allocation.as_slice(), [8, 2, 2, 8]);
+//! assert_eq!(solution.rejected, solution.bounds.rejected);
+//! # Ok::<(), aapn_scheduler::Error>(())
+//! ```
+//!
+//! For a sequence of frames, an [`Entry`] makes a [`FrameScheduler`] or a [`SlotScheduler`] from a
+//! [`Setup`]. One of your own implements the same trait and joins the [`Registry`]:
+//!
+//! ```
+//! use aapn_scheduler::{Answer, Entry, Error, Frame, FrameScheduler, Matrix, Registry, Setup};
+//!
+//! /// Grants every pair the same.
+//! struct Flat(u32);
+//!
+//! impl FrameScheduler for Flat {
+//!     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
+//!         let share = |source, destination| if source == destination { 0 } else { self.0 };
+//!         Ok(Answer::Allocation(Matrix::from_fn(frame.demand.nodes(), share)))
+//!     }
+//! }
+//!
+//! let mut registry = Registry::builtin();
+//! registry.register(Entry::frame("flat", "The same for every pair", |setup| {
+//!     Ok(Box::new(Flat((setup.slots / (setup.nodes - 1)) as u32)))
+//! }))?;
+//!
+//! let setup = Setup::new(4, 30);
+//! let (demand, report) = (Matrix::filled(4, 0), Matrix::filled(4, 0.0));
+//! let mut flat = registry.get("flat")?.frame_scheduler(&setup)?;
+//! let answer = flat.schedule(&Frame::new(0, &demand, &report, &report))?;
+//! assert_eq!(answer.into_schedule(&setup, 0)?.allocation(4)[(0, 1)], 10);
+//! # Ok::<(), Error>(())
+//! ```
 
 mod allocate;
 mod bounds;

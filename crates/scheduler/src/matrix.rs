@@ -104,6 +104,16 @@ impl<T> Matrix<T> {
         &self.cells[source * self.nodes..][..self.nodes]
     }
 
+    /// The sums of `measure` over each line: the rows, then the columns.
+    pub(crate) fn by_line<S>(&self, measure: impl Fn(&T) -> S) -> Vec<S>
+    where
+        S: Copy + Default + std::ops::AddAssign,
+    {
+        let (mut rows, columns) = self.sum_lines(measure);
+        rows.extend(columns);
+        rows
+    }
+
     /// The sums of `measure` over each row and over each column.
     pub(crate) fn sum_lines<S>(&self, measure: impl Fn(&T) -> S) -> (Vec<S>, Vec<S>)
     where

@@ -69,14 +69,6 @@ impl OptionSpec {
         }
     }
 
-    /// The same option, taking a number from 0 to `most` as well as its words.
-    pub(crate) fn or_real(self, most: f64) -> Self {
-        Self {
-            numbers: Numbers::Real(0.0, most),
-            ..self
-        }
-    }
-
     /// The option's key.
     pub fn name(&self) -> &str {
         self.name

@@ -8,12 +8,14 @@ use crate::Matrix;
 /// The result is max-min fair in share ÷ weight (Theorem 2). The paper's Algorithm 1 sets aside the lines that already
 /// sum to `capacity`, and may then overfill them; here every line stays a constraint.
 pub(crate) fn fair(weights: &Matrix<f64>, capacity: f64) -> Matrix<f64> {
+    fair_within(weights, vec![capacity; 2 * weights.nodes()])
+}
+
+/// The same, with a capacity of its own for each line.
+pub(crate) fn fair_within(weights: &Matrix<f64>, mut room: Vec<f64>) -> Matrix<f64> {
     let nodes = weights.nodes();
-    let (mut open_weight, columns) = weights.sum_lines(|&weight| weight);
-    open_weight.extend(columns);
-    let (mut open_cells, columns) = weights.sum_lines(|&weight| u32::from(weight > 0.0));
-    open_cells.extend(columns);
-    let mut room = vec![capacity; 2 * nodes];
+    let mut open_weight = weights.by_line(|&weight| weight);
+    let mut open_cells = weights.by_line(|&weight| u32::from(weight > 0.0));
     let level = |cells: u32, room: f64, weight: f64| {
         // Subtraction may leave a tiny open weight at or below 0.
         if cells == 0 {
@@ -23,7 +25,7 @@ pub(crate) fn fair(weights: &Matrix<f64>, capacity: f64) -> Matrix<f64> {
         }
     };
     let mut levels: Vec<f64> = (0..2 * nodes)
-        .map(|line| level(open_cells[line], capacity, open_weight[line]))
+        .map(|line| level(open_cells[line], room[line], open_weight[line]))
         .collect();
 
     let weights = weights.as_slice();

@@ -81,11 +81,9 @@ impl FrameScheduler for Allocating {
         let allocation = self
             .rounding
             .round(shares, self.setup.capacity(), frame.index);
-        Ok(Answer::Schedule(self.layout.lay_out(
-            &allocation,
-            &self.setup,
-            frame.index,
-        )))
+        Ok(Answer::Schedule(
+            self.layout.lay_out(&allocation, &self.setup),
+        ))
     }
 
     fn adjusted(&self) -> Option<&Matrix<f64>> {

@@ -1,0 +1,14 @@
+//! Each scheduler's guarantees, on seeded random matrices, judged by validators that share no code with it.
+
+mod allocation;
+mod cases;
+mod frames;
+mod interface;
+mod limits;
+mod mcs;
+mod rivals;
+mod rounding;
+mod slips;
+mod slot_by_slot;
+mod validators;
+mod variable_length;
