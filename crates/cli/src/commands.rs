@@ -1,6 +1,8 @@
 //! The commands, a file each.
 
 mod completions;
+mod list;
+mod schedule;
 
 use std::ffi::OsString;
 
@@ -16,6 +18,10 @@ pub(crate) struct Context {
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
+    /// Schedule one demand matrix, and compare the result with the lower bounds
+    Schedule(schedule::Arguments),
+    /// List the schedulers, traffic models and predictors, with their options
+    List(list::Arguments),
     /// Print a script that completes commands and flags in your shell
     Completions(completions::Arguments),
 }
@@ -23,6 +29,8 @@ pub(crate) enum Command {
 impl Command {
     pub(crate) fn run(self, context: &Context) -> Result<(), Error> {
         match self {
+            Self::Schedule(arguments) => schedule::run(arguments, context),
+            Self::List(arguments) => list::run(arguments, context),
             Self::Completions(arguments) => completions::run(arguments, context),
         }
     }

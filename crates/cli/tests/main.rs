@@ -1,4 +1,6 @@
 //! Tests of the program as users run it.
 
 mod completions;
+mod list;
 mod program;
+mod schedule;

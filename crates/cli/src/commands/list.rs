@@ -1,0 +1,147 @@
+//! `aapn list`.
+
+use std::fmt::Write;
+
+use aapn_scheduler::{Entry, Kind};
+use serde_json::{Value, json};
+
+use super::Context;
+use crate::console;
+use crate::error::Error;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// Print JSON, with each one's options as a JSON Schema
+    #[arg(long)]
+    json: bool,
+}
+
+/// Something that a scenario can name.
+#[derive(serde::Serialize)]
+struct Item {
+    name: String,
+    help: String,
+    /// A JSON Schema.
+    options: Value,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    kind: Option<&'static str>,
+}
+
+/// The kinds of scheduler, and their headings.
+const KINDS: [(&str, &str); 5] = [
+    (
+        "frame",
+        "Frame schedulers, for simulations and `aapn schedule`",
+    ),
+    (
+        "frame-or-variable-length",
+        "Frame schedulers that build a variable-length schedule when `aapn schedule` has no --slots",
+    ),
+    (
+        "variable-length",
+        "Variable-length schedulers, for `aapn schedule` only",
+    ),
+    ("slot", "Slot-by-slot schedulers, for simulations only"),
+    ("yardstick", "Not a scheduler, for simulations only"),
+];
+
+pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> {
+    let schedulers: Vec<Item> = context
+        .registries
+        .schedulers
+        .iter()
+        .map(scheduler)
+        .collect();
+    let predictors = context.registries.predictors.iter();
+    let predictors: Vec<Item> = predictors
+        .map(|entry| item(entry.name(), entry.help(), entry.schema()))
+        .collect();
+    let traffic = traffic_models();
+    if arguments.json {
+        return console::print(
+            json!({ "schedulers": schedulers, "traffic": traffic, "predictors": predictors }),
+        );
+    }
+    let of_kind = |(kind, heading)| {
+        section(
+            heading,
+            schedulers.iter().filter(|item| item.kind == Some(kind)),
+        )
+    };
+    let mut sections = KINDS.map(of_kind).to_vec();
+    sections.push(section("Traffic models, as traffic.model", traffic.iter()));
+    sections.push(section("Predictors, as predictor.model", predictors.iter()));
+    console::print(sections.join("\n").trim_end())
+}
+
+fn item(name: &str, help: &str, options: Value) -> Item {
+    Item {
+        name: name.to_owned(),
+        help: help.to_owned(),
+        options,
+        kind: None,
+    }
+}
+
+fn scheduler(entry: &Entry) -> Item {
+    let kind = match (entry.kind(), entry.has_variable_length()) {
+        (Kind::Frame, false) => "frame",
+        (Kind::Frame, true) => "frame-or-variable-length",
+        (Kind::VariableLength, _) => "variable-length",
+        (Kind::Slot, _) => "slot",
+        _ => "yardstick",
+    };
+    Item {
+        kind: Some(kind),
+        ..item(entry.name(), entry.help(), entry.options_schema())
+    }
+}
+
+fn traffic_models() -> Vec<Item> {
+    Vec::new()
+}
+
+fn section<'a>(heading: &str, items: impl Iterator<Item = &'a Item>) -> String {
+    let mut text = format!("{heading}\n");
+    for item in items {
+        // Writing to a string cannot fail.
+        let _ = writeln!(text, "  {:14}  {}", item.name, item.help);
+        for (key, schema) in item.options["properties"].as_object().into_iter().flatten() {
+            let _ = writeln!(text, "      {}", option(key, schema));
+        }
+    }
+    text
+}
+
+/// As in `iterations = 4 (1 to 1024): rounds in each slot`.
+fn option(key: &str, schema: &Value) -> String {
+    let default = schema
+        .get("default")
+        .filter(|value| !value.is_null())
+        .map(|value| format!(" = {value}"));
+    let values = values(schema);
+    let values = if values.is_empty() {
+        String::new()
+    } else {
+        format!(" ({})", values.join(", "))
+    };
+    format!(
+        "{key}{}{values}: {}",
+        default.unwrap_or_default(),
+        schema["description"].as_str().unwrap_or_default()
+    )
+}
+
+fn values(schema: &Value) -> Vec<String> {
+    let list = |key: &str| schema[key].as_array().into_iter().flatten();
+    let range = schema["minimum"]
+        .as_f64()
+        .zip(schema["maximum"].as_f64())
+        .map(|(least, most)| format!("{least} to {most}"));
+    list("enum")
+        .filter_map(Value::as_str)
+        .map(String::from)
+        .chain(range)
+        .chain(list("anyOf").flat_map(values))
+        .collect()
+}
