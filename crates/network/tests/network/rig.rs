@@ -1,0 +1,110 @@
+//! Short ways to build a model and run it.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use aapn_network::{Control, Inputs, Job, Model, Outcome, Record, simulate};
+use aapn_scheduler::{Answer, Entry, Error, Frame, FrameScheduler, Options, Registry};
+use aapn_sim_core::SettingError;
+
+/// Four nodes, close to the core, on links that carry ten packets a slot.
+pub(crate) const SMALL: &str =
+    "network = { nodes = 4, link_rate = '1 Gb/s', propagation_delay = '1 ms' }\n";
+
+pub(crate) fn try_model(scenario: &str) -> Result<Model, SettingError> {
+    let predictors = aapn_predictor::Registry::builtin();
+    Model::new(
+        &toml::from_str(scenario).unwrap(),
+        &predictors,
+        1,
+        &Inputs::default(),
+    )
+}
+
+pub(crate) fn model(scenario: &str) -> Model {
+    try_model(scenario).unwrap()
+}
+
+/// A built-in scheduler; `mcs-bare` is `mcs` with no fill.
+pub(crate) fn builtin(label: &str) -> (Entry, Options) {
+    let mut options = Options::new();
+    if label == "mcs-bare" {
+        options.insert("fill".into(), "none".into());
+    }
+    (
+        Registry::builtin()
+            .get(label.trim_end_matches("-bare"))
+            .unwrap()
+            .clone(),
+        options,
+    )
+}
+
+pub(crate) fn job(replication: u64, labels: &[&str]) -> Job {
+    Job::new(
+        1,
+        replication,
+        labels.iter().map(|label| builtin(label)).collect(),
+    )
+}
+
+pub(crate) fn outcomes(model: &Model, job: &Job) -> Vec<Outcome> {
+    simulate(model, job, &Control::default())
+        .into_iter()
+        .map(Result::unwrap)
+        .collect()
+}
+
+pub(crate) fn run(scenario: &str, label: &str) -> Outcome {
+    outcomes(&model(scenario), &job(0, &[label])).remove(0)
+}
+
+pub(crate) fn record(scenario: &str, label: &str) -> Outcome {
+    let mut job = job(0, &[label]);
+    job.record = Record::new(true, true);
+    outcomes(&model(scenario), &job).remove(0)
+}
+
+pub(crate) fn get(outcome: &Outcome, metric: &str) -> f64 {
+    outcome
+        .metric(metric)
+        .unwrap_or_else(|| panic!("{metric} is undefined"))
+}
+
+#[track_caller]
+pub(crate) fn assert_near(measured: f64, expected: f64, tolerance: f64) {
+    assert!(
+        (measured / expected - 1.0).abs() <= tolerance,
+        "{measured} is not within {tolerance} of {expected}"
+    );
+}
+
+/// A frame scheduler made of a function.
+pub(crate) fn scheduler(
+    answer: impl FnMut(&Frame) -> Result<Answer, Error> + Send + 'static,
+) -> (Entry, Options) {
+    struct Shared<F>(Arc<Mutex<F>>);
+    impl<F: FnMut(&Frame) -> Result<Answer, Error> + Send> FrameScheduler for Shared<F> {
+        fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
+            (self.0.lock().unwrap())(frame)
+        }
+    }
+    let answer = Arc::new(Mutex::new(answer));
+    (
+        Entry::frame("mine", "A test's own", move |_| {
+            Ok(Box::new(Shared(Arc::clone(&answer))))
+        }),
+        Options::new(),
+    )
+}
+
+/// A file of the folder `shared` beside the checkout, or a word that it is missing.
+pub(crate) fn shared(file: &str) -> Option<PathBuf> {
+    let path = PathBuf::from(env!("CARGO_MANIFEST_DIR"))
+        .join("../../../shared")
+        .join(file);
+    if !path.exists() {
+        eprintln!("skipped for want of ../shared/{file}");
+    }
+    path.exists().then_some(path)
+}
