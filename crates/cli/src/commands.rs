@@ -1,8 +1,13 @@
 //! The commands, a file each.
 
 mod completions;
+mod init;
 mod list;
+mod merge;
+mod run;
 mod schedule;
+mod schema;
+pub(crate) mod trial;
 
 use std::ffi::OsString;
 
@@ -22,6 +27,16 @@ pub(crate) enum Command {
     Schedule(schedule::Arguments),
     /// List the schedulers, traffic models and predictors, with their options
     List(list::Arguments),
+    /// Simulate a scenario's whole sweep, or what is still missing of it
+    Run(run::Arguments),
+    /// Rank the schedulers, and any of your own, on a fixed set of workloads
+    Trial(trial::Arguments),
+    /// Join the shards of a study
+    Merge(merge::Arguments),
+    /// Print a commented scenario to start from
+    Init(init::Arguments),
+    /// Print the JSON Schema of a scenario, for editors
+    Schema,
     /// Print a script that completes commands and flags in your shell
     Completions(completions::Arguments),
 }
@@ -31,6 +46,11 @@ impl Command {
         match self {
             Self::Schedule(arguments) => schedule::run(arguments, context),
             Self::List(arguments) => list::run(arguments, context),
+            Self::Run(arguments) => run::run(arguments, context),
+            Self::Trial(arguments) => trial::run(arguments, context),
+            Self::Merge(arguments) => merge::run(arguments, context),
+            Self::Init(arguments) => init::run(arguments, context),
+            Self::Schema => schema::run(context),
             Self::Completions(arguments) => completions::run(arguments, context),
         }
     }

@@ -9,6 +9,8 @@
 mod commands;
 mod console;
 mod error;
+mod session;
+mod tables;
 
 use std::ffi::OsString;
 
@@ -18,6 +20,8 @@ pub use aapn_predictor as predictor;
 pub use aapn_scheduler as scheduler;
 pub use aapn_study as study;
 pub use aapn_study::Registries;
+
+pub use commands::trial::trial;
 
 use commands::{Command, Context};
 use error::Error;

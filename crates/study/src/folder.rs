@@ -1,4 +1,239 @@
-//! The result folder on disk.
+//! The result folder on disk: what it may hold, opening it, and writing its tables.
 
+mod difference;
+pub(crate) mod files;
 pub(crate) mod journal;
 pub(crate) mod manifest;
+mod merge;
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use crate::scenario::WORKLOAD;
+use crate::{Error, Results, recordings};
+use files::{Lock, remove, replace};
+use journal::{Journal, Ledger, Line};
+use manifest::Manifest;
+
+pub use merge::merge;
+
+/// The subfolder for external schedulers' standard error.
+pub(crate) const LOGS: &str = "stderr";
+const LOCK: &str = ".lock";
+const SCENARIO: &str = "scenario.toml";
+const RUNS: &str = "runs.csv";
+const PREVIOUS_RUNS: &str = "runs-previous.csv";
+const TABLES: [&str; 6] = [
+    RUNS,
+    "summary.csv",
+    "comparison.csv",
+    "timing.csv",
+    "ranking.csv",
+    "failures.csv",
+];
+
+/// A result folder that this process alone may write to.
+pub(crate) struct Folder {
+    dir: PathBuf,
+    pub(crate) ledger: Ledger,
+    pub(crate) notes: Vec<String>,
+    journal: Journal,
+    _lock: Lock,
+}
+
+impl Folder {
+    pub(crate) fn open(dir: &Path, manifest: &Manifest, fresh: bool) -> Result<Self, Error> {
+        check_ownership(dir)?;
+        fs::create_dir_all(dir).map_err(Error::io("create", dir))?;
+        let lock = Lock::take(dir)?;
+        if fresh {
+            clear(dir)?;
+        }
+        let earlier = earlier(dir, manifest)?;
+        let ledger = Ledger::read(dir)?;
+        let journal = Journal::open(dir)?;
+        let mut folder = Self {
+            dir: dir.to_owned(),
+            ledger,
+            notes: Vec::new(),
+            journal,
+            _lock: lock,
+        };
+        if let Some(earlier) = &earlier {
+            folder.keep_previous_rows(earlier, manifest)?;
+        }
+        let stale = manifest
+            .own
+            .iter()
+            .filter(|key| folder.ledger.of(key).next().is_some());
+        let stale: Vec<_> = stale.map(|key| Line::Stale { key: key.clone() }).collect();
+        if !stale.is_empty() || earlier.as_ref() != Some(manifest) {
+            // Should we be killed, no table may be left that speaks for another study.
+            remove(dir, TABLES.iter().chain(&recordings::TABLES))?;
+            folder.append(stale)?;
+            replace(&dir.join(manifest::FILE), |out| {
+                Ok(serde_json::to_writer(out, manifest)?)
+            })?;
+        }
+        replace(&dir.join(SCENARIO), |out| {
+            out.write_all(manifest.scenario.as_bytes())
+        })?;
+        folder.ledger.forget_failures();
+        Ok(folder)
+    }
+
+    /// Rows that leave runs.csv because the study shrank, or because their code is the user's own.
+    fn keep_previous_rows(&mut self, earlier: &Manifest, manifest: &Manifest) -> Result<(), Error> {
+        if earlier == manifest && manifest.own.is_empty() {
+            return Ok(());
+        }
+        let before = Results::new(&self.dir, earlier.clone(), &self.ledger);
+        let keys: std::collections::HashSet<_> =
+            manifest.points.iter().flat_map(|it| &it.keys).collect();
+        let stays = |run: &&crate::Run| {
+            let key = before.key(run);
+            keys.contains(key)
+                && !manifest.own.contains(key)
+                && run.replication < manifest.replications.most()
+        };
+        let leaving = before.runs().len() - before.runs().iter().filter(stays).count();
+        if leaving > 0 {
+            let path = self.dir.join(PREVIOUS_RUNS);
+            replace(&path, |out| before.runs_table().write_csv(out))?;
+            self.notes.push(format!(
+                "{leaving} earlier rows are of your own code, which always runs again, or not of this \
+                 study; the table that held them is now {}",
+                path.display()
+            ));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn dir(&self) -> &Path {
+        &self.dir
+    }
+
+    pub(crate) fn append(&mut self, lines: Vec<Line>) -> Result<(), Error> {
+        if lines
+            .iter()
+            .any(|line| matches!(line, Line::Run { measured, .. } if measured.recorded.is_on()))
+        {
+            remove(&self.dir, recordings::TABLES.iter())?;
+        }
+        self.journal.append(&lines)?;
+        lines.into_iter().for_each(|line| self.ledger.apply(line));
+        Ok(())
+    }
+
+    pub(crate) fn finish(mut self, manifest: Manifest) -> Result<Results, Error> {
+        self.journal.sync()?;
+        let results = Results::new(&self.dir, manifest, &self.ledger);
+        let baselines = results.baselines();
+        let tables = [
+            Some(results.runs_table()),
+            Some(results.summary_table()),
+            Some(results.comparison_table(&baselines)),
+            Some(results.timing_table()),
+            results
+                .axis(WORKLOAD)
+                .is_ok()
+                .then(|| results.ranking_table()),
+            (!results.failures().is_empty()).then(|| results.failures_table()),
+        ];
+        for (name, table) in TABLES.iter().zip(tables) {
+            match table {
+                Some(table) => replace(&self.dir.join(name), |out| table.write_csv(out))?,
+                None => remove(&self.dir, [name].iter())?,
+            }
+        }
+        recordings::export(&results)?;
+        Ok(results)
+    }
+}
+
+/// What [`Folder::open`] would find, without touching anything.
+pub(crate) fn peek(dir: &Path, manifest: &Manifest, fresh: bool) -> Result<Ledger, Error> {
+    check_ownership(dir)?;
+    if fresh {
+        return Ok(Ledger::default());
+    }
+    earlier(dir, manifest)?;
+    let mut ledger = Ledger::read(dir)?;
+    manifest
+        .own
+        .iter()
+        .for_each(|key| ledger.apply(Line::Stale { key: key.clone() }));
+    ledger.forget_failures();
+    Ok(ledger)
+}
+
+/// The folder's manifest, if it has one and its runs may stand beside those of `manifest`.
+fn earlier(dir: &Path, manifest: &Manifest) -> Result<Option<Manifest>, Error> {
+    let has_runs = fs::metadata(dir.join(journal::FILE)).is_ok_and(|it| it.len() > 0);
+    if !has_runs || !dir.join(manifest::FILE).exists() {
+        return Ok(None);
+    }
+    let earlier = Manifest::read(dir)?;
+    match difference::in_settings(&earlier, manifest) {
+        None => Ok(Some(earlier)),
+        Some(difference) => Err(Error::Input(format!(
+            "{} holds results of another study: {difference}. Choose another --out, or discard them with --fresh",
+            dir.display()
+        ))),
+    }
+}
+
+/// A folder is ours if it has a journal or a manifest of ours, or nothing but hidden files.
+fn check_ownership(dir: &Path) -> Result<(), Error> {
+    let refuse =
+        |cause: String| Error::Input(format!("{} {cause}; choose another --out", dir.display()));
+    if let Some(file) = dir.ancestors().find(|path| path.is_file()) {
+        return Err(refuse(format!(
+            "cannot be a folder, since {} is a file",
+            file.display()
+        )));
+    }
+    let has = |name: &str| dir.join(name).exists();
+    if !dir.exists() || (has(journal::FILE) && has(LOCK)) || Manifest::is_at(dir) {
+        return Ok(());
+    }
+    let entries = fs::read_dir(dir).map_err(Error::io("read", dir))?.flatten();
+    let names = entries.map(|entry| entry.file_name().to_string_lossy().into_owned());
+    match names.filter(|name| !name.starts_with('.')).min() {
+        Some(name) => Err(refuse(format!(
+            "is not a result folder, and holds other files, such as {name}"
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// Removes what a study wrote, and nothing that the user put beside it.
+fn clear(dir: &Path) -> Result<(), Error> {
+    remove(
+        dir,
+        TABLES
+            .iter()
+            .chain(&recordings::TABLES)
+            .chain(&[PREVIOUS_RUNS]),
+    )?;
+    for (folder, ending) in [(LOGS, ".log"), (recordings::FOLDER, recordings::ENDING)] {
+        let folder = dir.join(folder);
+        let names = fs::read_dir(&folder)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.file_name());
+        remove(
+            &folder,
+            names.filter(|name| name.to_string_lossy().ends_with(ending)),
+        )?;
+        // It stays if it holds anything else.
+        let _ = fs::remove_dir(folder);
+    }
+    // Emptied and not removed, so that the folder is ours at every instant.
+    let journal = dir.join(journal::FILE);
+    File::create(&journal)
+        .map_err(Error::io("empty", &journal))
+        .map(drop)
+}

@@ -1,16 +1,60 @@
 //! Many runs: scenarios, sweeps, result folders and statistics.
+//!
+//! A [`Scenario`] is checked into a [`Plan`]. A plan and a folder make a [`Study`], which does the
+//! runs that the folder lacks and ends in [`Results`].
+//!
+//! ```
+//! use aapn_study::{Options, Plan, Registries, Scenario, Verdict};
+//!
+//! let mut scenario = Scenario::parse(r#"schedulers = ["rotor", "ideal"]"#, "example")?;
+//! scenario.set("traffic.load=[0.05, 0.1]")?;
+//! scenario.set("run.duration=5 ms")?;
+//! let plan = Plan::new(&scenario, &Registries::builtin())?;
+//!
+//! let dir = tempfile::tempdir()?;
+//! let mut study = plan.open(&dir, &Options::default())?;
+//! study.execute(None, &Default::default(), &|_progress| {})?;
+//! let results = study.finish()?;
+//!
+//! assert_eq!(results.runs().len(), 2 * 2 * 5);
+//! let [ideal, rotor] = [results.scheduler("ideal")?, results.scheduler("rotor")?];
+//! let delay = results.compare(0, ideal, rotor, results.metric("mean_delay_ms")?).unwrap();
+//! assert_eq!(delay.verdict, Verdict::Better);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A row depends only on its settings, its input file's contents, its scheduler and options, the
+//! seed, the replication and the version. Threads, shards and clusters merely hand out [`Job`]s.
 
+mod digest;
 mod error;
+mod external;
 mod folder;
+mod job;
+mod plan;
+mod recordings;
 mod registries;
 mod replications;
 mod results;
+mod scenario;
 mod statistics;
+mod study;
 
+pub use aapn_network::Recording;
 pub use error::Error;
+pub use external::External;
 pub use folder::manifest::{Axis, Better, Metric, Point, Value};
+pub use folder::merge;
+pub use job::{Done, Job, Worker};
+pub use plan::Plan;
+pub use recordings::Record;
 pub use registries::Registries;
 pub use results::{
-    Cell, Comparison, Failure, Missing, Results, Run, Summary, Table, Timing, Verdict,
+    CRITERIA, Cell, Comparison, Criterion, Failure, Missing, Results, Run, Standing, Summary,
+    Table, Timing, Verdict,
 };
+pub use scenario::{Scenario, schema};
 pub use statistics::Estimate;
+pub use study::{Options, Preview, Progress, Shard, Study};
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,17 +1,20 @@
 //! A result folder, read back.
 
 mod comparison;
+mod ranking;
 mod table;
 
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::folder::journal::Ledger;
+use crate::folder::journal::{Ledger, Line, Measured};
 use crate::folder::manifest::Manifest;
-use crate::{Axis, Error, Estimate, Metric, Point};
+use crate::{Axis, Error, Estimate, Metric, Point, Record};
 
 pub use comparison::{Comparison, Verdict};
+pub use ranking::{CRITERIA, Criterion, Standing};
+pub(crate) use table::field;
 pub use table::{Cell, Table};
 
 /// What a run cost on the machine that did it.
@@ -39,6 +42,8 @@ pub struct Run {
     pub metrics: Vec<Option<f64>>,
     /// What it cost.
     pub timing: Timing,
+    /// What [`Results::recording`] holds of it.
+    pub recorded: Record,
 }
 
 /// A row of summary.csv.
@@ -150,6 +155,7 @@ impl Results {
                             replication,
                             metrics: row,
                             timing,
+                            recorded: measured.recorded,
                         });
                     }
                     Err(message) => {
@@ -341,6 +347,34 @@ impl Results {
     /// The runs that ended in an error.
     pub fn failures(&self) -> &[Failure] {
         &self.failures
+    }
+
+    /// A run in words, such as `traffic.load=0.9, scheduler=fma2, replication=0`.
+    pub fn name(&self, point: usize, scheduler: usize, replication: u32) -> String {
+        self.manifest.name(point, scheduler, replication)
+    }
+
+    pub(crate) fn key(&self, run: &Run) -> &String {
+        &self.points()[run.point].keys[run.scheduler]
+    }
+
+    /// The journal's line that gives the run to another folder, once its recording is copied there.
+    pub(crate) fn line(&self, run: &Run, to: &Path) -> Result<Line, Error> {
+        let (key, replication) = (self.key(run).clone(), run.replication);
+        if run.recorded.is_on() {
+            let path = |dir| crate::recordings::path(dir, &key, replication);
+            crate::folder::files::copy(&path(&self.dir), &path(to))?;
+        }
+        let measured = Measured {
+            metrics: run.metrics.clone(),
+            timing: run.timing.clone(),
+            recorded: run.recorded,
+        };
+        Ok(Line::Run {
+            key,
+            replication,
+            measured,
+        })
     }
 
     /// The runs that have not been done.

@@ -1,13 +1,15 @@
 //! `journal.jsonl`: a line per finished run, only ever appended to.
 
 use std::collections::{BTreeMap, HashMap};
-use std::path::Path;
-use std::{fs, io};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
 use crate::replications::Known;
-use crate::{Error, Timing};
+use crate::{Error, Record, Timing, recordings};
 
 pub(crate) const FILE: &str = "journal.jsonl";
 
@@ -16,6 +18,8 @@ pub(crate) const FILE: &str = "journal.jsonl";
 pub(crate) struct Measured {
     pub(crate) metrics: Vec<Option<f64>>,
     pub(crate) timing: Timing,
+    #[serde(default, skip_serializing_if = "Record::is_off")]
+    pub(crate) recorded: Record,
 }
 
 /// A run's figures, or why it failed.
@@ -48,13 +52,24 @@ impl Ledger {
     /// A line that a crash or a full disk tore is passed over, so that its run counts as missing.
     pub(crate) fn read(dir: &Path) -> Result<Self, Error> {
         let path = dir.join(FILE);
-        let bytes = match fs::read(&path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
+        let mut ledger = Self::default();
+        let file = match File::open(&path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(ledger),
             other => other.map_err(Error::io("read", &path))?,
         };
-        let mut ledger = Self::default();
-        for line in bytes.split(|&byte| byte == b'\n') {
-            if let Ok(line) = serde_json::from_slice(line) {
+        for line in BufReader::new(file).split(b'\n') {
+            if let Ok(mut line) = serde_json::from_slice(&line.map_err(Error::io("read", &path))?) {
+                // Recordings are large, and users delete them.
+                if let Line::Run {
+                    key,
+                    replication,
+                    measured,
+                } = &mut line
+                    && measured.recorded.is_on()
+                    && !recordings::path(dir, key, *replication).exists()
+                {
+                    measured.recorded = Record::default();
+                }
                 ledger.apply(line);
             }
         }
@@ -90,6 +105,13 @@ impl Ledger {
         }
     }
 
+    /// Makes failed runs missing, so that they are tried again.
+    pub(crate) fn forget_failures(&mut self) {
+        self.runs
+            .values_mut()
+            .for_each(|runs| runs.retain(|_, ending| ending.is_ok()));
+    }
+
     pub(crate) fn get(&self, key: &str, replication: u32) -> Option<&Ending> {
         self.runs.get(key)?.get(&replication)
     }
@@ -106,5 +128,74 @@ impl Ledger {
             Some(Err(_)) => Known::Never,
             None => Known::NotYet,
         }
+    }
+}
+
+/// How much work a power cut may cost. A crash of the program costs none.
+const SYNC_INTERVAL: Duration = Duration::from_secs(1);
+
+/// The journal, open for appending.
+pub(super) struct Journal {
+    file: File,
+    path: PathBuf,
+    /// The last line may lack its end, and must not swallow the next.
+    is_torn: bool,
+    synced: Instant,
+}
+
+impl Journal {
+    pub(super) fn open(dir: &Path) -> Result<Self, Error> {
+        let path = dir.join(FILE);
+        let file = File::options()
+            .read(true)
+            .append(true)
+            .create(true)
+            .open(&path);
+        let mut file = file.map_err(Error::io("open", &path))?;
+        let mut last = [b'\n'];
+        if file.seek(SeekFrom::End(-1)).is_ok() {
+            file.read_exact(&mut last)
+                .map_err(Error::io("read", &path))?;
+        }
+        Ok(Self {
+            file,
+            path,
+            is_torn: last != [b'\n'],
+            synced: Instant::now(),
+        })
+    }
+
+    pub(super) fn append(&mut self, lines: &[Line]) -> Result<(), Error> {
+        if lines.is_empty() {
+            return Ok(());
+        }
+        self.write(lines).map_err(Error::io("write", &self.path))?;
+        if self.synced.elapsed() > SYNC_INTERVAL {
+            self.sync()
+        } else {
+            Ok(())
+        }
+    }
+
+    fn write(&mut self, lines: &[Line]) -> io::Result<()> {
+        let mut bytes = if self.is_torn {
+            vec![b'\n']
+        } else {
+            Vec::new()
+        };
+        for line in lines {
+            serde_json::to_writer(&mut bytes, line)?;
+            bytes.push(b'\n');
+        }
+        let written = self.file.write_all(&bytes);
+        self.is_torn = written.is_err();
+        written
+    }
+
+    pub(super) fn sync(&mut self) -> Result<(), Error> {
+        self.synced = Instant::now();
+        self.file
+            .sync_data()
+            .map_err(Error::io("write", &self.path))
     }
 }

@@ -1,13 +1,14 @@
 //! `study.json`: what a folder's runs are, so that it can be read without planning the study again.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::Read;
 use std::path::Path;
 use std::{fs, io};
 
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
 use crate::replications::Replications;
+use crate::{Error, Failure, digest};
 
 pub(crate) const FILE: &str = "study.json";
 /// Raised when an older program would misread the folder. Every earlier format stays readable.
@@ -81,8 +82,10 @@ pub(crate) struct Manifest {
     pub(crate) command: Option<String>,
     pub(crate) scenario: String,
     pub(crate) notes: Vec<String>,
-    /// The settings that are the same at every point, by dotted key, to name what differs.
-    pub(crate) fixed: BTreeMap<String, String>,
+    /// The settings by dotted key, to name what differs. One that is swept or varies is `None`.
+    pub(crate) fixed: BTreeMap<String, Option<String>>,
+    /// The keys of runs that depend on code of the user's.
+    pub(crate) own: BTreeSet<String>,
     pub(crate) schedulers: Vec<String>,
     pub(crate) baselines: Vec<String>,
     pub(crate) replications: Replications,
@@ -124,9 +127,20 @@ impl Manifest {
         Ok(manifest)
     }
 
+    /// Whether the folder has a manifest of ours, of any format.
+    pub(crate) fn is_at(dir: &Path) -> bool {
+        let mut start = Vec::new();
+        let read =
+            fs::File::open(dir.join(FILE)).and_then(|file| file.take(64).read_to_end(&mut start));
+        let start: String = String::from_utf8_lossy(&start).split_whitespace().collect();
+        read.is_ok() && start.starts_with("{\"format\":") && dir.join(super::journal::FILE).exists()
+    }
+
     fn is_consistent(&self) -> bool {
         let fits = |point: &Point| {
-            point.values.len() == self.axes.len() && point.keys.len() == self.schedulers.len()
+            point.values.len() == self.axes.len()
+                && point.keys.len() == self.schedulers.len()
+                && point.keys.iter().all(|key| digest::is_digest(key))
         };
         self.points.iter().all(fits)
             && self
@@ -142,6 +156,29 @@ impl Manifest {
             .map(|(axis, value)| format!("{}={}", axis.key, value.text))
             .collect();
         words.join(", ")
+    }
+
+    /// A run in the words of `--only`.
+    pub(crate) fn name(&self, point: usize, scheduler: usize, replication: u32) -> String {
+        let point = if self.axes.is_empty() {
+            String::new()
+        } else {
+            self.describe(point) + ", "
+        };
+        format!(
+            "{point}scheduler={}, replication={replication}",
+            self.schedulers[scheduler]
+        )
+    }
+
+    pub(crate) fn explain(&self, failure: &Failure) -> String {
+        let Failure {
+            point,
+            scheduler,
+            replication,
+            message,
+        } = failure;
+        format!("{}: {message}", self.name(*point, *scheduler, *replication))
     }
 }
 

@@ -5,7 +5,7 @@ use crate::{Better, Estimate};
 
 /// A shortfall of this share of the baseline's packets bars a win on delay even where it is too
 /// noisy to be significant: heavy tails must not hide a large one.
-const LARGE_SHORTFALL: f64 = 0.01;
+pub(super) const LARGE_SHORTFALL: f64 = 0.01;
 
 /// What a paired comparison shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -117,17 +117,20 @@ impl Results {
 
     /// Delay counts only the packets that were sent, so withholding the awkward ones lowers it.
     fn delivers_less(&self, ours: &[Run], theirs: &[Run]) -> bool {
-        let Ok(sent) = self.metric("packets_sent") else {
-            return false;
-        };
-        paired(ours, theirs, |run| run.metrics[sent]).is_some_and(|(surplus, base)| {
+        self.surplus(ours, theirs).is_some_and(|(surplus, base)| {
             surplus.mean < 0.0
                 && (surplus.excludes_zero() || -surplus.mean > LARGE_SHORTFALL * base)
         })
     }
+
+    /// How many more packets we send than they do, and how many they send.
+    pub(super) fn surplus(&self, ours: &[Run], theirs: &[Run]) -> Option<(Estimate, f64)> {
+        let sent = self.metric("packets_sent").ok()?;
+        paired(ours, theirs, |run| run.metrics[sent])
+    }
 }
 
-fn is_delay(metric: &str) -> bool {
+pub(super) fn is_delay(metric: &str) -> bool {
     metric.ends_with("_delay_ms") || metric == "mean_end_to_end_ms"
 }
 

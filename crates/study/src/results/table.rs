@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Comparison, Results, Run, Summary};
+use super::{Comparison, Failure, Results, Run, Summary};
 
 /// One cell of a [`Table`].
 #[derive(Clone, Debug, PartialEq)]
@@ -51,7 +51,7 @@ impl Table<'_> {
     }
 }
 
-fn field(cell: &Cell) -> String {
+pub(crate) fn field(cell: &Cell) -> String {
     match cell {
         Cell::Empty => String::new(),
         Cell::Integer(value) => value.to_string(),
@@ -75,7 +75,7 @@ impl Results {
     pub fn runs_table(&self) -> Table<'_> {
         let names = self.metrics().iter().map(|metric| metric.name.clone());
         let row = |run: &Run| {
-            let mut cells = self.run_cells(run);
+            let mut cells = self.run_cells(run.point, run.scheduler, run.replication);
             cells.extend(run.metrics.iter().map(|&value| Cell::from(value)));
             cells
         };
@@ -88,7 +88,7 @@ impl Results {
     /// timing.csv.
     pub fn timing_table(&self) -> Table<'_> {
         let row = |run: &Run| {
-            let mut cells = self.run_cells(run);
+            let mut cells = self.run_cells(run.point, run.scheduler, run.replication);
             cells.extend(
                 [Some(run.timing.run_s), run.timing.scheduler_us_per_frame].map(Cell::from),
             );
@@ -98,6 +98,19 @@ impl Results {
         Table {
             columns,
             rows: Box::new(self.runs.iter().map(row)),
+        }
+    }
+
+    /// failures.csv.
+    pub fn failures_table(&self) -> Table<'_> {
+        let row = |failure: &Failure| {
+            let mut cells = self.run_cells(failure.point, failure.scheduler, failure.replication);
+            cells.push(failure.message.as_str().into());
+            cells
+        };
+        Table {
+            columns: self.run_columns(["message".to_owned()]),
+            rows: Box::new(self.failures.iter().map(row)),
         }
     }
 
@@ -188,9 +201,9 @@ impl Results {
         columns
     }
 
-    pub(crate) fn run_cells(&self, run: &Run) -> Vec<Cell> {
-        let mut cells = self.point_cells(run.point, run.scheduler);
-        cells.extend([run.replication.into(), self.points()[run.point].seed].map(Cell::Integer));
+    pub(crate) fn run_cells(&self, point: usize, scheduler: usize, replication: u32) -> Vec<Cell> {
+        let mut cells = self.point_cells(point, scheduler);
+        cells.extend([replication.into(), self.points()[point].seed].map(Cell::Integer));
         cells
     }
 }

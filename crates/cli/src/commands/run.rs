@@ -1,0 +1,110 @@
+//! `aapn run`.
+
+use std::path::{Path, PathBuf};
+
+use aapn_study::{Options, Plan, Record, Results, Scenario, Shard};
+
+use super::Context;
+use crate::error::Error;
+use crate::session::{self, Flags, Session};
+use crate::{console, tables};
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// A TOML file, such as `aapn init` writes
+    scenario: PathBuf,
+    #[command(flatten)]
+    flags: Flags,
+    #[command(flatten)]
+    part: Part,
+}
+
+/// The flags that choose which runs to do, and what to keep of them.
+#[derive(clap::Args)]
+pub(super) struct Part {
+    /// List the runs and estimate their time, and write nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Do the K-th of N parts, counted from 1; `aapn merge` joins them
+    #[arg(long, value_name = "K/N")]
+    shard: Option<Shard>,
+    /// Do only the runs with this value in this column of runs.csv (repeatable)
+    #[arg(long, value_name = "KEY=VALUE")]
+    only: Vec<String>,
+    /// Also keep each run's time series (frames), its figures per pair (pairs), or both
+    #[arg(long, value_name = "frames,pairs")]
+    record: Vec<Record>,
+}
+
+pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> {
+    let session = Session::new(&arguments.flags, context)?;
+    study(
+        &session,
+        Scenario::read(&arguments.scenario)?,
+        &arguments.part,
+        tables::summary,
+    )
+}
+
+/// Runs a scenario, draws it, and prints `table`.
+pub(super) fn study(
+    session: &Session,
+    scenario: Scenario,
+    part: &Part,
+    table: fn(&Results) -> String,
+) -> Result<(), Error> {
+    let dir = session.out(scenario.name());
+    let plan = session.plan(scenario, &[])?;
+    let mut options = session.options(
+        part.record
+            .iter()
+            .copied()
+            .fold(Record::default(), Record::with),
+    );
+    options.shard = part.shard;
+    options.only.clone_from(&part.only);
+    if part.dry_run {
+        return preview(session, &plan, &dir, &options);
+    }
+    let results = session.run_with(&plan, &dir, &options)?;
+    if let Some(shard) = part.shard.filter(|_| !results.missing().is_empty()) {
+        session.say(format_args!(
+            "shard {shard} is in {}; `aapn merge` joins the shards",
+            dir.display()
+        ));
+        return session::check_failures(&results);
+    }
+    let (findings, notes) = session::draw(&results, session.threads())?;
+    notes.iter().for_each(|note| session.note(note));
+    let mut printed = Ok(());
+    if !results.runs().is_empty() {
+        printed = console::print(
+            [table(&results), findings.join("\n")]
+                .join("\n\n")
+                .trim_end(),
+        );
+        session.say(format_args!("open {}", dir.join("report.html").display()));
+    }
+    session::check_failures(&results).and(printed)
+}
+
+fn preview(session: &Session, plan: &Plan, dir: &Path, options: &Options) -> Result<(), Error> {
+    let preview = plan.preview(dir, options, session.threads())?;
+    plan.notes().iter().for_each(|note| session.note(note));
+    let mut csv = Vec::new();
+    preview.table().write_csv(&mut csv).map_err(Error::failed)?;
+    console::print(String::from_utf8_lossy(&csv).trim_end())?;
+    console::say(format_args!(
+        "{} runs, {} to simulate: {:.0} million packets in about {}{}",
+        preview.runs,
+        preview.to_simulate,
+        preview.packets / 1e6,
+        tables::duration(preview.duration),
+        if preview.may_grow {
+            "; run.precision may add more"
+        } else {
+            ""
+        }
+    ));
+    Ok(())
+}

@@ -1,0 +1,35 @@
+//! Short names for contents.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader};
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+
+pub(crate) fn of_text(text: &str) -> String {
+    hex(&Sha256::digest(text))
+}
+
+pub(crate) fn of_file(path: &Path) -> io::Result<String> {
+    let mut file = BufReader::with_capacity(1 << 18, File::open(path)?);
+    let mut hasher = Sha256::new();
+    while let block @ [_, ..] = file.fill_buf()? {
+        hasher.update(block);
+        let length = block.len();
+        file.consume(length);
+    }
+    Ok(hex(&hasher.finalize()))
+}
+
+/// Whether `key` is one of ours, and so safe in a file's name.
+pub(crate) fn is_digest(key: &str) -> bool {
+    key.len() == 24 && key.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+/// The first 96 bits, which a million runs share by chance once in 10¹⁷ studies.
+fn hex(digest: &[u8]) -> String {
+    digest[..12]
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
+}

@@ -1,0 +1,110 @@
+//! Files that are never seen half written, and the lock that keeps out a second writer.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use crate::Error;
+
+/// A file under a hidden name, which takes the place of `path` once it is whole.
+pub(crate) struct Replacement {
+    out: BufWriter<File>,
+    draft: PathBuf,
+    path: PathBuf,
+}
+
+impl Replacement {
+    pub(crate) fn new(path: &Path) -> io::Result<Self> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let draft = path.with_file_name(format!(".{name}.part"));
+        let out = BufWriter::with_capacity(1 << 16, File::create(&draft)?);
+        Ok(Self {
+            out,
+            draft,
+            path: path.to_owned(),
+        })
+    }
+
+    pub(crate) fn commit(mut self) -> io::Result<()> {
+        self.out.flush()?;
+        fs::rename(&self.draft, &self.path)
+    }
+}
+
+impl Write for Replacement {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+impl Drop for Replacement {
+    fn drop(&mut self) {
+        // After a commit there is nothing left to remove.
+        let _ = fs::remove_file(&self.draft);
+    }
+}
+
+pub(crate) fn replace(
+    path: &Path,
+    write: impl FnOnce(&mut Replacement) -> io::Result<()>,
+) -> Result<(), Error> {
+    let written =
+        Replacement::new(path).and_then(|mut file| write(&mut file).and_then(|()| file.commit()));
+    written.map_err(Error::io("write", path))
+}
+
+pub(super) fn remove(
+    dir: &Path,
+    names: impl Iterator<Item = impl AsRef<Path>>,
+) -> Result<(), Error> {
+    for path in names.map(|name| dir.join(name)) {
+        match fs::remove_file(&path) {
+            Err(error) if error.kind() != io::ErrorKind::NotFound => {
+                return Err(Error::io("remove", &path)(error));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// Copies a file, making its folder. The two paths may be one.
+pub(crate) fn copy(from: &Path, to: &Path) -> Result<(), Error> {
+    let folder = to.parent().unwrap_or(to);
+    fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
+    let mut source = File::open(from).map_err(Error::io("read", from))?;
+    replace(to, |out| io::copy(&mut source, out).map(drop))
+}
+
+/// The system's lock on a file, which ends with the process however that ends.
+pub(super) struct Lock(File);
+
+impl Lock {
+    pub(super) fn take(dir: &Path) -> Result<Self, Error> {
+        let path = dir.join(super::LOCK);
+        let file = File::options()
+            .append(true)
+            .create(true)
+            .open(&path)
+            .map_err(Error::io("create", &path))?;
+        match file.try_lock() {
+            Err(TryLockError::WouldBlock) => Err(Error::Locked(dir.to_owned())),
+            // Some clusters' file systems have no locks, and must still be usable.
+            Err(TryLockError::Error(error)) if error.kind() != io::ErrorKind::Unsupported => {
+                Err(Error::io("lock", &path)(error))
+            }
+            _ => Ok(Self(file)),
+        }
+    }
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        // Closing is not enough while a child that another thread is starting shares the file.
+        let _ = self.0.unlock();
+    }
+}

@@ -1,0 +1,102 @@
+//! Joining the shards of a study.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use super::journal::Line;
+use super::{Folder, LOGS, difference};
+use crate::{Error, Results, Run};
+
+/// The most conflicts that an error lists.
+const LISTED: usize = 10;
+
+/// A point, a scheduler and a replication.
+type Place = (usize, usize, u32);
+
+/// Joins result folders of one study into `out`, which may be new or one of them.
+///
+/// Folders of different studies, or with different figures for one run, are refused before anything
+/// is written. Runs that no folder has are [`Results::missing`].
+pub fn merge(dirs: &[impl AsRef<Path>], out: &Path) -> Result<Results, Error> {
+    let shards = dirs
+        .iter()
+        .map(Results::load)
+        .collect::<Result<Vec<_>, _>>()?;
+    let first = shards
+        .first()
+        .ok_or_else(|| Error::Input("name the folders to merge".into()))?;
+    for shard in &shards[1..] {
+        if let Some(difference) = difference::in_plans(&first.manifest, &shard.manifest) {
+            return Err(Error::Input(format!(
+                "{} (here) is not a shard of the study in {} (there): {difference}. Run it again with the same scenario",
+                shard.dir().display(),
+                first.dir().display()
+            )));
+        }
+    }
+    let runs = choose(&shards)?;
+    let mut folder = Folder::open(out, &first.manifest, false)?;
+    let mut lines = Vec::new();
+    for (shard, run) in runs.into_values() {
+        let held = folder.ledger.get(shard.key(run), run.replication);
+        if !matches!(held, Some(Ok(held)) if held.recorded.covers(run.recorded)) {
+            lines.push(shard.line(run, out)?);
+        }
+    }
+    for shard in &shards {
+        lines.extend(shard.failures().iter().map(|failure| Line::Failed {
+            key: shard.points()[failure.point].keys[failure.scheduler].clone(),
+            replication: failure.replication,
+            message: failure.message.clone(),
+        }));
+        copy_logs(shard.dir(), out)?;
+    }
+    folder.append(lines)?;
+    folder.finish(first.manifest.clone())
+}
+
+/// One copy of each run: of equal ones, that with the fuller recording.
+fn choose(shards: &[Results]) -> Result<BTreeMap<Place, (&Results, &Run)>, Error> {
+    let mut chosen: BTreeMap<Place, (&Results, &Run)> = BTreeMap::new();
+    let mut conflicts = Vec::new();
+    for (shard, run) in shards
+        .iter()
+        .flat_map(|shard| shard.runs().iter().map(move |run| (shard, run)))
+    {
+        let held = chosen
+            .entry((run.point, run.scheduler, run.replication))
+            .or_insert((shard, run));
+        if held.1.metrics != run.metrics {
+            let name = shard
+                .manifest
+                .name(run.point, run.scheduler, run.replication);
+            conflicts.push(format!(
+                "\n  {name}: {} and {}",
+                held.0.dir().display(),
+                shard.dir().display()
+            ));
+        } else if !held.1.recorded.covers(run.recorded) {
+            *held = (shard, run);
+        }
+    }
+    if conflicts.is_empty() {
+        return Ok(chosen);
+    }
+    Err(Error::Input(format!(
+        "the folders conflict: they hold different figures for {} of the runs. Leave one out, or run it again with --fresh{}",
+        conflicts.len(),
+        conflicts[..conflicts.len().min(LISTED)].concat()
+    )))
+}
+
+fn copy_logs(from: &Path, to: &Path) -> Result<(), Error> {
+    for entry in fs::read_dir(from.join(LOGS))
+        .into_iter()
+        .flatten()
+        .flatten()
+    {
+        super::files::copy(&entry.path(), &to.join(LOGS).join(entry.file_name()))?;
+    }
+    Ok(())
+}

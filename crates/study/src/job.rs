@@ -1,0 +1,305 @@
+//! The unit of work that threads, shards and clusters hand out, and the worker that does it.
+
+use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use aapn_network::{Control, Inputs, Model, Outcome, Settings};
+use aapn_scheduler::{Entry, Options};
+use aapn_sim_core::SettingError;
+use rayon::ThreadPool;
+use serde::{Deserialize, Serialize};
+
+use crate::folder::journal::Measured;
+use crate::{External, Record, Recording, Registries, Timing, VERSION, digest};
+
+/// The settings of a point, apart from its schedulers.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Workload {
+    pub(crate) version: String,
+    pub(crate) settings: Settings,
+    pub(crate) seed: u64,
+    pub(crate) file_digest: Option<String>,
+    pub(crate) size: Size,
+}
+
+/// What one run of a workload takes.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Size {
+    pub(crate) packets: f64,
+    frames: u64,
+    nodes: u64,
+    stars: u64,
+    /// In a frame, over all wavelengths.
+    slots: u64,
+    /// Bytes for a job of one scheduler, and for each further one.
+    memory: (u64, u64),
+    /// Bytes of recording: frames alone, pairs alone, and both.
+    recording: [u64; 3],
+}
+
+impl Size {
+    pub(crate) fn of(model: &Model) -> Self {
+        let network = &model.settings().network;
+        let count = |setting: Option<usize>| setting.unwrap_or(1) as u64;
+        let alone = model.memory_bytes(1);
+        Self {
+            packets: model.expected_packets(),
+            frames: model.frames(),
+            nodes: model.nodes() as u64,
+            stars: count(network.stars),
+            slots: count(network.slots_per_frame) * count(network.wavelengths),
+            memory: (alone, model.memory_bytes(2).saturating_sub(alone)),
+            recording: [(true, false), (false, true), (true, true)].map(|(frames, pairs)| {
+                model.recording_bytes(Record::new(frames, pairs).for_network())
+            }),
+        }
+    }
+
+    pub(crate) fn memory(&self, schedulers: usize) -> u64 {
+        let further = schedulers.saturating_sub(1) as u64;
+        self.memory
+            .0
+            .saturating_add(self.memory.1.saturating_mul(further))
+    }
+
+    pub(crate) fn recording(&self, record: Record) -> u64 {
+        match (record.frames, record.pairs) {
+            (false, false) => 0,
+            (true, false) => self.recording[0],
+            (false, true) => self.recording[1],
+            (true, true) => self.recording[2],
+        }
+    }
+
+    /// A job's work, in what one scheduler spends on a packet. It orders jobs and paces the bar.
+    pub(crate) fn work(&self, schedulers: usize) -> f64 {
+        let frame = (self.stars * self.nodes) as f64 * (50 * self.nodes + 10 * self.slots) as f64;
+        self.packets + schedulers as f64 * (self.packets + self.frames as f64 * frame)
+    }
+}
+
+/// One scheduler with its options, on one workload.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Task {
+    pub(crate) key: String,
+    pub(crate) name: String,
+    pub(crate) options: Options,
+    /// It runs code of the user's, which no version number pins.
+    pub(crate) is_own: bool,
+    pub(crate) external: Option<External>,
+    /// The first place in the plan that it fills.
+    pub(crate) point: usize,
+    pub(crate) scheduler: usize,
+    /// How the names of its standard error's files start.
+    pub(crate) log: String,
+}
+
+/// One point and replication with some of the schedulers, over one stream of traffic.
+/// It can be serialised, to be done by a [`Worker`] on another machine.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Job {
+    pub(crate) workload: Arc<Workload>,
+    pub(crate) replication: u32,
+    pub(crate) tasks: Vec<Arc<Task>>,
+    pub(crate) record: Record,
+    /// The folder for external schedulers' standard error.
+    pub(crate) logs: Arc<PathBuf>,
+}
+
+impl Job {
+    /// How many runs it is.
+    pub fn runs(&self) -> usize {
+        self.tasks.len()
+    }
+
+    pub(crate) fn work(&self) -> f64 {
+        self.workload.size.work(self.runs())
+    }
+}
+
+/// What came of a [`Job`], to be given to [`Study::store`](crate::Study::store). It can be serialised.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Done {
+    pub(crate) replication: u32,
+    /// By key. Runs that were cancelled are left out.
+    pub(crate) runs: Vec<(String, Result<Finished, String>)>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Finished {
+    pub(crate) measured: Measured,
+    pub(crate) recording: Option<Recording>,
+}
+
+/// Does jobs, reading each input file once. Clones share what has been read.
+#[derive(Clone)]
+pub struct Worker {
+    registries: Arc<Registries>,
+    inputs: Inputs,
+    digests: Arc<Mutex<HashMap<PathBuf, String>>>,
+}
+
+/// What a job is told while it runs.
+#[derive(Clone, Copy)]
+pub(crate) struct Reins<'a> {
+    pub(crate) cancel: &'a Arc<AtomicBool>,
+    /// Takes the share of the job that is done.
+    pub(crate) progress: &'a (dyn Fn(f64) + Sync),
+    pub(crate) pool: Option<&'a ThreadPool>,
+}
+
+impl Worker {
+    /// A worker that knows these schedulers and predictors.
+    pub fn new(registries: Registries) -> Self {
+        Self {
+            registries: Arc::new(registries),
+            inputs: Inputs::default(),
+            digests: Arc::default(),
+        }
+    }
+
+    /// Does a job on the calling thread. Whatever goes wrong is reported as failed runs.
+    pub fn run(&self, job: &Job, cancel: &Arc<AtomicBool>) -> Done {
+        self.run_with(
+            job,
+            Reins {
+                cancel,
+                progress: &|_| {},
+                pool: None,
+            },
+        )
+    }
+
+    pub(crate) fn run_with(&self, job: &Job, reins: Reins) -> Done {
+        let endings = self.simulate(job, reins);
+        let endings =
+            endings.unwrap_or_else(|cause| job.tasks.iter().map(|_| Err(cause.clone())).collect());
+        // Ctrl-C may reach a user's scheduler first, and what it then raises is no failure.
+        let is_cancelled = reins.cancel.load(Ordering::Relaxed);
+        let runs = job.tasks.iter().map(|task| task.key.clone()).zip(endings);
+        let runs = runs
+            .filter(|(_, ending)| ending.is_ok() || !is_cancelled)
+            .collect();
+        Done {
+            replication: job.replication,
+            runs,
+        }
+    }
+
+    pub(crate) fn registries(&self) -> &Registries {
+        &self.registries
+    }
+
+    pub(crate) fn model(&self, settings: &Settings, seed: u64) -> Result<Model, SettingError> {
+        Model::new(settings, &self.registries.predictors, seed, &self.inputs)
+    }
+
+    pub(crate) fn digest(&self, file: &Path) -> Result<String, String> {
+        let mut digests = self.digests.lock().unwrap_or_else(PoisonError::into_inner);
+        if !digests.contains_key(file) {
+            let digest = digest::of_file(file)
+                .map_err(|error| format!("cannot read {}: {error}", file.display()))?;
+            digests.insert(file.to_owned(), digest);
+        }
+        Ok(digests[file].clone())
+    }
+
+    /// On another machine, neither the program nor the file need be what the plan saw.
+    fn checked_model(&self, workload: &Workload) -> Result<Model, String> {
+        if workload.version != VERSION {
+            let planned = &workload.version;
+            return Err(format!(
+                "the worker has aapn {VERSION}, but the study is for {planned}; install that"
+            ));
+        }
+        if let Some(file) = &workload.settings.traffic.file
+            && Some(self.digest(file)?) != workload.file_digest
+        {
+            return Err(format!(
+                "the worker's {} is not the study's; copy it there again",
+                file.display()
+            ));
+        }
+        self.model(&workload.settings, workload.seed)
+            .map_err(|error| error.to_string())
+    }
+
+    fn simulate(&self, job: &Job, reins: Reins) -> Result<Vec<Result<Finished, String>>, String> {
+        let model = self.checked_model(&job.workload)?;
+        let scheduler =
+            |task: &Arc<Task>| Ok((self.entry(task, job, reins.cancel)?, task.options.clone()));
+        let schedulers = job
+            .tasks
+            .iter()
+            .map(scheduler)
+            .collect::<Result<_, String>>()?;
+        let mut order =
+            aapn_network::Job::new(job.workload.seed, job.replication.into(), schedulers);
+        order.record = job.record.for_network();
+        let mut control = Control::default();
+        (control.cancel, control.progress, control.pool) =
+            (Some(&**reins.cancel), Some(reins.progress), reins.pool);
+        // The network contains a scheduler's panic. This is for a predictor's, which all its runs share.
+        let outcomes = catch_unwind(AssertUnwindSafe(|| {
+            aapn_network::simulate(&model, &order, &control)
+        }));
+        let outcomes =
+            outcomes.map_err(|_| "the job panicked, with the message on standard error")?;
+        Ok(outcomes
+            .into_iter()
+            .map(|it| {
+                it.map(|it| finished(it, job))
+                    .map_err(|error| error.to_string())
+            })
+            .collect())
+    }
+
+    fn entry(&self, task: &Task, job: &Job, cancel: &Arc<AtomicBool>) -> Result<Entry, String> {
+        let Some(external) = &task.external else {
+            return self
+                .registries
+                .schedulers
+                .get(&task.name)
+                .cloned()
+                .map_err(|error| error.to_string());
+        };
+        let log = job
+            .logs
+            .join(format!("{}-replication{}", task.log, job.replication));
+        Ok(external.entry(Some(log), Arc::clone(cancel)))
+    }
+}
+
+fn finished(outcome: Outcome, job: &Job) -> Finished {
+    let aapn_network::Timing {
+        traffic,
+        network,
+        scheduler,
+        frames,
+        ..
+    } = outcome.timing;
+    let run = traffic / job.runs() as u32 + network + scheduler;
+    let timing = Timing {
+        run_s: run.as_micros() as f64 / 1e6,
+        scheduler_us_per_frame: scheduler
+            .as_nanos()
+            .checked_div(frames.into())
+            .map(|it| it as f64 / 1e3),
+    };
+    let metrics = outcome
+        .metrics
+        .iter()
+        .map(|value| value.filter(|it| it.is_finite()))
+        .collect();
+    Finished {
+        measured: Measured {
+            metrics,
+            timing,
+            recorded: job.record,
+        },
+        recording: job.record.is_on().then_some(outcome.recording),
+    }
+}

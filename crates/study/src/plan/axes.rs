@@ -1,0 +1,98 @@
+//! The swept keys as columns: one spelling for each value, and a number where there is one.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use aapn_sim_core::{BitRate, Bits, Time};
+
+use crate::scenario::{Draft, FILE, Fault};
+use crate::{Axis, Point, Value};
+
+/// A quantity's unit as a column's suffix, and its size in that unit.
+pub(crate) fn quantity(text: &str) -> Option<(&'static str, f64)> {
+    let time = || Some(("ms", text.parse::<Time>().ok()?.millis()));
+    let rate = || Some(("gbps", text.parse::<BitRate>().ok()?.get() as f64 / 1e9));
+    let size = || Some(("bits", text.parse::<Bits>().ok()?.get() as f64));
+    text.ends_with(char::is_alphabetic)
+        .then(|| time().or_else(rate).or_else(size))?
+}
+
+/// Finishes the values of `points`, which have only their text and plain numbers so far.
+pub(super) fn finish(draft: &Draft, points: &mut [Point]) -> Result<Vec<Axis>, Fault> {
+    let mut axes = Vec::new();
+    for (at, (dimension, swept)) in draft.sweep.keys().enumerate() {
+        let mut values: Vec<_> = points
+            .iter_mut()
+            .map(|point| &mut point.values[at])
+            .collect();
+        let is_setting = ["network.", "traffic.", "run."]
+            .iter()
+            .any(|it| swept.key.starts_with(it));
+        let unit = match swept.key.as_str() {
+            FILE => {
+                shorten(&mut values);
+                None
+            }
+            _ if is_setting => add_numbers(&mut values),
+            _ => None,
+        };
+        axes.push(Axis {
+            key: swept.key.clone(),
+            unit: unit.map(str::to_owned),
+            dimension,
+        });
+    }
+    check_distinct(draft, points)?;
+    Ok(axes)
+}
+
+fn add_numbers(values: &mut [&mut Value]) -> Option<&'static str> {
+    let mut unit = None;
+    for value in values {
+        if let Some((suffix, number)) = quantity(&value.text) {
+            (unit, value.number) = (Some(suffix), Some(number));
+        }
+    }
+    unit
+}
+
+/// Drops the folders that all files share, so that the rows do not depend on where a project lies.
+fn shorten(values: &mut [&mut Value]) {
+    let mut paths = values
+        .iter()
+        .map(|value| Path::new(&value.text))
+        .filter(|it| it.is_absolute());
+    let others = paths.clone();
+    let holds_all = |folder: &&Path| others.clone().all(|path| path.starts_with(folder));
+    let shared = paths
+        .next()
+        .and_then(|first| first.ancestors().skip(1).find(holds_all));
+    let shared = shared.map(Path::to_owned).unwrap_or_default();
+    for value in values {
+        if let Ok(rest) = Path::new(&value.text).strip_prefix(&shared) {
+            value.text = rest.to_string_lossy().replace('\\', "/");
+        }
+    }
+}
+
+/// Two rows of summary.csv must never bear the same name.
+fn check_distinct(draft: &Draft, points: &[Point]) -> Result<(), Fault> {
+    let (mut stride, mut first) = (points.len(), 0);
+    for side in &draft.sweep.sides {
+        let steps = side[0].values.len();
+        stride /= steps;
+        let mut seen = HashSet::new();
+        for point in points.iter().step_by(stride).take(steps) {
+            let texts: Vec<_> = point.values[first..][..side.len()]
+                .iter()
+                .map(|it| &*it.text)
+                .collect();
+            if let Some(twice) = seen.replace(texts) {
+                let message = format!("the sweep has {} twice; list it once", twice.join(" with "));
+                return Err(Fault::new(&side[0].key, message));
+            }
+        }
+        first += side.len();
+    }
+    Ok(())
+}

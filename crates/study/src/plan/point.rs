@@ -1,0 +1,225 @@
+//! Planning one point of the sweep.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use aapn_network::{METRICS, Model};
+use aapn_scheduler::Options;
+use serde_json::{Value as Json, json};
+
+use super::{Group, Planner, limits};
+use crate::digest;
+use crate::job::{Size, Task, Workload};
+use crate::scenario::{Chosen, FILE, Fault, Tree, flatten, is_unset, option_of, text_of};
+use crate::{Point, VERSION, Value};
+
+/// The swept keys with their values at one point.
+type Swept<'a> = [(&'a str, &'a Json)];
+
+impl Planner<'_> {
+    pub(super) fn point(&mut self, at: usize) -> Result<Point, Fault> {
+        let swept = self.draft.sweep.at(at);
+        self.resolve(at, &swept).map_err(|fault| {
+            let others = swept.iter().filter(|(key, _)| *key != fault.key);
+            let others: Vec<_> = others
+                .map(|(key, value)| format!("{key}={}", text_of(value)))
+                .collect();
+            // A fault of the first point is most likely one of every point.
+            if at == 0 || others.is_empty() {
+                return fault;
+            }
+            Fault::new(
+                fault.key,
+                format_args!("{} (at {})", fault.message, others.join(", ")),
+            )
+        })
+    }
+
+    fn resolve(&mut self, at: usize, swept: &Swept) -> Result<Point, Fault> {
+        let given = self
+            .draft
+            .given
+            .iter()
+            .map(|(key, value)| (key.as_str(), value));
+        let settings = swept
+            .iter()
+            .copied()
+            .filter(|(key, _)| !key.starts_with("schedulers."));
+        let chosen = Chosen::new(given.chain(settings))?;
+        let model = self.worker.model(&chosen.settings, chosen.seed);
+        let model = model.map_err(|error| Fault::new(error.key, error.message))?;
+        limits::check_memory(model.memory_bytes(1))?;
+        for note in model.notes() {
+            if !self.notes.contains(note) {
+                self.notes.push(note.clone());
+            }
+        }
+        let mut resolved = flatten(model.settings(), chosen.seed);
+        let typed = flatten(&chosen.settings, chosen.seed);
+        let seed = chosen.seed;
+        let (group, digest) = self.group(chosen, &model, &resolved)?;
+        self.groups[group].points.push(at);
+        let mut keys = Vec::new();
+        for member in 0..self.draft.members.len() {
+            let task = self.task(member, at, swept, &model, &digest)?;
+            self.list_options(member, &task, &mut resolved);
+            keys.push(task.key.clone());
+            self.groups[group]
+                .tasks
+                .entry(task.key.clone())
+                .or_insert_with(|| Arc::new(task));
+        }
+        self.common.add(
+            &resolved,
+            self.groups[group].workload.file_digest.as_deref(),
+        );
+        let values = swept
+            .iter()
+            .map(|&(key, raw)| spelling(key, raw, &typed, &resolved))
+            .collect();
+        Ok(Point { values, seed, keys })
+    }
+
+    /// The group of the point's workload, and the workload's digest.
+    fn group(
+        &mut self,
+        chosen: Chosen,
+        model: &Model,
+        resolved: &Tree,
+    ) -> Result<(usize, String), Fault> {
+        let file = chosen.settings.traffic.file.as_deref();
+        let file_digest = file.map(|file| self.worker.digest(file)).transpose();
+        let file_digest = file_digest.map_err(|cause| Fault::new(FILE, cause))?;
+        let mut settings = resolved.clone();
+        settings.insert(FILE.to_owned(), json!(file_digest));
+        let metrics: Vec<_> = METRICS.iter().map(|metric| metric.name).collect();
+        let digest = digest::of_text(&json!([VERSION, metrics, settings]).to_string());
+        let group = *self
+            .known
+            .entry(digest.clone())
+            .or_insert(self.groups.len());
+        if group == self.groups.len() {
+            let Chosen { settings, seed } = chosen;
+            let version = VERSION.to_owned();
+            let workload = Workload {
+                version,
+                settings,
+                seed,
+                file_digest,
+                size: Size::of(model),
+            };
+            self.groups.push(Group {
+                workload: Arc::new(workload),
+                points: Vec::new(),
+                tasks: HashMap::new(),
+            });
+        }
+        Ok((group, digest))
+    }
+
+    fn task(
+        &self,
+        index: usize,
+        point: usize,
+        swept: &Swept,
+        model: &Model,
+        workload: &str,
+    ) -> Result<Task, Fault> {
+        let member = &self.draft.members[index];
+        let options = self.options(index, swept)?;
+        model
+            .check_scheduler(&member.entry, &options)
+            .map_err(|error| Fault::new(&member.place, error.message))?;
+        let name = member.entry.name().to_owned();
+        let external = self
+            .scenario
+            .externals
+            .iter()
+            .find(|it| it.label() == name)
+            .cloned();
+        let script = external
+            .as_ref()
+            .and_then(|it| self.worker.digest(it.script()?).ok());
+        Ok(Task {
+            key: digest::of_text(&json!([workload, name, options, script]).to_string()),
+            is_own: !member.entry.is_builtin() || !model.has_builtin_predictor(),
+            point,
+            scheduler: index,
+            log: format!("{}-{}-point{point}", index, file_name(&member.label)),
+            name,
+            options,
+            external,
+        })
+    }
+
+    fn options(&self, index: usize, swept: &Swept) -> Result<Options, Fault> {
+        let member = &self.draft.members[index];
+        let mut options = member.options.clone();
+        let mut places = HashMap::new();
+        for &(key, value) in swept {
+            if let Some((_, option)) =
+                option_of(&self.draft.members, key)?.filter(|it| it.0 == index)
+            {
+                options.insert(option.to_owned(), value.clone());
+                places.insert(option, key);
+                if is_unset(value) {
+                    options.shift_remove(option);
+                }
+            }
+        }
+        member.entry.resolve_options(&options).map_err(|error| {
+            let aapn_scheduler::Error::Option { key, .. } = &error else {
+                return Fault::new(&member.place, error);
+            };
+            let by_label = format!("schedulers.{}.{key}", member.label);
+            let place = match places.get(key.as_str()) {
+                Some(&swept) => swept.to_owned(),
+                None if self.scenario.sets(&by_label) => by_label,
+                None => format!("{}.{key}", member.place),
+            };
+            Fault::new(place, error)
+        })
+    }
+
+    /// A user's own scheduler always runs again, so that its options may change within a folder.
+    fn list_options(&self, index: usize, task: &Task, resolved: &mut Tree) {
+        let member = &self.draft.members[index];
+        if member.entry.is_builtin() {
+            let prefix = format!("schedulers.{}", member.label);
+            resolved.insert(format!("{prefix}.name"), task.name.as_str().into());
+            resolved.extend(
+                task.options
+                    .iter()
+                    .map(|(key, it)| (format!("{prefix}.{key}"), it.clone())),
+            );
+        }
+    }
+}
+
+/// A swept value in the spelling that the program itself would write, but not yet rounded to frames.
+fn spelling(key: &str, raw: &Json, typed: &Tree, resolved: &Tree) -> Value {
+    let first = if key.starts_with("predictor.") {
+        resolved
+    } else {
+        typed
+    };
+    let value = first.get(key).or_else(|| resolved.get(key)).unwrap_or(raw);
+    Value {
+        text: text_of(value),
+        number: value.as_f64(),
+    }
+}
+
+/// A label as part of a file's name on any system.
+fn file_name(label: &str) -> String {
+    label
+        .chars()
+        .map(|letter| {
+            if letter.is_ascii_alphanumeric() {
+                letter
+            } else {
+                '_'
+            }
+        })
+        .collect()
+}

@@ -1,0 +1,176 @@
+//! scenario.toml: the scenario with every default filled in.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use serde_json::Value;
+
+use super::settings::{self, FILE, WORKLOAD};
+use super::{Draft, Tree};
+use crate::replications::Replications;
+
+/// What all points have in common, by dotted key. A key that varies holds a null.
+#[derive(Debug, Default)]
+pub(crate) struct Common {
+    values: Option<Tree>,
+    /// The digest of the last point's input file.
+    contents: Option<String>,
+}
+
+impl Common {
+    pub(crate) fn add(&mut self, point: &Tree, contents: Option<&str>) {
+        self.contents = contents.map(str::to_owned);
+        let common = self.values.get_or_insert_with(|| point.clone());
+        for (key, value) in common.iter_mut() {
+            if point.get(key) != Some(value) {
+                *value = Value::Null;
+            }
+        }
+        for key in point.keys() {
+            if !common.contains_key(key) {
+                common.insert(key.clone(), Value::Null);
+            }
+        }
+    }
+
+    /// Each key's value, unless it varies or is swept.
+    fn settled<'a>(
+        &'a self,
+        draft: &'a Draft,
+    ) -> impl Iterator<Item = (&'a String, Option<&'a Value>)> {
+        let is_fixed = |key: &str, value: &Value| !value.is_null() && !draft.sweep.sweeps(key);
+        self.values
+            .iter()
+            .flatten()
+            .map(move |(key, value)| (key, is_fixed(key, value).then_some(value)))
+    }
+
+    pub(crate) fn texts(&self, draft: &Draft) -> BTreeMap<String, Option<String>> {
+        // A file may move; what counts is what it holds.
+        let text = |key: &str, value| match &self.contents {
+            Some(digest) if key == FILE => format!("a file with digest {digest}"),
+            _ => text_of(value),
+        };
+        self.settled(draft)
+            .map(|(key, value)| (key.clone(), value.map(|it| text(key, it))))
+            .collect()
+    }
+
+    /// A default that differs between the points is left out, to be derived again.
+    pub(crate) fn toml(&self, draft: &Draft, replications: &Replications) -> String {
+        let mut flat = Tree::new();
+        for (key, value) in self.settled(draft) {
+            let given = || draft.given.get(key).filter(|_| !draft.sweep.sweeps(key));
+            flat.extend(
+                value
+                    .or_else(given)
+                    .map(|value| (key.clone(), value.clone())),
+            );
+        }
+        flat.extend(settings::replication_keys(replications));
+        let mut text = format!(
+            "title = {}\nschedulers = [\n",
+            inline(&draft.title.as_str().into())
+        );
+        for member in &draft.members {
+            let mut item = Tree::from_iter([("name".to_owned(), member.entry.name().into())]);
+            item.insert("label".to_owned(), member.label.as_str().into());
+            let prefix = format!("schedulers.{}.", member.label);
+            item.extend(member.options.clone());
+            item.extend(flat.iter().filter_map(|(key, value)| {
+                let option = key
+                    .strip_prefix(&prefix)
+                    .filter(|option| !option.contains('.'))?;
+                Some((option.to_owned(), value.clone()))
+            }));
+            let _ = writeln!(text, "    {},", inline(&item.into()));
+        }
+        let _ = writeln!(
+            text,
+            "]\nbaseline = {}",
+            inline(&draft.baselines.clone().into())
+        );
+        for (name, table) in settings::nest(&flat) {
+            push_table(
+                &mut text,
+                &format!("[{name}]"),
+                table.as_object().into_iter().flatten(),
+            );
+        }
+        push_sweep(&mut text, draft);
+        text
+    }
+}
+
+/// In TOML the plain keys of `[sweep]` precede its groups. Where the grid's order is another,
+/// a plain key is written as a group of one.
+fn push_sweep(text: &mut String, draft: &Draft) {
+    let sides = &draft.sweep.sides;
+    let plain = sides
+        .iter()
+        .take_while(|side| side.len() == 1 && side[0].key != WORKLOAD)
+        .count();
+    let lists = |sides: &[Vec<super::sweep::Swept>]| -> Tree {
+        sides
+            .iter()
+            .flatten()
+            .map(|swept| (swept.key.clone(), swept.values.clone().into()))
+            .collect()
+    };
+    if plain > 0 {
+        push_table(text, "[sweep]", lists(&sides[..plain]).iter());
+    }
+    for side in sides[plain..].chunks(1) {
+        push_table(text, "[[sweep.together]]", lists(side).iter());
+    }
+}
+
+fn push_table<'a>(
+    text: &mut String,
+    head: &str,
+    entries: impl Iterator<Item = (&'a String, &'a Value)>,
+) {
+    let _ = writeln!(text, "\n{head}");
+    for (key, value) in entries {
+        let _ = writeln!(text, "{} = {}", bare_key(key), inline(value));
+    }
+}
+
+fn bare_key(key: &str) -> String {
+    let is_bare = !key.is_empty()
+        && key
+            .chars()
+            .all(|it| it.is_ascii_alphanumeric() || "_-".contains(it));
+    if is_bare {
+        key.to_owned()
+    } else {
+        inline(&key.into())
+    }
+}
+
+/// A value as one line of TOML.
+fn inline(value: &Value) -> String {
+    // TOML has no null; in a sweep, "default" means the same.
+    fn without_null(value: &Value) -> Value {
+        match value {
+            Value::Null => "default".into(),
+            Value::Array(items) => items.iter().map(without_null).collect(),
+            Value::Object(table) => table
+                .iter()
+                .map(|(key, it)| (key.clone(), without_null(it)))
+                .collect(),
+            other => other.clone(),
+        }
+    }
+    toml::Value::try_from(without_null(value))
+        .map_or_else(|_| value.to_string(), |it| it.to_string())
+}
+
+/// A value as a table's cell shows it: text without quotes, and 1.0 as 1.
+pub(crate) fn text_of(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Number(number) if number.is_f64() => number.as_f64().unwrap_or_default().to_string(),
+        other => inline(other),
+    }
+}

@@ -1,0 +1,249 @@
+//! The `[sweep]` table: lists, ranges and keys that move together.
+
+use serde_json::Value;
+
+use super::{Fault, Tree};
+
+/// The most points in a sweep.
+const MAX_POINTS: usize = 100_000;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Swept {
+    pub(crate) key: String,
+    pub(crate) values: Vec<Value>,
+}
+
+/// A grid. Each side holds one key, or several with as many values each.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sweep {
+    pub(crate) sides: Vec<Vec<Swept>>,
+}
+
+impl Sweep {
+    pub(super) fn parse(table: &Value) -> Result<Self, Fault> {
+        let example = "is a table, as in [sweep] with \"traffic.load\" = [0.1, 0.5]";
+        let table = table
+            .as_object()
+            .ok_or_else(|| Fault::new("sweep", example))?;
+        let mut sweep = Self::default();
+        for (key, value) in table {
+            match (key.as_str(), value) {
+                ("together", Value::Array(groups)) => {
+                    for group in groups {
+                        sweep.sides.push(together(group)?);
+                    }
+                }
+                ("together", group) => sweep.sides.push(together(group)?),
+                _ => sweep
+                    .sides
+                    .extend(keys_under(key, value)?.into_iter().map(|it| vec![it])),
+            }
+        }
+        let keys: Vec<_> = sweep.keys().map(|(_, swept)| &swept.key).collect();
+        match keys
+            .iter()
+            .enumerate()
+            .find(|(at, key)| keys[..*at].contains(key))
+        {
+            Some((_, key)) => Err(Fault::new(*key, "is swept twice; keep one of the two")),
+            None => Ok(sweep),
+        }
+    }
+
+    /// Every swept key, with the side of the grid that it lies on.
+    pub(crate) fn keys(&self) -> impl Iterator<Item = (usize, &Swept)> {
+        let sides = self.sides.iter().enumerate();
+        sides.flat_map(|(side, keys)| keys.iter().map(move |swept| (side, swept)))
+    }
+
+    pub(crate) fn sweeps(&self, key: &str) -> bool {
+        self.keys().any(|(_, swept)| swept.key == key)
+    }
+
+    /// Gives a key new values, or sweeps it for the first time.
+    pub(super) fn assign(&mut self, key: &str, value: &Value) -> Result<(), Fault> {
+        let mut values = values_of(key, value)?;
+        let holds = |side: &&mut Vec<Swept>| side.iter().any(|swept| swept.key == key);
+        let Some(side) = self.sides.iter_mut().find(holds) else {
+            self.sides.push(vec![Swept {
+                key: key.to_owned(),
+                values,
+            }]);
+            return Ok(());
+        };
+        if side.len() > 1 && values.len() == 1 {
+            values = vec![values[0].clone(); side[0].values.len()];
+        }
+        if let Some(swept) = side.iter_mut().find(|swept| swept.key == key) {
+            swept.values = values;
+        }
+        Ok(())
+    }
+
+    /// The number of points, once the sweep is known to be well formed and within the limit.
+    pub(crate) fn points(&self) -> Result<usize, Fault> {
+        for side in &self.sides {
+            let (first, length) = (&side[0].key, side[0].values.len());
+            if let Some(odd) = side.iter().find(|swept| swept.values.len() != length) {
+                let count = odd.values.len();
+                let message = format!(
+                    "has {count} values, but moves together with {first}, which has {length}; \
+                     make the lists equally long"
+                );
+                return Err(Fault::new(&odd.key, message));
+            }
+        }
+        let points: f64 = self
+            .sides
+            .iter()
+            .map(|side| side[0].values.len() as f64)
+            .product();
+        if points > MAX_POINTS as f64 {
+            return Err(too_many("sweep", points));
+        }
+        Ok(points as usize)
+    }
+
+    /// Each key's value at a point. The last side varies fastest.
+    pub(crate) fn at(&self, mut point: usize) -> Vec<(&str, &Value)> {
+        let mut steps = vec![0; self.sides.len()];
+        for (step, side) in steps.iter_mut().zip(&self.sides).rev() {
+            *step = point % side[0].values.len();
+            point /= side[0].values.len();
+        }
+        self.keys()
+            .map(|(side, swept)| (swept.key.as_str(), &swept.values[steps[side]]))
+            .collect()
+    }
+}
+
+fn too_many(key: &str, points: f64) -> Fault {
+    Fault::new(
+        key,
+        format_args!("makes {points:.0} points, and the limit is {MAX_POINTS}; sweep fewer values"),
+    )
+}
+
+fn together(group: &Value) -> Result<Vec<Swept>, Fault> {
+    let group = group.as_object().filter(|group| !group.is_empty());
+    let group = group.ok_or_else(|| {
+        Fault::new(
+            "sweep.together",
+            "holds keys with lists of equal length; add some, or remove it",
+        )
+    })?;
+    let mut side = Vec::new();
+    for (key, value) in group {
+        side.extend(keys_under(key, value)?);
+    }
+    Ok(side)
+}
+
+pub(super) fn is_range(table: &Tree) -> bool {
+    ["from", "to", "step"]
+        .iter()
+        .any(|&key| table.contains_key(key))
+}
+
+/// Without its quotes, `traffic.load = […]` is a table `traffic` in TOML. It means the same here.
+fn keys_under(key: &str, value: &Value) -> Result<Vec<Swept>, Fault> {
+    match value {
+        Value::Object(table) if !is_range(table) && !table.is_empty() => {
+            let mut keys = Vec::new();
+            for (inner, value) in table {
+                keys.extend(keys_under(&format!("{key}.{inner}"), value)?);
+            }
+            Ok(keys)
+        }
+        _ => Ok(vec![Swept {
+            key: key.to_owned(),
+            values: values_of(key, value)?,
+        }]),
+    }
+}
+
+fn values_of(key: &str, value: &Value) -> Result<Vec<Value>, Fault> {
+    match value {
+        Value::Array(values) if values.is_empty() => Err(Fault::new(
+            key,
+            "is swept over no values; list some, or remove it",
+        )),
+        Value::Array(values) => Ok(values.clone()),
+        Value::Object(table) => range(key, table),
+        single => Ok(vec![single.clone()]),
+    }
+}
+
+/// Steps are taken in decimal, so that 0.1 + 2 × 0.1 is the 0.3 that one would have typed.
+fn range(key: &str, table: &Tree) -> Result<Vec<Value>, Fault> {
+    const PARTS: [&str; 3] = ["from", "to", "step"];
+    if let Some(odd) = table.keys().find(|part| !PARTS.contains(&part.as_str())) {
+        return Err(Fault::unknown(key, "part of a range", odd, &PARTS));
+    }
+    let [Some(from), Some(to), Some(step)] = PARTS.map(|part| table.get(part)) else {
+        return Err(Fault::new(
+            key,
+            "a range has three parts: { from = 0.1, to = 0.9, step = 0.1 }",
+        ));
+    };
+    let ([from, to, step], write) = ticks([from, to, step]).ok_or_else(|| {
+        Fault::new(
+            key,
+            "a range's parts are three numbers, or three quantities of one kind",
+        )
+    })?;
+    if step == 0 || (to - from).signum() == -step.signum() {
+        return Err(Fault::new(
+            key,
+            "the range's step does not lead from `from` to `to`",
+        ));
+    }
+    let count = (to - from) / step + 1;
+    if count > MAX_POINTS as i128 {
+        return Err(too_many(key, count as f64));
+    }
+    Ok((0..count).map(|nth| write(from + nth * step)).collect())
+}
+
+type Writer = Box<dyn Fn(i128) -> Value>;
+
+/// A range's parts as whole numbers of one tick, and the way back to a value.
+fn ticks(parts: [&Value; 3]) -> Option<([i128; 3], Writer)> {
+    use aapn_sim_core::{BitRate, Bits, Time};
+    if parts.iter().all(|part| part.is_number()) {
+        return decimal_ticks(parts);
+    }
+    let texts = parts.map(|part| {
+        part.as_str()
+            .map_or_else(|| part.to_string(), str::to_owned)
+    });
+    let quantity = |parse: fn(&str) -> Option<u64>, unit: &'static str| {
+        let [from, to, step] = texts.each_ref().map(|text| parse(text).map(i128::from));
+        let write: Writer = Box::new(move |ticks| format!("{ticks} {unit}").into());
+        Some(([from?, to?, step?], write))
+    };
+    quantity(|text| text.parse().ok().map(Time::picos), "ps")
+        .or_else(|| quantity(|text| text.parse().ok().map(BitRate::get), "b/s"))
+        .or_else(|| quantity(|text| text.parse().ok().map(Bits::get), "bit"))
+}
+
+fn decimal_ticks(parts: [&Value; 3]) -> Option<([i128; 3], Writer)> {
+    // A float's Display has no exponent, where JSON's may.
+    let texts = parts.map(|part| match part.as_f64() {
+        Some(real) if part.is_f64() => real.to_string(),
+        _ => part.to_string(),
+    });
+    let halves = texts
+        .each_ref()
+        .map(|text| text.split_once('.').unwrap_or((text, "")));
+    let places = halves.iter().map(|(_, fraction)| fraction.len()).max()?;
+    let [from, to, step] = halves.map(|(whole, fraction)| {
+        let ticks: i128 = format!("{whole}{fraction:0<places$}").parse().ok()?;
+        (ticks.unsigned_abs() < 1 << 120).then_some(ticks)
+    });
+    let write: Writer = Box::new(move |ticks| match serde_json::Number::from_i128(ticks) {
+        Some(whole) if places == 0 => whole.into(),
+        _ => format!("{ticks}e-{places}").parse::<f64>().ok().into(),
+    });
+    Some(([from?, to?, step?], write))
+}

@@ -1,0 +1,135 @@
+//! A plan bound to its result folder: what is left to do, and storing what is done.
+
+mod agenda;
+mod execute;
+mod preview;
+mod selection;
+
+use std::path::{Path, PathBuf};
+
+use crate::folder::Folder;
+use crate::folder::journal::Line;
+use crate::folder::manifest::Manifest;
+use crate::{Done, Error, Failure, Job, Plan, Record, Results};
+use agenda::Agenda;
+
+pub use execute::Progress;
+pub use preview::Preview;
+pub use selection::Shard;
+
+/// How to run a plan. Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Discard the folder's results first.
+    pub fresh: bool,
+    /// Do only this part of the study.
+    pub shard: Option<Shard>,
+    /// Do only the runs that match these `COLUMN=VALUE` conditions on runs.csv.
+    pub only: Vec<String>,
+    /// What to keep of each run besides its row.
+    pub record: Record,
+    /// The command that repeats the study, for its report.
+    pub command: Option<String>,
+    /// Result folders just written by the same program and user code. Their runs are copied where
+    /// they are the very runs wanted here.
+    pub reuse: Vec<PathBuf>,
+}
+
+/// A study under way. It holds its folder's lock until it is finished or dropped.
+///
+/// Either call [`execute`](Self::execute), or hand out [`jobs`](Self::jobs) and
+/// [`store`](Self::store) what comes back until there are none. Then [`finish`](Self::finish).
+pub struct Study {
+    agenda: Agenda,
+    folder: Folder,
+    manifest: Manifest,
+}
+
+impl Plan {
+    /// Opens a result folder for this plan. It may be new, or hold runs of the same settings.
+    pub fn open(&self, dir: impl AsRef<Path>, options: &Options) -> Result<Study, Error> {
+        let dir = dir.as_ref();
+        let agenda = Agenda::new(self, dir, options)?;
+        let manifest = Manifest {
+            command: options.command.clone(),
+            ..Manifest::clone(&self.manifest)
+        };
+        let mut study = Study {
+            agenda,
+            folder: Folder::open(dir, &manifest, options.fresh)?,
+            manifest,
+        };
+        for other in &options.reuse {
+            study.reuse(&Results::load(other)?)?;
+        }
+        Ok(study)
+    }
+}
+
+impl Study {
+    /// The jobs to do now, the longest first. With a target precision, more may follow once these
+    /// are stored.
+    pub fn jobs(&self) -> Vec<Job> {
+        self.agenda.jobs(&self.folder.ledger)
+    }
+
+    /// Puts a job's runs on disk, and returns those that failed. Storing one twice is harmless.
+    pub fn store(&mut self, done: Done) -> Result<Vec<Failure>, Error> {
+        let Done { replication, runs } = done;
+        let (mut lines, mut failures) = (Vec::new(), Vec::new());
+        for (key, ending) in runs {
+            let Some((point, scheduler)) = self.agenda.attempt(&key, replication) else {
+                continue;
+            };
+            match ending {
+                Ok(finished) => {
+                    if let Some(recording) = &finished.recording {
+                        crate::recordings::save(self.folder.dir(), &key, replication, recording)?;
+                    }
+                    lines.push(Line::Run {
+                        key,
+                        replication,
+                        measured: finished.measured,
+                    });
+                }
+                Err(message) => {
+                    failures.push(Failure {
+                        point,
+                        scheduler,
+                        replication,
+                        message: message.clone(),
+                    });
+                    lines.push(Line::Failed {
+                        key,
+                        replication,
+                        message,
+                    });
+                }
+            }
+        }
+        self.folder.append(lines)?;
+        Ok(failures)
+    }
+
+    /// Writes the tables of all that the folder now holds, complete or not.
+    pub fn finish(self) -> Result<Results, Error> {
+        self.folder.finish(self.manifest)
+    }
+
+    /// Remarks about what opening the folder did to it.
+    pub fn notes(&self) -> &[String] {
+        &self.folder.notes
+    }
+
+    fn reuse(&mut self, other: &Results) -> Result<(), Error> {
+        let mut lines = Vec::new();
+        for run in other.runs() {
+            let key = other.key(run);
+            if self.agenda.knows(key) && self.folder.ledger.get(key, run.replication).is_none() {
+                lines.push(other.line(run, self.folder.dir())?);
+            }
+        }
+        self.folder.append(lines)
+    }
+}

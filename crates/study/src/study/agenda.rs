@@ -1,0 +1,196 @@
+//! Which runs are still to do, and how they are packed into jobs.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::selection::Selection;
+use super::{Options, Shard};
+use crate::folder::journal::Ledger;
+use crate::job::Task;
+use crate::plan::{Group, memory_limit};
+use crate::replications::Known;
+use crate::{Error, Job, Plan, Record, folder, recordings};
+
+/// The most schedulers over one stream of traffic. More would save little, and lose more to a crash.
+const MAX_TASKS: usize = 16;
+
+pub(super) struct Agenda {
+    pub(super) plan: Plan,
+    selection: Selection,
+    shard: Option<Shard>,
+    record: Record,
+    logs: Arc<PathBuf>,
+    /// Indices of the plan's groups, the longest first.
+    order: Vec<usize>,
+    /// The point and the scheduler of each key.
+    places: HashMap<String, (usize, usize)>,
+    /// Runs that have come back, so that a failure is not tried for ever.
+    attempted: HashSet<(String, u32)>,
+}
+
+/// A row of runs.csv that this invocation is to provide.
+pub(super) struct Wanted<'a> {
+    pub(super) point: usize,
+    pub(super) scheduler: usize,
+    pub(super) replication: u32,
+    pub(super) task: &'a Arc<Task>,
+}
+
+impl Agenda {
+    pub(super) fn new(plan: &Plan, dir: &Path, options: &Options) -> Result<Self, Error> {
+        let mut order: Vec<_> = (0..plan.groups.len()).collect();
+        let work = |&at: &usize| {
+            plan.groups[at]
+                .workload
+                .size
+                .work(plan.groups[at].tasks.len())
+        };
+        order.sort_by(|a, b| work(b).total_cmp(&work(a)));
+        let tasks = plan.groups.iter().flat_map(|group| group.tasks.values());
+        let agenda = Self {
+            plan: plan.clone(),
+            selection: Selection::new(&plan.manifest, &options.only)?,
+            shard: options.shard,
+            record: options.record,
+            logs: Arc::new(dir.join(folder::LOGS)),
+            order,
+            places: tasks
+                .map(|task| (task.key.clone(), (task.point, task.scheduler)))
+                .collect(),
+            attempted: HashSet::new(),
+        };
+        agenda.check_recording()?;
+        Ok(agenda)
+    }
+
+    fn check_recording(&self) -> Result<(), Error> {
+        if !self.record.is_on() {
+            return Ok(());
+        }
+        // A target precision may go on to its cap.
+        let replications = &self.plan.manifest.replications;
+        let growth = match self.selection.replications {
+            Some(_) => 1.0,
+            None => f64::from(replications.most()) / f64::from(replications.least),
+        };
+        let (mut runs, mut bytes) = (0.0, 0.0);
+        for (group, wanted) in self.wanted(&Ledger::default()) {
+            runs += growth * wanted.len() as f64;
+            bytes +=
+                growth * wanted.len() as f64 * group.workload.size.recording(self.record) as f64;
+        }
+        recordings::check_size(runs, bytes)
+    }
+
+    pub(super) fn knows(&self, key: &str) -> bool {
+        self.places.contains_key(key)
+    }
+
+    /// Notes that a run came back, and returns its place unless it is not of this plan.
+    pub(super) fn attempt(&mut self, key: &str, replication: u32) -> Option<(usize, usize)> {
+        let place = *self.places.get(key)?;
+        self.attempted.insert((key.to_owned(), replication));
+        Some(place)
+    }
+
+    /// The selected runs, done or not, group by group.
+    pub(super) fn wanted(
+        &self,
+        ledger: &Ledger,
+    ) -> impl Iterator<Item = (&Group, Vec<Wanted<'_>>)> {
+        let replications = &self.plan.manifest.replications;
+        self.order.iter().zip(0..).map(move |(&at, rank)| {
+            let group = &self.plan.groups[at];
+            // A target precision needs all of a point's replications in one place.
+            let turn = |replication| match replications.precision {
+                Some(_) => rank,
+                None => rank * u64::from(replications.least) + u64::from(replication),
+            };
+            let points = group
+                .points
+                .iter()
+                .filter(|&&point| self.selection.points[point]);
+            let runs = points.flat_map(|&point| self.runs_at(group, point, ledger));
+            let ours = |run: &Wanted| {
+                self.shard
+                    .is_none_or(|shard| shard.holds(turn(run.replication)))
+            };
+            (group, runs.filter(ours).collect())
+        })
+    }
+
+    fn runs_at<'a>(&'a self, group: &'a Group, point: usize, ledger: &Ledger) -> Vec<Wanted<'a>> {
+        let manifest = &self.plan.manifest;
+        let (keys, chosen) = (&manifest.points[point].keys, &self.selection.schedulers);
+        let known = |at: usize, nth| {
+            if chosen[at] {
+                ledger.known(&keys[at], nth)
+            } else {
+                Known::Never
+            }
+        };
+        let replications: Vec<_> = match &self.selection.replications {
+            Some(picked) => picked.iter().copied().collect(),
+            None => (0..manifest.replications.wanted(keys.len(), known).count).collect(),
+        };
+        let mut runs = Vec::new();
+        for scheduler in (0..keys.len()).filter(|&at| chosen[at]) {
+            let task = &group.tasks[&keys[scheduler]];
+            runs.extend(replications.iter().map(|&replication| Wanted {
+                point,
+                scheduler,
+                replication,
+                task,
+            }));
+        }
+        runs
+    }
+
+    /// What the run must still be made to record, or `None` if it is done.
+    pub(super) fn outstanding(&self, run: &Wanted, ledger: &Ledger) -> Option<Record> {
+        let record = match ledger.get(&run.task.key, run.replication) {
+            Some(Ok(measured)) if measured.recorded.covers(self.record) => return None,
+            Some(Ok(measured)) => measured.recorded.with(self.record),
+            _ => self.record,
+        };
+        (!self
+            .attempted
+            .contains(&(run.task.key.clone(), run.replication)))
+        .then_some(record)
+    }
+
+    pub(super) fn jobs(&self, ledger: &Ledger) -> Vec<Job> {
+        let mut jobs = Vec::new();
+        for (group, wanted) in self.wanted(ledger) {
+            let mut streams: BTreeMap<_, Vec<Arc<Task>>> = BTreeMap::new();
+            let mut seen = HashSet::new();
+            for run in wanted
+                .iter()
+                .filter(|run| seen.insert((&run.task.key, run.replication)))
+            {
+                if let Some(record) = self.outstanding(run, ledger) {
+                    streams
+                        .entry((run.replication, record))
+                        .or_default()
+                        .push(Arc::clone(run.task));
+                }
+            }
+            let size = &group.workload.size;
+            let most = (2..=MAX_TASKS)
+                .rfind(|&tasks| size.memory(tasks) <= memory_limit())
+                .unwrap_or(1);
+            for ((replication, record), tasks) in streams {
+                jobs.extend(tasks.chunks(most).map(|tasks| Job {
+                    workload: Arc::clone(&group.workload),
+                    replication,
+                    tasks: tasks.to_vec(),
+                    record,
+                    logs: Arc::clone(&self.logs),
+                }));
+            }
+        }
+        jobs.sort_by(|a, b| b.work().total_cmp(&a.work()));
+        jobs
+    }
+}

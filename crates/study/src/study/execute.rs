@@ -1,0 +1,183 @@
+//! Doing a study's jobs on this machine.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::Study;
+use crate::job::Reins;
+use crate::plan::memory_limit;
+use crate::{Error, Job, Worker};
+
+/// More threads than this are a slip of the hand.
+const MAX_THREADS: usize = 1024;
+/// Work is counted in whole parts of this many, so that threads can add it up without a lock.
+const PARTS: f64 = (1_u64 << 50) as f64;
+
+/// How far [`Study::execute`] has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// Runs that have come back.
+    pub done: usize,
+    /// Runs to do in all. A target precision may raise it.
+    pub runs: usize,
+    /// The share of the work that is done, from 0 to 1.
+    pub share: f64,
+    /// A run that has just failed: which, and why.
+    pub failure: Option<&'a str>,
+}
+
+/// The jobs that are known at one time.
+struct Round<'a> {
+    study: Mutex<&'a mut Study>,
+    worker: Worker,
+    jobs: &'a [Job],
+    next: AtomicUsize,
+    tally: &'a Tally,
+    parts: AtomicU64,
+    work: f64,
+    error: OnceLock<Error>,
+    cancel: &'a Arc<AtomicBool>,
+    report: &'a (dyn Fn(Progress) + Sync),
+}
+
+/// What adds up over the rounds.
+#[derive(Default)]
+struct Tally {
+    done: AtomicUsize,
+    runs: usize,
+    earlier_work: f64,
+}
+
+impl Study {
+    /// Does all that is missing, on `threads` threads, or one per processor for `None`. With one,
+    /// everything happens on the calling thread. Each run is stored as soon as its job ends.
+    ///
+    /// A run that fails is no error here: see [`Results::failures`](crate::Results::failures).
+    /// Once `cancel` is raised, the error is [`Error::Interrupted`].
+    pub fn execute(
+        &mut self,
+        threads: Option<usize>,
+        cancel: &Arc<AtomicBool>,
+        report: &(dyn Fn(Progress) + Sync),
+    ) -> Result<(), Error> {
+        let threads = count_threads(threads)?;
+        let (mut tally, mut pool) = (Tally::default(), None);
+        loop {
+            let jobs = self.jobs();
+            if jobs.is_empty() {
+                return Ok(());
+            }
+            if cancel.load(Relaxed) {
+                return Err(Error::Interrupted);
+            }
+            if threads > 1 && pool.is_none() {
+                let built = ThreadPoolBuilder::new().num_threads(threads).build();
+                pool = Some(built.map_err(|error| Error::Threads(error.to_string()))?);
+            }
+            tally.runs += jobs.iter().map(Job::runs).sum::<usize>();
+            let work = jobs.iter().map(Job::work).sum();
+            let round = Round {
+                worker: self.agenda.plan.worker.clone(),
+                study: Mutex::new(self),
+                jobs: &jobs,
+                next: AtomicUsize::new(0),
+                tally: &tally,
+                parts: AtomicU64::new(0),
+                work,
+                error: OnceLock::new(),
+                cancel,
+                report,
+            };
+            round.run(pool.as_ref())?;
+            tally.earlier_work += work;
+        }
+    }
+}
+
+pub(super) fn count_threads(asked: Option<usize>) -> Result<usize, Error> {
+    match asked {
+        None => Ok(std::thread::available_parallelism().map_or(1, usize::from)),
+        Some(threads @ 1..=MAX_THREADS) => Ok(threads),
+        Some(other) => Err(Error::Input(format!(
+            "jobs must be from 1 to {MAX_THREADS}, not {other}"
+        ))),
+    }
+}
+
+impl Round<'_> {
+    fn run(self, pool: Option<&ThreadPool>) -> Result<(), Error> {
+        self.tell(None);
+        match pool {
+            None => self.work(None),
+            Some(pool) => {
+                // Threads that memory leaves without a job of their own still help with the others'.
+                let largest = self
+                    .jobs
+                    .iter()
+                    .map(|job| job.workload.size.memory(job.runs()))
+                    .max();
+                let at_once = (memory_limit() / largest.unwrap_or(1).max(1)).max(1);
+                pool.broadcast(|thread| {
+                    if (thread.index() as u64) < at_once {
+                        self.work(Some(pool));
+                    }
+                });
+            }
+        }
+        self.error.into_inner().map_or(Ok(()), Err)
+    }
+
+    fn work(&self, pool: Option<&ThreadPool>) {
+        while !self.cancel.load(Relaxed)
+            && self.error.get().is_none()
+            && let Some(job) = self.jobs.get(self.next.fetch_add(1, Relaxed))
+        {
+            let parts = (job.work() / self.work * PARTS) as u64;
+            let counted = AtomicU64::new(0);
+            let advance = |share: f64| {
+                let now = (share.min(1.0) * parts as f64) as u64;
+                self.parts
+                    .fetch_add(now.saturating_sub(counted.fetch_max(now, Relaxed)), Relaxed);
+                self.tell(None);
+            };
+            let done = self.worker.run_with(
+                job,
+                Reins {
+                    cancel: self.cancel,
+                    progress: &advance,
+                    pool,
+                },
+            );
+            advance(1.0);
+            self.tally.done.fetch_add(done.runs.len(), Relaxed);
+            let mut study = self.study.lock().unwrap_or_else(PoisonError::into_inner);
+            match study.store(done) {
+                Ok(failures) => failures
+                    .iter()
+                    .for_each(|it| self.tell(Some(&study.manifest.explain(it)))),
+                Err(error) => drop(self.error.set(error)),
+            }
+            drop(study);
+            self.tell(None);
+        }
+    }
+
+    fn tell(&self, failure: Option<&str>) {
+        let Tally {
+            done,
+            runs,
+            earlier_work,
+        } = self.tally;
+        let work = earlier_work + self.work * self.parts.load(Relaxed) as f64 / PARTS;
+        let share = (work / (earlier_work + self.work)).clamp(0.0, 1.0);
+        (self.report)(Progress {
+            done: done.load(Relaxed),
+            runs: *runs,
+            share,
+            failure,
+        });
+    }
+}
