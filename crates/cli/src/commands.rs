@@ -23,16 +23,16 @@ pub(crate) struct Context {
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
-    /// Schedule one demand matrix, and compare the result with the lower bounds
-    Schedule(schedule::Arguments),
-    /// List the schedulers, traffic models and predictors, with their options
-    List(list::Arguments),
     /// Simulate a scenario's whole sweep, or what is still missing of it
     Run(run::Arguments),
     /// Rank the schedulers, and any of your own, on a fixed set of workloads
     Trial(trial::Arguments),
     /// Join the shards of a study
     Merge(merge::Arguments),
+    /// Schedule one demand matrix, and compare the result with the lower bounds
+    Schedule(schedule::Arguments),
+    /// List the schedulers, traffic models and predictors, with their options
+    List(list::Arguments),
     /// Print a commented scenario to start from
     Init(init::Arguments),
     /// Print the JSON Schema of a scenario, for editors

@@ -22,6 +22,7 @@ pub use aapn_study as study;
 pub use aapn_study::Registries;
 
 pub use commands::trial::trial;
+pub use tables::table;
 
 use commands::{Command, Context};
 use error::Error;

@@ -7,6 +7,7 @@ use comfy_table::{CellAlignment, Table, presets};
 
 /// A longer summary is left to its file.
 const MAX_ROWS: usize = 100;
+const MAX_RANKED_ROWS: usize = 300;
 
 /// Text on the left, and then figures on the right.
 fn render(head: Vec<String>, rows: impl Iterator<Item = Vec<String>>, texts: usize) -> String {
@@ -66,8 +67,17 @@ pub(crate) fn duration(time: Duration) -> String {
     }
 }
 
+/// The results as the program prints them: a ranking if the study has named workloads, as the
+/// trial has, and otherwise each delay with its interval.
+pub fn table(results: &Results) -> String {
+    match results.axis("workload") {
+        Ok(_) if results.summary().len() <= MAX_RANKED_ROWS => ranking(results),
+        _ => summary(results),
+    }
+}
+
 /// Delay beside what it leaves out, for every point and scheduler.
-pub(crate) fn summary(results: &Results) -> String {
+fn summary(results: &Results) -> String {
     if results.summary().len() > MAX_ROWS {
         let path = results.dir().join("summary.csv");
         return format!("{} rows in {}", results.summary().len(), path.display());
@@ -143,7 +153,7 @@ fn summary_cells(results: &Results, row: &Summary, baseline: usize) -> [String; 
 }
 
 /// A table per workload, and then the mean ranks.
-pub(crate) fn ranking(results: &Results) -> String {
+fn ranking(results: &Results) -> String {
     let standings = results.ranking();
     let mut blocks: Vec<_> = standings
         .chunk_by(|a, b| a.point == b.point)

@@ -32,7 +32,7 @@ pub(crate) fn run(arguments: Arguments, _: &Context) -> Result<(), Error> {
     ));
     check_complete(&results)?;
     session::check_failures(&results)?;
-    console::print(tables::summary(&results))
+    console::print(tables::table(&results))
 }
 
 fn check_complete(results: &Results) -> Result<(), Error> {

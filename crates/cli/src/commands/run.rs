@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use aapn_study::{Options, Plan, Record, Results, Scenario, Shard};
+use aapn_study::{Options, Plan, Record, Scenario, Shard};
 
 use super::Context;
 use crate::error::Error;
@@ -42,17 +42,11 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
         &session,
         Scenario::read(&arguments.scenario)?,
         &arguments.part,
-        tables::summary,
     )
 }
 
-/// Runs a scenario, draws it, and prints `table`.
-pub(super) fn study(
-    session: &Session,
-    scenario: Scenario,
-    part: &Part,
-    table: fn(&Results) -> String,
-) -> Result<(), Error> {
+/// Runs a scenario, draws it, and prints its table.
+pub(super) fn study(session: &Session, scenario: Scenario, part: &Part) -> Result<(), Error> {
     let dir = session.out(scenario.name());
     let plan = session.plan(scenario, &[])?;
     let mut options = session.options(
@@ -79,7 +73,7 @@ pub(super) fn study(
     let mut printed = Ok(());
     if !results.runs().is_empty() {
         printed = console::print(
-            [table(&results), findings.join("\n")]
+            [tables::table(&results), findings.join("\n")]
                 .join("\n\n")
                 .trim_end(),
         );

@@ -6,7 +6,6 @@ use super::Context;
 use super::run::{self, Part};
 use crate::error::Error;
 use crate::session::{Flags, Session};
-use crate::tables;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -35,6 +34,5 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
         &Session::new(&arguments.flags, context)?,
         scenario,
         &arguments.part,
-        tables::ranking,
     )
 }
