@@ -7,6 +7,7 @@ mod merge;
 mod run;
 mod schedule;
 mod schema;
+mod trace;
 pub(crate) mod trial;
 
 use std::ffi::OsString;
@@ -37,6 +38,8 @@ pub(crate) enum Command {
     Init(init::Arguments),
     /// Print the JSON Schema of a scenario, for editors
     Schema,
+    /// Show what a capture holds, and how it splits over the nodes
+    Trace(trace::Arguments),
     /// Print a script that completes commands and flags in your shell
     Completions(completions::Arguments),
 }
@@ -51,6 +54,7 @@ impl Command {
             Self::Merge(arguments) => merge::run(arguments, context),
             Self::Init(arguments) => init::run(arguments, context),
             Self::Schema => schema::run(context),
+            Self::Trace(arguments) => trace::run(arguments, context),
             Self::Completions(arguments) => completions::run(arguments, context),
         }
     }

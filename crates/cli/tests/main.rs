@@ -4,3 +4,4 @@ mod completions;
 mod list;
 mod program;
 mod schedule;
+mod trace;
