@@ -255,7 +255,7 @@ impl Layout {
             .sample()
             .get(index + 1)
             .filter(has_no_digit)
-            .filter(|row| row.cells().any(is_unit));
+            .filter(|row| row.cells().any(is_unit) || row.cells().all(|cell| cell.is_blank()));
         let unit = |&column: &usize| match (name_and_unit(header.cell(column).text()).1, units_row)
         {
             (unit, Some(row)) if unit.is_empty() => bare_unit(row.cell(column).text()),

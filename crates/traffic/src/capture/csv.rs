@@ -286,7 +286,7 @@ impl End {
             && text
                 .chars()
                 .all(|c| c.is_alphanumeric() || ".-_ ".contains(c))
-            && !(is_dotted(u8::is_ascii_hexdigit) && text.len() > 12)
+            && !(is_dotted(u8::is_ascii_hexdigit) && text.contains(|c: char| c.is_ascii_digit()))
             && text != "Broadcast";
         Ok(if is_name {
             Self::Name(Host::named(text))

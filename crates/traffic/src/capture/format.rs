@@ -71,6 +71,8 @@ impl Format {
             Ok(Self::Tsh(source))
         } else if erf::recognises(head) {
             Ok(Self::Erf(source))
+        } else if is_mostly_text(head) {
+            Ok(Self::Csv(Box::new(Csv::open(source)?)))
         } else {
             Err(Error::new(format!("is {}", describe(head))))
         }
@@ -119,6 +121,12 @@ fn is_text(head: &[u8]) -> bool {
     !head.is_empty()
         && other_format(head).is_none()
         && (is_bytes || is_utf16(u16::from_le_bytes) || is_utf16(u16::from_be_bytes))
+}
+
+/// Text with the odd control character, such as a terminal's colour codes.
+fn is_mostly_text(head: &[u8]) -> bool {
+    let controls = head.iter().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count();
+    20 * controls < head.len() && other_format(head).is_none()
 }
 
 fn other_format(head: &[u8]) -> Option<&'static str> {

@@ -10,6 +10,7 @@ const CLEAN: &str =
 #[test]
 fn ordinary_ways_of_saving_give_the_same_packets() {
     let forms = [
+        "time,source,destination,length,info\n-,,,-\n0,10.0.0.1,10.0.0.2,1500,\x1b[31mred\n1.25,10.0.0.2,::1,60\n",
         "Export of link 7, Monday\n\nLength;Destination;Source;Time\n1.500;10.0.0.2;10.0.0.1;0\n60;::1;10.0.0.2;1,25\n;;;\n",
         "# time src dst len\n7 10.0.0.1 10.0.0.2 1500\n8.25   10.0.0.2 ::1 6e1\n",
         "0,10.0.0.1,10.0.0.2,1500\r1.25,10.0.0.2,::1,60.0",
@@ -49,9 +50,9 @@ fn node_numbers_are_kept_and_must_exist() {
 
 #[test]
 fn hardware_addresses_are_not_ip_and_names_are_hosts() {
-    let rest = "2,Cisco_12:34:56,Broadcast,60\n3,,,60\n4,00000000.0040054ef24a,00000000.ffffffffffff,60\n5,www.example.org,10.0.0.1,60\n";
+    let rest = "2,Cisco_12:34:56,Broadcast,60\n3,,,60\n4,00000000.0040054ef24a,00000000.ffffffffffff,60\n4,140a.7b,0000.ff,60\n5,www.example.org,10.0.0.1,60\n";
     let survey = survey(format!("{CLEAN}{rest}")).unwrap();
-    assert_eq!((survey.ip_packets, survey.not_ip_packets), (3, 3));
+    assert_eq!((survey.ip_packets, survey.not_ip_packets), (3, 4));
     assert!(survey.warnings[0].contains("1 packets have a name in place of an address"));
 }
 
