@@ -4,6 +4,7 @@ mod allocating;
 mod cma;
 mod eclipse;
 mod exact;
+mod feedback;
 mod iterative;
 mod list;
 mod mcs;
@@ -22,6 +23,7 @@ pub(crate) fn entries() -> Vec<Entry> {
         allocating::esa(),
         allocating::mra(),
         mcs::entry(),
+        feedback::entry(),
         rotor::entry(),
         exact::entry(),
         slicing::solstice(),

@@ -1,7 +1,5 @@
 //! `aapn list`.
 
-use std::fmt::Write;
-
 use aapn_scheduler::{Entry, Kind};
 use serde_json::{Value, json};
 
@@ -56,10 +54,10 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
     let predictors: Vec<Item> = predictors
         .map(|entry| item(entry.name(), entry.help(), entry.schema()))
         .collect();
-    let traffic = traffic_models();
+    let (traffic, traffic_keys) = traffic(context);
     if arguments.json {
         return console::print(
-            json!({ "schedulers": schedulers, "traffic": traffic, "predictors": predictors }),
+            json!({ "schedulers": schedulers, "traffic": traffic, "traffic_keys": traffic_keys, "predictors": predictors }),
         );
     }
     let of_kind = |(kind, heading)| {
@@ -70,6 +68,10 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
     };
     let mut sections = KINDS.map(of_kind).to_vec();
     sections.push(section("Traffic models, as traffic.model", traffic.iter()));
+    sections.push(format!(
+        "Their keys, in [traffic]\n{}",
+        options(&traffic_keys, "  ")
+    ));
     sections.push(section("Predictors, as predictor.model", predictors.iter()));
     console::print(sections.join("\n").trim_end())
 }
@@ -97,20 +99,47 @@ fn scheduler(entry: &Entry) -> Item {
     }
 }
 
-fn traffic_models() -> Vec<Item> {
-    Vec::new()
+/// The traffic models, and the schema of the keys that they share out among themselves.
+fn traffic(context: &Context) -> (Vec<Item>, Value) {
+    let mut keys = aapn_study::schema(&context.registries)["properties"]["traffic"].take();
+    let model = keys["properties"]
+        .as_object_mut()
+        .and_then(|keys| keys.shift_remove("model"));
+    (model.as_ref().map(models).unwrap_or_default(), keys)
+}
+
+/// The named constants among a schema's alternatives.
+fn models(schema: &Value) -> Vec<Item> {
+    if let Some(name) = schema["const"].as_str() {
+        return vec![item(
+            name,
+            schema["description"].as_str().unwrap_or_default(),
+            json!({}),
+        )];
+    }
+    let alternatives = ["oneOf", "anyOf"]
+        .into_iter()
+        .filter_map(|key| schema[key].as_array())
+        .flatten();
+    alternatives.flat_map(models).collect()
 }
 
 fn section<'a>(heading: &str, items: impl Iterator<Item = &'a Item>) -> String {
-    let mut text = format!("{heading}\n");
-    for item in items {
-        // Writing to a string cannot fail.
-        let _ = writeln!(text, "  {:14}  {}", item.name, item.help);
-        for (key, schema) in item.options["properties"].as_object().into_iter().flatten() {
-            let _ = writeln!(text, "      {}", option(key, schema));
-        }
-    }
-    text
+    let lines = items.map(|item| {
+        format!(
+            "  {:14}  {}\n{}",
+            item.name,
+            item.help,
+            options(&item.options, "      ")
+        )
+    });
+    format!("{heading}\n{}", lines.collect::<String>())
+}
+
+fn options(schema: &Value, indent: &str) -> String {
+    let keys = schema["properties"].as_object().into_iter().flatten();
+    keys.map(|(key, schema)| format!("{indent}{}\n", option(key, schema)))
+        .collect()
 }
 
 /// As in `iterations = 4 (1 to 1024): rounds in each slot`.

@@ -2,6 +2,7 @@
 
 mod allocation;
 mod cases;
+mod feedback;
 mod frames;
 mod interface;
 mod limits;
