@@ -160,7 +160,9 @@ impl Mcs {
 
     fn update(&mut self, request: &Demand, frame: u64) {
         let nodes = self.setup.nodes;
-        let first = (frame % (nodes * nodes) as u64) as usize;
+        // Less the lag, so that a run's first schedule starts at the first pair whatever the distance. That schedule
+        // lasts: from another start it blocks more, and under steady demand a blocked pair stays blocked.
+        let first = (frame.saturating_sub(self.setup.lag_frames) % (nodes * nodes) as u64) as usize;
         let mut short = Vec::new();
         for (source, cells) in request.rows().enumerate() {
             for (destination, &wanted) in cells.iter().enumerate() {

@@ -116,3 +116,17 @@ fn by_default_it_asks_for_the_rounded_fair_allocation() {
         );
     }
 }
+
+#[test]
+fn a_runs_schedules_do_not_depend_on_its_lag() {
+    let demand = Matrix::from_fn(16, |source, destination| {
+        5 * u32::from(source != destination)
+    });
+    let first = |lag| {
+        let mut setup = Setup::new(16, 80);
+        (setup.lag_frames, setup.options) = (lag, options(json!({"fill": "none"})));
+        step(&mut *scheduler("mcs", &setup), &setup, lag + 1, &demand)
+    };
+    assert_eq!(first(10), first(0));
+    assert_eq!(first(10).allocation(16), demand);
+}
