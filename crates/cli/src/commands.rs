@@ -4,6 +4,8 @@ mod completions;
 mod init;
 mod list;
 mod merge;
+mod report;
+mod reproduce;
 mod run;
 mod schedule;
 mod schema;
@@ -24,10 +26,14 @@ pub(crate) struct Context {
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
+    /// Simulate the paper's figures, and judge its claims
+    Reproduce(reproduce::Arguments),
     /// Simulate a scenario's whole sweep, or what is still missing of it
     Run(run::Arguments),
     /// Rank the schedulers, and any of your own, on a fixed set of workloads
     Trial(trial::Arguments),
+    /// Draw a result folder's plots, tables and page again, without simulating
+    Report(report::Arguments),
     /// Join the shards of a study
     Merge(merge::Arguments),
     /// Schedule one demand matrix, and compare the result with the lower bounds
@@ -50,6 +56,8 @@ impl Command {
             Self::Schedule(arguments) => schedule::run(arguments, context),
             Self::List(arguments) => list::run(arguments, context),
             Self::Run(arguments) => run::run(arguments, context),
+            Self::Report(arguments) => report::run(arguments, context),
+            Self::Reproduce(arguments) => reproduce::run(arguments, context),
             Self::Trial(arguments) => trial::run(arguments, context),
             Self::Merge(arguments) => merge::run(arguments, context),
             Self::Init(arguments) => init::run(arguments, context),

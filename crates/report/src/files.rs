@@ -31,8 +31,21 @@ pub(crate) fn put(path: &Path, bytes: &[u8]) -> Result<(), Error> {
         })
 }
 
+pub(crate) fn put_csv(path: &Path, table: aapn_study::Table) -> Result<(), Error> {
+    let mut bytes = Vec::new();
+    table.write_csv(&mut bytes).map_err(|source| Error::Io {
+        path: path.to_owned(),
+        source,
+    })?;
+    put(path, &bytes)
+}
+
+pub(crate) fn plot_names(stem: &str) -> [String; 3] {
+    Format::ALL.map(|format| format!("{stem}.{}", format.extension()))
+}
+
 fn plot_paths(dir: &Path, stem: &str) -> [PathBuf; 3] {
-    Format::ALL.map(|format| dir.join(format!("{stem}.{}", format.extension())))
+    plot_names(stem).map(|name| dir.join(name))
 }
 
 fn put_plot(dir: &Path, stem: &str, drawing: &Drawing) -> Result<(), Error> {
@@ -48,8 +61,8 @@ fn put_plot(dir: &Path, stem: &str, drawing: &Drawing) -> Result<(), Error> {
             path: svg.clone(),
             cause,
         })?;
-    // An old SVG must not vouch for a new PNG, should we be stopped in between.
-    let _ = fs::remove_file(svg);
+    // Should we be stopped in between, the SVG on disk must not vouch for a PNG of another drawing.
+    put(svg, Drawing::UNFINISHED.as_bytes())?;
     paths
         .iter()
         .zip(files)

@@ -57,32 +57,44 @@ pub(crate) fn findings(sweep: &Sweep) -> Vec<Finding> {
             .collect();
     };
 
-    let built_in = aapn_scheduler::Registry::builtin();
-    let interest = |scheduler: usize| match sweep.label(scheduler) {
-        wording::IDEAL => 3,
-        _ if sweep.baselines.contains(&scheduler) => 2,
-        label => u8::from(label == "mcs-bare" || built_in.get(label).is_ok()),
-    };
+    let interest = |scheduler: usize| sweep.interest(scheduler);
     let wins = |scheduler: usize| {
-        let verdicts = sweep
-            .baselines
-            .iter()
-            .filter_map(|&baseline| results.compare(point, scheduler, baseline, sweep.lead));
+        let decisive = if sweep.is_trial() {
+            &points[..]
+        } else {
+            std::slice::from_ref(&point)
+        };
+        let pairs = decisive.iter().flat_map(|&point| {
+            sweep
+                .baselines
+                .iter()
+                .map(move |&baseline| (point, baseline))
+        });
+        let verdicts = pairs.filter_map(|(point, baseline)| {
+            results.compare(point, scheduler, baseline, sweep.lead)
+        });
         verdicts
             .filter(|it| it.verdict == Verdict::Better)
-            .map(|it| it.difference.mean.abs())
+            .map(|it| it.relative_pct.map_or(0.0, f64::abs))
             .sum::<f64>()
     };
     let mut pairs: Vec<(usize, usize)> = rivals(point).collect();
+    let wins: Vec<f64> = (0..results.schedulers().len()).map(wins).collect();
     pairs.sort_by(|&(a, _), &(b, _)| {
         interest(a)
             .cmp(&interest(b))
-            .then(wins(b).total_cmp(&wins(a)))
+            .then(wins[b].total_cmp(&wins[a]))
     });
     pairs
         .iter()
         .take(MOST_FINDINGS)
-        .map(|&(scheduler, baseline)| against(sweep, point, scheduler, baseline))
+        .map(|&(scheduler, baseline)| {
+            if sweep.is_trial() {
+                over_workloads(sweep, scheduler, baseline)
+            } else {
+                against(sweep, point, scheduler, baseline)
+            }
+        })
         .collect()
 }
 
@@ -147,6 +159,35 @@ fn against(sweep: &Sweep, point: usize, scheduler: usize, baseline: usize) -> Fi
     Finding {
         sentence: sentence(sweep, point, &(clause + &saturation(sweep, point, &both))),
         context: context.trim().to_owned(),
+    }
+}
+
+/// A trial's workloads have no order, so none speaks for the rest.
+fn over_workloads(sweep: &Sweep, scheduler: usize, baseline: usize) -> Finding {
+    let metric = &sweep.results.metrics()[sweep.lead];
+    let compare = |&point: &usize| {
+        sweep
+            .results
+            .compare(point, scheduler, baseline, sweep.lead)
+    };
+    let comparisons: Vec<Comparison> = sweep.points.iter().filter_map(compare).collect();
+    let count = |wanted| comparisons.iter().filter(|it| it.verdict == wanted).count();
+    let sentence = format!(
+        "On {}, {} beats {} on {} of {} and loses on {}.",
+        wording::in_sentence(&metric.label),
+        sweep.label(scheduler),
+        sweep.label(baseline),
+        count(Verdict::Better),
+        wording::counted(sweep.points.len(), "workload"),
+        count(Verdict::Worse),
+    );
+    let each: Vec<String> = comparisons
+        .iter()
+        .map(|it| against(sweep, it.point, scheduler, baseline).sentence)
+        .collect();
+    Finding {
+        sentence,
+        context: each.join(" "),
     }
 }
 

@@ -8,9 +8,10 @@ use aapn_study::Results;
 
 use crate::draw::Figure;
 use crate::plots::Plotter;
+use crate::recorded::{VIEWS, Views};
 use crate::sweep::Sweep;
 use crate::table::Table;
-use crate::{Error, Options, files, finding, summaries, wording};
+use crate::{Error, Options, files, finding, ranking, summaries, wording};
 
 pub(crate) const PAGE: &str = "report.html";
 
@@ -35,17 +36,11 @@ pub fn write(dir: &Path, options: &Options) -> Result<Written, Error> {
     let results = Results::load(dir)?;
     let written = draw(&results, options)?;
     let baselines = Sweep::new(&results, options)?.baselines;
-    for (name, table) in [
-        ("summary.csv", results.summary_table()),
-        ("comparison.csv", results.comparison_table(&baselines)),
-    ] {
-        let (path, mut bytes) = (dir.join(name), Vec::new());
-        table.write_csv(&mut bytes).map_err(|source| Error::Io {
-            path: path.clone(),
-            source,
-        })?;
-        files::put(&path, &bytes)?;
-    }
+    files::put_csv(&dir.join("summary.csv"), results.summary_table())?;
+    files::put_csv(
+        &dir.join("comparison.csv"),
+        results.comparison_table(&baselines),
+    )?;
     Ok(written)
 }
 
@@ -54,8 +49,20 @@ pub fn draw(results: &Results, options: &Options) -> Result<Written, Error> {
     let dir = results.dir();
     let sweep = Sweep::new(results, options)?;
     let plotter = Plotter::new(&sweep);
+    let views = Views::load(&sweep, options)?;
+    let mut figures = figures(&sweep, &plotter, options)?;
+    let inside = VIEWS.map(|(stem, _, draw)| (stem.to_owned(), views.as_ref().and_then(draw)));
+    let findings = finding::findings(&sweep);
+    let html = page::page(&sweep, &plotter, &findings, views.as_ref(), &inside);
+
+    // With `only`, a view that is not drawn now may still be true.
+    figures.extend(
+        inside
+            .into_iter()
+            .filter(|(_, figure)| figure.is_some() || options.only.is_empty()),
+    );
     let mut drawings = Vec::new();
-    for (stem, figure) in figures(&sweep, &plotter, options)? {
+    for (stem, figure) in figures {
         match figure {
             Some(figure) => drawings.push((stem, options.for_print(&figure))),
             None => files::withdraw_plot(dir, &stem),
@@ -71,13 +78,16 @@ pub fn draw(results: &Results, options: &Options) -> Result<Written, Error> {
     )?;
     put_table(dir, "comparison", &summaries::comparison(&sweep, &points))?;
 
-    let findings = finding::findings(&sweep);
+    if sweep.is_trial() {
+        put_table(dir, "ranking", &ranking::mean_ranks(&sweep))?;
+    }
+
     let mut notes = Vec::new();
     if plotter.omits_panels() {
         notes.push("the sweep has more panels than a plot holds; choose among them with `aapn report --only KEY=VALUE`".to_owned());
     }
     let page = dir.join(PAGE);
-    files::put(&page, page::page(&sweep, &plotter, &findings).as_bytes())?;
+    files::put(&page, html.as_bytes())?;
     Ok(Written {
         page,
         plots,

@@ -23,7 +23,7 @@ struct Measure<'a> {
     heading: String,
     unit: &'a str,
     is_delay: bool,
-    read: &'a dyn Fn(usize, usize) -> Option<Reading>,
+    read: &'a dyn Fn(&Sweep, usize, usize) -> Option<Reading>,
 }
 
 /// What is known of one plotted point besides its position.
@@ -64,24 +64,34 @@ impl<'a> Plotter<'a> {
 
     /// One metric; `None` if no run has it.
     pub(crate) fn metric(&self, metric: usize) -> Option<Figure> {
-        let about = &self.sweep.results.metrics()[metric];
-        self.figure(&Measure {
-            heading: wording::metric_heading(about),
-            unit: &about.unit,
-            is_delay: wording::is_delay(about),
-            read: &|point, scheduler| {
-                self.sweep
-                    .estimate(point, scheduler, metric)
-                    .map(|it| (it.mean, it.ci95))
+        Self::side_by_side(&[("", self)], metric)
+    }
+
+    /// One metric of several studies on one scale, each under its heading. The last gives the title.
+    pub(crate) fn side_by_side(plotters: &[(&str, &Self)], metric: usize) -> Option<Figure> {
+        let about = &plotters.last()?.1.sweep.results.metrics()[metric];
+        let read = |sweep: &Sweep, point, scheduler| {
+            sweep
+                .estimate(point, scheduler, metric)
+                .map(|it| (it.mean, it.ci95))
+        };
+        let heading = wording::metric_heading(about);
+        Self::figure(
+            plotters,
+            &Measure {
+                heading,
+                unit: &about.unit,
+                is_delay: wording::is_delay(about),
+                read: &read,
             },
-        })
+        )
     }
 
     /// One metric as a multiple of a baseline's, with the paired interval.
     pub(crate) fn ratio(&self, metric: usize, baseline: usize) -> Option<Figure> {
         let results = self.sweep.results;
         let about = &results.metrics()[metric];
-        let read = |point, scheduler| {
+        let read = |_: &Sweep, point, scheduler| {
             let paired = results.compare(point, scheduler, baseline, metric)?;
             Some((
                 1.0 + paired.relative_pct? / 100.0,
@@ -98,12 +108,15 @@ impl<'a> Plotter<'a> {
             .schedulers
             .iter()
             .any(|&scheduler| scheduler != baseline);
-        self.figure(&Measure {
-            heading,
-            unit: "times",
-            is_delay: wording::is_delay(about),
-            read: &read,
-        })
+        Self::figure(
+            &[("", self)],
+            &Measure {
+                heading,
+                unit: "times",
+                is_delay: wording::is_delay(about),
+                read: &read,
+            },
+        )
         .filter(|_| has_rival)
     }
 
@@ -118,7 +131,7 @@ impl<'a> Plotter<'a> {
             .map(|name| sweep.results.metric(name).ok().filter(|_| measure.is_delay));
         let (mut points, mut details) = (Vec::new(), Vec::new());
         for (point, x) in stops {
-            let reading = (measure.read)(point, scheduler);
+            let reading = (measure.read)(sweep, point, scheduler);
             let mean =
                 |metric: Option<usize>| Some(sweep.estimate(point, scheduler, metric?)?.mean);
             let half_width = reading.and_then(|(_, half)| half).unwrap_or(0.0);
@@ -149,45 +162,61 @@ impl<'a> Plotter<'a> {
         }
     }
 
-    fn figure(&self, measure: &Measure) -> Option<Figure> {
-        let sweep = self.sweep;
-        let along_x = sweep.has_schedulers_along_x();
-        let curves_of = |(facet, _, places): &(Facet, Axis, Vec<f64>)| -> Vec<Curve> {
+    /// Each panel's heading, x axis and curves.
+    fn panels(&self, heading: &str, measure: &Measure) -> Vec<(String, Axis, Vec<Curve>)> {
+        let along_x = self.sweep.has_schedulers_along_x();
+        let panel = |(facet, x, places): &(Facet, Axis, Vec<f64>)| {
             let curve = |(k, &scheduler): (usize, &usize)| {
                 let places = places.iter().map(|&x| if along_x { k as f64 } else { x });
                 self.curve(measure, scheduler, facet.points.iter().copied().zip(places))
             };
-            facet.schedulers.iter().enumerate().map(curve).collect()
+            let heading = format!("{heading}, {}", facet.heading)
+                .trim_matches([',', ' '])
+                .to_owned();
+            (
+                heading,
+                x.clone(),
+                facet.schedulers.iter().enumerate().map(curve).collect(),
+            )
         };
-        let curves: Vec<Vec<Curve>> = self.facets.iter().map(curves_of).collect();
+        self.facets.iter().map(panel).collect()
+    }
+
+    fn figure(plotters: &[(&str, &Self)], measure: &Measure) -> Option<Figure> {
+        let Self {
+            sweep, omission, ..
+        } = plotters.last()?.1;
+        let panels: Vec<_> = plotters
+            .iter()
+            .flat_map(|(heading, plotter)| plotter.panels(heading, measure))
+            .collect();
         let drawn = || {
-            curves
+            panels
                 .iter()
-                .flatten()
+                .flat_map(|(.., curves)| curves)
                 .filter(|curve| curve.estimates().next().is_some())
         };
         drawn().next()?;
 
-        let y = Axis::measured(
-            &measure.heading,
-            curves.iter().flatten().flat_map(Curve::estimates),
-        );
+        let y = Axis::measured(&measure.heading, drawn().flat_map(Curve::estimates));
         let saturated = drawn()
             .flat_map(|curve| &curve.points)
             .any(|point| point.saturated && point.y.is_some());
-        let entries = sweep.schedulers.iter().map(|&scheduler| {
+        let entries = sweep.schedulers.iter().map(|&it| {
             (
-                sweep.label(scheduler).to_owned(),
-                sweep.palette.pen(sweep.label(scheduler)),
+                sweep.label(it).to_owned(),
+                sweep.palette.pen(sweep.label(it)),
             )
         });
         let legend = entries
-            .filter(|(_, pen)| !along_x && drawn().any(|curve| curve.pen == *pen))
+            .filter(|(_, pen)| {
+                !sweep.has_schedulers_along_x() && drawn().any(|curve| curve.pen == *pen)
+            })
             .collect();
-        let panel = |((facet, x, _), curves): (&(Facet, Axis, _), Vec<Curve>)| -> Panel {
-            Curves::new(x.clone(), y.clone(), curves).panel(&facet.heading)
-        };
-        let panels: Vec<Panel> = self.facets.iter().zip(curves).map(panel).collect();
+        let panels: Vec<Panel> = panels
+            .into_iter()
+            .map(|(heading, x, curves)| Curves::new(x, y.clone(), curves).panel(&heading))
+            .collect();
         let mut figure = Figure {
             legend,
             saturated,
@@ -195,7 +224,7 @@ impl<'a> Plotter<'a> {
             panels,
             ..titled(sweep.results.title())
         };
-        figure.remark(&self.omission);
+        figure.remark(omission);
         Some(figure)
     }
 }

@@ -40,28 +40,33 @@ pub(crate) fn cell(estimate: Option<Estimate>) -> Cell {
 
 fn leading_columns(sweep: &Sweep) -> Vec<Column> {
     let keys = sweep
-        .results
-        .axes()
-        .iter()
-        .map(|axis| Column::text(wording::key_heading(axis)));
+        .telling_axes()
+        .into_iter()
+        .map(|k| Column::text(wording::key_heading(&sweep.results.axes()[k])));
     keys.chain([Column::text("Scheduler")]).collect()
 }
 
+/// A scheduler's label, with a dagger where it saturated.
+pub(crate) fn marked_label(sweep: &Sweep, point: usize, scheduler: usize) -> Cell {
+    format!(
+        "{}{}",
+        sweep.label(scheduler),
+        if sweep.is_saturated(point, scheduler) {
+            "†"
+        } else {
+            ""
+        }
+    )
+    .into()
+}
+
 fn leading_cells(sweep: &Sweep, point: usize, scheduler: usize) -> Vec<Cell> {
-    let values = sweep
-        .results
-        .axes()
-        .iter()
-        .zip(&sweep.results.points()[point].values);
-    let mark = if sweep.is_saturated(point, scheduler) {
-        "†"
-    } else {
-        ""
-    };
-    let label = format!("{}{mark}", sweep.label(scheduler));
-    values
-        .map(|(axis, value)| wording::value_text(axis, &value.text).into())
-        .chain([label.into()])
+    let (axes, values) = (sweep.results.axes(), &sweep.results.points()[point].values);
+    let keys = sweep
+        .telling_axes()
+        .into_iter()
+        .map(|k| wording::value_text(&axes[k], &values[k].text).into());
+    keys.chain([marked_label(sweep, point, scheduler)])
         .collect()
 }
 
@@ -74,7 +79,7 @@ pub(crate) fn replications(sweep: &Sweep) -> String {
     }
 }
 
-fn footnote(sweep: &Sweep, points: &[usize], what: &str) -> String {
+pub(crate) fn footnote(sweep: &Sweep, points: &[usize], what: &str) -> String {
     let saturated = points.iter().any(|&point| {
         sweep
             .schedulers
@@ -139,7 +144,7 @@ pub(crate) fn comparison(sweep: &Sweep, points: &[usize]) -> Table {
             .compare(point, scheduler, baseline, sweep.lead)
             .filter(|_| scheduler != baseline)?;
         let mut cells = leading_cells(sweep, point, scheduler);
-        cells.extend(leading_cells(sweep, point, baseline).pop());
+        cells.push(marked_label(sweep, point, baseline));
         cells.push(cell(Some(lead.difference)));
         cells.push(lead.relative_pct.map_or(UNDEFINED.into(), |share| {
             number::estimate(share, lead.relative_ci95_pct).into()

@@ -10,6 +10,7 @@ use crate::{Error, Options, wording};
 /// More panels than this do not fit a page.
 const MOST_PANELS: usize = 12;
 const MOST_LISTED: usize = 30;
+const WORKLOAD: &str = "workload";
 const SCHEDULER: &str = "scheduler";
 const REPLICATION: &str = "replication";
 
@@ -148,6 +149,8 @@ impl<'a> Sweep<'a> {
         sweep.narrow(&options.only)?;
         let free = (0..results.axes().len())
             .find(|&axis| panel.map(side) != Some(side(Key::Swept(axis))) && sweep.varies(axis));
+        // A trial has many schedulers and few workloads, so it reads better the other way round.
+        let free = free.filter(|_| !sweep.is_trial() || panel == Some(Key::Scheduler));
         sweep.x = x.or(free.map(Key::Swept)).unwrap_or(Key::Scheduler);
         if panel.map(side) == Some(side(sweep.x)) {
             let name = options.panel.as_deref().unwrap_or_default();
@@ -228,6 +231,33 @@ impl<'a> Sweep<'a> {
         &self.results.schedulers()[scheduler]
     }
 
+    /// Whether the points are named workloads, on which schedulers are ranked.
+    pub(crate) fn is_trial(&self) -> bool {
+        self.results.axes().iter().any(|axis| axis.key == WORKLOAD)
+    }
+
+    /// The keys that tell points apart. A workload's name stands for all that moves with it.
+    pub(crate) fn telling_axes(&self) -> Vec<usize> {
+        let axes = self.results.axes();
+        let named = axes
+            .iter()
+            .find(|axis| axis.key == WORKLOAD)
+            .map(|axis| axis.dimension);
+        (0..axes.len())
+            .filter(|&k| axes[k].key == WORKLOAD || Some(axes[k].dimension) != named)
+            .collect()
+    }
+
+    /// Sorts a user's own schedulers first, then the built-in ones, the baselines and the yardstick.
+    pub(crate) fn interest(&self, scheduler: usize) -> u8 {
+        let label = self.label(scheduler);
+        match self.baselines.contains(&scheduler) {
+            _ if self.results.is_yardstick(scheduler) => 3,
+            true => 2,
+            false => u8::from(Palette::knows(label)),
+        }
+    }
+
     pub(crate) fn estimate(
         &self,
         point: usize,
@@ -252,19 +282,15 @@ impl<'a> Sweep<'a> {
         let words = |k: usize| {
             let axis = &self.results.axes()[k];
             let value = wording::value_text(axis, self.text(point, k));
-            let is_number = self.results.points()[point].values[k].number.is_some();
-            format!(
-                "{}{} {value}",
-                wording::key_name(axis),
-                if is_number { "" } else { ":" }
-            )
+
+            format!("{} {value}", wording::key_name(axis))
         };
         axes.into_iter().map(words).collect::<Vec<_>>().join(", ")
     }
 
     /// "load 0.9, hot spot z 2"; empty with no sweep.
     pub(crate) fn describe(&self, point: usize) -> String {
-        self.words_for(point, 0..self.results.axes().len())
+        self.words_for(point, self.telling_axes())
     }
 
     /// The axes that do not change along x, the chosen panel key last so that it varies fastest.
@@ -277,7 +303,9 @@ impl<'a> Sweep<'a> {
                 None
             }
         };
-        let mut others: Vec<usize> = (0..axes.len())
+        let mut others: Vec<usize> = self
+            .telling_axes()
+            .into_iter()
             .filter(|&k| Some(axes[k].dimension) != dimension(Some(self.x)))
             .collect();
         others.sort_by_key(|&k| Some(axes[k].dimension) == dimension(self.panel));

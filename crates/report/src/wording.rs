@@ -8,8 +8,6 @@ pub(crate) const DELAY: &str = "mean_delay_ms";
 pub(crate) const LOSS: &str = "loss_pct";
 pub(crate) const QUEUED: &str = "queued_pct";
 pub(crate) const REJECTION: &str = "rejection_pct";
-/// The yardstick, which is drawn with the schedulers but competes with none.
-pub(crate) const IDEAL: &str = "ideal";
 
 pub(crate) fn capitalised(text: &str) -> String {
     let mut letters = text.chars();

@@ -46,6 +46,9 @@ pub(crate) struct Drawing {
 }
 
 impl Drawing {
+    /// An empty drawing of ours.
+    pub(crate) const UNFINISHED: &str = r#"<svg class="aapn" xmlns="http://www.w3.org/2000/svg"/>"#;
+
     pub(crate) fn is_ours(svg: &str) -> bool {
         svg.starts_with("<svg class=\"aapn\" ")
     }

@@ -46,8 +46,7 @@ pub(crate) struct Curves {
     pub curves: Vec<Curve>,
     /// Height over width.
     pub aspect: f64,
-    /// Whether the panel to the left has the same y axis.
-    pub shares_y: bool,
+
     /// Small print inside the frame.
     pub stamp: String,
 }
@@ -59,7 +58,7 @@ impl Curves {
             y,
             curves,
             aspect: 0.62,
-            shares_y: true,
+
             stamp: String::new(),
         }
     }
@@ -205,14 +204,20 @@ fn thinned(path: Vec<At>) -> Vec<At> {
 }
 
 impl Plot for Curves {
+    fn least_width(&self) -> f64 {
+        self.x.least_length() + 50.0
+    }
+
+    fn y_axis(&self) -> Option<&Axis> {
+        Some(&self.y)
+    }
+
     fn height(&self, width: f64) -> f64 {
         (width * self.aspect).max(170.0 * self.aspect).max(66.0)
     }
 
     fn margins(&self, width: f64, height: f64, place: Place) -> Margins {
-        let left = self
-            .y
-            .width_beside(height, place.first_column || !self.shares_y);
+        let left = self.y.width_beside(height, !place.repeats_y);
         Margins {
             left: left.max(self.x.overhang(width)),
             right: 5.0,
@@ -224,11 +229,8 @@ impl Plot for Curves {
         for curve in self.curves.iter().filter(|curve| self.is_dense(curve)) {
             self.draw_band(canvas, area, curve);
         }
-        self.y.draw_beside(
-            canvas,
-            area,
-            (place.first_column || !self.shares_y).then_some(place.left),
-        );
+        self.y
+            .draw_beside(canvas, area, (!place.repeats_y).then_some(place.left));
         self.x.draw_below(canvas, area, place.last_row);
         if self.nudge(0) != 0.0 {
             for point in self.curves[0].points.iter().skip(1) {

@@ -5,6 +5,7 @@ use plotters::style::text_anchor::HPos;
 use super::canvas::{Area, Canvas, Drawing, INK, MUTED, POINTS_PER_MM};
 use super::font::{self, LABEL, LEADING, TICK, TITLE};
 use super::pen::Pen;
+use super::scale::Axis;
 
 const EDGE: f64 = 2.0;
 const GUTTER: f64 = 6.0;
@@ -15,7 +16,8 @@ const SAMPLE_LENGTH: f64 = 22.0;
 /// Where a panel stands in the grid, and so which axis labels its neighbours already show.
 #[derive(Clone, Copy)]
 pub(super) struct Place {
-    pub first_column: bool,
+    /// Whether the panel to the left has the same y axis.
+    pub repeats_y: bool,
     pub last_row: bool,
     /// The left of the panel, margin included.
     pub left: f64,
@@ -30,6 +32,13 @@ pub(super) struct Margins {
 
 /// What a panel shows.
 pub(super) trait Plot: Send + Sync {
+    /// The narrowest that the panel may be, axes included.
+    fn least_width(&self) -> f64 {
+        0.0
+    }
+    fn y_axis(&self) -> Option<&Axis> {
+        None
+    }
     /// The height that the plot would like, axes aside, at this width.
     fn height(&self, width: f64) -> f64;
     fn margins(&self, width: f64, height: f64, place: Place) -> Margins;
@@ -37,7 +46,7 @@ pub(super) trait Plot: Send + Sync {
 }
 
 pub(crate) struct Panel {
-    pub(super) heading: String,
+    pub heading: String,
     pub(super) plot: Box<dyn Plot>,
     /// The panel's width against others in its row.
     pub(super) weight: f64,
@@ -63,6 +72,16 @@ impl Figure {
             self.note += if self.note.ends_with('.') { " " } else { ". " };
         }
         self.note += text;
+    }
+
+    /// This figure with the panels of `other`, which has the same curves, beside its own.
+    pub(crate) fn joined(mut self, other: Self) -> Self {
+        self.panels.extend(other.panels);
+        Self {
+            columns: 2,
+            saturated: self.saturated || other.saturated,
+            ..self
+        }
     }
 
     /// The width that suits the panels, in millimetres.
@@ -164,6 +183,11 @@ impl Figure {
         } else {
             NARROWEST_PANEL
         };
+        let narrowest = self
+            .panels
+            .iter()
+            .map(|panel| panel.plot.least_width())
+            .fold(narrowest, f64::max);
         self.columns
             .min(self.panels.len())
             .min((width / narrowest) as usize)
@@ -184,7 +208,8 @@ impl Figure {
             .collect();
         let room = width - 2.0 * EDGE - GUTTER * (columns - 1) as f64;
         let place = |k: usize, left: f64| Place {
-            first_column: k.is_multiple_of(columns),
+            repeats_y: !k.is_multiple_of(columns)
+                && self.panels[k].plot.y_axis() == self.panels[k - 1].plot.y_axis(),
             last_row: k + columns >= self.panels.len(),
             left,
         };

@@ -93,6 +93,10 @@ impl Gantt {
 }
 
 impl Plot for Gantt {
+    fn least_width(&self) -> f64 {
+        180.0
+    }
+
     fn height(&self, width: f64) -> f64 {
         ((self.sources * self.wavelengths) as f64 * 9.0).clamp(60.0, width.max(150.0))
     }

@@ -31,7 +31,7 @@ const SHADES: [RGBColor; 7] = [
 pub(crate) struct HeatMap {
     /// The nodes' names, for rows and columns alike.
     pub names: Vec<String>,
-    /// Row by row. Cells without a value are crossed out, but for the diagonal.
+    /// Row by row. An infinite value is crossed out.
     pub values: Vec<Option<f64>>,
     pub scale: Axis,
 }
@@ -82,6 +82,15 @@ impl HeatMap {
         let n = self.names.len();
         let (block, pitch) = (n.div_ceil(MOST_CELLS_A_SIDE).max(1), area.width / n as f64);
         let shades = DerivedColorMap::new(&SHADES);
+        let numbers = self
+            .values
+            .iter()
+            .take(MOST_CELLS_WITH_HOVER.pow(2))
+            .flatten()
+            .filter(|value| value.is_finite());
+        let widest = numbers
+            .map(|&value| font::width(&number::brief(value), TICK))
+            .fold(0.0, f64::max);
         for (row, column) in (0..n)
             .step_by(block)
             .flat_map(|r| (0..n).step_by(block).map(move |c| (r, c)))
@@ -92,31 +101,34 @@ impl HeatMap {
                 width: block.min(n - column) as f64 * pitch,
                 height: block.min(n - row) as f64 * pitch,
             };
-            let value = self.largest_in_block(row, column, block);
-            let paint = |canvas: &mut Canvas| match value {
-                Some(value) => {
-                    let share = self.scale.share(value);
-                    canvas.rectangle(cell, shades.get_color(share));
-                    let text = number::brief(value);
-                    if pitch >= 14.0 && font::width(&text, TICK) + 2.0 <= pitch {
-                        let middle = (cell.left + pitch / 2.0, cell.top + pitch / 2.0);
-                        canvas.text(
-                            &text,
-                            middle,
-                            TICK,
-                            HPos::Center,
-                            if share > 0.6 { WHITE } else { INK },
-                        );
-                    }
-                }
-                None => cross_out(canvas, cell),
-            };
-            if value.is_none() && row == column {
+            let Some(value) = self.largest_in_block(row, column, block) else {
                 continue;
-            } else if n <= MOST_CELLS_WITH_HOVER {
-                let shown = value.map_or_else(|| "none".to_owned(), number::brief);
+            };
+            let text = if value.is_finite() {
+                number::brief(value)
+            } else {
+                "nothing sent".to_owned()
+            };
+            let paint = |canvas: &mut Canvas| {
+                if !value.is_finite() {
+                    return cross_out(canvas, cell);
+                }
+                let share = self.scale.share(value);
+                canvas.rectangle(cell, shades.get_color(share));
+                if pitch >= 14.0 && widest + 2.0 <= pitch {
+                    let middle = (cell.left + pitch / 2.0, cell.top + pitch / 2.0);
+                    canvas.text(
+                        &text,
+                        middle,
+                        TICK,
+                        HPos::Center,
+                        if share > 0.6 { WHITE } else { INK },
+                    );
+                }
+            };
+            if n <= MOST_CELLS_WITH_HOVER {
                 canvas.hover(
-                    &format!("{} → {}: {shown}", self.names[row], self.names[column]),
+                    &format!("{} → {}: {text}", self.names[row], self.names[column]),
                     paint,
                 );
             } else {
@@ -174,6 +186,10 @@ fn cross_out(canvas: &mut Canvas, cell: Area) {
 impl Plot for HeatMap {
     fn height(&self, width: f64) -> f64 {
         width
+    }
+
+    fn least_width(&self) -> f64 {
+        180.0
     }
 
     fn margins(&self, width: f64, height: f64, _: Place) -> Margins {

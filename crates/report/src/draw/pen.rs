@@ -124,6 +124,11 @@ impl Palette {
         Self(pens.collect())
     }
 
+    /// Whether `label` is that of a built-in scheduler.
+    pub(crate) fn knows(label: &str) -> bool {
+        KNOWN.iter().any(|(name, _)| *name == label)
+    }
+
     pub(crate) fn pen(&self, label: &str) -> Pen {
         self.0
             .iter()

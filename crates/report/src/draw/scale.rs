@@ -10,6 +10,7 @@ use crate::number;
 const DECADES_APART: f64 = 30.0;
 const TICK_LENGTH: f64 = 2.5;
 const SLANT_DEGREES: u32 = 40;
+const NAME_PITCH: f64 = 10.5;
 const LONGEST_NAME: f64 = 80.0;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -20,7 +21,7 @@ enum Kind {
     Names(Vec<String>),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Axis {
     pub label: String,
     kind: Kind,
@@ -143,6 +144,18 @@ impl Axis {
         Self::linear(label, low, high).padded(0.04, 0.06)
     }
 
+    /// For a heat map's shades: from zero, or logarithmic if the values differ by decades. `None` if
+    /// no value is above zero.
+    pub(crate) fn of_shades(label: &str, values: &[f64]) -> Option<Self> {
+        let (least, most) = extent(values.iter().copied()).filter(|&(_, most)| most > 0.0)?;
+        let by_decades = least > 0.0 && most >= DECADES_APART * least;
+        Some(if by_decades {
+            Self::log(label, least, most)
+        } else {
+            Self::linear(label, 0.0, most)
+        })
+    }
+
     pub(crate) fn padded(mut self, below: f64, above: f64) -> Self {
         (self.low, self.high) = (self.value_at(-below), self.value_at(1.0 + above));
         self
@@ -167,6 +180,15 @@ impl Axis {
 
     pub(super) fn has_names(&self) -> bool {
         matches!(self.kind, Kind::Names(_))
+    }
+
+    /// The length at which every name can be shown.
+    pub(super) fn least_length(&self) -> f64 {
+        if let Kind::Names(names) = &self.kind {
+            names.len() as f64 * NAME_PITCH
+        } else {
+            0.0
+        }
     }
 
     /// At most about `most` round values.
@@ -236,7 +258,7 @@ impl Axis {
     /// The ticks of a horizontal axis, and whether their labels must slant to fit.
     fn horizontal_ticks(&self, length: f64) -> (Vec<Tick>, bool) {
         if let Kind::Names(names) = &self.kind {
-            let stride = (names.len() as f64 * TICK * 1.5 / length).ceil().max(1.0) as usize;
+            let stride = (self.least_length() / length).ceil().max(1.0) as usize;
             let tick = |(k, name): (usize, &String)| Tick {
                 value: k as f64,
                 label: font::elide(name, TICK, LONGEST_NAME),

@@ -1,13 +1,16 @@
 //! A result folder's report.html.
 
+use crate::draw::Figure;
 use crate::finding::Finding;
 use crate::html::Page;
 use crate::plots::Plotter;
+use crate::recorded::{VIEWS, Views};
 use crate::sweep::Sweep;
-use crate::{summaries, wording};
+use crate::{paper, ranking, summaries, wording};
 
 /// A longer table is for a program to read, and the CSV files have it.
 const MOST_ROWS: usize = 400;
+const MOST_WORKLOADS: usize = 20;
 const MOST_FAILURES: usize = 5;
 
 const FURTHER_PLOTS: [&str; 8] = [
@@ -21,7 +24,13 @@ const FURTHER_PLOTS: [&str; 8] = [
     "grants_changed_per_frame",
 ];
 
-pub(super) fn page(sweep: &Sweep, plotter: &Plotter, findings: &[Finding]) -> String {
+pub(super) fn page(
+    sweep: &Sweep,
+    plotter: &Plotter,
+    findings: &[Finding],
+    views: Option<&Views>,
+    inside: &[(String, Option<Figure>)],
+) -> String {
     let results = sweep.results;
     let size = [
         wording::counted(results.schedulers().len(), "scheduler"),
@@ -37,8 +46,19 @@ pub(super) fn page(sweep: &Sweep, plotter: &Plotter, findings: &[Finding]) -> St
     add_findings(&mut page, findings);
     add_warnings(&mut page, sweep);
     if !results.runs().is_empty() {
+        if sweep.is_trial() {
+            add_ranking(&mut page, sweep);
+        }
         add_plots(&mut page, sweep, plotter);
+        if let Some(views) = views {
+            add_views(&mut page, views, inside);
+        }
         add_tables(&mut page, sweep);
+    }
+    let departures = paper::departures_of(results.title());
+    if !departures.is_empty() {
+        page.section("Where we depart from the paper");
+        page.list(departures);
     }
     page.section("Repeat it");
     page.code(results.command());
@@ -55,15 +75,22 @@ fn add_findings(page: &mut Page, findings: &[Finding]) {
         page.styled("sentence", &first.sentence);
         page.styled("small", &first.context);
     });
-    if !others.is_empty() {
+    let list = |page: &mut Page, findings: &[Finding]| {
         page.within("ul", "plain", |page| {
-            for finding in others {
+            for finding in findings {
                 page.within("li", "other", |page| {
                     page.paragraph(&finding.sentence);
                     page.styled("small", &finding.context);
                 });
             }
         });
+    };
+    match others.len() {
+        0 => {}
+        1 => list(page, others),
+        count => page.folded(&format!("{count} more comparisons"), |page| {
+            list(page, others)
+        }),
     }
 }
 
@@ -166,5 +193,36 @@ fn add_tables(page: &mut Page, sweep: &Sweep) {
     let every: Vec<usize> = (0..sweep.results.metrics().len()).collect();
     page.folded("Every metric", |page| {
         page.table(&summaries::summary(sweep, &points, &every))
+    });
+}
+
+fn add_ranking(page: &mut Page, sweep: &Sweep) {
+    page.section("Ranking");
+    page.table(&ranking::mean_ranks(sweep));
+    let standings = sweep.results.ranking();
+    for point in sweep.ordered_points().into_iter().take(MOST_WORKLOADS) {
+        page.heading(&wording::capitalised(&sweep.describe(point)));
+        page.styled("small", &sweep.results.describe(point));
+        page.table(&ranking::workload(sweep, &standings, point));
+    }
+}
+
+fn add_views(page: &mut Page, views: &Views, figures: &[(String, Option<Figure>)]) {
+    page.section("Inside a run");
+    page.paragraph(&format!(
+        "{}. {}",
+        wording::capitalised(&views.run),
+        views.remarks.join(" ")
+    ));
+    page.styled("small", "aapn report FOLDER --only KEY=VALUE chooses another recorded point, scheduler or replication.");
+    page.within("div", "plots", |page| {
+        for ((stem, caption, _), (_, figure)) in VIEWS.iter().zip(figures) {
+            let Some(figure) = figure else { continue };
+            let choice = views.frame.filter(|_| *stem == "schedule");
+            let choice = choice.map(|(_, first, last)| {
+                format!(" aapn report FOLDER --frame K draws any frame from {first} to {last}.")
+            });
+            page.figure(figure, &format!("{caption}{}", choice.unwrap_or_default()));
+        }
     });
 }

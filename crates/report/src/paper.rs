@@ -1,0 +1,209 @@
+//! The figures and claims of Saberi and Coates (2005), from the result folders of `aapn reproduce`.
+
+mod claims;
+mod departures;
+mod figures;
+mod page;
+
+use std::fs;
+use std::path::Path;
+
+use aapn_study::{Cell, Results, Table};
+
+use crate::folder::PAGE;
+use crate::{Error, Options, Written, files, html};
+use claims::Judged;
+
+pub(crate) use departures::departures_of;
+
+/// One result folder of the reproduction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Part {
+    /// The figure that it serves, `fig5` to `fig10`.
+    pub figure: &'static str,
+    /// The folder's name.
+    pub folder: &'static str,
+    /// The title to give its scenario. A folder's page knows by it which figure it shows.
+    pub title: &'static str,
+}
+
+const fn part(figure: &'static str, folder: &'static str, title: &'static str) -> Part {
+    Part {
+        figure,
+        folder,
+        title,
+    }
+}
+
+/// Every folder, in the paper's order.
+pub const PARTS: &[Part] = &[
+    part("fig5", "fig5", "Figure 5: non-uniform Poisson traffic"),
+    part("fig5", "fig5-uniform", "Figure 5 with uniform destinations"),
+    part("fig5", "fig5-cold", "Figure 5 from a cold start"),
+    part("fig6", "fig6", "Figure 6: non-uniform on/off traffic"),
+    part("fig7", "fig7", "Figure 7: an overloaded node"),
+    part(
+        "fig8",
+        "fig8",
+        "Figure 8: rejection under on/off traffic with a hot spot",
+    ),
+    part(
+        "fig9",
+        "fig9",
+        "Figure 9: largest rejection under on/off traffic with a hot spot",
+    ),
+    part(
+        "fig10",
+        "fig10",
+        "Figure 10: delay under on/off traffic with a hot spot",
+    ),
+    part(
+        "fig10",
+        "fig10-oracle",
+        "Figure 10 with and without prediction error",
+    ),
+];
+
+/// The title of Figure 7 when it plays a capture.
+pub const TRACE_TITLE: &str = "Figure 7: a packet trace";
+
+const CLAIMS: &str = "claims.csv";
+
+/// The folders at hand, by name.
+struct Folders<'a>(&'a [(Part, Results)]);
+
+impl<'a> Folders<'a> {
+    fn get(&self, folder: &str) -> Option<&'a Results> {
+        self.0
+            .iter()
+            .find(|(part, _)| part.folder == folder)
+            .map(|(_, results)| results)
+    }
+
+    fn has_figure(&self, figure: &str) -> bool {
+        self.0.iter().any(|(part, _)| part.figure == figure)
+    }
+}
+
+/// Refuses a folder in which [`write`] would replace what it did not write.
+pub fn check_folder(dir: &Path) -> Result<(), Error> {
+    let refuse = |cause: String| {
+        Err(Error::Input(format!(
+            "{} {cause}: choose another --out",
+            dir.display()
+        )))
+    };
+    let is_foreign = |name: &str, mark: &str| {
+        fs::read(dir.join(name)).is_ok_and(|bytes| !String::from_utf8_lossy(&bytes).contains(mark))
+    };
+    if dir.exists() && !dir.is_dir() {
+        return refuse("is a file, not a folder".to_owned());
+    }
+    if dir.join("runs.csv").exists() {
+        return refuse("holds the results of another study".to_owned());
+    }
+    let plots = figures::STEMS
+        .iter()
+        .filter(|stem| !files::has_plot(dir, stem));
+    let mut plots = plots
+        .flat_map(|stem| files::plot_names(stem))
+        .filter(|name| dir.join(name).exists());
+    let texts = [
+        (PAGE, html::SIGNATURE),
+        (CLAIMS, "figure,claim,paper,measured,verdict"),
+    ];
+    match texts
+        .iter()
+        .find(|(name, mark)| is_foreign(name, mark))
+        .map(|(name, _)| name.to_string())
+        .or_else(|| plots.next())
+    {
+        Some(name) => refuse(format!("holds a {name} that aapn did not write")),
+        None => Ok(()),
+    }
+}
+
+/// Draws each of `folders`, and writes the paper's figures, claims.csv and report.html into `dir`,
+/// which holds them.
+///
+/// `command` repeats the reproduction. `caveat` says how the runs differ from the paper's, as "quick
+/// run" does, and goes with every measurement. The findings that come back are the verdicts.
+pub fn write(
+    dir: &Path,
+    folders: &[(Part, Results)],
+    command: &str,
+    caveat: Option<&str>,
+    options: &Options,
+) -> Result<Written, Error> {
+    for (_, results) in folders {
+        crate::draw(results, options)?;
+    }
+    let folders = Folders(folders);
+    let figures = figures::figures(&folders)?;
+    let drawings: Vec<_> = figures
+        .iter()
+        .map(|it| (it.stem.to_owned(), options.for_print(&it.figure)))
+        .collect();
+    let plots = files::put_plots(dir, &drawings, options.threads)?;
+
+    let (judged, unjudged) = claims::judge(&folders);
+    put_claims(&dir.join(CLAIMS), &judged, caveat)?;
+    let mut notes = Vec::new();
+    if unjudged > 0 {
+        notes.push(format!(
+            "{unjudged} of the claims are left out, since the runs that they need are not there"
+        ));
+    }
+    let page = dir.join(PAGE);
+    files::put(
+        &page,
+        page::page(&folders, &figures, &judged, command, caveat, &notes).as_bytes(),
+    )?;
+    let line = |it: &Judged| {
+        format!(
+            "{:<6} {:<15} {}",
+            it.claim.figure,
+            it.verdict.as_str(),
+            it.claim.words
+        )
+    };
+    let findings = judged
+        .iter()
+        .map(line)
+        .chain([claims::tally(&judged)])
+        .collect();
+    Ok(Written {
+        page,
+        plots,
+        findings,
+        notes,
+    })
+}
+
+fn put_claims(path: &Path, judged: &[Judged], caveat: Option<&str>) -> Result<(), Error> {
+    let row = |it: &Judged| {
+        let measured = caveat.map_or(it.measured.clone(), |caveat| {
+            format!("{} ({caveat})", it.measured)
+        });
+        [
+            it.claim.figure,
+            it.claim.words,
+            it.claim.paper,
+            &measured,
+            it.verdict.as_str(),
+        ]
+        .map(Cell::from)
+        .to_vec()
+    };
+    let columns = ["figure", "claim", "paper", "measured", "verdict"]
+        .map(String::from)
+        .to_vec();
+    files::put_csv(
+        path,
+        Table {
+            columns,
+            rows: Box::new(judged.iter().map(row)),
+        },
+    )
+}

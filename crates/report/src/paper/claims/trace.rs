@@ -1,0 +1,182 @@
+//! The claims made of Figure 7.
+
+use aapn_study::{Estimate, Results, Run};
+
+use super::readings::{is_shown_above_zero, with_interval};
+use super::{CLOSE, Claim, Folders, Measurement, ROUGHLY_ALIKE, Verdict};
+use crate::number::brief;
+use crate::paper::TRACE_TITLE;
+use crate::{recorded, wording};
+
+const VERY_SIMILAR: f64 = 0.95;
+const SIMILAR: f64 = 0.8;
+const STAND_IN: &str =
+    "The paper's trace is not at hand. What holds on a synthetic stand-in says little of it.";
+
+pub(super) const CLAIMS: &[Claim] = &[
+    Claim {
+        figure: "fig7",
+        words: "Queues grow while a node is overloaded, from 2 s to 12 s",
+        paper: "“growth in the queue sizes is unavoidable during this period”",
+        rule: "partly if on the stand-in both schedulers' queues at least double from 2 s to 12 s. It is not judged on a capture.",
+        why: STAND_IN,
+        measure: growth,
+    },
+    Claim {
+        figure: "fig7",
+        words: "FMA2 and MCS adapt to the traffic very similarly",
+        paper: "“in a very similar fashion”",
+        rule: "reproduced if their queues over time correlate by 0.95 or more and are alike in the mean; \
+               partly if by 0.8, and roughly alike. On the stand-in, partly at best.",
+        why: STAND_IN,
+        measure: likeness,
+    },
+    Claim {
+        figure: "fig7",
+        words: "FMA2 has fewer packets queued than MCS",
+        paper: "“a lower number of queued packets”",
+        rule: "reproduced if that is shown for the mean over time; partly if the means are in that order. On the stand-in, partly at best.",
+        why: "The paper's trace is not at hand. mcs blocks about 1% of the slots, but also scatters a pair's slots over the frame, which shortens its queues.",
+        measure: fewer_queued,
+    },
+];
+
+/// The packets queued at each frame's time in seconds.
+type Queue = Vec<(f64, f64)>;
+
+/// Each replication's queue under fma2 and under mcs.
+fn queues(results: &Results) -> Option<Vec<[Queue; 2]>> {
+    let runs = |label| Some(results.runs_of(0, results.scheduler(label).ok()?));
+    let queue =
+        |run: &Run| Some(recorded::queue_over_time(results, run)).filter(|queue| !queue.is_empty());
+    let (ours, theirs) = (runs("fma2")?, runs("mcs")?);
+    let both = |run: &Run| {
+        Some([
+            queue(run)?,
+            queue(
+                theirs
+                    .iter()
+                    .find(|twin| twin.replication == run.replication)?,
+            )?,
+        ])
+    };
+    Some(ours.iter().filter_map(both).collect::<Vec<_>>()).filter(|pairs| !pairs.is_empty())
+}
+
+fn is_stand_in(results: &Results) -> bool {
+    wording::title_and_remark(results.title()).0 != TRACE_TITLE
+}
+
+fn qualified(results: &Results, measured: String, verdict: Verdict) -> Measurement {
+    Some(if is_stand_in(results) {
+        (
+            format!("on the stand-in, {measured}"),
+            verdict.min(Verdict::Partly),
+        )
+    } else {
+        (measured, verdict)
+    })
+}
+
+fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    Some(Estimate::of(values)?.mean)
+}
+
+fn over_time(queue: &Queue) -> Option<f64> {
+    mean(queue.iter().map(|&(_, packets)| packets))
+}
+
+fn correlation([a, b]: &[Queue; 2]) -> Option<f64> {
+    let centres = (over_time(a)?, over_time(b)?);
+    let deviations = a
+        .iter()
+        .zip(b)
+        .map(|(a, b)| (a.1 - centres.0, b.1 - centres.1));
+    let (ab, aa, bb) = deviations.fold((0.0, 0.0, 0.0), |(ab, aa, bb), (a, b)| {
+        (ab + a * b, aa + a * a, bb + b * b)
+    });
+    (aa * bb > 0.0).then(|| ab / (aa * bb).sqrt())
+}
+
+fn growth(folders: &Folders) -> Measurement {
+    let results = folders.get("fig7").filter(|results| is_stand_in(results))?;
+    let queues = queues(results)?;
+    let at = |side: usize, time: f64| {
+        mean(
+            queues
+                .iter()
+                .filter_map(|pair| Some(pair[side].iter().rfind(|(when, _)| *when < time)?.1)),
+        )
+    };
+    let (fma, mcs) = ((at(0, 2.0)?, at(0, 12.0)?), (at(1, 2.0)?, at(1, 12.0)?));
+    let measured = format!(
+        "from {} to {} packets under fma2, and from {} to {} under mcs",
+        brief(fma.0),
+        brief(fma.1),
+        brief(mcs.0),
+        brief(mcs.1)
+    );
+    qualified(
+        results,
+        measured,
+        Verdict::of(false, fma.1 >= 2.0 * fma.0 && mcs.1 >= 2.0 * mcs.0),
+    )
+}
+
+fn likeness(folders: &Folders) -> Measurement {
+    let results = folders.get("fig7")?;
+    let queues = queues(results)?;
+    let together = mean(queues.iter().filter_map(correlation))?;
+    let level = |side: usize| mean(queues.iter().filter_map(|pair| over_time(&pair[side])));
+    let (fma, mcs) = (level(0)?, level(1)?);
+    let spread = fma.max(mcs) / fma.min(mcs);
+    let measured = format!(
+        "the queues correlate by {together:.3}, and average {} packets under fma2 and {} under mcs",
+        brief(fma),
+        brief(mcs)
+    );
+    qualified(
+        results,
+        measured,
+        Verdict::of(
+            together >= VERY_SIMILAR && spread <= CLOSE,
+            together >= SIMILAR && spread <= ROUGHLY_ALIKE,
+        ),
+    )
+}
+
+fn fewer_queued(folders: &Folders) -> Measurement {
+    let results = folders.get("fig7")?;
+    let gap = Estimate::of(
+        queues(results)?
+            .iter()
+            .filter_map(|[fma, mcs]| Some(over_time(mcs)? - over_time(fma)?)),
+    )?;
+    let measured = format!(
+        "mcs's queue minus fma2's averages {} packets",
+        with_interval(&gap)
+    );
+    qualified(
+        results,
+        measured,
+        Verdict::of(is_shown_above_zero(&gap), gap.mean > 0.0),
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn correlation_agrees_with_a_worked_example() {
+        let queue = |packets: [f64; 3]| packets.map(|packets| (0.0, packets)).to_vec();
+        assert_eq!(
+            correlation(&[queue([1.0, 2.0, 3.0]), queue([10.0, 30.0, 20.0])]),
+            Some(0.5)
+        );
+        assert_eq!(
+            correlation(&[queue([1.0, 2.0, 3.0]), queue([4.0, 4.0, 4.0])]),
+            None
+        );
+    }
+}

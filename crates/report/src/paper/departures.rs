@@ -1,0 +1,57 @@
+//! Where each figure's runs depart from the paper, or settle what it leaves open.
+
+use super::{PARTS, TRACE_TITLE};
+use crate::wording;
+
+const ROUNDING: &str = "Allocations are rounded so that every cell and every line sum goes to its floor or its ceiling. \
+    The paper takes the floor, which would idle about 7.5% of the slots against the 0.02% that it reports.";
+const FULL_LINES: &str = "A line whose demand already fills the frame stays a constraint of the fair allocation. \
+    The paper's Algorithm 1 sets it aside and can then overfill it.";
+const START: &str = "Runs start in steady state and are measured after a warm-up of 20 frames. The paper does not say how its runs start.";
+const MCS: &str = "mcs is given the rounded fair allocation, so it hands out spare slots too. \
+    The paper does not say what MCS does with them; mcs-bare leaves them idle.";
+const ESA: &str =
+    "ESA never allocates less than zero slots, which the paper's equation 14 does under overload.";
+const PIM: &str = "The slot-by-slot scheduler is pim with 4 iterations, and a queue asks for a slot only once it can fill one. \
+    The paper leaves both to its reference 6.";
+const BURSTS: &str = "On periods last 1 ms on average, and every packet draws its own destination. The paper gives neither. \
+    The load is set by the rate of a source while it is on.";
+const HEAVY_TAILS: &str = "Five replications of 0.5 s are the paper's, and are few for periods of infinite variance: intervals are wide at high load.";
+const UNIFORM: &str = "Destinations are uniform but for the hot spot, as in Figure 8's caption. The paper's text says 5 to 1.";
+const HOT_SPOT: &str = "The hot source sends z times as much on top of the load, so the true load is (15 + z)/16 times the one on the axis. \
+    The paper's prose names only z = 2; the other values are ours.";
+const MRA: &str = "MRA's maximum flow is not unique. Ours follows depth-first paths in index order, which puts the rejection on few pairs.";
+const QUEUEING: &str = "The delay is the queueing delay, as in the caption. The paper's text says end to end, which is 10 ms more.";
+const TRACE: &str = "The paper's trace, of an OC3 link at Colorado State University, is not ours to ship. Without --trace the traffic is \
+    a synthetic stand-in: Poisson, at a mean load of 0.4, with one node sending three times as much from 2 s to 12 s.";
+const SPLIT: &str = "With --trace, addresses go to nodes by a hash, time is stretched until the load is 0.4, and the run starts cold.";
+const PREDICTOR: &str = "The predictor is an autoregression per pair, fitted on a sliding window. The paper's is flow-based, \
+    and described only in its reference 35.";
+const OVERFLOW: &str =
+    "\"Overflow\" is taken to be each frame's rejected share of the predicted demand.";
+
+pub(super) fn departures(figure: &str) -> Vec<&'static str> {
+    let own: &[&str] = match figure {
+        "fig5" => &[START, MCS, PIM, ESA],
+        "fig6" => &[BURSTS, HEAVY_TAILS, START, MCS, ESA],
+        "fig7" => &[TRACE, SPLIT, PREDICTOR, OVERFLOW, MCS],
+        "fig10" => &[QUEUEING, UNIFORM, HOT_SPOT, MRA, BURSTS, HEAVY_TAILS, START],
+        _ => &[UNIFORM, HOT_SPOT, MRA, BURSTS, HEAVY_TAILS, START],
+    };
+    [own, &[ROUNDING, FULL_LINES]].concat()
+}
+
+/// The departures of the figure that a study of this title shows; none for any other study.
+pub(crate) fn departures_of(title: &str) -> Vec<&'static str> {
+    let title = wording::title_and_remark(title).0;
+    let Some(part) = PARTS
+        .iter()
+        .find(|part| part.title == title || (part.folder == "fig7" && title == TRACE_TITLE))
+    else {
+        return Vec::new();
+    };
+    departures(part.figure)
+        .into_iter()
+        .filter(|&text| text != START || part.folder != "fig5-cold")
+        .collect()
+}

@@ -1,0 +1,104 @@
+//! The reproduction's report.html: each figure, its claims with their verdicts, and our departures.
+
+use super::claims::{self, Judged, Verdict};
+use super::departures::departures;
+use super::figures::Named;
+use super::{Folders, PARTS};
+use crate::html::Page;
+
+const SOURCE: &str = "N. Saberi and M. J. Coates, “Fair Matching Algorithm: An Optimal Scheduling Algorithm for the AAPN network”, \
+    McGill University, 2005, sections 6 and 7.";
+
+pub(super) fn page(
+    folders: &Folders,
+    figures: &[Named],
+    judged: &[Judged],
+    command: &str,
+    caveat: Option<&str>,
+    notes: &[String],
+) -> String {
+    let version = folders
+        .0
+        .first()
+        .map_or("", |(_, results)| results.version());
+    let mut page = Page::new(
+        "The paper's figures and claims, simulated again",
+        &format!("{SOURCE} Simulated by aapn {version}."),
+    );
+    page.within("div", "finding", |page| {
+        page.styled("sentence", &claims::tally(judged));
+        page.styled("small", "The claims are those of the paper's prose. We have no copy of its plots, so curves are not compared.");
+    });
+    if let Some(caveat) = caveat {
+        page.styled("warning", &format!("These are not the paper's runs ({caveat}), so the verdicts say little about the paper."));
+    }
+    notes
+        .iter()
+        .for_each(|note| page.styled("warning", &format!("{note}.")));
+
+    let mut names: Vec<&str> = PARTS
+        .iter()
+        .map(|part| part.figure)
+        .filter(|figure| folders.has_figure(figure))
+        .collect();
+    names.dedup();
+    for name in names {
+        page.section(&name.replace("fig", "Figure "));
+        let parts: Vec<&str> = folders
+            .0
+            .iter()
+            .filter(|(part, _)| part.figure == name)
+            .map(|(part, _)| part.folder)
+            .collect();
+        page.within("div", "plots", |page| {
+            figures
+                .iter()
+                .filter(|it| parts.contains(&it.stem))
+                .for_each(|it| page.figure(&it.figure, &it.caption));
+        });
+        judged
+            .iter()
+            .filter(|it| it.claim.figure == name)
+            .for_each(|it| add_claim(&mut page, it));
+        page.folded("Where we depart from the paper", |page| {
+            page.list(departures(name))
+        });
+        page.links(parts.iter().map(|folder| {
+            (
+                format!("{folder}/report.html"),
+                format!("Tables and scenario of {folder}"),
+            )
+        }));
+    }
+    page.section("Rules");
+    page.paragraph("Each verdict is computed from the runs by the rule shown with its claim. A claim that meets neither part of its rule is not reproduced. The rules use these words:");
+    page.list(claims::TERMS);
+    page.section("Repeat it");
+    page.code(command);
+    page.finish()
+}
+
+fn add_claim(page: &mut Page, judged: &Judged) {
+    let Judged {
+        claim,
+        measured,
+        verdict,
+    } = judged;
+    let class = match verdict {
+        Verdict::Reproduced => "verdict yes",
+        Verdict::Partly => "verdict partly",
+        Verdict::NotReproduced => "verdict no",
+    };
+    page.within("div", "claim", |page| {
+        page.styled(class, verdict.as_str());
+        page.within("div", "detail", |page| {
+            page.styled("words", claim.words);
+            page.paragraph(&format!("Paper: {}.", claim.paper));
+            page.paragraph(&format!("Measured: {measured}."));
+            page.styled("small", &format!("Rule: {}", claim.rule));
+            if *verdict != Verdict::Reproduced && !claim.why.is_empty() {
+                page.styled("small", &format!("What is known: {}", claim.why));
+            }
+        });
+    });
+}

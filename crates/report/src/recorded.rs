@@ -1,0 +1,342 @@
+//! Looking inside one recorded run: each scheduler's views, beside the baseline's.
+
+mod over_time;
+mod pairs;
+
+use aapn_study::{Recording, Results, Run};
+
+use crate::draw::{Axis, Curve, Curves, Figure, Pen, Point};
+use crate::sweep::Sweep;
+use crate::{Error, Options, number, plots, schedule};
+
+/// Besides the baseline. More would not fit side by side, and each is a large file to read.
+const MOST_SCHEDULERS: usize = 3;
+
+/// A view's file name, its caption, and how to draw it.
+type Kind = (&'static str, &'static str, fn(&Views) -> Option<Figure>);
+
+pub(crate) const VIEWS: [Kind; 9] = [
+    (
+        "pair_delay",
+        "Each pair's mean delay. A crossed cell had packets, and sent none.",
+        |it| it.delay_map(),
+    ),
+    (
+        "pair_queued",
+        "The share of each pair's packets that were still queued at the end. They count in no delay.",
+        |it| it.queued_map(),
+    ),
+    (
+        "pair_loss",
+        "The share of each pair's packets that found the queue full.",
+        |it| it.loss_map(),
+    ),
+    (
+        "pair_packets",
+        "The packets that each pair was offered, the same for every scheduler.",
+        |it| it.traffic_map(),
+    ),
+    (
+        "delay_distribution",
+        "The delays of the packets that were sent, and their tail.",
+        |it| it.distribution(),
+    ),
+    (
+        "frames",
+        "Frame by frame, warm-up included. Overflow is the rejected share of the predicted demand.",
+        |it| it.time_series(),
+    ),
+    (
+        "demand",
+        "Predicted against true demand, summed over all pairs.",
+        |it| it.prediction(),
+    ),
+    (
+        "pair_frames",
+        "The pair that fared worst: with the most undelivered, or else the longest delay.",
+        |it| it.worst_pair(),
+    ),
+    (
+        "schedule",
+        "One frame's schedule. Each bar is labelled with its destination.",
+        |it| it.schedules(),
+    ),
+];
+
+struct Shown<'a> {
+    label: &'a str,
+    pen: Pen,
+    recording: Recording,
+}
+
+pub(crate) struct Views<'a> {
+    title: &'a str,
+    /// The point and the replication, in words.
+    pub run: String,
+    /// The scheduler of most interest first, the baseline last.
+    shown: Vec<Shown<'a>>,
+    /// The frame whose schedule is drawn, and the first and last that could be.
+    pub frame: Option<(u64, u64, u64)>,
+    /// What is recorded but not shown, or missing.
+    pub remarks: Vec<String>,
+}
+
+impl<'a> Views<'a> {
+    /// The first recorded replication of the last recorded point; `None` if nothing is recorded.
+    pub(crate) fn load(sweep: &Sweep<'a>, options: &Options) -> Result<Option<Self>, Error> {
+        let results = sweep.results;
+        let is_wanted = |run: &&Run| {
+            sweep.replications.is_empty() || sweep.replications.contains(&run.replication)
+        };
+        let recorded_at = |point: usize| {
+            let runs = sweep
+                .schedulers
+                .iter()
+                .flat_map(move |&scheduler| results.runs_of(point, scheduler));
+            runs.filter(is_wanted).filter(|run| is_recorded(run))
+        };
+        let first = sweep
+            .ordered_points()
+            .into_iter()
+            .rev()
+            .find_map(|point| recorded_at(point).min_by_key(|run| run.replication));
+        let Some(first) = first else {
+            return match options.frame.is_some() || !sweep.replications.is_empty() {
+                true => Err(not_recorded(results, "no recording of these runs")),
+                false => Ok(None),
+            };
+        };
+
+        let mut runs: Vec<&Run> = recorded_at(first.point)
+            .filter(|run| run.replication == first.replication)
+            .collect();
+        let baseline = sweep.baselines.first().copied();
+        runs.retain(|run| Some(run.scheduler) != baseline);
+        runs.sort_by_key(|run| sweep.interest(run.scheduler));
+        let mut remarks = Vec::new();
+        if runs.len() > MOST_SCHEDULERS {
+            let others: Vec<&str> = runs
+                .drain(MOST_SCHEDULERS..)
+                .map(|run| sweep.label(run.scheduler))
+                .collect();
+            remarks.push(format!(
+                "Recorded too, but not shown: {}.",
+                others.join(", ")
+            ));
+        }
+        if let Some(baseline) = baseline {
+            let twin = results
+                .runs_of(first.point, baseline)
+                .iter()
+                .find(|run| run.replication == first.replication);
+            match twin.filter(|run| is_recorded(run)) {
+                Some(run) => runs.push(run),
+                None => remarks.push(format!(
+                    "The baseline, {}, was not recorded in this run.",
+                    sweep.label(baseline)
+                )),
+            }
+        }
+
+        let mut shown = Vec::new();
+        for run in runs {
+            let label = sweep.label(run.scheduler);
+            shown.extend(results.recording(run)?.map(|recording| Shown {
+                label,
+                pen: sweep.palette.pen(label),
+                recording,
+            }));
+        }
+        let frame = choose_frame(results, &shown, options.frame)?;
+        let run = format!(
+            "{}, replication {}",
+            sweep.describe(first.point),
+            first.replication
+        );
+        Ok(Some(Self {
+            title: results.title(),
+            run: run.trim_start_matches(", ").to_owned(),
+            shown,
+            frame,
+            remarks,
+        }))
+    }
+
+    fn figure(&self, columns: usize) -> Figure {
+        let mut figure = Figure {
+            columns,
+            ..plots::titled(self.title)
+        };
+        figure.remark(&crate::wording::capitalised(&self.run));
+        figure
+    }
+
+    fn legend(&self) -> Vec<(String, Pen)> {
+        self.shown
+            .iter()
+            .map(|it| (it.label.to_owned(), it.pen))
+            .collect()
+    }
+
+    /// Three panels go in one row, four in two.
+    fn columns(&self) -> usize {
+        if self.shown.len() == 3 { 3 } else { 2 }
+    }
+
+    fn distribution(&self) -> Option<Figure> {
+        let tails: Vec<(&Shown, Vec<(f64, f64)>)> = self
+            .shown
+            .iter()
+            .map(|it| (it, tail(&it.recording)))
+            .collect();
+        let all = || tails.iter().flat_map(|(_, tail)| tail.iter().copied());
+        let (shortest, longest) = all().fold((f64::INFINITY, 0.0), |(least, most), (delay, _)| {
+            (delay.min(least), delay.max(most))
+        });
+        let rarest = all()
+            .map(|(_, share)| share)
+            .filter(|&share| share > 0.0)
+            .reduce(f64::min)?;
+        let x = Axis::log("Queueing delay (ms)", shortest, longest).padded(0.03, 0.03);
+        let curves = |words: &'static str, height: fn(f64) -> Option<f64>| -> Vec<Curve> {
+            let curve = |(shown, tail): &(&Shown, Vec<(f64, f64)>)| {
+                let label = shown.label.to_owned();
+                let describe = move |_, point: &Point| {
+                    format!(
+                        "{label}: {}% of packets wait {words} {} ms",
+                        number::brief(point.y.unwrap_or(0.0)),
+                        number::brief(point.x)
+                    )
+                };
+                let points = tail
+                    .iter()
+                    .map(|&(x, share)| Point {
+                        x,
+                        y: height(share),
+                        ..Point::default()
+                    })
+                    .collect();
+                Curve {
+                    pen: shown.pen,
+                    points,
+                    describe: Box::new(describe),
+                }
+            };
+            tails.iter().map(curve).collect()
+        };
+        let body = Curves::new(
+            x.clone(),
+            Axis::linear("Waiting less (%)", 0.0, 100.0).padded(0.04, 0.04),
+            curves("less than", |share| Some(100.0 - share)),
+        );
+        let tail = Curves::new(
+            x,
+            Axis::log("Waiting longer (%)", rarest, 100.0).padded(0.04, 0.04),
+            curves("at least", |share| (share > 0.0).then_some(share)),
+        );
+        Some(Figure {
+            legend: self.legend(),
+            panels: vec![body.panel(""), tail.panel("")],
+            ..self.figure(2)
+        })
+    }
+
+    fn schedules(&self) -> Option<Figure> {
+        let (frame, ..) = self.frame?;
+        let mut figure = self.figure(2);
+        for shown in &self.shown {
+            let rows = || {
+                shown
+                    .recording
+                    .schedules
+                    .iter()
+                    .filter(|row| row.frame == frame)
+            };
+            let configurations: Vec<_> = rows()
+                .filter(|row| row.star == 0)
+                .map(|row| row.configuration())
+                .collect();
+            let Some(nodes) = configurations.first().map(|it| it.destinations.len()) else {
+                continue;
+            };
+            let (gantt, remark) = schedule::gantt(&configurations, schedule::numbered(nodes), 0.0);
+            let star = if rows().any(|row| row.star > 0) {
+                ", star 0"
+            } else {
+                ""
+            };
+            figure
+                .panels
+                .push(gantt.panel(&format!("{}, frame {frame}{star}", shown.label)));
+            if !figure.note.contains(&remark) {
+                figure.remark(&remark);
+            }
+        }
+        Some(figure).filter(|figure| !figure.panels.is_empty())
+    }
+}
+
+fn is_recorded(run: &Run) -> bool {
+    run.recorded.frames || run.recorded.pairs
+}
+
+fn not_recorded(results: &Results, what: &str) -> Error {
+    Error::Input(format!(
+        "{} has {what}: run the scenario again with --record frames,pairs",
+        results.dir().display()
+    ))
+}
+
+fn choose_frame(
+    results: &Results,
+    shown: &[Shown],
+    asked: Option<u64>,
+) -> Result<Option<(u64, u64, u64)>, Error> {
+    let frames = || {
+        shown
+            .iter()
+            .flat_map(|it| &it.recording.schedules)
+            .map(|row| row.frame)
+    };
+    match (frames().min().zip(frames().max()), asked) {
+        (None, None) => Ok(None),
+        (None, Some(_)) => Err(not_recorded(results, "no recorded schedules")),
+        (Some((first, last)), Some(frame)) if !(first..=last).contains(&frame) => {
+            Err(Error::Input(format!(
+                "{} has no frame {frame}; it has frames {first} to {last}",
+                results.dir().display()
+            )))
+        }
+        (Some((first, last)), _) => Ok(Some((asked.unwrap_or(first.midpoint(last)), first, last))),
+    }
+}
+
+/// Delays in milliseconds, each with the percentage of packets that wait at least that long.
+fn tail(recording: &Recording) -> Vec<(f64, f64)> {
+    let all: u64 = recording.delays.iter().map(|span| span.packets).sum();
+    let mut longer = all;
+    let mut tail: Vec<(f64, f64)> = Vec::new();
+    for span in &recording.delays {
+        let before = (span.from_ms, 100.0 * longer as f64 / all as f64);
+        if before.0 > 0.0 && tail.last() != Some(&before) {
+            tail.push(before);
+        }
+        longer -= span.packets;
+        tail.push((span.to_ms, 100.0 * longer as f64 / all as f64));
+    }
+    tail
+}
+
+/// The packets queued at the end of each frame, by the frame's start in seconds; empty if not recorded.
+pub(crate) fn queue_over_time(results: &Results, run: &Run) -> Vec<(f64, f64)> {
+    let frames = results
+        .recording(run)
+        .ok()
+        .flatten()
+        .map(|recording| recording.frames)
+        .unwrap_or_default();
+    frames
+        .iter()
+        .map(|row| (row.time_s, row.queued_packets as f64))
+        .collect()
+}

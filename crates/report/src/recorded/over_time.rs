@@ -1,0 +1,270 @@
+//! A recorded run, frame by frame.
+
+use aapn_study::Recording;
+
+use super::{Shown, Views};
+use crate::draw::{Axis, Curve, Curves, Figure, Pen, Point};
+use crate::{number, wording};
+
+/// Room above the curves for a stamp, as a share of the axis.
+const HEADROOM: f64 = 0.17;
+
+/// The time axis of a run.
+struct Clock {
+    unit: &'static str,
+    first_frame: u64,
+    /// Each frame's start.
+    times: Vec<f64>,
+}
+
+impl Clock {
+    fn of(recording: &Recording) -> Option<Self> {
+        let (unit, factor) = if recording.frames.last()?.time_s < 1.0 {
+            ("ms", 1e3)
+        } else {
+            ("s", 1.0)
+        };
+        let times = recording
+            .frames
+            .iter()
+            .map(|row| row.time_s * factor)
+            .collect();
+        Some(Self {
+            unit,
+            first_frame: recording.frames[0].frame,
+            times,
+        })
+    }
+
+    fn axis(&self) -> Axis {
+        let step = self
+            .times
+            .get(1)
+            .map_or(0.0, |second| second - self.times[0]);
+        Axis::linear(
+            &wording::with_unit("Time", self.unit),
+            self.times[0],
+            self.times[self.times.len() - 1] + step,
+        )
+    }
+
+    fn curve(&self, name: &str, pen: Pen, values: impl IntoIterator<Item = Option<f64>>) -> Curve {
+        let points = self
+            .times
+            .iter()
+            .zip(values)
+            .map(|(&x, y)| Point {
+                x,
+                y,
+                ..Point::default()
+            })
+            .collect();
+        let (name, unit, first) = (name.to_owned(), self.unit, self.first_frame);
+        let describe = move |k: usize, point: &Point| {
+            let value = number::brief(point.y.unwrap_or(0.0));
+            format!(
+                "{name}: {value} in frame {}, at {} {unit}",
+                first + k as u64,
+                number::plain(point.x)
+            )
+        };
+        Curve {
+            pen,
+            points,
+            describe: Box::new(describe),
+        }
+    }
+}
+
+fn spanning<'a>(label: &str, curves: impl Iterator<Item = &'a Curve> + Clone) -> Axis {
+    Axis::spanning(label, curves.flat_map(Curve::estimates))
+}
+
+impl Views<'_> {
+    /// The offered load, the overflow and the queued packets, as in the paper's Figure 7.
+    pub(crate) fn time_series(&self) -> Option<Figure> {
+        let first = self
+            .shown
+            .iter()
+            .map(|it| &it.recording)
+            .find(|it| !it.frames.is_empty())?;
+        let clock = Clock::of(first)?;
+        let each = |values: fn(&Recording) -> Vec<Option<f64>>| -> Vec<Curve> {
+            // The baseline is drawn first, and so lies beneath.
+            self.shown
+                .iter()
+                .rev()
+                .map(|it| clock.curve(it.label, it.pen, values(&it.recording)))
+                .collect()
+        };
+        let load = clock.curve(
+            "offered load",
+            Pen::NEUTRAL,
+            first.frames.iter().map(|row| Some(row.offered_load)),
+        );
+        let panels = [
+            ("Offered load", vec![load]),
+            (
+                "Overflow (%)",
+                each(|it| it.frames.iter().map(|row| row.rejection_pct).collect()),
+            ),
+            (
+                "Queued packets",
+                each(|it| {
+                    it.frames
+                        .iter()
+                        .map(|row| Some(row.queued_packets as f64))
+                        .collect()
+                }),
+            ),
+        ];
+        // A panel may be cut out alone, so each carries the title's remark.
+        let stamp = wording::title_and_remark(self.title).1;
+        let panel = |(label, curves): (&str, Vec<Curve>)| {
+            let y = spanning(label, curves.iter())
+                .padded(0.0, if stamp.is_empty() { 0.0 } else { HEADROOM });
+            Curves {
+                aspect: 0.3,
+                stamp: stamp.to_owned(),
+                ..Curves::new(clock.axis(), y, curves)
+            }
+            .panel("")
+        };
+        let panels = panels.into_iter().filter(|(_, curves)| {
+            curves
+                .iter()
+                .any(|curve| curve.estimates().next().is_some())
+        });
+        let (legend, note) = (
+            self.legend().into_iter().rev().collect(),
+            wording::capitalised(&self.run),
+        );
+        Some(Figure {
+            legend,
+            note,
+            panels: panels.map(panel).collect(),
+            ..self.figure(1)
+        })
+    }
+
+    /// A panel per scheduler, all on one scale.
+    fn panel_each(
+        &self,
+        label: &str,
+        clock: &Clock,
+        curves_of: impl Fn(&Shown) -> Vec<Curve>,
+    ) -> Figure {
+        let curves: Vec<Vec<Curve>> = self.shown.iter().map(curves_of).collect();
+        let y = spanning(label, curves.iter().flatten());
+        let panel = |(shown, curves): (&Shown, _)| {
+            Curves::new(clock.axis(), y.clone(), curves).panel(shown.label)
+        };
+        Figure {
+            panels: self.shown.iter().zip(curves).map(panel).collect(),
+            ..self.figure(self.columns())
+        }
+    }
+
+    pub(super) fn prediction(&self) -> Option<Figure> {
+        let predicts = |it: &&Shown| {
+            it.recording
+                .frames
+                .iter()
+                .any(|row| row.predicted_slots.is_some())
+        };
+        let clock = Clock::of(&self.shown.iter().find(predicts)?.recording)?;
+        let figure = self.panel_each("Slots per frame", &clock, |shown| {
+            let frames = || shown.recording.frames.iter();
+            vec![
+                clock.curve(
+                    "arrived",
+                    Pen::NEUTRAL,
+                    frames().map(|row| Some(row.arrival_slots)),
+                ),
+                clock.curve(
+                    "predicted",
+                    Pen::FORECAST,
+                    frames().map(|row| row.predicted_slots),
+                ),
+            ]
+        });
+        Some(Figure {
+            legend: vec![
+                ("arrived".to_owned(), Pen::NEUTRAL),
+                ("predicted".to_owned(), Pen::FORECAST),
+            ],
+            ..figure
+        })
+    }
+
+    pub(super) fn worst_pair(&self) -> Option<Figure> {
+        let subject = self
+            .shown
+            .iter()
+            .find(|it| !it.recording.frame_pairs.is_empty())?;
+        let (source, destination) = super::pairs::worst(&subject.recording)?;
+        let clock = Clock::of(&subject.recording)?;
+        let rows = |shown: &Shown| -> Vec<_> {
+            shown
+                .recording
+                .frame_pairs
+                .iter()
+                .filter(|row| (row.source, row.destination) == (source, destination))
+                .cloned()
+                .collect()
+        };
+        let mut figure = self.panel_each("Slots per frame", &clock, |shown| {
+            let rows = rows(shown);
+            vec![
+                clock.curve(
+                    "arrived",
+                    Pen::NEUTRAL,
+                    rows.iter().map(|row| Some(row.arrival_slots)),
+                ),
+                clock.curve(
+                    "granted",
+                    shown.pen,
+                    rows.iter()
+                        .map(|row| row.granted_slots.map(|slots| slots as f64)),
+                ),
+                clock.curve(
+                    "demand",
+                    Pen::FORECAST,
+                    rows.iter()
+                        .map(|row| row.demand_slots.map(|slots| slots as f64)),
+                ),
+            ]
+        });
+        let backlog = |it: &Shown| {
+            clock.curve(
+                it.label,
+                it.pen,
+                rows(it).iter().map(|row| Some(row.backlog_slots)),
+            )
+        };
+        let backlogs: Vec<Curve> = self.shown.iter().map(backlog).collect();
+        figure.panels.push(
+            Curves::new(
+                clock.axis(),
+                spanning("Backlog (slots)", backlogs.iter()),
+                backlogs,
+            )
+            .panel("Backlog"),
+        );
+        figure.columns = if figure.panels.len() == 4 { 2 } else { 3 };
+        figure.legend = vec![
+            ("arrived".to_owned(), Pen::NEUTRAL),
+            ("demand".to_owned(), Pen::FORECAST),
+        ];
+        figure.legend.extend(
+            self.shown
+                .iter()
+                .map(|it| (format!("{}'s grants and backlog", it.label), it.pen)),
+        );
+        figure.remark(&format!(
+            "From node {source} to node {destination}, the worst pair of {}",
+            subject.label
+        ));
+        Some(figure)
+    }
+}
