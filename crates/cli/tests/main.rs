@@ -1,7 +1,13 @@
 //! Tests of the program as users run it.
 
 mod completions;
+mod external;
+mod init;
 mod list;
+mod merge;
 mod program;
+mod run;
 mod schedule;
+mod schema;
 mod trace;
+mod trial;

@@ -21,6 +21,7 @@ pub use merge::merge;
 /// The subfolder for external schedulers' standard error.
 pub(crate) const LOGS: &str = "stderr";
 const LOCK: &str = ".lock";
+const PAGE: &str = "report.html";
 const SCENARIO: &str = "scenario.toml";
 const RUNS: &str = "runs.csv";
 const PREVIOUS_RUNS: &str = "runs-previous.csv";
@@ -69,8 +70,8 @@ impl Folder {
             .filter(|key| folder.ledger.of(key).next().is_some());
         let stale: Vec<_> = stale.map(|key| Line::Stale { key: key.clone() }).collect();
         if !stale.is_empty() || earlier.as_ref() != Some(manifest) {
-            // Should we be killed, no table may be left that speaks for another study.
-            remove(dir, TABLES.iter().chain(&recordings::TABLES))?;
+            // Should we be killed, no table or page may be left that speaks for another study.
+            remove(dir, TABLES.iter().chain(&recordings::TABLES).chain(&[PAGE]))?;
             folder.append(stale)?;
             replace(&dir.join(manifest::FILE), |out| {
                 Ok(serde_json::to_writer(out, manifest)?)
@@ -98,8 +99,9 @@ impl Folder {
                 && run.replication < manifest.replications.most()
         };
         let leaving = before.runs().len() - before.runs().iter().filter(stays).count();
-        if leaving > 0 {
-            let path = self.dir.join(PREVIOUS_RUNS);
+        let path = self.dir.join(PREVIOUS_RUNS);
+        // The few rows of a closer look must not displace a whole table.
+        if leaving > 0 && (before.missing().is_empty() || !path.exists()) {
             replace(&path, |out| before.runs_table().write_csv(out))?;
             self.notes.push(format!(
                 "{leaving} earlier rows are of your own code, which always runs again, or not of this \

@@ -22,6 +22,9 @@ pub(super) struct Stderr {
 
 impl Stderr {
     pub(super) fn follow(stream: ChildStderr, log: Option<PathBuf>) -> Self {
+        if let Some(earlier) = &log {
+            let _ = fs::remove_file(earlier);
+        }
         let tail = Arc::<Mutex<Vec<u8>>>::default();
         let (reading, drained) = mpsc::channel();
         let shared = Arc::clone(&tail);

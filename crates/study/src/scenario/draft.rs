@@ -7,13 +7,13 @@ use serde_json::Value;
 
 use super::assignment::Assignment;
 use super::roster::{self, Member};
-use super::settings::{self, FILE, TABLES, WORKLOAD};
+use super::settings::{self, FILE, SURGE, TABLES, WORKLOAD};
 use super::sweep::{self, Sweep};
 use super::{Fault, Scenario, Tree};
 
 const TOP: [&str; 4] = ["title", "schedulers", "baseline", "sweep"];
 /// Keys whose one value may be a list.
-const LISTS: [&str; 2] = ["network.propagation_delay", "traffic.surge"];
+const LISTS: [&str; 2] = ["network.propagation_delay", SURGE];
 
 #[derive(Debug)]
 pub(crate) struct Draft {
@@ -51,6 +51,9 @@ impl Draft {
         }
         for name in &scenario.added {
             draft.add(name, registry)?;
+        }
+        for swept in draft.sweep.sides.iter_mut().flatten() {
+            swept.key = roster::spell(&draft.members, &swept.key);
         }
         for assignment in others {
             draft.assign(assignment, registry)?;
@@ -129,13 +132,20 @@ impl Draft {
         let Assignment {
             key, value, sweeps, ..
         } = assignment;
+        let key = &roster::spell(&self.members, key);
+        if key == WORKLOAD {
+            return Err(Fault::new(
+                key,
+                "only names the steps of a sweep; pick one with --only",
+            ));
+        }
         let option = roster::option(&self.members, key)?;
         let takes_list = LISTS.contains(&key.as_str())
             || !key.contains('.')
             || option.is_some_and(|(at, _)| !self.members[at].entry.is_builtin());
         let is_several = match value {
             Value::Array(_) => !takes_list,
-            Value::Object(table) => sweep::is_range(table),
+            Value::Object(table) => key != SURGE && sweep::is_range(table),
             _ => false,
         };
         if *sweeps || is_several || self.sweep.sweeps(key) {

@@ -133,3 +133,11 @@ pub(crate) fn option<'a>(
     let at = find(members, label).ok_or_else(|| unknown_label(members, key, label))?;
     Ok(Some((at, option)))
 }
+
+/// A key with its label, if it has one, in the case that the list gives it.
+pub(super) fn spell(members: &[Member], key: &str) -> String {
+    match option(members, key) {
+        Ok(Some((at, option))) => format!("schedulers.{}.{option}", members[at].label),
+        _ => key.to_owned(),
+    }
+}

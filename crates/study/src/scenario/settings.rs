@@ -10,6 +10,7 @@ use crate::replications::{Precision, Replications};
 
 pub(super) const TABLES: [&str; 4] = ["network", "traffic", "predictor", "run"];
 pub(crate) const FILE: &str = "traffic.file";
+pub(super) const SURGE: &str = "traffic.surge";
 /// A name for a step of `[[sweep.together]]`. It changes no run.
 pub(crate) const WORKLOAD: &str = "workload";
 
@@ -106,7 +107,7 @@ impl Chosen {
                 make_whole(value);
             }
             // `[traffic.surge]`, with single brackets, is one surge.
-            if key == "traffic.surge" && value.is_object() {
+            if key == SURGE && value.is_object() {
                 *value = vec![value.take()].into();
             }
         }

@@ -1,0 +1,13 @@
+//! Studies from scenario to folder, through the public interface.
+
+mod comparisons;
+mod folder;
+mod format;
+mod jobs;
+mod lab;
+mod mistakes;
+mod precision;
+mod recording;
+mod spellings;
+mod statistics;
+mod sweeps;
