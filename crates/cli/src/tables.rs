@@ -40,10 +40,12 @@ fn places(value: f64, digits: i32) -> usize {
 }
 
 /// A mean with its interval, both rounded to the interval's second digit or the mean's fourth.
+/// An interval never rounds to nothing.
 fn interval(mean: f64, ci95: Option<f64>) -> String {
     match ci95.filter(|&half| half > 0.0) {
         Some(half) => {
             let places = places(half, 2).min(if mean == 0.0 { 6 } else { places(mean, 4) });
+            let half = half.max(0.1_f64.powi(places as i32));
             format!("{mean:.places$} ± {half:.places$}")
         }
         None => figure(mean),

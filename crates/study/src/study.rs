@@ -51,10 +51,12 @@ impl Plan {
     pub fn open(&self, dir: impl AsRef<Path>, options: &Options) -> Result<Study, Error> {
         let dir = dir.as_ref();
         let agenda = Agenda::new(self, dir, options)?;
-        let manifest = Manifest {
-            command: options.command.clone(),
-            ..Manifest::clone(&self.manifest)
-        };
+        let mut manifest = Manifest::clone(&self.manifest);
+        // A closer look at some runs does not repeat the study that the folder holds.
+        let is_closer_look = !options.only.is_empty() && !options.fresh;
+        let earlier = is_closer_look.then(|| Manifest::read(dir).ok()).flatten();
+        let earlier = earlier.filter(|earlier| earlier.scenario == manifest.scenario);
+        manifest.command = earlier.map_or_else(|| options.command.clone(), |it| it.command);
         let mut study = Study {
             agenda,
             folder: Folder::open(dir, &manifest, options.fresh)?,

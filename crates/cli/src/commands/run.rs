@@ -88,8 +88,12 @@ fn preview(session: &Session, plan: &Plan, dir: &Path, options: &Options) -> Res
     let mut csv = Vec::new();
     preview.table().write_csv(&mut csv).map_err(Error::failed)?;
     console::print(String::from_utf8_lossy(&csv).trim_end())?;
+    if preview.to_simulate == 0 {
+        console::say(format_args!("{} runs, 0 to simulate", preview.runs));
+        return Ok(());
+    }
     console::say(format_args!(
-        "{} runs, {} to simulate: {:.0} million packets in about {}{}",
+        "{} runs, {} to simulate: {:.1} million packets in about {}{}",
         preview.runs,
         preview.to_simulate,
         preview.packets / 1e6,

@@ -13,6 +13,8 @@ use super::stderr::Stderr;
 
 /// How often a wait looks at the cancel flag and at the child.
 const GLANCE: Duration = Duration::from_millis(50);
+/// How long a program may take to leave after its run.
+const FAREWELL: Duration = Duration::from_secs(3);
 /// How long a program that has closed its output, or is past its last word, may take to end.
 const GRACE: Duration = Duration::from_secs(1);
 
@@ -157,7 +159,7 @@ impl Drop for Process {
     fn drop(&mut self) {
         // The end of its input is the program's cue to save what it wants to, and leave.
         if self.requests.take().is_some() {
-            self.wait(self.time_limit);
+            self.wait(FAREWELL);
             self.stop();
         }
     }

@@ -197,7 +197,13 @@ impl Draft {
             return Err(Fault::new("schedulers", message));
         };
         let mut labels = Vec::new();
-        for label in &self.baselines {
+        let is_list =
+            |text: &str, letter| letter == ',' && roster::find(&self.members, text).is_none();
+        for label in self
+            .baselines
+            .iter()
+            .flat_map(|text| text.split(|letter| is_list(text, letter)))
+        {
             let at = roster::find(&self.members, label);
             let at = at.ok_or_else(|| roster::unknown_label(&self.members, "baseline", label))?;
             if !labels.contains(&self.members[at].label) {

@@ -67,6 +67,15 @@ impl Common {
                     .map(|value| (key.clone(), value.clone())),
             );
         }
+        let is_surge_part =
+            |key: &str| settings::surge_part(key).is_some() && !draft.sweep.sweeps(key);
+        flat.extend(
+            draft
+                .given
+                .clone()
+                .into_iter()
+                .filter(|(key, _)| is_surge_part(key)),
+        );
         flat.extend(settings::replication_keys(replications));
         let mut text = format!(
             "title = {}\nschedulers = [\n",

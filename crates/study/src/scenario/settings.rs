@@ -51,7 +51,7 @@ pub(super) fn check_key(key: &str) -> Result<(), Fault> {
     let is_predictor = key
         .strip_prefix("predictor.")
         .is_some_and(|rest| !rest.contains('.'));
-    if is_predictor || KEYS.iter().any(|known| known == key) {
+    if is_predictor || surge_part(key).is_some() || KEYS.iter().any(|known| known == key) {
         return Ok(());
     }
     let Some((table, _)) = key
@@ -111,11 +111,45 @@ impl Chosen {
                 *value = vec![value.take()].into();
             }
         }
+        alter_surges(&mut flat)?;
         Ok(Self {
             settings: deserialize(flat)?,
             seed,
         })
     }
+}
+
+/// The `factor` of `traffic.surge.factor`, a key that stands for that part of every surge.
+pub(super) fn surge_part(key: &str) -> Option<&str> {
+    let part = key.strip_prefix(SURGE)?.strip_prefix('.')?;
+    ["node", "from", "to", "factor"]
+        .contains(&part)
+        .then_some(part)
+}
+
+fn alter_surges(flat: &mut Tree) -> Result<(), Fault> {
+    let keys: Vec<_> = flat
+        .keys()
+        .filter(|key| surge_part(key).is_some())
+        .cloned()
+        .collect();
+    for key in keys {
+        let value = flat.shift_remove(&key).unwrap_or_default();
+        let surges = flat
+            .get_mut(SURGE)
+            .and_then(Value::as_array_mut)
+            .filter(|it| !it.is_empty());
+        let surges = surges.ok_or_else(|| {
+            Fault::new(
+                &key,
+                "has no effect without a surge; add a [[traffic.surge]]",
+            )
+        })?;
+        for surge in surges.iter_mut().filter_map(Value::as_object_mut) {
+            surge.insert(key[SURGE.len() + 1..].to_owned(), value.clone());
+        }
+    }
+    Ok(())
 }
 
 fn deserialize(mut flat: Tree) -> Result<Settings, Fault> {

@@ -187,6 +187,7 @@ fn swept_key(place: &str) -> Option<&str> {
 fn syntax_hint(line: &str) -> &'static str {
     let value = line.split_once('=').map(|(_, value)| value.trim());
     match value {
+        _ if line.starts_with("```") => "; remove the Markdown fences around the scenario",
         _ if line.contains(['“', '”', '‘', '’']) => {
             "; replace the curly quotes by straight ones"
         }

@@ -7,10 +7,7 @@ use crate::lab::{Lab, TINY};
 #[test]
 fn differences_are_those_of_the_rows_against_each_baseline() {
     let lab = Lab::new();
-    lab.run(
-        "out",
-        &["schedulers=fma2,mcs,rotor", "baseline=[fma2, mcs]"],
-    );
+    lab.run("out", &["schedulers=fma2,mcs,rotor", "baseline=fma2,mcs"]);
     let delays: Vec<f64> = lab
         .column("out/runs.csv", "mean_delay_ms")
         .iter()

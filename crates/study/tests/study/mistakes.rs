@@ -123,6 +123,7 @@ fn a_mistake_in_an_override_names_the_override() {
         ("traffic.load=0,5", "a number"),
         ("run.duration=1", "no unit"),
         ("workload=poisson", "--only"),
+        ("traffic.surge.factor=2", "without a surge"),
         ("schedulers=fma2,nope", "unknown scheduler"),
         ("schedulers.mcs.lambda=-1", "lambda"),
     ];

@@ -69,6 +69,7 @@ fn recording_later_repeats_only_the_chosen_runs_and_keeps_the_rest() {
     let plan = lab.plan(TINY, &SETS).unwrap();
     let record = |what: &str| {
         let mut options = recording(what);
+        options.command = Some("a closer look".into());
         options.only = vec!["traffic.load=0.4".into(), "replication=1".into()];
         lab.execute(&plan, "out", &options).unwrap()
     };
@@ -82,6 +83,7 @@ fn recording_later_repeats_only_the_chosen_runs_and_keeps_the_rest() {
         [3, 0, 3, 0]
     );
     assert_eq!(lab.read("out/runs.csv"), runs);
+    assert_eq!(record("pairs").0.command(), "aapn run scenario.toml");
     let (results, _) = lab.run("out", &SETS);
     let fma2 = results.runs_of(0, 0);
     assert!(results.recording(&fma2[0]).unwrap().is_none());

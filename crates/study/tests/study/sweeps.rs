@@ -120,6 +120,28 @@ fn an_override_replaces_a_sweep_or_starts_one() {
 }
 
 #[test]
+fn a_part_of_a_surge_can_be_swept() {
+    let lab = Lab::new();
+    let surge = "traffic.surge={node=0, from=0, to=1 s, factor=1}";
+    sweep(
+        &lab,
+        "",
+        &[surge, "traffic.load=0.2", "traffic.surge.factor=[1, 5]"],
+    );
+    // One node of four sends five times as much.
+    for (found, expected) in lab
+        .column("out/runs.csv", "offered_load")
+        .iter()
+        .zip([0.2, 0.4])
+    {
+        assert!(
+            (found.parse::<f64>().unwrap() / expected - 1.0).abs() < 0.1,
+            "{found}"
+        );
+    }
+}
+
+#[test]
 fn sweeping_an_option_simulates_the_other_schedulers_once() {
     let lab = Lab::new();
     let (results, simulated) = lab.run("out", &["schedulers.mcs.lambda=[0, 1, 5]"]);
@@ -167,6 +189,7 @@ fn the_kept_scenario_gives_the_same_rows() {
             "title = \"a \\\"b\\\"\\nc\"\n{TINY}precision = 0.2\n{surge}[sweep]\npredictor.model = ['ewma', 'ar']"
         ),
         derived,
+        format!("{TINY}[traffic]\n'surge.node' = 2\n{surge}[sweep]\ntraffic.surge.factor = [1, 3]"),
         format!("{measured}file = 'a.txt'\nbusiest_load = 0.3"),
         format!("{measured}[sweep]\ntraffic.file = ['a.txt', 'b.txt']"),
     ] {
