@@ -16,7 +16,6 @@ fn a_mistake_in_the_file_is_named_with_its_line() {
         ("[network]\nslot = 10", &[":3:1:", "no unit"]),
         ("[network]\nslot = 10 us", &[":3:", "take quotes"]),
         ("[network]\nslot = “10 us”", &[":3:", "curly quotes"]),
-        ("[traffic]\nload = 0", &[":3:1:", "traffic.load"]),
         ("[traffic]\nload = nan", &[":3:8:", "finite"]),
         ("[traffic]\nload = 0,5", &[":3:", "decimals take a point"]),
         ("[traffic]\nload = '0.5'", &[":3:1:", "without quotes"]),
@@ -47,7 +46,7 @@ fn a_mistake_in_the_file_is_named_with_its_line() {
             &[":3:1:", "did you mean `load`"],
         ),
         (
-            "[traffic]\nload = 0.5\n[sweep]\n'traffic.load' = [0.1, 0]",
+            "[traffic]\nload = 0.5\n[sweep]\n'traffic.load' = [0.1, -1]",
             &[":5:1:", "traffic.load"],
         ),
         ("[sweep]\n'traffic.load' = []", &[":3:1:", "no values"]),
@@ -76,6 +75,7 @@ fn a_mistake_in_the_file_is_named_with_its_line() {
             "[[sweep.together]]\ntraffic.load = [1, 2]\nnetwork.nodes = [2]",
             &[":4:", "equally long"],
         ),
+        ("[traffic]\nload = 0", &[":3:1:", "traffic.load"]),
     ];
     let lab = Lab::new();
     for (text, parts) in cases {
