@@ -1,5 +1,6 @@
 //! `aapn trace`.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use serde_json::{Value, json};
@@ -81,5 +82,66 @@ fn public_captures_give_the_counts_that_wireshark_gives() {
                 found[key]
             );
         }
+    }
+}
+
+/// Plays a capture in real time over links that suit it, and returns runs.csv.
+fn replay(desk: &Desk, capture: &Path, out: &str) -> String {
+    let network = r#"{ link_rate = "10 Mb/s", slot = "0.1 ms", slots_per_frame = 30, propagation_delay = "1 ms" }"#;
+    desk.write(
+        "replay.toml",
+        format!("schedulers = [\"fma2\", \"pim\"]\nnetwork = {network}\ntraffic.model = \"trace\""),
+    );
+    let file = format!("traffic.file={}", capture.display());
+    desk.expect(0, &["run", "replay.toml", "--set", &file, "--out", out]);
+    desk.read(&format!("{out}/runs.csv"))
+}
+
+#[test]
+fn the_same_packets_in_another_format_give_the_same_runs() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/captures");
+    if !folder.exists() {
+        return eprintln!("skipped: {} is missing", folder.display());
+    }
+    let desk = Desk::new();
+    let expected = replay(&desk, &folder.join("hundred.pcap"), "pcap");
+    // hundred.erf has finer times than the others, so its packets are not the same.
+    for name in ["hundred-ns.pcap", "hundred.pcapng", "hundred-wireshark.csv"] {
+        assert_eq!(replay(&desk, &folder.join(name), name), expected, "{name}");
+    }
+}
+
+#[test]
+fn the_split_shown_is_the_split_played() {
+    let desk = Desk::new();
+    let row = |host: u32| {
+        format!(
+            "{},10.0.0.{},10.0.1.{},100\n",
+            f64::from(host) / 1e5,
+            host % 251,
+            host % 241
+        )
+    };
+    desk.write("link.csv", (0..3000).map(row).collect::<String>());
+    let runs = replay(&desk, &desk.path("link.csv"), "out");
+    for run in csv::Reader::from_reader(runs.as_bytes())
+        .deserialize()
+        .take(3)
+    {
+        let run: HashMap<String, String> = run.unwrap();
+        let stdout = desk
+            .expect(
+                0,
+                &[
+                    "trace",
+                    "link.csv",
+                    "--json",
+                    "--replication",
+                    &run["replication"],
+                ],
+            )
+            .stdout;
+        let shown: Value = serde_json::from_str(&stdout).unwrap();
+        assert_eq!(shown["packets_local"].to_string(), run["packets_local"]);
     }
 }

@@ -253,6 +253,12 @@ impl<'a> Grid<'a> {
                 width(row)
             )));
         }
+        let is_text = |&column: &usize| self.body.iter().all(|row| row.cell(column).is_word());
+        if let Some(column) = (self.left..self.right).find(is_text) {
+            let complaint =
+                "starts a column of text; keep only the nodes' names, in the first column";
+            return Err(self.body[0].cell(column).error(complaint));
+        }
         let remedy = match columns {
             3 => "if it is a list, put the header source,destination,demand above it",
             _ if columns.abs_diff(nodes) == 1 => {

@@ -101,6 +101,7 @@ fn faults_and_ambiguities_are_refused_with_their_place() {
             "lines 1 to 2 hold 2 rows of 3 values, but a matrix is square",
         ),
         ("1,2\n3,4\n5,6\n", "3 rows of 2 values"),
+        ("1,2,A\n3,4,B\n", "column 3: `A` starts a column of text"),
         (
             "1,2,3\n4,5,6\n7,8,9\n10,11,12\n",
             "put the header source,destination,demand above it",

@@ -125,7 +125,10 @@ fn is_text(head: &[u8]) -> bool {
 
 /// Text with the odd control character, such as a terminal's colour codes.
 fn is_mostly_text(head: &[u8]) -> bool {
-    let controls = head.iter().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count();
+    let controls = head
+        .iter()
+        .filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace())
+        .count();
     20 * controls < head.len() && other_format(head).is_none()
 }
 
