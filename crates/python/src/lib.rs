@@ -1,1 +1,47 @@
-//! The Python bindings of aapn.
+//! The native half of the Python package, `aapn._native`. It converts values and nothing more.
+//!
+//! Structured values cross as JSON, and matrices as NumPy arrays. The package's own modules, in
+//! `python/aapn`, give it its public face:
+//!
+//! ```python
+//! import aapn
+//! assert aapn.schedule([[1, 1], [1, 4]], "fma1", slots=10).allocation.tolist() == [[8, 2], [2, 8]]
+//! ```
+
+mod arrays;
+mod control;
+mod error;
+mod own;
+mod results;
+mod schedule;
+mod study;
+
+use pyo3::prelude::*;
+
+/// The native half of `aapn`. Nothing here is public.
+#[pymodule(name = "_native")]
+mod native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::control::Control;
+    #[pymodule_export]
+    use crate::error::InputError;
+    #[pymodule_export]
+    use crate::results::Results;
+    #[pymodule_export]
+    use crate::schedule::{Schedule, read_matrix, solve};
+    #[pymodule_export]
+    use crate::study::{Scenario, Study, Worker};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs the command line, and returns its exit status.
+    #[pyfunction]
+    fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| aapn::run(arguments, aapn::Registries::builtin()))
+    }
+}

@@ -1,0 +1,171 @@
+//! A result folder: its tables as columns for pandas, and its report.
+
+use std::path::PathBuf;
+
+use aapn_study::{Cell, Table};
+use numpy::PyArray1;
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::error::{input, of_report, of_study};
+
+/// Past this a float skips whole numbers.
+const LARGEST_EXACT: f64 = (1_u64 << 53) as f64;
+
+#[pyclass(frozen, module = "aapn._native")]
+pub(crate) struct Results(pub(crate) aapn_study::Results);
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct ReportSettings {
+    baselines: Vec<String>,
+    x: Option<String>,
+    y: Option<String>,
+    panel: Option<String>,
+    only: Vec<(String, String)>,
+    frame: Option<u64>,
+    width_mm: Option<f64>,
+    title: bool,
+}
+
+#[pymethods]
+impl Results {
+    #[new]
+    fn new(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        py.detach(|| aapn_study::Results::load(path))
+            .map(Self)
+            .map_err(of_study)
+    }
+
+    #[getter]
+    fn path(&self) -> PathBuf {
+        self.0.dir().to_owned()
+    }
+
+    #[getter]
+    fn title(&self) -> &str {
+        self.0.title()
+    }
+
+    #[getter]
+    fn notes(&self) -> Vec<String> {
+        self.0.notes().to_vec()
+    }
+
+    #[getter]
+    fn run_count(&self) -> usize {
+        self.0.runs().len()
+    }
+
+    #[getter]
+    fn failures(&self) -> Vec<String> {
+        let explain = |it: &aapn_study::Failure| {
+            format!(
+                "{}: {}",
+                self.0.name(it.point, it.scheduler, it.replication),
+                it.message
+            )
+        };
+        self.0.failures().iter().map(explain).collect()
+    }
+
+    /// The table that the program prints.
+    fn text(&self) -> String {
+        aapn::table(&self.0)
+    }
+
+    /// The columns of the CSV file with this stem, by name.
+    fn table<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Bound<'py, PyDict>> {
+        let table = PyDict::new(py);
+        for (name, cells) in py.detach(|| self.columns(name))? {
+            table.set_item(name, column(py, cells)?)?;
+        }
+        Ok(table)
+    }
+
+    /// Writes the plots and the page. Returns the page, the plots and the findings.
+    fn draw(
+        &self,
+        py: Python<'_>,
+        settings: ReportSettings,
+    ) -> PyResult<(PathBuf, Vec<PathBuf>, Vec<String>)> {
+        let mut options = aapn_report::Options::default();
+        ReportSettings {
+            baselines: options.baselines,
+            x: options.x,
+            y: options.y,
+            panel: options.panel,
+            only: options.only,
+            frame: options.frame,
+            width_mm: options.width_mm,
+            title: options.title,
+        } = settings;
+        let written = py
+            .detach(|| aapn_report::write(self.0.dir(), &options))
+            .map_err(of_report)?;
+        Ok((written.page, written.plots, written.findings))
+    }
+}
+
+impl Results {
+    fn columns(&self, name: &str) -> PyResult<Vec<(String, Vec<Cell>)>> {
+        let baselines = self.0.baselines();
+        let Table { columns, rows } = match name {
+            "runs" => self.0.runs_table(),
+            "summary" => self.0.summary_table(),
+            "comparison" => self.0.comparison_table(&baselines),
+            "timing" => self.0.timing_table(),
+            "failures" => self.0.failures_table(),
+            "ranking" if self.0.axis("workload").is_err() => {
+                return Err(input(
+                    "only a study that sweeps `workload`, as the trial does, has a ranking",
+                ));
+            }
+            "ranking" => self.0.ranking_table(),
+            _ => return Err(input(format_args!("there is no table `{name}`"))),
+        };
+        let mut columns: Vec<_> = columns.into_iter().map(|name| (name, Vec::new())).collect();
+        for row in rows {
+            columns
+                .iter_mut()
+                .zip(row)
+                .for_each(|((_, cells), cell)| cells.push(cell));
+        }
+        Ok(columns)
+    }
+}
+
+/// A column with the type that pandas would give it on reading the CSV file.
+fn column(py: Python<'_>, cells: Vec<Cell>) -> PyResult<Bound<'_, PyAny>> {
+    let whole = |cell: &Cell| match *cell {
+        Cell::Integer(value) => i64::try_from(value).ok(),
+        Cell::Number(value) if value.fract() == 0.0 && value.abs() <= LARGEST_EXACT => {
+            Some(value as i64)
+        }
+        _ => None,
+    };
+    let real = |cell: &Cell| match *cell {
+        Cell::Empty => Some(f64::NAN),
+        Cell::Integer(value) if value as f64 <= LARGEST_EXACT => Some(value as f64),
+        Cell::Number(value) => Some(value),
+        _ => None,
+    };
+    let object = |cell| match cell {
+        Cell::Empty => py.None().into_bound_py_any(py),
+        Cell::Integer(value) => value.into_bound_py_any(py),
+        Cell::Number(value) => value.into_bound_py_any(py),
+        Cell::Text(text) => text.into_bound_py_any(py),
+    };
+    if let Some(values) = cells.iter().map(whole).collect() {
+        Ok(PyArray1::<i64>::from_vec(py, values).into_any())
+    } else if let Some(values) = cells.iter().map(real).collect() {
+        Ok(PyArray1::<f64>::from_vec(py, values).into_any())
+    } else {
+        cells
+            .into_iter()
+            .map(object)
+            .collect::<PyResult<Vec<_>>>()?
+            .into_bound_py_any(py)
+    }
+}
