@@ -5,7 +5,6 @@ use aapn_sim_core::Time;
 
 use crate::meter::FrameTally;
 use crate::network::Network;
-use crate::voq::Opening;
 
 /// The destination of a source that sends to nobody.
 pub(crate) const IDLE: u16 = u16::MAX;
@@ -102,45 +101,32 @@ impl<'a> Crossbar<'a> {
         self.connected.copy_from_slice(row);
     }
 
-    /// Calls `each` for every pair that is connected in the slot that starts `now`, with what the
-    /// connection carries, unless it is still switching throughout.
-    #[inline]
-    pub(crate) fn for_each_connection(
-        &self,
-        now: Time,
-        mut each: impl FnMut(usize, Option<Opening>),
-    ) {
+    /// Lists the pairs that are connected in the slot that starts `now`, each with the bits that
+    /// its connection carries: none if it is switching throughout.
+    pub(crate) fn connections(&self, now: Time, list: &mut Vec<(usize, u64)>) {
         let Network {
             nodes,
             slot,
             slot_bits,
             ..
         } = *self.network;
-        let end = now + slot;
+        let room = |ready: Time| match ready <= now {
+            true => slot_bits,
+            false => {
+                (u128::from(slot_bits) * u128::from((now + slot - ready).picos())
+                    / u128::from(slot.picos())) as u64
+            }
+        };
+        list.clear();
         for (row, ready) in self
             .connected
             .chunks_exact(nodes)
             .zip(self.ready.chunks_exact(nodes))
         {
             for (source, (&destination, &ready)) in row.iter().zip(ready).enumerate() {
-                if destination == IDLE {
-                    continue;
+                if destination != IDLE {
+                    list.push((source * nodes + usize::from(destination), room(ready)));
                 }
-                let room = match ready <= now {
-                    true => slot_bits,
-                    false => {
-                        (u128::from(slot_bits) * u128::from((end - ready).picos())
-                            / u128::from(slot.picos())) as u64
-                    }
-                };
-                each(
-                    source * nodes + usize::from(destination),
-                    (room > 0).then_some(Opening {
-                        start: now,
-                        end,
-                        room,
-                    }),
-                );
             }
         }
     }

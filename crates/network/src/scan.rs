@@ -1,4 +1,4 @@
-//! The search that serves a slot: how far into a chunk its packets have arrived and fit.
+//! Searches in a chunk's times and running sums.
 
 use aapn_sim_core::{Kernels, Time};
 use aapn_traffic::Chunk;
@@ -30,6 +30,57 @@ pub(crate) fn first_left_behind(
         _ => count_within(offsets, sums, last_offset, last_sum),
     };
     (head + count).min(chunk.len())
+}
+
+/// The first packet with which the chunk's bits reach `bits`, from 1 up to all of them.
+///
+/// Sizes vary little over many packets, so a guess in proportion nearly always lands on the right
+/// cache line, where a bisection would wait for several.
+#[inline]
+pub(crate) fn packet_reaching(chunk: &Chunk, bits: u64) -> usize {
+    const WINDOW: usize = 48;
+    let sums = &chunk.sums()[1..=chunk.len()];
+    let short = |sum: &u32| u64::from(*sum) < bits;
+    let guess = (bits as f32 / chunk.bits() as f32 * sums.len() as f32) as usize;
+    let start = guess
+        .saturating_sub(WINDOW / 2)
+        .min(sums.len().saturating_sub(WINDOW));
+    let window = &sums[start..sums.len().min(start + WINDOW)];
+    match window
+        .iter()
+        .map(|&sum| u32::from((sum as i32) < bits as i32))
+        .fold(0, u32::wrapping_add) as usize
+    {
+        0 => sums[..start].partition_point(short),
+        WINDOW => start + WINDOW + sums[start + WINDOW..].partition_point(short),
+        count => start + count,
+    }
+}
+
+/// Starts to fetch up to `count` packets from `head` on, and returns how many the chunk lacks.
+#[inline]
+pub(crate) fn prefetch_packets(chunk: &Chunk, head: usize, count: usize) -> usize {
+    const WORDS_PER_LINE: usize = 16;
+    let present = count.min(chunk.len() - head);
+    let (sums, offsets) = (chunk.sums().as_ptr(), chunk.offsets().as_ptr());
+    for line in 0..=present / WORDS_PER_LINE {
+        prefetch(sums.wrapping_add(head + line * WORDS_PER_LINE));
+        prefetch(offsets.wrapping_add(head + line * WORDS_PER_LINE));
+    }
+    count - present
+}
+
+/// Hints that the memory will soon be read. It changes no result.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE, and a prefetch of any address is harmless.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
 }
 
 /// How many leading entries are within both limits. It may count into the padding.

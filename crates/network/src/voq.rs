@@ -10,7 +10,10 @@ use aapn_sim_core::Time;
 use aapn_traffic::{Chunk, ChunkBuilder};
 
 use crate::meter::Meter;
-use crate::scan::first_left_behind;
+use crate::scan::{first_left_behind, packet_reaching, prefetch_packets};
+
+/// A little more than a slot of the paper's network takes.
+const PREFETCHED_PACKETS: usize = 112;
 
 /// A slot as one connection may use it.
 #[derive(Debug, Clone, Copy)]
@@ -22,6 +25,7 @@ pub(crate) struct Opening {
 }
 
 #[derive(Debug, Default)]
+#[repr(align(64))]
 pub(crate) struct Voq {
     admitted: Admitted,
     /// The first packet of the front chunk that has not left, and the bits of it that have.
@@ -81,6 +85,13 @@ impl Voq {
     /// Admits or drops the held packets that arrive by `now`. Call it before each departure.
     #[inline]
     pub(crate) fn admit(&mut self, now: Time, buffer: u64, pair: usize, meter: &mut Meter) {
+        if self.overflow.is_some() {
+            self.admit_held(now, buffer, pair, meter);
+        }
+    }
+
+    #[inline(never)]
+    fn admit_held(&mut self, now: Time, buffer: u64, pair: usize, meter: &mut Meter) {
         let Some(overflow) = &mut self.overflow else {
             return;
         };
@@ -109,6 +120,17 @@ impl Voq {
         self.admit(Time::NEVER, buffer, pair, meter);
         if let Some(mut overflow) = self.overflow.take() {
             overflow.survivors.seal(|chunk| self.admitted.push(chunk));
+        }
+    }
+
+    /// Starts to fetch the packets that the next slot will take.
+    #[inline]
+    pub(crate) fn prefetch(&self) {
+        if let Some(front) = &self.admitted.front {
+            let left = prefetch_packets(front, self.head, PREFETCHED_PACKETS);
+            if let Some(next) = self.admitted.rest.front().filter(|_| left > 0) {
+                prefetch_packets(next, 0, left);
+            }
         }
     }
 
@@ -167,9 +189,7 @@ impl Voq {
         }
         for chunk in self.admitted.iter().rev() {
             if spare < chunk.bits() {
-                let needed = (chunk.bits() - spare) as u32;
-                return chunk
-                    .time(chunk.sums()[1..=chunk.len()].partition_point(|&sum| sum < needed));
+                return chunk.time(packet_reaching(chunk, chunk.bits() - spare));
             }
             spare -= chunk.bits();
         }

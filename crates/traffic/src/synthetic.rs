@@ -5,7 +5,7 @@ mod on_off;
 use aapn_sim_core::{Seed, SettingError, Time};
 
 use crate::rates::{Packets, RateSource, Rates};
-use crate::target::{DEFAULT_LOAD, MAX_LOAD};
+use crate::target::{DEFAULT_LOAD, LOADS};
 use crate::{Destinations, Links, Source, Surge, TrafficModel, TrafficSettings};
 use on_off::{Emitter, OnOff};
 
@@ -35,7 +35,7 @@ impl Synthetic {
             load: SettingError::check(
                 "traffic.load",
                 *settings.load.get_or_insert(DEFAULT_LOAD),
-                0.0..=MAX_LOAD,
+                LOADS,
             )?,
             favourite_weight: favourite_weight(settings)?,
             hot_spot: SettingError::check(

@@ -5,7 +5,7 @@ use aapn_sim_core::SettingError;
 use crate::TrafficSettings;
 
 pub(crate) const DEFAULT_LOAD: f64 = 0.5;
-pub(crate) const MAX_LOAD: f64 = 100.0;
+pub(crate) const LOADS: std::ops::RangeInclusive<f64> = 1e-9..=100.0;
 
 /// Which load the user has set.
 #[derive(Debug, Clone, Copy)]
@@ -16,7 +16,7 @@ pub(crate) enum Target {
 
 impl Target {
     pub(crate) fn of(settings: &TrafficSettings) -> Result<Option<Self>, SettingError> {
-        let check = |key, load| SettingError::check(key, load, 1e-9..=MAX_LOAD);
+        let check = |key, load| SettingError::check(key, load, LOADS);
         match (settings.load, settings.busiest_load) {
             (None, None) => Ok(None),
             (Some(load), None) => Ok(Some(Self::Mean(check("traffic.load", load)?))),

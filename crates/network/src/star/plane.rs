@@ -6,7 +6,12 @@ use crate::crossbar::Crossbar;
 use crate::feed::Step;
 use crate::meter::Meter;
 use crate::network::Network;
-use crate::voq::Voq;
+use crate::scan::prefetch;
+use crate::voq::{Opening, Voq};
+
+/// By how many connections the fetching of a queue, and of its packets, runs ahead of the loading.
+const QUEUES_AHEAD: usize = 4;
+const PACKETS_AHEAD: usize = 2;
 
 pub(super) struct Plane<'a> {
     pub(super) network: &'a Network,
@@ -14,6 +19,8 @@ pub(super) struct Plane<'a> {
     /// By source, then destination.
     pub(super) voqs: Vec<Voq>,
     pub(super) crossbar: Crossbar<'a>,
+    /// The pairs of the slot that was carried last, each with its room in bits.
+    pub(super) connections: Vec<(usize, u64)>,
 }
 
 impl<'a> Plane<'a> {
@@ -26,6 +33,7 @@ impl<'a> Plane<'a> {
             star,
             voqs,
             crossbar: Crossbar::new(network),
+            connections: Vec::new(),
         }
     }
 
@@ -40,12 +48,36 @@ impl<'a> Plane<'a> {
     /// Switches to the frame's slot number `slot`, which starts `now`, and loads it.
     pub(super) fn carry(&mut self, slot: usize, now: Time, meter: &mut Meter) {
         self.crossbar.switch(slot, now, &mut meter.frame);
-        self.crossbar.for_each_connection(now, |pair, opening| {
-            let Some(opening) = opening else { return };
-            let voq = &mut self.voqs[pair];
-            voq.admit(now, self.network.buffer, pair, meter);
-            voq.load(opening, pair, meter);
-        });
+        self.crossbar.connections(now, &mut self.connections);
+        let end = now + self.network.slot;
+        // A large network's queues and packets have left the cache since they were last touched.
+        for turn in 0..self.connections.len() + QUEUES_AHEAD {
+            if let Some(&(pair, _)) = self.connections.get(turn) {
+                prefetch(&self.voqs[pair]);
+                prefetch((&raw const self.voqs[pair]).wrapping_byte_add(64));
+                prefetch(&meter.pairs[pair]);
+            }
+            if let Some(&(pair, _)) = self
+                .connections
+                .get(turn.wrapping_sub(QUEUES_AHEAD - PACKETS_AHEAD))
+            {
+                self.voqs[pair].prefetch();
+            }
+            if let Some(&(pair, room @ 1..)) = self.connections.get(turn.wrapping_sub(QUEUES_AHEAD))
+            {
+                let voq = &mut self.voqs[pair];
+                voq.admit(now, self.network.buffer, pair, meter);
+                voq.load(
+                    Opening {
+                        start: now,
+                        end,
+                        room,
+                    },
+                    pair,
+                    meter,
+                );
+            }
+        }
     }
 
     pub(super) fn settle(&mut self, meter: &mut Meter) {

@@ -134,10 +134,10 @@ impl<'a> Slotted<'a> {
 
     fn load(&mut self, now: Time, meter: &mut Meter) {
         self.plane.carry(self.slot_in_frame(now), now, meter);
-        self.plane.crossbar.for_each_connection(now, |pair, _| {
+        for &(pair, _) in &self.plane.connections {
             self.outstanding[pair] = self.outstanding[pair].saturating_sub(1);
             self.due[pair] = now;
-        });
+        }
         self.events
             .schedule(now + self.plane.network.slot, Event::Poll);
     }

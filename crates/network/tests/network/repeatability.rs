@@ -53,5 +53,11 @@ fn the_fingerprint_of_the_random_streams_is_unchanged() {
             get(&outcome, "mean_delay_ms"),
         )
     });
-    assert_eq!(fingerprint, [(958788.0, 1.1025588623322469), (2746552.0, 0.7212869313337565)]);
+    assert_eq!(
+        fingerprint,
+        [
+            (958788.0, 1.1025588623322469),
+            (2746552.0, 0.7212869313337565)
+        ]
+    );
 }

@@ -58,7 +58,7 @@ fn a_setting_that_is_out_of_range_or_idle_is_refused_by_name() {
             "no finite mean",
         ),
         ("traffic.load = nan", "traffic.load", "out of range"),
-        ("traffic.load = -0.1", "traffic.load", "out of range"),
+        ("traffic.load = 0", "traffic.load", "out of range"),
         (
             "traffic = { load = 50, hot_spot = 50 }",
             "traffic.load",
@@ -165,7 +165,7 @@ fn the_smallest_networks_and_the_extreme_loads_run() {
             ) > 0.98,
             "{label}"
         );
-        let silent = run(&format!("{network}traffic.load = 0"), label);
+        let silent = run(&format!("{network}traffic.load = 1e-9"), label);
         assert_eq!(
             (get(&silent, "packets_offered"), get(&silent, "saturated")),
             (0.0, 0.0)

@@ -4,5 +4,6 @@ mod csv;
 mod formats;
 mod links;
 mod series;
+mod sources;
 mod untidy;
 mod writers;
