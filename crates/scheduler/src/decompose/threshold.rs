@@ -1,10 +1,14 @@
 //! Decomposition by perfect matchings of large cells, which needs far fewer of them than EXACT.
 
+use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use super::{Matchings, Window, smallest};
 use crate::Matrix;
-use crate::graph::{Matching, with_words};
+use crate::graph::{Assignment, Matching, with_words};
+
+/// The most nodes with which ties between bottleneck matchings are broken with care, at O(N³) each.
+const MAX_NODES_FOR_TIES: usize = 64;
 
 /// How the threshold falls when the cells at or above it have no perfect matching.
 #[derive(Clone, Copy, Debug)]
@@ -56,11 +60,16 @@ impl<const WORDS: usize> Slicer<WORDS> {
         let nodes = self.cells.nodes();
         let length: u64 = self.cells.row(0).iter().sum();
         let mut matchings = Matchings::new(nodes);
+        let breaks_ties = matches!(self.rule, Threshold::Bottleneck) && nodes <= MAX_NODES_FOR_TIES;
+        let mut assignment = breaks_ties.then(|| Assignment::new(nodes));
         while let room @ 1.. = window.room(&matchings).min(length - matchings.total()) {
             for row in 0..nodes {
                 while !self.matching.is_matched(row) && !self.matching.augment(row) {
                     self.lower(row);
                 }
+            }
+            if let Some(assignment) = &mut assignment {
+                self.break_tie(assignment);
             }
             let slots = smallest(&self.cells, self.matching.columns()).min(room);
             matchings.push(slots, self.matching.columns().iter().copied());
@@ -92,6 +101,24 @@ impl<const WORDS: usize> Slicer<WORDS> {
                     .matching
                     .extends_search(root, row.into(), column.into());
             }
+        }
+    }
+
+    /// Of all the bottleneck matchings, takes one that empties the most cells, and then comes nearest to emptying the
+    /// others. Each cell emptied is a matching saved later.
+    fn break_tie(&mut self, assignment: &mut Assignment) {
+        // Each weight outweighs all of the next that one matching can hold.
+        const NEAR: u64 = 1 << 10;
+        const EMPTIED: u64 = NEAR * 2 * MAX_NODES_FOR_TIES as u64;
+        const ALLOWED: u64 = EMPTIED * 2 * MAX_NODES_FOR_TIES as u64;
+        let weights = self.cells.map(|&cell| match cell.cmp(&self.threshold) {
+            Ordering::Less => 0,
+            Ordering::Equal => (ALLOWED + EMPTIED) as u32,
+            Ordering::Greater => (ALLOWED + NEAR * self.threshold / cell) as u32,
+        });
+        self.matching.clear();
+        for (row, &column) in assignment.solve(&weights, u32::MAX).iter().enumerate() {
+            self.matching.join(row, column);
         }
     }
 

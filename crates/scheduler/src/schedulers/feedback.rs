@@ -222,7 +222,8 @@ impl FrameScheduler for Feedback {
         self.observe(frame)?;
         let needs = self.needs(frame);
         self.hold = hold::best(&self.setup, &needs, &self.estimates);
-        let efficiency = 1.0 - self.setup.reconfiguration_slots / self.hold as f64;
+        let efficiency =
+            (1.0 - self.setup.reconfiguration_slots / self.hold as f64).max(f64::EPSILON);
         self.shares = self.allocate(&needs, efficiency);
         let schedule = self.lay_out(frame.index);
         let usable = self.usable(&schedule);

@@ -123,3 +123,31 @@ fn in_a_frame_they_leave_time_to_switch_and_stretch_to_fill_it() {
         assert_eq!(lengths(10, 500.0), [10], "{name}");
     }
 }
+
+#[test]
+fn of_the_bottleneck_matchings_bvn_takes_one_that_empties_the_most_cells() {
+    for mut left in regular_matrices() {
+        let orders = permutations(left.nodes());
+        for configuration in run("bvn", &left, &Request::default()).configurations {
+            let slots = configuration.slots as u32;
+            let allowed = orders
+                .iter()
+                .filter(|order| cells(&left, order).all(|cell| cell >= slots));
+            let most = allowed
+                .map(|order| cells(&left, order).filter(|&cell| cell == slots).count())
+                .max();
+            configuration
+                .connections()
+                .for_each(|cell| left[cell] -= slots);
+            assert_eq!(
+                Some(
+                    configuration
+                        .connections()
+                        .filter(|&cell| left[cell] == 0)
+                        .count()
+                ),
+                most
+            );
+        }
+    }
+}

@@ -28,7 +28,7 @@ pub(super) fn best(setup: &Setup, needs: &Matrix<f64>, estimates: &Matrix<Estima
             .map(|(need, &spread)| queued(carried - need, spread));
         waiting * hold as f64 + queued.sum::<f64>()
     };
-    let holds = std::iter::successors(Some(switching.min(1e15) as u64 + 1), |hold| {
+    let holds = std::iter::successors(Some(switching.min(1e12) as u64 + 1), |hold| {
         Some(hold + 1 + hold / 8)
     });
     holds
