@@ -210,6 +210,7 @@ fn workload(results: &Results, standings: &[Standing]) -> String {
     let mut schedulers: Vec<_> = standings
         .chunk_by(|a, b| a.scheduler == b.scheduler)
         .collect();
+    schedulers.sort_by(|a, b| a[0].estimate.mean.total_cmp(&b[0].estimate.mean));
     schedulers.sort_by_key(|row| (row[0].criterion, row[0].rank));
     let rows = schedulers.into_iter().map(|row| {
         let on = |criterion: usize| row.iter().find(|it| it.criterion == criterion);
@@ -238,5 +239,15 @@ fn ranked(standing: &Standing) -> String {
         .map(|rank| format!("({rank})"))
         .unwrap_or_default();
     let mark = if standing.delivers_less { '*' } else { ' ' };
-    format!("{}{mark}{rank:>4}", figure(standing.estimate.mean))
+    let mean = standing.estimate.mean;
+    // An index of fairness is told apart by how many nines it has.
+    let is_index = CRITERIA[standing.criterion].name == "jain_fairness";
+    format!(
+        "{}{mark}{rank:>4}",
+        if is_index {
+            format!("{mean:.6}")
+        } else {
+            figure(mean)
+        }
+    )
 }

@@ -9,6 +9,9 @@ use crate::error::Error;
 use crate::session::{self, Flags, Session};
 use crate::{console, tables};
 
+/// The page has them all.
+const FINDINGS: usize = 4;
+
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     /// A TOML file, such as `aapn init` writes
@@ -68,7 +71,8 @@ pub(super) fn study(session: &Session, scenario: Scenario, part: &Part) -> Resul
         ));
         return session::check_failures(&results);
     }
-    let (findings, notes) = session::draw(&results, session.threads())?;
+    let (mut findings, notes) = session::draw(&results, session.threads())?;
+    findings.truncate(FINDINGS);
     notes.iter().for_each(|note| session.note(note));
     let mut printed = Ok(());
     if !results.runs().is_empty() {

@@ -154,7 +154,7 @@ impl Results {
             difference: baseline
                 .and_then(|at| paired(ours, self.runs_of(point, at), value))
                 .map(|it| it.0),
-            delivers_less,
+            delivers_less: delivers_less && !self.is_yardstick(scheduler),
         })
     }
 
