@@ -6,6 +6,8 @@ mod init;
 mod list;
 mod merge;
 mod program;
+mod report;
+mod reproduce;
 mod run;
 mod schedule;
 mod schema;

@@ -3,7 +3,7 @@
 use aapn_study::{Comparison, Verdict};
 
 use crate::sweep::Sweep;
-use crate::{number, wording};
+use crate::{number, pairing, wording};
 
 const MOST_FINDINGS: usize = 12;
 
@@ -57,33 +57,21 @@ pub(crate) fn findings(sweep: &Sweep) -> Vec<Finding> {
             .collect();
     };
 
-    let interest = |scheduler: usize| sweep.interest(scheduler);
-    let wins = |scheduler: usize| {
-        let decisive = if sweep.is_trial() {
-            &points[..]
-        } else {
-            std::slice::from_ref(&point)
-        };
-        let pairs = decisive.iter().flat_map(|&point| {
-            sweep
-                .baselines
-                .iter()
-                .map(move |&baseline| (point, baseline))
-        });
-        let verdicts = pairs.filter_map(|(point, baseline)| {
-            results.compare(point, scheduler, baseline, sweep.lead)
-        });
-        verdicts
-            .filter(|it| it.verdict == Verdict::Better)
-            .map(|it| it.relative_pct.map_or(0.0, f64::abs))
-            .sum::<f64>()
+    let decisive = if sweep.is_trial() {
+        &points[..]
+    } else {
+        std::slice::from_ref(&point)
     };
+    let merits: Vec<(i32, f64)> = (0..results.schedulers().len())
+        .map(|scheduler| merit(sweep, decisive, scheduler))
+        .collect();
     let mut pairs: Vec<(usize, usize)> = rivals(point).collect();
-    let wins: Vec<f64> = (0..results.schedulers().len()).map(wins).collect();
     pairs.sort_by(|&(a, _), &(b, _)| {
-        interest(a)
-            .cmp(&interest(b))
-            .then(wins[b].total_cmp(&wins[a]))
+        let by_merit = merits[b]
+            .0
+            .cmp(&merits[a].0)
+            .then(merits[b].1.total_cmp(&merits[a].1));
+        sweep.interest(a).cmp(&sweep.interest(b)).then(by_merit)
     });
     pairs
         .iter()
@@ -96,6 +84,26 @@ pub(crate) fn findings(sweep: &Sweep) -> Vec<Finding> {
             }
         })
         .collect()
+}
+
+/// A scheduler's wins less its losses against the baselines, and the size of its wins.
+fn merit(sweep: &Sweep, points: &[usize], scheduler: usize) -> (i32, f64) {
+    let pairs = points.iter().flat_map(|&point| {
+        sweep
+            .baselines
+            .iter()
+            .map(move |&baseline| (point, baseline))
+    });
+    let comparisons = pairs.filter_map(|(point, baseline)| {
+        sweep
+            .results
+            .compare(point, scheduler, baseline, sweep.lead)
+    });
+    comparisons.fold((0, 0.0), |(balance, size), it| match it.verdict {
+        Verdict::Better => (balance + 1, size + it.relative_pct.map_or(0.0, f64::abs)),
+        Verdict::Worse | Verdict::DeliversLess => (balance - 1, size),
+        _ => (balance, size),
+    })
 }
 
 /// A label keeps its case, even at the start of a sentence.
@@ -181,13 +189,31 @@ fn over_workloads(sweep: &Sweep, scheduler: usize, baseline: usize) -> Finding {
         wording::counted(sweep.points.len(), "workload"),
         count(Verdict::Worse),
     );
-    let each: Vec<String> = comparisons
-        .iter()
-        .map(|it| against(sweep, it.point, scheduler, baseline).sentence)
-        .collect();
+    let groups: [(&str, &[Verdict]); 4] = [
+        ("Better", &[Verdict::Better]),
+        ("Worse", &[Verdict::Worse]),
+        ("No difference shown", &[Verdict::NoDifference]),
+        (
+            "No winner, since the lower figure goes with fewer packets delivered",
+            &[Verdict::DeliversLess, Verdict::BaselineDeliversLess],
+        ),
+    ];
+    let group = |(words, verdicts): (&str, &[Verdict])| {
+        let members = comparisons
+            .iter()
+            .filter(|it| verdicts.contains(&it.verdict));
+        let workloads: Vec<String> = members
+            .map(|it| sweep.describe(it.point).replacen("workload ", "", 1))
+            .collect();
+        (!workloads.is_empty()).then(|| format!("{words}: {}.", workloads.join(", ")))
+    };
     Finding {
         sentence,
-        context: each.join(" "),
+        context: groups
+            .into_iter()
+            .filter_map(group)
+            .collect::<Vec<_>>()
+            .join(" "),
     }
 }
 
@@ -239,11 +265,21 @@ fn difference(sweep: &Sweep, comparison: &Comparison, name: &str) -> String {
     );
     let (gap, lower) = (&comparison.difference, comparison.difference.mean < 0.0);
     let half = comparison.relative_ci95_pct;
+    let ratio = pairing::ratio(
+        sweep.results,
+        comparison.point,
+        [comparison.scheduler, comparison.baseline],
+        comparison.metric,
+    );
+    if let Some((times, half)) =
+        ratio.filter(|&(times, _)| times >= 2.0 && metric.name == wording::DELAY)
+    {
+        return format!(
+            "{ours} waits {} times as long as {theirs}",
+            number::estimate(times, half)
+        );
+    }
     let size = match comparison.relative_pct {
-        Some(share) if share >= 100.0 && metric.name == wording::DELAY => {
-            let times = number::estimate(1.0 + share / 100.0, half.map(|half| half / 100.0));
-            return format!("{ours} waits {times} times as long as {theirs}");
-        }
         // A percentage of a percentage is easily misread.
         _ if metric.unit == "%" => format!("{} points", number::estimate(gap.mean.abs(), gap.ci95)),
         Some(share) => number::percentage(share.abs(), half),
@@ -287,19 +323,17 @@ fn saturation(sweep: &Sweep, point: usize, schedulers: &[usize]) -> String {
 fn undelivered(sweep: &Sweep, point: usize, schedulers: &[usize]) -> String {
     let account = |&scheduler: &usize| {
         let share = |metric| Some(number::brief(sweep.named(point, scheduler, metric)?.mean));
+        let (lost, queued) = (share(wording::LOSS)?, share(wording::QUEUED)?);
         Some(format!(
-            "{}% and {}% for {}",
-            share(wording::LOSS)?,
-            share(wording::QUEUED)?,
+            "Under {}, {lost}% of the packets were lost and {queued}% still queued.",
             sweep.label(scheduler)
         ))
     };
-    let accounts: Vec<String> = schedulers.iter().filter_map(account).collect();
-    if accounts.is_empty() {
-        String::new()
-    } else {
-        format!("Packets lost and still queued: {}.", accounts.join("; "))
-    }
+    schedulers
+        .iter()
+        .filter_map(account)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// The tally over the whole sweep, so that one point does not speak for all.

@@ -27,6 +27,7 @@ mod folder;
 mod html;
 mod number;
 mod options;
+mod pairing;
 pub mod paper;
 mod plots;
 mod ranking;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::draw::{Axis, Curve, Curves, Figure, Panel, Point};
 use crate::sweep::{Facet, Sweep};
-use crate::{number, wording};
+use crate::{number, pairing, wording};
 
 /// A mean and its half-width, if it has one.
 type Reading = (f64, Option<f64>);
@@ -92,11 +92,7 @@ impl<'a> Plotter<'a> {
         let results = self.sweep.results;
         let about = &results.metrics()[metric];
         let read = |_: &Sweep, point, scheduler| {
-            let paired = results.compare(point, scheduler, baseline, metric)?;
-            Some((
-                1.0 + paired.relative_pct? / 100.0,
-                paired.relative_ci95_pct.map(|half| half / 100.0),
-            ))
+            pairing::ratio(results, point, [scheduler, baseline], metric)
         };
         let heading = format!(
             "{}, ratio to {}",
@@ -198,7 +194,20 @@ impl<'a> Plotter<'a> {
         };
         drawn().next()?;
 
-        let y = Axis::measured(&measure.heading, drawn().flat_map(Curve::estimates));
+        // A share climbs from next to nothing, and that alone is no reason for a logarithmic axis.
+        let peaks = drawn().map(|curve| {
+            (
+                curve
+                    .estimates()
+                    .fold(0.0, |most, (mean, _)| mean.max(most)),
+                0.0,
+            )
+        });
+        let estimates = drawn().flat_map(Curve::estimates);
+        let y = match measure.unit == "%" && !Axis::measured("", peaks).is_logarithmic() {
+            true => Axis::spanning(&measure.heading, estimates),
+            false => Axis::measured(&measure.heading, estimates),
+        };
         let saturated = drawn()
             .flat_map(|curve| &curve.points)
             .any(|point| point.saturated && point.y.is_some());

@@ -1,6 +1,6 @@
 //! The standard trial's tables.
 
-use aapn_study::{CRITERIA, Standing};
+use aapn_study::{CRITERIA, Criterion, Standing};
 
 use crate::sweep::Sweep;
 use crate::table::{Cell, Column, Table};
@@ -63,8 +63,19 @@ fn head(label: &str) -> String {
     }
 }
 
-/// One workload: each figure with its interval and its rank.
-pub(crate) fn workload(sweep: &Sweep, standings: &[Standing], point: usize) -> Table {
+/// One workload: each figure with its interval and its rank, on the criteria that `keep` accepts.
+pub(crate) fn workload(
+    sweep: &Sweep,
+    standings: &[Standing],
+    point: usize,
+    keep: impl Fn(&Criterion) -> bool,
+) -> Table {
+    let criteria = || {
+        CRITERIA
+            .iter()
+            .enumerate()
+            .filter(|(_, criterion)| keep(criterion))
+    };
     let standing = |scheduler: usize, criterion: usize| {
         standings
             .iter()
@@ -89,7 +100,7 @@ pub(crate) fn workload(sweep: &Sweep, standings: &[Standing], point: usize) -> T
     });
 
     let mut columns = vec![Column::text("Scheduler")];
-    for criterion in CRITERIA {
+    for (_, criterion) in criteria() {
         columns.push(Column::number(wording::with_unit(
             &head(criterion.label),
             criterion.unit,
@@ -99,7 +110,7 @@ pub(crate) fn workload(sweep: &Sweep, standings: &[Standing], point: usize) -> T
     }
     let row = |&scheduler: &usize| {
         let mut cells = vec![summaries::marked_label(sweep, point, scheduler)];
-        for (k, criterion) in CRITERIA.iter().enumerate() {
+        for (k, criterion) in criteria() {
             cells.push(standing(scheduler, k).map_or(summaries::cell(None), ranked));
             cells.extend(
                 (criterion.name == wording::LOSS)

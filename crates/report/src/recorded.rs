@@ -16,11 +16,9 @@ const MOST_SCHEDULERS: usize = 3;
 type Kind = (&'static str, &'static str, fn(&Views) -> Option<Figure>);
 
 pub(crate) const VIEWS: [Kind; 9] = [
-    (
-        "pair_delay",
-        "Each pair's mean delay. A crossed cell had packets, and sent none.",
-        |it| it.delay_map(),
-    ),
+    ("pair_delay", "Each pair's mean delay. ", |it| {
+        it.delay_map()
+    }),
     (
         "pair_queued",
         "The share of each pair's packets that were still queued at the end. They count in no delay.",
@@ -48,7 +46,7 @@ pub(crate) const VIEWS: [Kind; 9] = [
     ),
     (
         "demand",
-        "Predicted against true demand, summed over all pairs.",
+        "Predicted against true demand, and the grants, summed over all pairs.",
         |it| it.prediction(),
     ),
     (
@@ -226,12 +224,12 @@ impl<'a> Views<'a> {
         };
         let body = Curves::new(
             x.clone(),
-            Axis::linear("Waiting less (%)", 0.0, 100.0).padded(0.04, 0.04),
+            Axis::linear("Packets that wait less (%)", 0.0, 100.0).padded(0.04, 0.04),
             curves("less than", |share| Some(100.0 - share)),
         );
         let tail = Curves::new(
             x,
-            Axis::log("Waiting longer (%)", rarest, 100.0).padded(0.04, 0.04),
+            Axis::log("Packets that wait longer (%)", rarest, 100.0).padded(0.04, 0.04),
             curves("at least", |share| (share > 0.0).then_some(share)),
         );
         Some(Figure {

@@ -79,6 +79,11 @@ pub fn schedule_plot(
             .fold(1.0, |most, &slots| slots.max(most)),
     );
     let (gantt, note) = gantt(&schedule.configurations, names.clone(), switch_time);
+    let width = if nodes > 8 || gantt.is_crowded() {
+        240.0
+    } else {
+        180.0
+    };
     let panels = vec![
         HeatMap {
             names,
@@ -86,7 +91,7 @@ pub fn schedule_plot(
             scale,
         }
         .panel("Demand"),
-        gantt.panel("Schedule: each bar is a destination"),
+        gantt.panel("Schedule, coloured by destination"),
     ];
     let figure = Figure {
         title: title.to_owned(),
@@ -95,7 +100,7 @@ pub fn schedule_plot(
         columns: 2,
         ..Figure::default()
     };
-    let drawing = figure.draw(if nodes > 8 { 240.0 } else { 180.0 }, true);
+    let drawing = figure.draw(width, true);
     let bytes = drawing.encode(&[format]).map_err(|cause| Error::Render {
         path: path.to_owned(),
         cause,

@@ -92,8 +92,18 @@ pub(crate) fn footnote(sweep: &Sweep, points: &[usize], what: &str) -> String {
     } else {
         format!(" ({remark})")
     };
+    let intervals = if sweep
+        .results
+        .summary()
+        .iter()
+        .any(|row| row.replications > 1)
+    {
+        ", with 95% intervals"
+    } else {
+        ""
+    };
     format!(
-        "{what} over {}, with 95% intervals{remark}.{}",
+        "{what} over {}{intervals}{remark}.{}",
         replications(sweep),
         if saturated { SATURATED } else { "" }
     )

@@ -147,8 +147,11 @@ impl<'a> Sweep<'a> {
             panel,
         };
         sweep.narrow(&options.only)?;
-        let free = (0..results.axes().len())
-            .find(|&axis| panel.map(side) != Some(side(Key::Swept(axis))) && sweep.varies(axis));
+        let free = sweep
+            .telling_axes()
+            .into_iter()
+            .filter(|&axis| panel.map(side) != Some(side(Key::Swept(axis))) && sweep.varies(axis));
+        let free = free.min_by_key(|&axis| results.axes()[axis].key == WORKLOAD);
         // A trial has many schedulers and few workloads, so it reads better the other way round.
         let free = free.filter(|_| !sweep.is_trial() || panel == Some(Key::Scheduler));
         sweep.x = x.or(free.map(Key::Swept)).unwrap_or(Key::Scheduler);
@@ -233,7 +236,7 @@ impl<'a> Sweep<'a> {
 
     /// Whether the points are named workloads, on which schedulers are ranked.
     pub(crate) fn is_trial(&self) -> bool {
-        self.results.axes().iter().any(|axis| axis.key == WORKLOAD)
+        matches!(self.telling_axes()[..], [only] if self.results.axes()[only].key == WORKLOAD)
     }
 
     /// The keys that tell points apart. A workload's name stands for all that moves with it.
@@ -283,7 +286,12 @@ impl<'a> Sweep<'a> {
             let axis = &self.results.axes()[k];
             let value = wording::value_text(axis, self.text(point, k));
 
-            format!("{} {value}", wording::key_name(axis))
+            let reads_as_a_name = ["traffic.load", WORKLOAD].contains(&axis.key.as_str());
+            format!(
+                "{}{} {value}",
+                wording::key_name(axis),
+                if reads_as_a_name { "" } else { " =" }
+            )
         };
         axes.into_iter().map(words).collect::<Vec<_>>().join(", ")
     }

@@ -2,6 +2,10 @@
 
 use std::fmt::Write;
 
+/// Sets box 0, scaled down if it is wider than the column and the author has loaded graphicx.
+const SHRINK_TO_FIT: &str = r"\ifdim\wd0>\linewidth\ifdefined\resizebox\resizebox{\linewidth}{!}{\box0}\fi\fi\box0
+";
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Cell {
     pub text: String,
@@ -90,8 +94,8 @@ impl Table {
             .map(|column| if column.numeric { 'r' } else { 'l' })
             .collect();
         let mut text = format!(
-            "% Needs \\usepackage{{booktabs}}.\n\\begingroup\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}\n\
-             \\begin{{tabular}}{{@{{}}{alignment}@{{}}}}\n\\toprule\n{} \\\\\n\\midrule\n",
+            "% Needs \\usepackage{{booktabs}}.\n\\begingroup\\footnotesize\\setlength{{\\tabcolsep}}{{3pt}}\\noindent\n\
+             \\setbox0=\\hbox{{\\begin{{tabular}}{{@{{}}{alignment}@{{}}}}\n\\toprule\n{} \\\\\n\\midrule\n",
             self.columns
                 .iter()
                 .map(latex_head)
@@ -117,7 +121,8 @@ impl Table {
                 );
             }
         }
-        text += "\\bottomrule\n\\end{tabular}\n";
+        text += "\\bottomrule\n\\end{tabular}}%\n";
+        text += SHRINK_TO_FIT;
         if !self.footnote.is_empty() {
             let _ = writeln!(text, "\\par\\smallskip {}\\par", latex(&self.footnote));
         }
@@ -189,7 +194,7 @@ fn latex(text: &str) -> String {
             },
         }
     }
-    safe
+    safe.replace(" $\\pm$ ", "\\,$\\pm$\\,")
 }
 
 #[cfg(test)]
@@ -203,7 +208,7 @@ mod tests {
             latex(r"[\input{x}] λ--1"),
             r"{[}\textbackslash{}input\{x\}] $\lambda$-{}-1"
         );
-        assert_eq!(latex("−0.3 ± 0.1"), r"$-$0.3 $\pm$ 0.1");
+        assert_eq!(latex("−0.3 ± 0.1"), r"$-$0.3\,$\pm$\,0.1");
     }
 
     #[test]

@@ -220,7 +220,7 @@ impl Plot for Curves {
         let left = self.y.width_beside(height, !place.repeats_y);
         Margins {
             left: left.max(self.x.overhang(width)),
-            right: 5.0,
+            right: 7.0,
             bottom: self.x.height_below(width, place.last_row),
         }
     }

@@ -11,6 +11,7 @@ use super::scale::Axis;
 use crate::number;
 
 const MOST_BARS_WITH_HOVER: usize = 1500;
+const KEY: f64 = 7.5;
 const BAR_TEXT: f64 = 6.5;
 
 /// One unbroken connection.
@@ -50,6 +51,11 @@ impl Gantt {
         }
     }
 
+    /// Whether the bars need the width of a page for their labels.
+    pub(crate) fn is_crowded(&self) -> bool {
+        self.bars.len() > 200
+    }
+
     fn draw_bar(&self, canvas: &mut Canvas, bar: &Bar, area: Area) {
         let (pitch, x) = (area.height / self.sources as f64, |t| {
             area.left + self.time.share(t) * area.width
@@ -66,7 +72,7 @@ impl Gantt {
         };
         canvas.rectangle(shape, colour(bar.destination));
         let name = &self.names[bar.destination];
-        if lane >= BAR_TEXT && font::width(name, BAR_TEXT) + 0.6 <= length {
+        if lane >= BAR_TEXT && font::width(name, BAR_TEXT) + 1.8 <= length {
             canvas.text(
                 name,
                 (shape.left + shape.width / 2.0, top + lane / 2.0),
@@ -94,7 +100,7 @@ impl Gantt {
 
 impl Plot for Gantt {
     fn least_width(&self) -> f64 {
-        180.0
+        if self.is_crowded() { 300.0 } else { 180.0 }
     }
 
     fn height(&self, width: f64) -> f64 {
@@ -102,7 +108,7 @@ impl Plot for Gantt {
     }
 
     fn margins(&self, width: f64, _: f64, _: Place) -> Margins {
-        let left = names_width(&self.names) + 4.0 + LABEL * LEADING;
+        let left = names_width(&self.names) + 4.0 + KEY + LABEL * LEADING;
         Margins {
             left,
             right: 9.0,
@@ -133,10 +139,24 @@ impl Plot for Gantt {
             }
         }
         canvas.frame(area);
+        // Each node's colour beside its name is the key to the bars that are too short for a label.
+        for node in 0..self.sources {
+            let height = (pitch * 0.88).min(7.0);
+            let top = area.top + (node as f64 + 0.5) * pitch - height / 2.0;
+            canvas.rectangle(
+                Area {
+                    left: area.left - KEY,
+                    top,
+                    width: KEY - 2.5,
+                    height,
+                },
+                colour(node),
+            );
+        }
         for (k, name) in sparse_names(&self.names[..self.sources], pitch, TICK) {
             canvas.text(
                 &name,
-                (area.left - 2.5, area.top + (k as f64 + 0.5) * pitch),
+                (area.left - KEY - 2.5, area.top + (k as f64 + 0.5) * pitch),
                 TICK,
                 HPos::Right,
                 INK,

@@ -43,8 +43,8 @@ const LEFT: Marker = polygon(3, 270.0, 2.9);
 const RIGHT: Marker = polygon(3, 90.0, 2.9);
 const PENTAGON: Marker = polygon(5, 0.0, 2.4);
 const STAR: Marker = star(5, 0.0, 3.2, 1.5);
-const PLUS: Marker = star(4, 0.0, 3.3, 1.4);
-const CROSS: Marker = star(4, 45.0, 3.3, 1.4);
+const PLUS: Marker = star(4, 0.0, 3.5, 1.6);
+const CROSS: Marker = star(4, 45.0, 3.5, 1.6);
 const BURST: Marker = star(6, 0.0, 3.0, 1.6);
 
 const SOLID: &[f64] = &[];
@@ -93,10 +93,10 @@ const KNOWN: [(&str, Pen); 17] = [
 
 /// For labels of the user's own; the first is black, since it is what the study is about.
 const SPARE: [Pen; 4] = [
-    pen(0x000000, BURST, DASH_DOT),
-    pen(0x9B59D0, RIGHT, SHORT),
-    pen(0x66A61E, LEFT, LONG),
-    pen(0xEE3377, DIAMOND, DASH_DOTS),
+    pen(0x000000, DIAMOND, DASH_DOT),
+    pen(0x9B59D0, RIGHT, DASH_DOTS),
+    pen(0x66A61E, LEFT, SHORT),
+    pen(0xEE3377, BURST, DASH_DOTS),
 ];
 
 /// The pens of one study's schedulers.

@@ -178,6 +178,10 @@ impl Axis {
         share.clamp(0.0, 1.0)
     }
 
+    pub(crate) fn is_logarithmic(&self) -> bool {
+        self.kind == Kind::Log
+    }
+
     pub(super) fn has_names(&self) -> bool {
         matches!(self.kind, Kind::Names(_))
     }

@@ -1,5 +1,7 @@
 //! A result folder's report.html.
 
+use aapn_study::Criterion;
+
 use crate::draw::Figure;
 use crate::finding::Finding;
 use crate::html::Page;
@@ -99,7 +101,7 @@ fn add_warnings(page: &mut Page, sweep: &Sweep) {
     let (missing, failures) = (results.missing().len(), results.failures());
     if missing > 0 {
         let missing = wording::counted(missing, "run");
-        page.styled("warning", &format!("The study is incomplete: it lacks {missing}. The command at the end of this page does the rest."));
+        page.styled("warning", &format!("The study is incomplete: it lacks {missing}. Running the scenario again, without --only or --shard, does the rest."));
     }
     if !failures.is_empty() {
         page.within("div", "warning", |page| {
@@ -202,8 +204,19 @@ fn add_ranking(page: &mut Page, sweep: &Sweep) {
     let standings = sweep.results.ranking();
     for point in sweep.ordered_points().into_iter().take(MOST_WORKLOADS) {
         page.heading(&wording::capitalised(&sweep.describe(point)));
-        page.styled("small", &sweep.results.describe(point));
-        page.table(&ranking::workload(sweep, &standings, point));
+        let settings = sweep.results.describe(point);
+        let settings = settings
+            .split(", ")
+            .filter(|it| !it.starts_with("workload=") && !it.ends_with("=default"));
+        page.styled("small", &settings.collect::<Vec<_>>().join(", "));
+        let is_of_packets =
+            |criterion: &Criterion| criterion.unit == "ms" || criterion.name == wording::LOSS;
+        page.table(&ranking::workload(sweep, &standings, point, is_of_packets));
+        page.folded("The other criteria", |page| {
+            page.table(&ranking::workload(sweep, &standings, point, |it| {
+                !is_of_packets(it)
+            }))
+        });
     }
 }
 

@@ -25,7 +25,7 @@ const QUEUEING: &str = "The delay is the queueing delay, as in the caption. The 
 const TRACE: &str = "The paper's trace, of an OC3 link at Colorado State University, is not ours to ship. Without --trace the traffic is \
     a synthetic stand-in: Poisson, at a mean load of 0.4, with one node sending three times as much from 2 s to 12 s.";
 const SPLIT: &str = "With --trace, addresses go to nodes by a hash, time is stretched until the load is 0.4, and the run starts cold.";
-const PREDICTOR: &str = "The predictor is an autoregression per pair, fitted on a sliding window. The paper's is flow-based, \
+const PREDICTOR: &str = "The predictor is an autoregression per pair, fitted on the last 2 s. The paper's is flow-based, \
     and described only in its reference 35.";
 const OVERFLOW: &str =
     "\"Overflow\" is taken to be each frame's rejected share of the predicted demand.";

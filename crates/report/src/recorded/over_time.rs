@@ -165,6 +165,20 @@ impl Views<'_> {
         }
     }
 
+    fn legend_of_slots(&self, forecast: &str) -> Vec<(String, Pen)> {
+        let grants = self
+            .shown
+            .iter()
+            .map(|it| (format!("granted by {}", it.label), it.pen));
+        [
+            ("arrived".to_owned(), Pen::NEUTRAL),
+            (forecast.to_owned(), Pen::FORECAST),
+        ]
+        .into_iter()
+        .chain(grants)
+        .collect()
+    }
+
     pub(super) fn prediction(&self) -> Option<Figure> {
         let predicts = |it: &&Shown| {
             it.recording
@@ -182,6 +196,11 @@ impl Views<'_> {
                     frames().map(|row| Some(row.arrival_slots)),
                 ),
                 clock.curve(
+                    "granted",
+                    shown.pen,
+                    frames().map(|row| row.granted_slots.map(|slots| slots as f64)),
+                ),
+                clock.curve(
                     "predicted",
                     Pen::FORECAST,
                     frames().map(|row| row.predicted_slots),
@@ -189,10 +208,7 @@ impl Views<'_> {
             ]
         });
         Some(Figure {
-            legend: vec![
-                ("arrived".to_owned(), Pen::NEUTRAL),
-                ("predicted".to_owned(), Pen::FORECAST),
-            ],
+            legend: self.legend_of_slots("predicted"),
             ..figure
         })
     }
@@ -249,18 +265,10 @@ impl Views<'_> {
                 spanning("Backlog (slots)", backlogs.iter()),
                 backlogs,
             )
-            .panel("Backlog"),
+            .panel("Its queue"),
         );
         figure.columns = if figure.panels.len() == 4 { 2 } else { 3 };
-        figure.legend = vec![
-            ("arrived".to_owned(), Pen::NEUTRAL),
-            ("demand".to_owned(), Pen::FORECAST),
-        ];
-        figure.legend.extend(
-            self.shown
-                .iter()
-                .map(|it| (format!("{}'s grants and backlog", it.label), it.pen)),
-        );
+        figure.legend = self.legend_of_slots("demand");
         figure.remark(&format!(
             "From node {source} to node {destination}, the worst pair of {}",
             subject.label

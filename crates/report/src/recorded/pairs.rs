@@ -93,7 +93,16 @@ impl Views<'_> {
     }
 
     pub(super) fn delay_map(&self) -> Option<Figure> {
-        self.maps(&self.shown, "Mean queueing delay (ms)", |pair| pair.delay)
+        let mut figure = self.maps(&self.shown, "Mean queueing delay (ms)", |pair| pair.delay)?;
+        if self
+            .shown
+            .iter()
+            .flat_map(|it| pairs(&it.recording))
+            .any(|(_, pair)| pair.delay.is_none())
+        {
+            figure.remark("A crossed pair had packets, and sent none");
+        }
+        Some(figure)
     }
 
     pub(super) fn queued_map(&self) -> Option<Figure> {

@@ -2,8 +2,8 @@
 
 use aapn_study::{Estimate, Results};
 
-use crate::number;
 use crate::paper::Folders;
+use crate::{number, pairing};
 
 /// One point of a study.
 #[derive(Clone, Copy)]
@@ -61,24 +61,21 @@ impl Reading<'_> {
 
     /// `label` minus `other`, in each replication that both have.
     pub(super) fn gaps(&self, label: &str, other: &str, metric: &str) -> Option<Vec<(u32, f64)>> {
-        let metric = self.results.metric(metric).ok()?;
-        let runs = |label| {
-            Some(
-                self.results
-                    .runs_of(self.point, self.results.scheduler(label).ok()?),
-            )
-        };
-        let (ours, theirs) = (runs(label)?, runs(other)?);
-        let gap = |run: &aapn_study::Run| {
-            let twin = theirs
-                .iter()
-                .find(|twin| twin.replication == run.replication)?;
-            Some((
-                run.replication,
-                run.metrics[metric]? - twin.metrics[metric]?,
-            ))
-        };
-        Some(ours.iter().filter_map(gap).collect())
+        let schedulers = [
+            self.results.scheduler(label).ok()?,
+            self.results.scheduler(other).ok()?,
+        ];
+        let pairs = pairing::paired(
+            self.results,
+            self.point,
+            schedulers,
+            self.results.metric(metric).ok()?,
+        );
+        Some(
+            pairs
+                .map(|(replication, ours, theirs)| (replication, ours - theirs))
+                .collect(),
+        )
     }
 
     /// `label` minus `other`, paired.

@@ -1,0 +1,178 @@
+//! `aapn reproduce`.
+
+use std::collections::BTreeMap;
+
+use crate::program::Desk;
+
+type Row = BTreeMap<String, String>;
+
+fn rows(desk: &Desk, name: &str) -> Vec<Row> {
+    csv::Reader::from_path(desk.path(name))
+        .unwrap()
+        .deserialize()
+        .map(Result::unwrap)
+        .collect()
+}
+
+fn claim(claims: &[Row], words: &str) -> Row {
+    claims
+        .iter()
+        .find(|row| row["claim"].starts_with(words))
+        .unwrap_or_else(|| panic!("no claim that {words}"))
+        .clone()
+}
+
+#[test]
+fn a_quick_run_makes_every_figure_and_says_that_it_is_quick() {
+    let desk = Desk::new();
+    desk.expect(0, &["reproduce", "--quick", "--out", "out"]);
+    for figure in ["fig5", "fig6", "fig7", "fig8", "fig9", "fig10"] {
+        for plot in [
+            format!("out/{figure}.svg"),
+            format!("out/{figure}/delay.svg"),
+        ] {
+            assert!(desk.read(&plot).contains("quick run"), "{plot}");
+        }
+        assert!(
+            desk.read(&format!("out/{figure}/report.html"))
+                .contains("Where we depart from the paper")
+        );
+    }
+    assert_eq!(
+        desk.read("out/fig7.svg")
+            .matches("synthetic stand-in")
+            .count(),
+        3
+    );
+    assert_eq!(
+        desk.read("out/fig8/runs.csv"),
+        desk.read("out/fig10/runs.csv")
+    );
+
+    let claims = rows(&desk, "out/claims.csv");
+    assert!(
+        desk.read("out/claims.csv")
+            .starts_with("figure,claim,paper,measured,verdict\n")
+    );
+    let (page, manual) = (
+        desk.read("out/report.html"),
+        include_str!("../../../docs/reproduce.md"),
+    );
+    assert_eq!(claims.len(), 27);
+    for row in &claims {
+        assert!(["reproduced", "partly", "not reproduced"].contains(&row["verdict"].as_str()));
+        assert!(
+            row["measured"].ends_with("(quick run)") && !row["measured"].contains("NaN"),
+            "{row:?}"
+        );
+        assert!(
+            page.contains(&row["claim"]) && manual.contains(&row["claim"]),
+            "{row:?}"
+        );
+        assert!(
+            row["figure"] != "fig7" || row["verdict"] != "reproduced",
+            "{row:?}"
+        );
+    }
+
+    let runs = rows(&desk, "out/fig5/runs.csv");
+    let blocked: Vec<f64> = runs
+        .iter()
+        .filter(|row| row["scheduler"] == "mcs")
+        .map(|row| row["unallocated_pct"].parse().unwrap())
+        .collect();
+    let stated: f64 = claim(&claims, "MCS blocks")["measured"]
+        .trim_start_matches("mcs ")
+        .split('%')
+        .next()
+        .unwrap()
+        .parse()
+        .unwrap();
+    assert!((stated - blocked.iter().sum::<f64>() / blocked.len() as f64).abs() < 0.0051);
+}
+
+#[test]
+fn verdicts_follow_the_runs() {
+    // With the core next door a slot is granted at once.
+    let verdict = |set: &str, words: &str| {
+        let desk = Desk::new();
+        desk.expect(
+            0,
+            &[
+                "reproduce",
+                "5",
+                "--quick",
+                "--out",
+                "out",
+                "--set",
+                "network.nodes=4",
+                "--set",
+                "run.duration=15ms",
+                "--set",
+                set,
+            ],
+        );
+        assert!(desk.read("out/fig5.svg").contains("settings changed"));
+        claim(&rows(&desk, "out/claims.csv"), words)["verdict"].clone()
+    };
+    let words = "Slot-by-slot scheduling has by far";
+    assert_eq!(
+        verdict("network.propagation_delay=5ms", words),
+        "reproduced"
+    );
+    assert_eq!(
+        verdict("network.propagation_delay=0ms", words),
+        "not reproduced"
+    );
+}
+
+#[test]
+fn figure_7_plays_a_capture() {
+    let desk = Desk::new();
+    let packet = |k: usize| {
+        format!(
+            "{},10.0.0.{},10.0.1.{},500\n",
+            k as f64 / 100.0,
+            k * 7 % 101,
+            k * k % 97
+        )
+    };
+    desk.write(
+        "link.csv",
+        "time,source,destination,length\n".to_owned()
+            + &(0..30_000).map(packet).collect::<String>(),
+    );
+    desk.expect(
+        0,
+        &["reproduce", "fig7", "--trace", "link.csv", "--out", "out"],
+    );
+    assert!(!desk.read("out/fig7.svg").contains("stand-in"));
+    for run in rows(&desk, "out/fig7/runs.csv") {
+        let count = |name: &str| run[name].parse::<u64>().unwrap();
+        assert_eq!(count("packets_offered") + count("packets_local"), 30_000);
+    }
+    assert_eq!(rows(&desk, "out/claims.csv").len(), 2);
+}
+
+#[test]
+fn bad_input_is_refused_before_anything_runs() {
+    let desk = Desk::new();
+    desk.write("mine/report.html", "<p>My own</p>");
+    let cases: [(&[&str], &str); 5] = [
+        (&["fig4"], "fig5, fig6"),
+        (&["--trace", "absent.pcap"], "absent.pcap"),
+        (&["fig5", "--trace", "absent.pcap"], "only Figure 7"),
+        (&["--set", "traffic.shape=1.5"], "shape"),
+        (&["--out", "mine"], "did not write"),
+    ];
+    for (flags, cause) in cases {
+        let refusal = desk.expect(2, &[&["reproduce"], flags].concat());
+        assert!(
+            refusal.stderr.contains(cause),
+            "{flags:?}: {}",
+            refusal.stderr
+        );
+    }
+    assert!(!desk.path("out").exists());
+    assert_eq!(desk.read("mine/report.html"), "<p>My own</p>");
+}
