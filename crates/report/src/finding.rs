@@ -77,7 +77,7 @@ pub(crate) fn findings(sweep: &Sweep) -> Vec<Finding> {
         .iter()
         .take(MOST_FINDINGS)
         .map(|&(scheduler, baseline)| {
-            if sweep.is_trial() {
+            if sweep.is_trial() && points.len() > 1 {
                 over_workloads(sweep, scheduler, baseline)
             } else {
                 against(sweep, point, scheduler, baseline)
@@ -271,13 +271,12 @@ fn difference(sweep: &Sweep, comparison: &Comparison, name: &str) -> String {
         [comparison.scheduler, comparison.baseline],
         comparison.metric,
     );
-    if let Some((times, half)) =
-        ratio.filter(|&(times, _)| times >= 2.0 && metric.name == wording::DELAY)
-    {
-        return format!(
-            "{ours} waits {} times as long as {theirs}",
-            number::estimate(times, half)
-        );
+    if let Some((times, half)) = ratio.filter(|&(times, _)| times >= 2.0 && metric.unit != "%") {
+        let times = number::estimate(times, half);
+        return match metric.name.as_str() {
+            wording::DELAY => format!("{ours} waits {times} times as long as {theirs}"),
+            _ => format!("{ours} has {times} times the {name} of {theirs}"),
+        };
     }
     let size = match comparison.relative_pct {
         // A percentage of a percentage is easily misread.

@@ -34,6 +34,12 @@ pub struct Written {
 /// A file that would not change is left alone, so drawing an unchanged folder is quick.
 pub fn write(dir: &Path, options: &Options) -> Result<Written, Error> {
     let results = Results::load(dir)?;
+    if results.runs().is_empty() && results.failures().is_empty() {
+        return Err(Error::Input(format!(
+            "{} has no finished runs to draw: run its scenario first",
+            dir.display()
+        )));
+    }
     let written = draw(&results, options)?;
     let baselines = Sweep::new(&results, options)?.baselines;
     files::put_csv(&dir.join("summary.csv"), results.summary_table())?;

@@ -11,7 +11,7 @@ use std::path::Path;
 use aapn_study::{Cell, Results, Table};
 
 use crate::folder::PAGE;
-use crate::{Error, Options, Written, files, html};
+use crate::{Error, Options, Written, files, html, wording};
 use claims::Judged;
 
 pub(crate) use departures::departures_of;
@@ -152,7 +152,8 @@ pub fn write(
     let mut notes = Vec::new();
     if unjudged > 0 {
         notes.push(format!(
-            "{unjudged} of the claims are left out, since the runs that they need are not there"
+            "{} not judged, for want of the loads, schedulers or traffic that the paper speaks of",
+            wording::counted(unjudged, "claim")
         ));
     }
     let page = dir.join(PAGE);

@@ -233,6 +233,7 @@ impl<'a> Plotter<'a> {
             panels,
             ..titled(sweep.results.title())
         };
+        figure.remark(&sweep.constants());
         figure.remark(omission);
         Some(figure)
     }

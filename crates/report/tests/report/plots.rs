@@ -148,6 +148,7 @@ fn the_first_key_is_on_the_x_axis_and_the_others_make_panels() {
     });
     assert!(
         has(&narrowed, "rotor")
+            && has(&narrowed, "draft. destinations = uniform")
             && !has(&narrowed, "fma2")
             && !has(&narrowed, "destinations = non-uniform")
     );
@@ -206,7 +207,7 @@ fn a_sweep_of_many_panels_says_what_it_leaves_out() {
         .unwrap();
     assert!(has(
         &texts(&folder.read("delay.svg"), "text"),
-        "12 of 13 panels are shown."
+        "load 0.1. 12 of 13 panels are shown."
     ));
     assert!(written.notes[0].contains("--only"));
     assert_eq!(folder.read("summary.md").matches("| fma2").count(), 26);
