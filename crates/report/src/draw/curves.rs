@@ -24,11 +24,13 @@ pub(crate) struct Point {
     pub saturated: bool,
 }
 
+/// Gives the text shown over the point of this index.
+type Describe = Box<dyn Fn(usize, &Point) -> String>;
+
 pub(crate) struct Curve {
     pub pen: Pen,
     pub points: Vec<Point>,
-    /// The text shown over the point of this index.
-    pub describe: Box<dyn Fn(usize, &Point) -> String + Send + Sync>,
+    pub describe: Describe,
 }
 
 impl Curve {

@@ -31,7 +31,7 @@ pub(super) struct Margins {
 }
 
 /// What a panel shows.
-pub(super) trait Plot: Send + Sync {
+pub(super) trait Plot {
     /// The narrowest that the panel may be, axes included.
     fn least_width(&self) -> f64 {
         0.0
