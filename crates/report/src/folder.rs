@@ -50,7 +50,7 @@ pub fn write(dir: &Path, options: &Options) -> Result<Written, Error> {
     Ok(written)
 }
 
-/// As [`write`], for results at hand whose CSV files are current.
+/// As [`write()`], for results at hand whose CSV files are current.
 pub fn draw(results: &Results, options: &Options) -> Result<Written, Error> {
     let dir = results.dir();
     let sweep = Sweep::new(results, options)?;

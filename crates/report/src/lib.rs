@@ -1,6 +1,6 @@
 //! All that a reader looks at: plots, tables and pages.
 //!
-//! [`write`] draws a result folder, and [`schedule_plot`] one schedule. Every plot is an SVG, a PNG
+//! [`write()`] draws a result folder, and [`schedule_plot`] one schedule. Every plot is an SVG, a PNG
 //! or a vector PDF, set in a built-in font, so nothing is asked of the system.
 //!
 //! ```

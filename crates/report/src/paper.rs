@@ -86,7 +86,7 @@ impl<'a> Folders<'a> {
     }
 }
 
-/// Refuses a folder in which [`write`] would replace what it did not write.
+/// Refuses a folder in which [`write()`] would replace what it did not write.
 pub fn check_folder(dir: &Path) -> Result<(), Error> {
     let refuse = |cause: String| {
         Err(Error::Input(format!(

@@ -215,7 +215,7 @@ impl Plot for Curves {
     }
 
     fn height(&self, width: f64) -> f64 {
-        (width * self.aspect).max(170.0 * self.aspect).max(66.0)
+        (width * self.aspect).max(200.0 * self.aspect).max(66.0)
     }
 
     fn margins(&self, width: f64, height: f64, place: Place) -> Margins {

@@ -27,8 +27,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         words: "At 90% load, with z = 2, MRA rejects 2 percent less than FMA2",
         paper: "2 percent",
         rule: PERCENT,
-        why: "The two differ only where an overloaded row meets an overloaded column. The hot spot moves every frame and the predictor \
-              averages ten, so the predicted demand seldom has an overloaded column. The paper may also mean 2% of the rejection.",
+        why: "The paper may mean 2% of the rejection, not 2 points. The two schedulers differ only where an overloaded row meets an \
+              overloaded column, and the moving average smooths away much of a hot spot that moves every frame.",
         measure: rejection_gap,
     },
     Claim {
@@ -61,8 +61,9 @@ pub(super) const CLAIMS: &[Claim] = &[
         paper: "“appears to be less robust to demand prediction errors” (section 7)",
         rule: "reproduced if, at load 0.9 and z = 2, mra's delay minus fma2's is shown to be larger with the moving average than with \
                the oracle; partly if that is shown at a lower load, or for the loss.",
-        why: "The oracle sees each frame's hot spot, which the moving average smooths away. Its demand so has more overloaded rows that \
-              meet overloaded columns, which is where the two schedulers differ.",
+        why: "Five replications of heavy-tailed traffic cannot show a small effect. Nor is the oracle simply a better predictor here: \
+              demand holds no backlog, so a source whose burst has ended is granted nothing for what it still has queued, and both \
+              schedulers wait longer than with the moving average.",
         measure: robustness,
     },
 ];
@@ -194,7 +195,7 @@ fn robustness(folders: &Folders) -> Measurement {
     let (delay, loss) = (penalty(&top, DELAY)?, penalty(&top, LOSS)?);
     let measured = format!(
         "at load 0.9 mra's delay minus fma2's is {} ms with the moving average and {} ms with the oracle; \
-         prediction error so costs mra {} ms and {} points of loss more than it costs fma2",
+         the first gap exceeds the second by {} ms, and by {} points in loss",
         with_interval(&top.gap("mra", "fma2", DELAY)?),
         with_interval(&at_90(&knowing)?.gap("mra", "fma2", DELAY)?),
         with_interval(&delay),

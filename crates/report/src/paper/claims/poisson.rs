@@ -62,7 +62,7 @@ pub(super) const CLAIMS: &[Claim] = &[
         words: "At high load FMA2 uses spare slots better than ESA",
         paper: "heavier connections “can use the extra time slots more efficiently”",
         rule: SPARE_SLOTS,
-        why: "In steady state no pair has a backlog for spare slots to drain. See the cold start.",
+        why: "In steady state no pair has much of a backlog for spare slots to drain, so any gap is slight. See the cold start.",
         measure: |folders| spare_slots(folders, "fig5"),
     },
     Claim {
@@ -78,7 +78,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         words: "MCS blocks 0.9% of the slots on average",
         paper: "0.9%",
         rule: MATCH,
-        why: "Blocking is taken to be the share of slots granted to nobody. The paper does not define it.",
+        why: "Blocking is taken to be the share of slots granted to nobody; the paper does not define it. That of mcs goes up and down \
+              from load to load, so its mean depends on the loads that are run.",
         measure: |folders| blocking(folders, &["mcs"], 0.9),
     },
     Claim {
@@ -111,7 +112,7 @@ pub(super) const CLAIMS: &[Claim] = &[
         words: "Uniform traffic gives similar results",
         paper: "“uniform traffic gives similar results”",
         rule: "reproduced if each of the paper's five schedulers has alike delays under both, at every load run; partly if roughly alike.",
-        why: "",
+        why: "The paper gives no figure for this. The measurement says which scheduler moves most.",
         measure: uniform,
     },
 ];
@@ -220,8 +221,10 @@ fn blocking(folders: &Folders, labels: &[&str], paper: f64) -> Measurement {
         .zip(&means)
         .map(|(label, &mean)| format!("{label} {}%", brief(mean)))
         .collect();
+    let shares = each(labels, |label| each(&points, |at| at.mean(label, BLOCKING)))?.concat();
+    let measured = format!("{}; {}% at single loads", words.join(", "), span(&shares));
     Some((
-        words.join(", "),
+        measured,
         means
             .iter()
             .map(|&mean| Verdict::of_match(mean, paper))
@@ -266,19 +269,26 @@ fn uniform(folders: &Folders) -> Measurement {
         readings(folders, "fig5")?,
         readings(folders, "fig5-uniform")?,
     );
-    let ratios = |at: &Reading| {
-        let twin = skewed.iter().find(|twin| twin.load == at.load)?;
-        each(&[&FRAME_SCHEDULERS[..], &["pim"]].concat(), |label| {
-            Some(at.mean(label, DELAY)? / twin.mean(label, DELAY)?)
-        })
+    let labels = [&FRAME_SCHEDULERS[..], &["pim"]].concat();
+    let ratio = |at: &Reading, label: &str| {
+        Some(
+            at.mean(label, DELAY)?
+                / skewed
+                    .iter()
+                    .find(|twin| twin.load == at.load)?
+                    .mean(label, DELAY)?,
+        )
     };
-    let ratios = each(&even, ratios)?.concat();
-    let (least, most) = range(&ratios);
-    Some((
-        format!(
-            "delays are {} times those under non-uniform traffic",
-            span(&ratios)
-        ),
-        Verdict::of_likeness(most.max(1.0 / least)),
-    ))
+    let ratios = each(&labels, |label| each(&even, |at| ratio(at, label)))?;
+    let words: Vec<String> = labels
+        .iter()
+        .zip(&ratios)
+        .map(|(label, ratios)| format!("{label} {}", span(ratios)))
+        .collect();
+    let (least, most) = range(&ratios.concat());
+    let measured = format!(
+        "delay as a multiple of that under non-uniform traffic: {}",
+        words.join(", ")
+    );
+    Some((measured, Verdict::of_likeness(most.max(1.0 / least))))
 }
