@@ -4,7 +4,7 @@
 //! nodes, and grows in proportion to N so that every pair keeps its few slots.
 
 use std::hint::black_box;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use aapn_scheduler::{Demand, Entry, Error, Frame, Kind, Matrix, Registry, Setup};
 use rand::{RngExt, SeedableRng};
@@ -67,16 +67,16 @@ fn microseconds(entry: &Entry, nodes: usize) -> Result<f64, Error> {
     })
 }
 
-/// The median time of a frame, which other work on the machine hardly moves. The first frame is not counted.
+/// The median time of a frame. The first is not counted.
 fn median(
     setup: &Setup,
     mut frame: impl FnMut(u64, &Matrix<f64>, &Demand) -> Result<(), Error>,
 ) -> Result<f64, Error> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-    let (nodes, begun) = (setup.nodes, Instant::now());
+    let (nodes, begun) = (setup.nodes, clock());
     let share = 0.9 * setup.slots as f64 / (nodes + 3) as f64;
     let mut times = Vec::new();
-    while times.len() < 2 || begun.elapsed() < BUDGET {
+    while times.len() < 2 || clock() - begun < BUDGET {
         let weight = |source: usize, destination: usize| {
             [0.0, 5.0, 1.0][((destination + nodes - source) % nodes).min(2)]
         };
@@ -84,10 +84,22 @@ fn median(
             share * weight(source, destination) * random.random_range(0.8..1.2)
         });
         let demand = arrivals.map(|slots| slots.ceil() as u32);
-        let start = Instant::now();
+        let start = clock();
         frame(times.len() as u64, &arrivals, &demand)?;
-        times.push(start.elapsed());
+        times.push(clock() - start);
     }
     times[1..].sort_unstable();
     Ok(times[times.len() / 2].as_secs_f64() * 1e6)
+}
+
+/// This thread's CPU time, which other work on the machine hardly moves.
+#[cfg(target_os = "linux")]
+fn clock() -> Duration {
+    let now = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
+    Duration::new(now.tv_sec as u64, now.tv_nsec as u32)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn clock() -> Duration {
+    std::time::UNIX_EPOCH.elapsed().unwrap_or_default()
 }
