@@ -4,6 +4,7 @@ mod completions;
 mod external;
 mod init;
 mod list;
+mod manual;
 mod merge;
 mod program;
 mod report;
