@@ -9,18 +9,18 @@ mod writers;
 
 use std::io::Read;
 use std::path::Path;
-use std::time::Instant;
 
 use aapn_traffic::capture::{Split, Survey};
+use cpu_time::ThreadTime;
 use writers::{Order, Seen};
 
 const PACKETS: u64 = 2_000_000;
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 3;
 
-/// The least time in seconds, which is the one that other programs disturbed least.
+/// The least processor time in seconds, which is the one that other programs disturbed least.
 fn best_time(mut work: impl FnMut()) -> f64 {
     let round = |_| {
-        let start = Instant::now();
+        let start = ThreadTime::now();
         work();
         start.elapsed().as_secs_f64()
     };
