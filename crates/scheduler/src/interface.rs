@@ -187,7 +187,7 @@ mod configurations {
 }
 
 impl Answer {
-    /// Checks the answer for frame number `frame` against the crossbar, and lays it out if it is an allocation.
+    /// Checks a frame's answer against the crossbar, and lays it out if it is an allocation.
     /// Nothing is repaired: an overfull line, a conflict or a node that sends to itself is an error.
     pub fn into_schedule(self, setup: &Setup, _frame: u64) -> Result<Schedule, Error> {
         match self {
