@@ -110,10 +110,9 @@ impl Meter {
         }
     }
 
-    /// A chunk's base lies within its step, and reading it touches no packet.
     #[inline]
     fn counts(&self, chunk: &Chunk) -> bool {
-        chunk.base() << chunk.shift() >= self.measured_from.picos()
+        chunk.start() >= self.measured_from
     }
 
     pub(crate) fn offered(&mut self, pair: usize, chunk: &Chunk) {

@@ -13,7 +13,7 @@ const DEFAULT_DURATION: Time = Time::from_micros(500_000);
 /// Traffic is drawn a step at a time. A step holds about this many packets, so as to stay in the
 /// processor's cache, or this many per pair if that is more, to spread the cost of a chunk.
 const STEP_PACKETS: f64 = 262_144.0;
-const STEP_PACKETS_PER_PAIR: f64 = 256.0;
+const STEP_PACKETS_PER_PAIR: f64 = 512.0;
 /// The most rates of one node that a step should hold.
 const STEP_RATES: f64 = 1e6;
 

@@ -12,7 +12,7 @@ use crate::network::Network;
 use crate::recording::{Detail, FrameRow, PairRow};
 use crate::star::{self, Star};
 use crate::timeline::Timeline;
-use crate::{DelayRow, METRICS, Model, Outcome, Record, Recording, RunError, Timing};
+use crate::{DelayRow, METRICS, Model, Outcome, Record, RunError, Timing};
 
 pub(crate) struct Run<'a> {
     network: &'a Network,
@@ -112,7 +112,7 @@ impl<'a> Run<'a> {
             .meter
             .detail
             .map(Detail::finish)
-            .unwrap_or_else(Recording::default);
+            .unwrap_or_default();
         recording.frames = self.frames;
         if self.record.pairs {
             recording.pairs = PairRow::all(self.network.nodes, pairs);

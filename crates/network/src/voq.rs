@@ -203,7 +203,7 @@ impl Voq {
             .admitted
             .iter()
             .zip(gone)
-            .filter(|(chunk, _)| chunk.time(0) >= since);
+            .filter(|(chunk, _)| chunk.start() >= since);
         chunks
             .map(|(chunk, gone)| (chunk.len() - gone) as u64)
             .sum()

@@ -17,7 +17,8 @@ pub struct Chunk {
     /// A zero, the running sums of the sizes, the ticks since `base`, and padding.
     words: Arc<[u32]>,
     base: u64,
-    len: u32,
+    /// The last sum again, where reading it waits for no further memory.
+    bits: u32,
     shift: u32,
 }
 
@@ -30,7 +31,7 @@ impl Chunk {
     /// The number of packets.
     #[inline]
     pub fn len(&self) -> usize {
-        self.len as usize
+        self.words.len().wrapping_sub(1 + Self::PADDING) / 2
     }
 
     /// The tick from which offsets count.
@@ -57,6 +58,12 @@ impl Chunk {
         &self.words[self.len() + 1..]
     }
 
+    /// The base as a time. No packet is earlier, and it lies in the stretch of time that was asked for.
+    #[inline]
+    pub fn start(&self) -> Time {
+        Time::from_picos(self.base << self.shift)
+    }
+
     /// When packet `index` arrives.
     #[inline]
     pub fn time(&self, index: usize) -> Time {
@@ -72,12 +79,18 @@ impl Chunk {
     /// The bits of all packets.
     #[inline]
     pub fn bits(&self) -> u64 {
-        self.words[self.len()].into()
+        self.bits.into()
     }
 
     /// Each packet's arrival and bits.
+    #[inline]
     pub fn packets(&self) -> impl Iterator<Item = (Time, u32)> + '_ {
-        (0..self.len()).map(|index| (self.time(index), self.words[index + 1] - self.words[index]))
+        let (base, shift) = (self.base, self.shift);
+        let sizes = self.words[..=self.len()].windows(2);
+        self.offsets().iter().zip(sizes).map(move |(&offset, sums)| {
+            let picos = base.wrapping_add(offset.into()) << shift;
+            (Time::from_picos(picos), sums[1].wrapping_sub(sums[0]))
+        })
     }
 }
 
@@ -154,9 +167,9 @@ impl ChunkBuilder {
                 .for_each(|sum| *sum = sum.wrapping_sub(before));
         }
         Chunk {
+            bits: words[len],
             words,
             base: self.batch.base(),
-            len: len as u32,
             shift: self.shift,
         }
     }

@@ -9,6 +9,10 @@ mod plain;
 
 use measure::{Case, FIGURE_5, best_of, in_own_process, plain_engine, sampler};
 
+/// As in the program.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const PAPER: &str = "traffic.load = 0.9\n";
 
 fn main() {

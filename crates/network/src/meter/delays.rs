@@ -87,7 +87,7 @@ impl Delays {
             );
             next += count;
         }
-        let to_end = end.picos() - (chunk.base() << shift);
+        let to_end = (end - chunk.start()).picos();
         packets.len() as u128 * u128::from(to_end) - (u128::from(offset_sum) << shift)
     }
 

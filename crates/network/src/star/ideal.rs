@@ -29,7 +29,7 @@ pub(super) struct Ideal<'a> {
     /// The start of the next slot.
     now: Time,
     queues: Vec<VecDeque<Packet>>,
-    /// Each pair's queued packets and bits.
+    /// Each pair's packets and bits that have been offered and have neither left nor been dropped.
     backlog: Vec<(u64, u64)>,
     /// Scratch for merging a source's arrivals.
     merged: Vec<Packet>,
@@ -50,13 +50,14 @@ impl<'a> Ideal<'a> {
     }
 
     /// Puts one source's packets in time order, equal times by destination. They are dealt into
-    /// about as many spans of time as there are packets, which leaves next to nothing to sort.
+    /// a few spans of time for each packet, which leaves next to nothing to sort.
     fn merge(&mut self, chunks: &[&PairChunk], end: Time) {
         let count: usize = chunks.iter().map(|pair| pair.chunk.len()).sum();
-        let shift = ((end - self.now).picos() / count.max(1) as u64)
+        let shift = ((end - self.now).picos() / (2 * count.max(1)) as u64)
             .max(1)
             .ilog2();
-        let span = |time: Time| ((time - self.now).picos() >> shift) as usize;
+        let start = self.now.picos();
+        let span = |time: Time| (time.picos().wrapping_sub(start) >> shift) as usize;
         self.places.clear();
         self.places
             .resize(if count == 0 { 0 } else { span(end) + 2 }, 0);
@@ -104,9 +105,9 @@ impl<'a> Ideal<'a> {
             while let Some(&packet) = arrivals.next_if(|packet| packet.arrival <= now) {
                 if (queue.len() as u64) < buffer {
                     queue.push_back(packet);
-                    let backlog = &mut self.backlog[packet.pair as usize];
-                    *backlog = (backlog.0 + 1, backlog.1 + u64::from(packet.bits));
                 } else {
+                    let backlog = &mut self.backlog[packet.pair as usize];
+                    *backlog = (backlog.0 - 1, backlog.1 - u64::from(packet.bits));
                     meter.dropped_one(packet.pair as usize, packet.arrival);
                 }
             }
@@ -162,8 +163,12 @@ impl Star for Ideal<'_> {
         for source in 0..nodes {
             let own: Vec<_> =
                 std::iter::from_fn(|| chunks.next_if(|pair| pair.source == source)).collect();
-            own.iter()
-                .for_each(|pair| meter.offered(source * nodes + pair.destination, &pair.chunk));
+            for PairChunk { destination, chunk, .. } in &own {
+                let pair = source * nodes + destination;
+                meter.offered(pair, chunk);
+                let backlog = &mut self.backlog[pair];
+                *backlog = (backlog.0 + chunk.len() as u64, backlog.1 + chunk.bits());
+            }
             self.merge(&own, step.end);
             self.serve(source, step.end, meter);
         }

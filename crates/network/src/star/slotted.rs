@@ -149,7 +149,7 @@ impl Star for Slotted<'_> {
         self.plane.offer(step, meter);
         for arrival in step.chunks(self.plane.star) {
             let due = &mut self.due[arrival.source * nodes + arrival.destination];
-            *due = arrival.chunk.time(0).min(*due);
+            *due = arrival.chunk.start().min(*due);
         }
         self.events.schedule(step.end, Event::StepEnd);
         while let Some((now, event)) = self.events.pop() {
