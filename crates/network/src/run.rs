@@ -108,11 +108,7 @@ impl<'a> Run<'a> {
         };
 
         let (pairs, delays) = (&self.meter.pairs, self.meter.delays.finish());
-        let mut recording = self
-            .meter
-            .detail
-            .map(Detail::finish)
-            .unwrap_or_default();
+        let mut recording = self.meter.detail.map(Detail::finish).unwrap_or_default();
         recording.frames = self.frames;
         if self.record.pairs {
             recording.pairs = PairRow::all(self.network.nodes, pairs);

@@ -93,13 +93,6 @@ fn median(
 }
 
 /// This thread's CPU time, which other work on the machine hardly moves.
-#[cfg(target_os = "linux")]
 fn clock() -> Duration {
-    let now = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
-    Duration::new(now.tv_sec as u64, now.tv_nsec as u32)
-}
-
-#[cfg(not(target_os = "linux"))]
-fn clock() -> Duration {
-    std::time::UNIX_EPOCH.elapsed().unwrap_or_default()
+    cpu_time::ThreadTime::now().as_duration()
 }

@@ -189,7 +189,7 @@ mod configurations {
 impl Answer {
     /// Checks a frame's answer against the crossbar, and lays it out if it is an allocation.
     /// Nothing is repaired: an overfull line, a conflict or a node that sends to itself is an error.
-    pub fn into_schedule(self, setup: &Setup, _frame: u64) -> Result<Schedule, Error> {
+    pub fn into_schedule(self, setup: &Setup) -> Result<Schedule, Error> {
         match self {
             Self::Allocation(allocation) => {
                 setup.check()?;

@@ -45,7 +45,7 @@
 //! let (demand, report) = (Matrix::filled(4, 0), Matrix::filled(4, 0.0));
 //! let mut flat = registry.get("flat")?.frame_scheduler(&setup)?;
 //! let answer = flat.schedule(&Frame::new(0, &demand, &report, &report))?;
-//! assert_eq!(answer.into_schedule(&setup, 0)?.allocation(4)[(0, 1)], 10);
+//! assert_eq!(answer.into_schedule(&setup)?.allocation(4)[(0, 1)], 10);
 //! # Ok::<(), Error>(())
 //! ```
 

@@ -283,10 +283,7 @@ fn fixed_frame(
         Matrix::filled(setup.nodes, 0.0),
     );
     let answer = scheduler.schedule(&Frame::new(index, demand, &arrivals, &backlog))?;
-    Ok((
-        answer.into_schedule(setup, index)?,
-        scheduler.adjusted().cloned(),
-    ))
+    Ok((answer.into_schedule(setup)?, scheduler.adjusted().cloned()))
 }
 
 fn variable_length(entry: &Entry, setup: &Setup, demand: &Demand) -> Result<Schedule, Error> {

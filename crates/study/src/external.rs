@@ -117,7 +117,7 @@ impl Conversation {
             .process
             .exchange(message, longest_answer(&self.setup))?;
         // Checked here as well as by the network, so that a refusal comes with the program's last words.
-        let schedule = parse(&line)?.into_schedule(&self.setup, frame.index);
+        let schedule = parse(&line)?.into_schedule(&self.setup);
         schedule
             .map(Answer::Schedule)
             .map_err(|error| error.to_string())

@@ -1,6 +1,5 @@
 //! Runs of packets, stored so that a slot is served by a search and a subtraction.
 
-use std::iter::repeat_n;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -34,7 +33,7 @@ impl Chunk {
         self.words.len().wrapping_sub(1 + Self::PADDING) / 2
     }
 
-    /// The tick from which offsets count.
+    /// The first packet's tick, from which offsets count.
     #[inline]
     pub fn base(&self) -> u64 {
         self.base
@@ -58,7 +57,7 @@ impl Chunk {
         &self.words[self.len() + 1..]
     }
 
-    /// The base as a time. No packet is earlier, and it lies in the stretch of time that was asked for.
+    /// When the first packet arrives, without a look at the packets.
     #[inline]
     pub fn start(&self) -> Time {
         Time::from_picos(self.base << self.shift)
@@ -87,10 +86,13 @@ impl Chunk {
     pub fn packets(&self) -> impl Iterator<Item = (Time, u32)> + '_ {
         let (base, shift) = (self.base, self.shift);
         let sizes = self.words[..=self.len()].windows(2);
-        self.offsets().iter().zip(sizes).map(move |(&offset, sums)| {
-            let picos = base.wrapping_add(offset.into()) << shift;
-            (Time::from_picos(picos), sums[1].wrapping_sub(sums[0]))
-        })
+        self.offsets()
+            .iter()
+            .zip(sizes)
+            .map(move |(&offset, sums)| {
+                let picos = base.wrapping_add(offset.into()) << shift;
+                (Time::from_picos(picos), sums[1].wrapping_sub(sums[0]))
+            })
     }
 }
 
@@ -104,8 +106,8 @@ pub struct ChunkBuilder {
 impl ChunkBuilder {
     pub(crate) fn with_shift(shift: u32) -> Self {
         Self {
-            batch: Batch::default(),
             shift,
+            ..Self::default()
         }
     }
 
@@ -141,35 +143,49 @@ impl ChunkBuilder {
 
     /// Hands over the gathered packets: as one chunk, unless their bits are too many.
     pub fn seal(&mut self, mut full: impl FnMut(Chunk)) {
-        let sums = self.batch.sums();
         let (mut start, mut before) = (0, 0u32);
-        while start < sums.len() {
+        while let sums @ [_, ..] = &self.batch.sums()[start..] {
             let fit = |sum: &&u32| u64::from(sum.wrapping_sub(before)) <= MAX_BITS;
             let len = match self.batch.total() {
                 ..=MAX_BITS => sums.len(),
-                _ => sums[start..].iter().take_while(fit).count().max(1),
+                _ => sums.iter().take_while(fit).count().max(1),
             };
             full(self.cut(start..start + len, before));
-            start += len;
-            before = sums[start - 1];
+            (start, before) = (start + len, sums[len - 1]);
         }
         self.batch.restart(0);
     }
 
+    /// Counts sums from `before` and ticks from the first packet. Loops that subtract also keep clear
+    /// of the C library's copy, which on some processors is ten times as slow at these sizes.
+    #[allow(unsafe_code)]
     fn cut(&self, packets: Range<usize>, before: u32) -> Chunk {
-        let len = packets.len();
-        let mut words: Arc<[u32]> = repeat_n(0, 1 + 2 * len + Chunk::PADDING).collect();
-        let (sums, offsets) = Arc::make_mut(&mut words)[1..].split_at_mut(len);
-        sums.copy_from_slice(&self.batch.sums()[packets.clone()]);
-        offsets[..len].copy_from_slice(&self.batch.offsets()[packets]);
-        if before != 0 {
-            sums.iter_mut()
-                .for_each(|sum| *sum = sum.wrapping_sub(before));
+        let (sums, offsets) = (
+            &self.batch.sums()[packets.clone()],
+            &self.batch.offsets()[packets],
+        );
+        let (len, first) = (sums.len(), offsets[0]);
+        let mut words = Arc::<[u32]>::new_uninit_slice(1 + 2 * len + Chunk::PADDING);
+        let mut rest = Arc::get_mut(&mut words).expect("a new chunk is not shared");
+        for (from, less) in [
+            (&[0][..], 0),
+            (sums, before),
+            (offsets, first),
+            (&[0; Chunk::PADDING], 0),
+        ] {
+            let to;
+            (to, rest) = rest.split_at_mut(from.len());
+            for (to, from) in to.iter_mut().zip(from) {
+                to.write(from.wrapping_sub(less));
+            }
         }
+        assert!(rest.is_empty());
+        // SAFETY: each part was written whole, and none of the words is left over.
+        let words = unsafe { words.assume_init() };
         Chunk {
             bits: words[len],
             words,
-            base: self.batch.base(),
+            base: self.batch.base() + u64::from(first),
             shift: self.shift,
         }
     }

@@ -177,7 +177,7 @@ impl<'a, F: FnMut(&Packet, Option<u64>)> Engine<'a, F> {
             let answer = rotor
                 .schedule(&Frame::new(frame, &demand, &nothing, &nothing))
                 .unwrap();
-            let slots = slot_by_slot(&answer.into_schedule(&setup, frame).unwrap(), &setup);
+            let slots = slot_by_slot(&answer.into_schedule(&setup).unwrap(), &setup);
             self.granted
                 .extend((frame * setup.slots as u64..).zip(slots));
         }
@@ -231,7 +231,7 @@ impl<'a, F: FnMut(&Packet, Option<u64>)> Engine<'a, F> {
             .schedule(&Frame::new(frame, &demand, &arrivals, &backlog))
             .unwrap();
         let setup = &self.star.setup;
-        let slots = slot_by_slot(&answer.into_schedule(setup, frame).unwrap(), setup);
+        let slots = slot_by_slot(&answer.into_schedule(setup).unwrap(), setup);
         self.grants.push_back((frame * setup.slots as u64, slots));
         self.schedule(now + self.star.delay, Event::Grant);
     }

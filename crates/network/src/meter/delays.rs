@@ -17,15 +17,18 @@ const IGNORED_BITS: i32 = 16;
 const BIN_OF_ONE: u32 = 127 * BINS_PER_OCTAVE;
 /// Neighbouring packets often share a bin. Each bin has several counters, taken in turn, so that an
 /// increment need not wait for the one before.
-const COUNTERS: usize = 4;
-/// The bins that wait to be counted, at most.
+const COUNTERS: u32 = 4;
+/// Any 16-bit number is a counter's, so counting needs no check of bounds.
+const ALL_COUNTERS: usize = 1 << 16;
+/// The delays that wait to be counted, at most.
 const PENDING: usize = 1024;
 
 pub(crate) struct Delays {
     kernels: Kernels,
+    /// The counters that are yet to be incremented.
     pending: Box<[u32; PENDING + 8]>,
     waiting: usize,
-    counters: Box<[[u32; COUNTERS]; BINS]>,
+    counters: Box<[u32; ALL_COUNTERS]>,
     /// How many more can be counted before a counter could overflow.
     headroom: u32,
     counts: Vec<u64>,
@@ -42,9 +45,9 @@ struct Departure {
 
 impl Delays {
     pub(crate) fn new(kernels: Kernels) -> Self {
-        let counters = vec![[0; COUNTERS]; BINS]
+        let counters = vec![0; ALL_COUNTERS]
             .try_into()
-            .expect("the length is BINS");
+            .expect("the lengths are equal");
         Self {
             kernels,
             pending: Box::new([0; _]),
@@ -60,7 +63,7 @@ impl Delays {
         if self.waiting == PENDING {
             self.count_pending();
         }
-        self.pending[self.waiting] = bin(delay.picos() as i64 as f32, BIN_OF_ONE);
+        self.pending[self.waiting] = counter(delay.picos() as i64 as f32, BIN_OF_ONE, self.waiting);
         self.waiting += 1;
     }
 
@@ -91,7 +94,7 @@ impl Delays {
         packets.len() as u128 * u128::from(to_end) - (u128::from(offset_sum) << shift)
     }
 
-    /// Appends the bins of the first `count` offsets, and returns their sum.
+    /// Appends the counters of the first `count` offsets, and returns their sum.
     #[inline]
     #[allow(unsafe_code)]
     fn append(&mut self, offsets: &[u32], count: usize, departure: Departure) -> u64 {
@@ -111,22 +114,26 @@ impl Delays {
             self.empty_counters();
         }
         self.headroom -= self.waiting as u32;
-        let (groups, rest) = self.pending[..self.waiting].as_chunks::<COUNTERS>();
+        let (groups, rest) = self.pending[..self.waiting].as_chunks::<8>();
         let counters = &mut *self.counters;
-        let mut count = |bins: &[u32]| {
-            for (turn, &bin) in bins.iter().enumerate() {
-                let counter = &mut counters[bin as usize % BINS][turn];
-                *counter = counter.wrapping_add(1);
-            }
+        let mut count = |&number: &u32| {
+            let counter = &mut counters[usize::from(number as u16)];
+            *counter = counter.wrapping_add(1);
         };
-        groups.iter().for_each(|bins| count(bins));
-        count(rest);
+        groups
+            .iter()
+            .for_each(|group| group.iter().for_each(&mut count));
+        rest.iter().for_each(count);
         self.waiting = 0;
     }
 
     fn empty_counters(&mut self) {
-        for (count, counters) in self.counts.iter_mut().zip(self.counters.iter_mut()) {
-            if *counters != [0; COUNTERS] {
+        for (count, counters) in self
+            .counts
+            .iter_mut()
+            .zip(self.counters.as_chunks_mut::<{ COUNTERS as usize }>().0)
+        {
+            if *counters != [0; _] {
                 *count += std::mem::take(counters)
                     .into_iter()
                     .map(u64::from)
@@ -159,8 +166,9 @@ impl Delays {
 }
 
 #[inline]
-fn bin(delay: f32, bias: u32) -> u32 {
-    (delay.to_bits() >> IGNORED_BITS).wrapping_sub(bias)
+fn counter(delay: f32, bias: u32, turn: usize) -> u32 {
+    let bin = (delay.to_bits() >> IGNORED_BITS).wrapping_sub(bias);
+    bin.wrapping_mul(COUNTERS) | (turn as u32 % COUNTERS)
 }
 
 /// In picoseconds.
@@ -169,10 +177,11 @@ fn lower_edge(bin: usize) -> f64 {
 }
 
 fn portable_bins(offsets: &[u32], departure: Departure, bins: &mut [u32]) -> u64 {
-    for (place, &offset) in bins.iter_mut().zip(offsets) {
-        *place = bin(
+    for (turn, (place, &offset)) in bins.iter_mut().zip(offsets).enumerate() {
+        *place = counter(
             (departure.whole - u64::from(offset)) as i64 as f32 + departure.part,
             departure.bias,
+            turn,
         );
     }
     offsets.iter().map(|&offset| u64::from(offset)).sum()
@@ -184,7 +193,7 @@ mod avx2 {
     use std::arch::x86_64::*;
     use std::mem::transmute;
 
-    use super::{Departure, IGNORED_BITS};
+    use super::{COUNTERS, Departure, IGNORED_BITS};
     use crate::scan::avx2::vector;
 
     /// The twin of `portable_bins` for delays below 2^31 ticks. `offsets` has seven entries past
@@ -200,10 +209,9 @@ mod avx2 {
             _mm256_set1_epi32(departure.whole as i32),
             _mm256_set1_ps(departure.part),
         );
-        let (bias, count) = (
-            _mm256_set1_epi32(departure.bias as i32),
-            _mm256_set1_epi32(count as i32),
-        );
+        let turns = _mm256_setr_epi32(0, 1, 2, 3, 0, 1, 2, 3);
+        let bias = _mm256_sub_epi32(_mm256_set1_epi32((departure.bias * COUNTERS) as i32), turns);
+        let count = _mm256_set1_epi32(count as i32);
         let mut places = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
         let (mut pairs, mut highs) = (_mm256_setzero_si256(), _mm256_setzero_si256());
         for (offsets, bins) in offsets
@@ -215,6 +223,7 @@ mod avx2 {
             let offsets = vector(offsets);
             let delays = _mm256_add_ps(_mm256_cvtepi32_ps(_mm256_sub_epi32(whole, offsets)), part);
             let tops = _mm256_srli_epi32::<IGNORED_BITS>(_mm256_castps_si256(delays));
+            let tops = _mm256_slli_epi32::<{ COUNTERS.ilog2() as i32 }>(tops);
             // SAFETY: both are 32 bytes of plain integers.
             *bins = unsafe { transmute::<__m256i, [u32; 8]>(_mm256_sub_epi32(tops, bias)) };
             // Two offsets at a time are summed as one 64-bit number, and the upper ones again apart.

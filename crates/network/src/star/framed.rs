@@ -186,7 +186,7 @@ fn ask(
     frame: &Frame,
     setup: &Setup,
 ) -> Result<Schedule, RunError> {
-    guarded(|| scheduler.schedule(frame)?.into_schedule(setup, frame.index)).map_err(|error| {
+    guarded(|| scheduler.schedule(frame)?.into_schedule(setup)).map_err(|error| {
         RunError::Scheduler {
             frame: frame.index,
             error,

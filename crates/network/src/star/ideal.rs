@@ -163,7 +163,10 @@ impl Star for Ideal<'_> {
         for source in 0..nodes {
             let own: Vec<_> =
                 std::iter::from_fn(|| chunks.next_if(|pair| pair.source == source)).collect();
-            for PairChunk { destination, chunk, .. } in &own {
+            for PairChunk {
+                destination, chunk, ..
+            } in &own
+            {
                 let pair = source * nodes + destination;
                 meter.offered(pair, chunk);
                 let backlog = &mut self.backlog[pair];

@@ -114,5 +114,5 @@ pub(crate) fn step(
     let answer = scheduler
         .schedule(&Frame::new(index, demand, &arrivals, &backlog))
         .unwrap();
-    answer.into_schedule(setup, index).unwrap()
+    answer.into_schedule(setup).unwrap()
 }

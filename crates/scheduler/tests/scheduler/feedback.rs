@@ -45,7 +45,7 @@ fn run(setup: &Setup, frames: usize, oracle: bool, rate: impl Fn(usize, Pair) ->
             &arrivals(reported),
             &run.backlogs[reported],
         ));
-        let schedule = answer.unwrap().into_schedule(setup, frame as u64).unwrap();
+        let schedule = answer.unwrap().into_schedule(setup).unwrap();
         let mut backlog = Matrix::from_fn(setup.nodes, |from, to| {
             run.backlogs[frame - 1][(from, to)] + now[(from, to)]
         });

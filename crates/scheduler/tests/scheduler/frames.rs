@@ -167,7 +167,7 @@ fn an_allocation_is_laid_out_as_fma2_does() {
         let mut setup = Setup::new(solution.nodes, case.slots);
         (setup.wavelengths, setup.diagonal) = (case.wavelengths, true);
         let schedule = Answer::Allocation(solution.allocation)
-            .into_schedule(&setup, case.frame)
+            .into_schedule(&setup)
             .unwrap();
         assert_eq!(schedule.configurations, solution.configurations);
     }

@@ -78,7 +78,7 @@ fn a_wrong_answer_is_refused_with_its_place() {
     let answer = |text: Value| {
         serde_json::from_value::<Answer>(text)
             .unwrap()
-            .into_schedule(&Setup::new(3, 10), 0)
+            .into_schedule(&Setup::new(3, 10))
     };
     let one = |slots, destinations: Value| {
         answer(json!({"configurations": [{"slots": slots, "destinations": destinations}]}))

@@ -22,10 +22,10 @@ struct Draft {
     drawn: [__m256i; 2],
 }
 
-/// A uniform number as 2^−halvings · (1 + s)/(1 − s).
+/// A uniform number as 2^exponent · (1 + s)/(1 − s).
 #[derive(Clone, Copy)]
 struct Reduced {
-    halvings: __m256,
+    exponent: __m256,
     s: __m256,
 }
 
@@ -158,30 +158,30 @@ fn reduce(words: __m256i) -> Reduced {
         _mm256_srli_epi32::<1>(words),
         _mm256_set1_epi32(1),
     ));
-    let reduced = _mm256_sub_epi32(_mm256_castps_si256(uniform), sqrt_half);
-    let halvings = _mm256_cvtepi32_ps(_mm256_sub_epi32(
-        _mm256_set1_epi32(31),
-        _mm256_srai_epi32::<23>(reduced),
-    ));
+    let reduced = _mm256_sub_epi32(
+        _mm256_castps_si256(uniform),
+        _mm256_set1_epi32(SQRT_HALF + (31 << 23)),
+    );
+    let exponent = _mm256_cvtepi32_ps(_mm256_srai_epi32::<23>(reduced));
     let mantissa = _mm256_add_epi32(
         _mm256_and_si256(reduced, _mm256_set1_epi32(MANTISSA)),
         sqrt_half,
     );
     let mantissa = _mm256_castsi256_ps(mantissa);
     let s = _mm256_div_ps(_mm256_sub_ps(mantissa, one), _mm256_add_ps(mantissa, one));
-    Reduced { halvings, s }
+    Reduced { exponent, s }
 }
 
 #[inline]
 #[target_feature(enable = "avx2")]
-fn exponential(Reduced { halvings, s }: Reduced) -> __m256 {
+fn exponential(Reduced { exponent, s }: Reduced) -> __m256 {
     let s2 = _mm256_mul_ps(s, s);
     let mut series = _mm256_set1_ps(ATANH[3]);
     for term in [ATANH[2], ATANH[1], ATANH[0]] {
         series = _mm256_add_ps(_mm256_set1_ps(term), _mm256_mul_ps(s2, series));
     }
     _mm256_sub_ps(
-        _mm256_mul_ps(halvings, _mm256_set1_ps(LN_2)),
+        _mm256_mul_ps(exponent, _mm256_set1_ps(-LN_2)),
         _mm256_mul_ps(s, series),
     )
 }

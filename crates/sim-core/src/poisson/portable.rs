@@ -76,12 +76,12 @@ fn random_words(lanes: &mut Lanes) -> [u32; BLOCK] {
 /// −ln u, for the uniform u in (0, 1] that the word's upper bits stand for.
 #[inline(always)]
 fn exponential(word: u32) -> f32 {
-    let reduced = (((word >> 1) | 1) as i32 as f32).to_bits() as i32 - SQRT_HALF;
-    let halvings = (31 - (reduced >> 23)) as f32;
+    let reduced = (((word >> 1) | 1) as i32 as f32).to_bits() as i32 - (SQRT_HALF + (31 << 23));
+    let exponent = (reduced >> 23) as f32;
     let mantissa = f32::from_bits(((reduced & MANTISSA) + SQRT_HALF) as u32);
     let s = (mantissa - 1.0) / (mantissa + 1.0);
     let s2 = s * s;
-    halvings * LN_2 - s * (ATANH[0] + s2 * (ATANH[1] + s2 * (ATANH[2] + s2 * ATANH[3])))
+    exponent * -LN_2 - s * (ATANH[0] + s2 * (ATANH[1] + s2 * (ATANH[2] + s2 * ATANH[3])))
 }
 
 #[cfg(test)]

@@ -122,10 +122,7 @@ struct Altered {
 
 impl FrameScheduler for Altered {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Refusal> {
-        let schedule = self
-            .fma2
-            .schedule(frame)?
-            .into_schedule(&self.plain, frame.index)?;
+        let schedule = self.fma2.schedule(frame)?.into_schedule(&self.plain)?;
         let mut allocation = schedule.allocation(self.plain.nodes);
         (self.change)(frame, &mut allocation)?;
         Ok(Answer::Allocation(allocation))
