@@ -1,8 +1,8 @@
 """What calling a scheduler in Python adds to a frame: python crates/python/benches/overhead.py
 
-Each figure is a whole study's processor time over its frames. Traffic is next to nothing, and the
-yardstick is the built-in `rotor`, which computes next to nothing. So what `trivial` adds to it is
-the three arrays made, the call, the answer read back, and checking and laying out that answer.
+The time in the scheduler is timing.csv's, by the wall clock. For `trivial` it is all overhead:
+three arrays made, the call, the answer read back, checked and laid out. The whole frame is the
+study's processor time over its frames, with next to no traffic; a busy machine disturbs that less.
 """
 
 import time
@@ -28,22 +28,24 @@ def calls_fma2(frame: aapn.Frame) -> np.ndarray:
     return aapn.schedule(frame.demand, "fma2", slots=frame.slots, frame=frame.index).allocation
 
 
-def microseconds_per_frame(label: str, jobs: int) -> float:
+def microseconds_per_frame(label: str, jobs: int) -> tuple[float, float]:
+    """In the scheduler, and in all."""
     own = {own.__name__: own for own in [trivial, calls_fma2] if own.__name__ == label}
     start = time.process_time()
-    aapn.run({**SCENARIO, "schedulers": [label]}, schedulers=own, jobs=jobs)
-    return (time.process_time() - start) * 1e6 / (FRAMES * REPLICATIONS)
+    result = aapn.run({**SCENARIO, "schedulers": [label]}, schedulers=own, jobs=jobs)
+    whole = (time.process_time() - start) * 1e6 / (FRAMES * REPLICATIONS)
+    return result.timing["scheduler_us_per_frame"].median(), whole
 
 
 def main() -> None:
-    print("| threads | scheduler | µs a frame | more than `rotor` | times `rotor` |")
+    print("| threads | scheduler | in the scheduler (µs) | whole frame (µs) | times `fma2`'s |")
     print("|---|---|---|---|---|")
     for jobs in [1, 2]:
-        labels = ["rotor", "trivial", "fma2", "calls_fma2"]
+        labels = ["fma2", "trivial", "calls_fma2"]
         costs = {label: microseconds_per_frame(label, jobs) for label in labels}
-        for label, cost in costs.items():
-            more, times = cost - costs["rotor"], cost / costs["rotor"]
-            print(f"| {jobs} | `{label}` | {cost:.0f} | {more:.0f} | {times:.1f} |")
+        for label, (inside, whole) in costs.items():
+            times = whole / costs["fma2"][1]
+            print(f"| {jobs} | `{label}` | {inside:.0f} | {whole:.0f} | {times:.1f} |")
 
 
 if __name__ == "__main__":
