@@ -6,7 +6,7 @@ use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use aapn_sim_core::SettingError;
+use aapn_sim_core::{Seed, SettingError};
 
 use crate::TrafficSettings;
 use crate::capture::{Split, Survey};
@@ -16,7 +16,7 @@ use crate::series::Series;
 #[derive(Clone, Default)]
 pub struct Inputs {
     series: Cache<PathBuf, Series>,
-    surveys: Cache<(PathBuf, usize, u64), Survey>,
+    surveys: Cache<(PathBuf, usize, Seed), Survey>,
 }
 
 impl Inputs {
@@ -25,15 +25,15 @@ impl Inputs {
             .get(file.to_owned(), || Series::read(file).map_err(file_error))
     }
 
-    /// The capture's survey when `key` splits its hosts over `nodes`.
+    /// The capture's survey when the replication `seed` splits its hosts over `nodes`.
     pub(crate) fn survey(
         &self,
         file: &Path,
         nodes: usize,
-        key: u64,
+        seed: Seed,
     ) -> Result<Arc<Survey>, SettingError> {
-        let read = || Survey::of(file, &Split::new(nodes, key)).map_err(file_error);
-        self.surveys.get((file.to_owned(), nodes, key), read)
+        let read = || Survey::of(file, &Split::for_replication(nodes, seed)).map_err(file_error);
+        self.surveys.get((file.to_owned(), nodes, seed), read)
     }
 }
 

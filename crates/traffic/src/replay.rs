@@ -135,7 +135,7 @@ impl Trace {
             links: self.links,
             stretch: self.playback(seed)?.stretch,
             packets: Reader::open(&self.file).map_err(file_error)?.peekable(),
-            split: Split::new(self.links.nodes, split_key(seed)),
+            split: Split::for_replication(self.links.nodes, seed),
             stars: seed.named("stars"),
             switched: Vec::new(),
             builder: ChunkBuilder::with_shift(0),
@@ -147,8 +147,7 @@ impl Trace {
     }
 
     fn survey(&self, seed: Seed) -> Result<std::sync::Arc<Survey>, SettingError> {
-        self.inputs
-            .survey(&self.file, self.links.nodes, split_key(seed))
+        self.inputs.survey(&self.file, self.links.nodes, seed)
     }
 
     fn all_local(&self) -> SettingError {
@@ -157,10 +156,6 @@ impl Trace {
             "every packet of {file} has both ends on one node, so nothing is switched; use a capture with more hosts, more nodes or another run.seed"
         ))
     }
-}
-
-fn split_key(seed: Seed) -> u64 {
-    seed.named("hosts").key()
 }
 
 fn played(captured: u128, stretch: f64) -> Time {
