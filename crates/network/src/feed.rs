@@ -2,6 +2,7 @@
 //! that is predicted from them.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use aapn_predictor::Predictor;
 use aapn_scheduler::{Demand, MAX_DEMAND, Matrix};
@@ -53,6 +54,7 @@ pub(crate) struct Feed<'a> {
     pub(crate) timeline: Timeline,
     reader: FrameReader,
     foresight: Foresight,
+    pub(crate) elapsed: Duration,
 }
 
 enum Foresight {
@@ -84,6 +86,7 @@ impl<'a> Feed<'a> {
             timeline: model.timeline(seed)?,
             reader: FrameReader::new(model, seed)?,
             foresight,
+            elapsed: Duration::ZERO,
         })
     }
 
@@ -158,7 +161,10 @@ impl Iterator for Feed<'_> {
     type Item = Result<Step, SettingError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        (self.reader.frame < self.timeline.end).then(|| self.step())
+        let started = Instant::now();
+        let step = (self.reader.frame < self.timeline.end).then(|| self.step());
+        self.elapsed += started.elapsed();
+        step
     }
 }
 

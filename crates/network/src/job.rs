@@ -1,12 +1,13 @@
 //! Any number of schedulers, stepped together over one stream of traffic.
 
+use std::cmp::Reverse;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use aapn_scheduler::{Entry, Kind, Options};
-use aapn_sim_core::Seed;
+use aapn_sim_core::{Seed, SettingError};
 use rayon::ThreadPool;
-use rayon::iter::{IntoParallelRefMutIterator, ParallelIterator};
+use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use crate::feed::{Feed, Step};
 use crate::run::Run;
@@ -119,14 +120,7 @@ pub fn simulate(model: &Model, job: &Job, control: &Control) -> Vec<Result<Outco
         .filter(|_| step_packets >= PACKETS_WORTH_SHARING);
     let end = (model.network.frame() * feed.timeline.end).seconds();
 
-    let mut traffic = Duration::ZERO;
-    let mut draw = || {
-        let started = Instant::now();
-        let step = feed.next();
-        traffic += started.elapsed();
-        step
-    };
-    let mut next = draw();
+    let mut next = feed.next();
     while let Some(step) = next.filter(|_| runs.iter().any(Result::is_ok)) {
         if control
             .cancel
@@ -147,16 +141,10 @@ pub fn simulate(model: &Model, job: &Job, control: &Control) -> Vec<Result<Outco
             }
         };
         next = match pool {
-            Some(pool) => {
-                pool.join(
-                    || runs.par_iter_mut().for_each(|run| advance(run, &step)),
-                    &mut draw,
-                )
-                .1
-            }
+            Some(pool) => pool.install(|| advance_in_parallel(&mut runs, &step, &mut feed)),
             None => {
                 runs.iter_mut().for_each(|run| advance(run, &step));
-                draw()
+                feed.next()
             }
         };
         control
@@ -164,8 +152,27 @@ pub fn simulate(model: &Model, job: &Job, control: &Control) -> Vec<Result<Outco
             .inspect(|progress| progress(step.end.seconds() / end));
     }
     runs.into_iter()
-        .map(|run| Ok(run?.finish(traffic)))
+        .map(|run| Ok(run?.finish(feed.elapsed)))
         .collect()
+}
+
+/// Advances the runs while the next step is drawn. Threads take the parts in the order of what they
+/// have cost so far, the longest first, so that they finish together.
+fn advance_in_parallel(
+    runs: &mut [Result<Run, RunError>],
+    step: &Step,
+    feed: &mut Feed,
+) -> Option<Result<Step, SettingError>> {
+    type Part<'a> = Box<dyn FnOnce() + Send + 'a>;
+    let mut next = None;
+    let mut parts: Vec<(Duration, Part)> = vec![(feed.elapsed, Box::new(|| next = feed.next()))];
+    for run in runs {
+        let cost = run.as_ref().map_or(Duration::ZERO, |run| run.elapsed);
+        parts.push((cost, Box::new(move || advance(run, step))));
+    }
+    parts.sort_by_key(|part| Reverse(part.0));
+    parts.into_iter().par_bridge().for_each(|(_, part)| part());
+    next
 }
 
 fn advance(run: &mut Result<Run<'_>, RunError>, step: &Step) {

@@ -23,7 +23,7 @@ pub(crate) struct Run<'a> {
     totals: Totals,
     record: Record,
     frames: Vec<FrameRow>,
-    elapsed: Duration,
+    pub(crate) elapsed: Duration,
 }
 
 impl<'a> Run<'a> {

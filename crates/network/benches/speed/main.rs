@@ -7,7 +7,9 @@
 mod measure;
 mod plain;
 
-use measure::{Case, FIGURE_5, best_of, in_own_process, plain_engine, sampler};
+use measure::{
+    Case, FIGURE_5, Timed, best_of, in_own_process, in_two_processes, plain_engine, sampler,
+};
 
 /// As in the program.
 #[global_allocator]
@@ -41,38 +43,49 @@ fn packets() {
     println!(
         "| case | in all | traffic | network | scheduler | plain engine over this |\n|---|--:|--:|--:|--:|--:|"
     );
-    let plain = best_of(3, || plain_engine("fma2", 5.0)).nanos();
-    println!("| plain engine, `fma2` | {plain:.1} | | | | 1 |");
-    for labels in ["fma2", "mcs", "pim", "ideal", FIGURE_5] {
-        let timed = best_of(5, || Case::new(PAPER, labels).run());
+    let cases = ["plain", "floor", "fma2", "mcs", "pim", "ideal", FIGURE_5];
+    let [plain, floor, tuned @ ..] = best_of(4, cases, |&case| match case {
+        "plain" => plain_engine("fma2", 5.0),
+        "floor" => sampler(),
+        labels => Case::new(PAPER, labels).run(),
+    });
+    println!("| plain engine, `fma2` | {:.1} | | | | 1 |", plain.nanos());
+    for (labels, timed) in cases[2..].iter().zip(tuned) {
         let ([traffic, network, scheduler], all) = (timed.parts, timed.nanos());
+        let ratio = plain.nanos() / all;
         println!(
-            "| `{labels}` | {all:.2} | {traffic:.2} | {network:.2} | {scheduler:.2} | {:.0} |",
-            plain / all
+            "| `{labels}` | {all:.2} | {traffic:.2} | {network:.2} | {scheduler:.2} | {ratio:.0} |"
         );
     }
-    println!(
-        "| the floor: drawing gaps and sizes alone | {:.2} | | | | |",
-        best_of(5, sampler).nanos()
-    );
+    let (floor, ratio) = (floor.nanos(), plain.nanos() / floor.nanos());
+    println!("| the floor: drawing gaps and sizes alone | {floor:.2} | | | | {ratio:.0} |");
 }
 
 fn threads() {
     println!("\nFigure 5's five schedulers at load 0.9:\n");
     println!(
-        "| replications | 1 thread, s | 2 threads, s | ratio | peak memory with 2, MB |\n|--:|--:|--:|--:|--:|"
+        "| replications | 1 thread, s | 2 threads, s | speed-up | that of 2 processes | peak memory, MB |"
     );
+    println!("|--:|--:|--:|--:|--:|--:|");
     for replications in [5, 1] {
-        let case = |threads| Case {
-            replications,
-            threads,
-            ..Case::new(PAPER, FIGURE_5)
-        };
-        let [one, two] = [1, 2].map(|threads| best_of(3, || in_own_process(&case(threads))));
-        let ratio = one.seconds / two.seconds;
+        type Way = fn(&Case) -> Timed;
+        let ways: [(usize, Way); _] = [
+            (1, in_own_process),
+            (2, in_own_process),
+            (1, in_two_processes),
+        ];
+        let [one, two, apart] = best_of(4, ways, |&(threads, run)| {
+            run(&Case {
+                replications,
+                threads,
+                ..Case::new(PAPER, FIGURE_5)
+            })
+        });
+        let (megabytes, [one, two, apart]) =
+            (two.megabytes, [one, two, apart].map(|timed| timed.seconds));
+        let (ratio, ceiling) = (one / two, 2.0 * one / apart);
         println!(
-            "| {replications} | {:.2} | {:.2} | {ratio:.2} | {:.0} |",
-            one.seconds, two.seconds, two.megabytes
+            "| {replications} | {one:.2} | {two:.2} | {ratio:.2} | {ceiling:.2} | {megabytes:.0} |"
         );
     }
 }
@@ -81,36 +94,39 @@ fn scale() {
     println!("\nOne core, `fma2` at load 0.9, each case in a process of its own:\n");
     println!("| case | s | peak memory, MB | ns per packet, scheduling aside |\n|---|--:|--:|--:|");
     let large = |nodes| {
-        format!(
-            "network = {{ nodes = {nodes}, slots_per_frame = 1000 }}\nrun = {{ warmup = '20 ms', duration = '200 ms' }}"
-        )
+        format!("network = {{ nodes = {nodes}, slots_per_frame = 1000 }}\nrun.duration = '100 ms'")
     };
-    for (name, settings) in [
+    let cases = [
         ("16 nodes, 0.5 s", String::new()),
         ("16 nodes, 5 s", "run.duration = '5 s'".to_owned()),
-        ("64 nodes, 1,000 slots a frame, 0.2 s", large(64)),
-        ("256 nodes, 1,000 slots a frame, 0.2 s", large(256)),
-    ] {
-        let timed = best_of(3, || {
-            in_own_process(&Case::new(&format!("{PAPER}{settings}"), "fma2"))
-        });
-        println!(
-            "| {name} | {:.2} | {:.1} | {:.2} |",
-            timed.seconds,
-            timed.megabytes,
-            timed.nanos() - timed.parts[2]
-        );
+        ("64 nodes, 1,000 slots a frame, 0.1 s", large(64)),
+        ("256 nodes, 1,000 slots a frame, 0.1 s", large(256)),
+    ];
+    let timed = best_of(3, cases.each_ref(), |(_, settings)| {
+        in_own_process(&Case::new(&format!("{PAPER}{settings}"), "fma2"))
+    });
+    for ((name, _), timed) in cases.iter().zip(timed) {
+        let (
+            nanos,
+            Timed {
+                seconds, megabytes, ..
+            },
+        ) = (timed.nanos() - timed.parts[2], timed);
+        println!("| {name} | {seconds:.2} | {megabytes:.1} | {nanos:.2} |");
     }
 }
 
 /// Prints: simulator, packets, seconds, mean delay in ms.
 fn rotor() {
-    let uniform = format!("{PAPER}traffic.destinations = 'uniform'");
-    let tuned = best_of(5, || Case::new(&uniform, "rotor").run());
-    for (name, timed) in [
-        ("aapn", tuned),
-        ("plain engine", best_of(3, || plain_engine("rotor", 1.0))),
-    ] {
+    let (names, uniform) = (
+        ["aapn", "plain engine"],
+        format!("{PAPER}traffic.destinations = 'uniform'"),
+    );
+    let timed = best_of(4, names, |&name| match name {
+        "aapn" => Case::new(&uniform, "rotor").run(),
+        _ => plain_engine("rotor", 1.0),
+    });
+    for (name, timed) in names.into_iter().zip(timed) {
         println!(
             "{name},{:.0},{},{}",
             timed.packets, timed.seconds, timed.mean_delay_ms

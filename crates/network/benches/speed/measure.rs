@@ -35,12 +35,22 @@ impl Timed {
     }
 }
 
-/// The fastest of some tries, which is the one that other work on the machine disturbed least.
-pub(crate) fn best_of(tries: usize, run: impl Fn() -> Timed) -> Timed {
-    (0..tries)
-        .map(|_| run())
-        .min_by(|a, b| a.seconds.total_cmp(&b.seconds))
-        .unwrap()
+/// Each case's fastest try, which is the one that other work on the host disturbed least. The cases
+/// take turns, so that a slow spell falls on all of them.
+pub(crate) fn best_of<C, const N: usize>(
+    tries: usize,
+    cases: [C; N],
+    run: impl Fn(&C) -> Timed,
+) -> [Timed; N] {
+    let mut best = cases.each_ref().map(&run);
+    for _ in 1..tries {
+        for (best, timed) in best.iter_mut().zip(cases.iter().map(&run)) {
+            if timed.seconds < best.seconds {
+                *best = timed;
+            }
+        }
+    }
+    best
 }
 
 #[derive(Serialize, Deserialize)]
@@ -146,6 +156,16 @@ pub(crate) fn in_own_process(case: &Case) -> Timed {
         .unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&output.stderr)))
 }
 
+/// Runs the case in two processes at once, which share nothing but the machine, and gives the slower.
+pub(crate) fn in_two_processes(case: &Case) -> Timed {
+    std::thread::scope(|scope| {
+        let other = scope.spawn(|| in_own_process(case));
+        std::cmp::max_by(in_own_process(case), other.join().unwrap(), |a, b| {
+            a.seconds.total_cmp(&b.seconds)
+        })
+    })
+}
+
 /// The other end of [`in_own_process`]. False if this process is not one.
 pub(crate) fn serve_as_own_process(arguments: &[String]) -> bool {
     let [flag, case] = arguments else {
@@ -173,7 +193,7 @@ fn peak_megabytes() -> f64 {
     kibibytes.unwrap_or(0.0) * 1024.0 / 1e6
 }
 
-/// The paper's network at load 0.9 in the plain engine, for 20 ms of warm-up and 80 measured.
+/// The paper's network at load 0.9 in the plain engine, with the same lead-in, warm-up and length.
 pub(crate) fn plain_engine(label: &str, favourite_weight: f64) -> Timed {
     const MS: u64 = 1_000_000_000;
     let mut setup = Setup::new(16, 100);
@@ -186,7 +206,7 @@ pub(crate) fn plain_engine(label: &str, favourite_weight: f64) -> Timed {
         delay: 5 * MS,
         reconfiguration: 0,
         start: 11 * MS,
-        end: 111 * MS,
+        end: 531 * MS,
     };
     let (gaps, sizes) = (Exp::new(9e6 / 1e12).unwrap(), Exp::new(1e-3f64).unwrap());
     let source = |source: usize| {
@@ -222,8 +242,7 @@ pub(crate) fn plain_engine(label: &str, favourite_weight: f64) -> Timed {
             }
         },
     );
-    // The lead-in's packets are counted here, in the plain engine's favour.
-    let (seconds, packets) = (started.elapsed().as_secs_f64(), 16.0 * 9e6 * 0.111);
+    let (seconds, packets) = (started.elapsed().as_secs_f64(), 16.0 * 9e6 * 0.52);
     Timed {
         seconds,
         packets,
