@@ -222,7 +222,7 @@ impl Plot for Curves {
         let left = self.y.width_beside(height, !place.repeats_y);
         Margins {
             left: left.max(self.x.overhang(width)),
-            right: 7.0,
+            right: self.x.overhang_right(width).max(7.0),
             bottom: self.x.height_below(width, place.last_row),
         }
     }

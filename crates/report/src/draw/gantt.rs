@@ -111,7 +111,7 @@ impl Plot for Gantt {
         let left = names_width(&self.names) + 4.0 + KEY + LABEL * LEADING;
         Margins {
             left,
-            right: 9.0,
+            right: self.time.overhang_right(width).max(9.0),
             bottom: self.time.height_below(width, true),
         }
     }

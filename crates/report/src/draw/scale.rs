@@ -239,6 +239,13 @@ mod tests {
     }
 
     #[test]
+    fn a_label_at_the_end_of_an_axis_hangs_half_over() {
+        use crate::draw::font::{self, TICK};
+        let overhang = Axis::linear("", 0.0, 10_000.0).overhang_right(400.0);
+        assert!((overhang - font::width("10,000", TICK) / 2.0).abs() < 1e-9);
+    }
+
+    #[test]
     fn a_doubling_sweep_is_spaced_evenly() {
         let axis = Axis::swept("", &[4.0, 8.0, 16.0, 32.0, 64.0]);
         assert!((axis.share(16.0) - 0.5).abs() < 1e-9);

@@ -127,6 +127,16 @@ impl Axis {
         }
     }
 
+    /// How far the last level label reaches past the right of the plot.
+    pub(in crate::draw) fn overhang_right(&self, length: f64) -> f64 {
+        let (ticks, are_slanted) = self.horizontal_ticks(length);
+        let reach = |tick: &Tick| {
+            font::width(&tick.label, TICK) / 2.0 - (1.0 - self.share(tick.value)) * length
+        };
+        let level = ticks.iter().filter(|_| !are_slanted);
+        level.map(reach).fold(0.0, f64::max)
+    }
+
     /// The room that the axis takes beside a plot `length` high.
     pub(in crate::draw) fn width_beside(&self, length: f64, labelled: bool) -> f64 {
         let ticks = self.vertical_ticks(length);
