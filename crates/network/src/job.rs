@@ -113,11 +113,9 @@ pub fn simulate(model: &Model, job: &Job, control: &Control) -> Vec<Result<Outco
         Run::new(model, feed.timeline, entry, options, seed, job.record)
     };
     let mut runs: Vec<_> = job.schedulers.iter().map(start).collect();
-    let step_packets =
-        model.traffic.packet_rate() * (model.network.slot * model.step_slots).seconds();
     let pool = control
         .pool
-        .filter(|_| step_packets >= PACKETS_WORTH_SHARING);
+        .filter(|_| model.step_packets() >= PACKETS_WORTH_SHARING);
     let end = (model.network.frame() * feed.timeline.end).seconds();
 
     let mut next = feed.next();

@@ -71,7 +71,7 @@ impl Model {
             seed,
             inputs,
         )?;
-        let own_end = traffic.end(seed, network.frame() * (network.lag() + 1))?;
+        let own_end = traffic.end(seed, network.first_grant())?;
         let timeline = match (settings.run.duration, own_end) {
             (Some(duration), _) => begun.lasting(duration, &network, &mut notes)?,
             (None, Some(end)) => begun.until(end, &network)?,
@@ -189,7 +189,7 @@ impl Model {
             self.traffic.packet_rate() * (network.frame() + network.farthest * 2).seconds();
         let queued =
             (waiting + excess * schedulers).min(pairs * network.buffer as f64 * schedulers);
-        let drawn = 3.0 * self.traffic.packet_rate() * (network.slot * self.step_slots).seconds();
+        let drawn = 3.0 * self.step_packets();
         (traffic + schedulers * scheduler + 9.0 * (queued + drawn)) as u64
     }
 
@@ -198,9 +198,14 @@ impl Model {
         record.bytes(&self.network, self.timeline.end - self.timeline.first)
     }
 
+    /// About how many packets a step draws.
+    pub(crate) fn step_packets(&self) -> f64 {
+        self.traffic.packet_rate() * (self.network.slot * self.step_slots).seconds()
+    }
+
     /// The phases of the replication `seed`.
     pub(crate) fn timeline(&self, seed: Seed) -> Result<Timeline, SettingError> {
-        let first_grant = self.network.frame() * (self.network.lag() + 1);
+        let first_grant = self.network.first_grant();
         match (
             self.traffic.end(seed, first_grant)?,
             self.settings.run.duration,

@@ -119,6 +119,11 @@ impl Network {
         (self.farthest * 2).div_ceil(self.frame())
     }
 
+    /// The start of the first frame that is scheduled from a report.
+    pub(crate) fn first_grant(&self) -> Time {
+        self.frame() * (self.lag() + 1)
+    }
+
     /// A node's bits per second at a load of 1.
     pub(crate) fn capacity(&self) -> f64 {
         self.link_rate * (self.wavelengths * self.stars) as f64
