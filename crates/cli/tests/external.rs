@@ -210,11 +210,9 @@ fn no_child_or_grandchild_outlives_the_program() {
     }
 }
 
+#[test_with::executable(python3)]
 #[test]
 fn the_python_examples_run_and_fma2s_allocation_gives_fma2s_figures() {
-    if Command::new("python3").arg("--version").output().is_err() {
-        return eprintln!("skipped: there is no python3");
-    }
     let desk = desk();
     let examples = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/external");
     let twin = format!(

@@ -57,12 +57,11 @@ fn a_file_that_is_no_capture_is_bad_input() {
     );
 }
 
+#[test_with::path(../shared)]
 #[test]
 fn public_captures_give_the_counts_that_wireshark_gives() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/captures");
-    let Ok(mut counts) = csv::Reader::from_path(folder.join("counts.csv")) else {
-        return eprintln!("skipped: {} is missing", folder.display());
-    };
+    let mut counts = csv::Reader::from_path(folder.join("counts.csv")).unwrap();
     let (desk, keys) = (Desk::new(), counts.headers().unwrap().clone());
     for row in counts.records().map(Result::unwrap) {
         let stdout = desk
@@ -97,12 +96,10 @@ fn replay(desk: &Desk, capture: &Path, out: &str) -> String {
     desk.read(&format!("{out}/runs.csv"))
 }
 
+#[test_with::path(../shared)]
 #[test]
 fn the_same_packets_in_another_format_give_the_same_runs() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/captures");
-    if !folder.exists() {
-        return eprintln!("skipped: {} is missing", folder.display());
-    }
     let desk = Desk::new();
     let expected = replay(&desk, &folder.join("hundred.pcap"), "pcap");
     // hundred.erf has finer times than the others, so its packets are not the same.

@@ -43,7 +43,7 @@ mod voq;
 pub use aapn_traffic::{Inputs, TrafficSettings};
 pub use error::RunError;
 pub use job::{Control, Job, Outcome, Timing, simulate};
-pub use metrics::{Better, METRICS, Metric};
+pub use metrics::{Better, METRICS, Metric, Role};
 pub use model::Model;
 pub use recording::{DelayRow, FramePairRow, FrameRow, PairRow, Record, Recording, ScheduleRow};
 pub use settings::{NetworkSettings, Packing, PropagationDelay, RunSettings, Settings, Start};

@@ -105,15 +105,14 @@ fn a_replay_that_ends_before_the_first_grant_names_a_link_rate_that_plays_it_in_
     );
 }
 
+#[test_with::path(../shared)]
 #[test]
 fn every_packet_of_a_real_capture_is_accounted_for() {
     for (name, packets, not_ip) in [
         ("atm-link.pcap", 31_249.0, 0.0),
         ("vlan.pcap", 395.0, 165.0),
     ] {
-        let Some(path) = shared(&format!("data/captures/{name}")) else {
-            return;
-        };
+        let path = shared(&format!("data/captures/{name}"));
         let scenario = format!(
             "network = {{ link_rate = '10 Mb/s', slot = '1 ms' }}\ntraffic = {{ model = 'trace', file = {path:?} }}"
         );

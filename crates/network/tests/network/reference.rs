@@ -6,11 +6,10 @@ use rayon::iter::{IntoParallelIterator, ParallelIterator};
 
 use crate::rig::{get, job, model, outcomes, shared};
 
+#[test_with::path(../shared)]
 #[test]
 fn every_reference_figure_is_within_its_range() {
-    let Some(path) = shared("cases/reference.csv") else {
-        return;
-    };
+    let path = shared("cases/reference.csv");
     let text = std::fs::read_to_string(path).unwrap();
     let mut points: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for line in text.lines().skip(1) {

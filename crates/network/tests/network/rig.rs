@@ -98,13 +98,9 @@ pub(crate) fn scheduler(
     )
 }
 
-/// A file of the folder `shared` beside the checkout, or a word that it is missing.
-pub(crate) fn shared(file: &str) -> Option<PathBuf> {
-    let path = PathBuf::from(env!("CARGO_MANIFEST_DIR"))
+/// A file of the folder `shared` beside the checkout.
+pub(crate) fn shared(file: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR"))
         .join("../../../shared")
-        .join(file);
-    if !path.exists() {
-        eprintln!("skipped for want of ../shared/{file}");
-    }
-    path.exists().then_some(path)
+        .join(file)
 }

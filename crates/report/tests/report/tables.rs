@@ -39,11 +39,9 @@ fn a_table_gives_each_mean_to_within_its_interval() {
     }
 }
 
+#[test_with::executable(pdflatex)]
 #[test]
 fn a_plot_and_the_tables_fit_a_two_column_paper() {
-    if Command::new("pdflatex").arg("--version").output().is_err() {
-        return eprintln!("skipped: pdflatex is not installed");
-    }
     let folder = awkward();
     folder
         .draw(|options| options.width_mm = Some(88.0))

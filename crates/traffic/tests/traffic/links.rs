@@ -108,6 +108,7 @@ fn every_link_gives_the_outermost_addresses() {
     }
 }
 
+#[test_with::executable(tshark)]
 #[test]
 fn wireshark_reads_the_same_addresses() {
     let file = tempfile::NamedTempFile::new().unwrap();
@@ -115,14 +116,12 @@ fn wireshark_reads_the_same_addresses() {
     let fields = ["ip.src", "ip.dst", "ipv6.src", "ipv6.dst"]
         .into_iter()
         .flat_map(|field| ["-e", field]);
-    let tshark = Command::new("tshark")
+    let output = Command::new("tshark")
         .args(["-n", "-T", "fields", "-E", "occurrence=f", "-r"])
         .arg(file.path())
         .args(fields)
-        .output();
-    let Ok(output) = tshark else {
-        return eprintln!("skipped: tshark is not installed");
-    };
+        .output()
+        .unwrap();
     let lines = String::from_utf8(output.stdout).unwrap();
     let found: Vec<String> = lines
         .lines()

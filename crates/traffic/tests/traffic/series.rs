@@ -111,12 +111,10 @@ fn faults_are_refused_with_their_place() {
     );
 }
 
+#[test_with::path(../shared)]
 #[test]
 fn published_series_are_read_number_for_number() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/series");
-    if !folder.exists() {
-        return eprintln!("skipped: {} is missing", folder.display());
-    }
     for (name, nodes, length) in [
         ("abilene.txt", 12, 288),
         ("geant.txt", 22, 96),
