@@ -3,6 +3,7 @@
 mod closed_forms;
 mod control_loop;
 mod failures;
+mod fingerprints;
 mod measured_traffic;
 mod recording;
 mod reference;
