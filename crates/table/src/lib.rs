@@ -24,6 +24,9 @@ mod nodes;
 mod numbers;
 mod row;
 mod separator;
+pub mod series;
+#[doc(hidden)]
+pub mod source;
 mod table;
 
 pub use clock::Clock;

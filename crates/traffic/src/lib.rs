@@ -21,20 +21,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-pub mod capture;
 mod chunk;
 mod inputs;
 mod links;
 mod matrices;
 mod rates;
 mod replay;
-pub mod series;
 mod settings;
 mod source;
 mod synthetic;
 mod target;
 mod traffic;
 
+pub use aapn_capture as capture;
+pub use aapn_table::series;
 pub use chunk::{Chunk, ChunkBuilder};
 pub use inputs::Inputs;
 pub use links::Links;

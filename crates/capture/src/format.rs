@@ -1,10 +1,10 @@
 //! Recognising a capture by its content, and reading its records in the file's order.
 
-use super::csv::Csv;
-use super::pcap::{self, Pcap};
-use super::pcapng::{self, Pcapng};
-use super::source::Source;
-use super::{Error, Record, erf, tsh};
+use crate::csv::Csv;
+use crate::pcap::{self, Pcap};
+use crate::pcapng::{self, Pcapng};
+use crate::{Error, Record, erf, tsh};
+use aapn_table::source::Source;
 
 /// Two of ERF's largest records, and the header of a third.
 const HEAD_BYTES: usize = (2 << 16) + 16;
@@ -49,7 +49,7 @@ const OTHER_FORMATS: [(&[u8], &str); 12] = [
     (b"\x89PNG", "a PNG image, not a capture"),
 ];
 
-pub(super) enum Format {
+pub(crate) enum Format {
     Pcap(Source, Pcap),
     Pcapng(Source, Pcapng),
     Erf(Source),
@@ -58,7 +58,7 @@ pub(super) enum Format {
 }
 
 impl Format {
-    pub(super) fn recognise(mut source: Source) -> Result<Self, Error> {
+    pub(crate) fn recognise(mut source: Source) -> Result<Self, Error> {
         let head = source.peek(HEAD_BYTES)?;
         if pcap::recognises(head) {
             let pcap = Pcap::open(&mut source)?;
@@ -78,7 +78,7 @@ impl Format {
         }
     }
 
-    pub(super) fn name(&self) -> &'static str {
+    pub(crate) fn name(&self) -> &'static str {
         match self {
             Self::Pcap(..) => "pcap",
             Self::Pcapng(..) => "pcapng",
@@ -89,7 +89,7 @@ impl Format {
     }
 
     #[inline]
-    pub(super) fn next(&mut self) -> Result<Option<Record>, Error> {
+    pub(crate) fn next(&mut self) -> Result<Option<Record>, Error> {
         match self {
             Self::Pcap(source, pcap) => pcap.next(source),
             Self::Pcapng(source, pcapng) => pcapng.next(source),
@@ -99,7 +99,7 @@ impl Format {
         }
     }
 
-    pub(super) fn warnings(&self) -> Vec<String> {
+    pub(crate) fn warnings(&self) -> Vec<String> {
         match self {
             Self::Pcapng(_, pcapng) => pcapng.warning().into_iter().collect(),
             Self::Csv(csv) => csv.warnings(),

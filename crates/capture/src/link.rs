@@ -6,16 +6,16 @@ use std::net::Ipv4Addr;
 
 use etherparse::{IpNumber, LaxIpSlice};
 
-use super::{Flow, Host, erf};
+use crate::{Flow, Host, erf};
 
-pub(super) const SUPPORTED: &str =
+pub(crate) const SUPPORTED: &str =
     "Ethernet, raw IP, Linux cooked, loopback, PPP, Cisco HDLC, MPLS, LLC and ERF";
 
 const IPV4: u16 = 0x0800;
 const IPV6: u16 = 0x86dd;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Link {
+pub(crate) enum Link {
     Ethernet,
     Ip,
     /// Four bytes of address family, in either byte order.
@@ -33,7 +33,7 @@ pub(super) enum Link {
 }
 
 impl Link {
-    pub(super) fn from_type(link_type: u16) -> Option<Self> {
+    pub(crate) fn from_type(link_type: u16) -> Option<Self> {
         Some(match link_type {
             1 => Self::Ethernet,
             // 12 and 14 are what some systems wrote before 101 was assigned.
@@ -53,7 +53,7 @@ impl Link {
 
     /// None if the frame is not IP, or too little of it was captured to tell who sent it.
     #[inline]
-    pub(super) fn flow(self, frame: &[u8]) -> Option<Flow> {
+    pub(crate) fn flow(self, frame: &[u8]) -> Option<Flow> {
         match self {
             Self::Ethernet => ethernet(frame, mpls),
             Self::Ip => ip(frame),
@@ -169,7 +169,7 @@ fn ip(packet: &[u8]) -> Option<Flow> {
 }
 
 /// An IPv4 header whose options were not captured, and what there is of its payload.
-pub(super) fn bare_ipv4(header: &[u8], payload: &[u8]) -> Option<Flow> {
+pub(crate) fn bare_ipv4(header: &[u8], payload: &[u8]) -> Option<Flow> {
     let header: &[u8; 20] = header
         .first_chunk()
         .filter(|header| (0x45..=0x4f).contains(&header[0]))?;

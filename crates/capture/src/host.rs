@@ -20,7 +20,7 @@ pub enum Host {
 }
 
 impl Host {
-    pub(super) fn named(name: &str) -> Self {
+    pub(crate) fn named(name: &str) -> Self {
         Self::Named(name.bytes().fold(0, |hash, byte| {
             mix(hash ^ u64::from(byte.to_ascii_lowercase()))
         }))
@@ -57,15 +57,15 @@ fn mix(value: u64) -> u64 {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Flow {
-    pub(super) source: Host,
-    pub(super) destination: Host,
+pub(crate) struct Flow {
+    pub(crate) source: Host,
+    pub(crate) destination: Host,
     /// The source's port in the upper half and the destination's in the lower; 0 if there are none.
-    pub(super) ports: u32,
+    pub(crate) ports: u32,
 }
 
 impl Flow {
-    pub(super) fn hash(&self) -> u64 {
+    pub(crate) fn hash(&self) -> u64 {
         mix(mix(mix(self.source.bits()) ^ self.destination.bits()) ^ u64::from(self.ports))
     }
 }

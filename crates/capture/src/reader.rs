@@ -4,10 +4,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::format::Format;
-use super::reorder::{WINDOW_PACKETS, Window};
-use super::source::{CutOff, Source};
-use super::{Error, NANOSECONDS_PER_SECOND, Packet, Record};
+use crate::format::Format;
+use crate::reorder::{WINDOW_PACKETS, Window};
+use crate::{Error, NANOSECONDS_PER_SECOND, Packet, Record};
+use aapn_table::source::{CutOff, Source};
 
 /// Streams a capture's packets in time order, in constant memory. It ends after its first error.
 ///
@@ -78,7 +78,7 @@ impl Reader {
         warnings
     }
 
-    pub(super) fn error(&self, message: String) -> Error {
+    pub(crate) fn error(&self, message: String) -> Error {
         Error::new(message).in_file(&self.name)
     }
 

@@ -6,18 +6,18 @@
 pub struct Error(aapn_table::Error);
 
 impl Error {
-    pub(super) fn new(message: impl Into<String>) -> Self {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
         Self(aapn_table::Error::new(message))
     }
 
     /// A record that breaks its format. The offset is into the unpacked bytes.
-    pub(super) fn damaged(offset: u64, cause: impl std::fmt::Display) -> Self {
+    pub(crate) fn damaged(offset: u64, cause: impl std::fmt::Display) -> Self {
         Self::new(format!(
             "the record at byte {offset} {cause}. The file is damaged there; its first {offset} bytes can be played alone"
         ))
     }
 
-    pub(super) fn in_file(self, name: &str) -> Self {
+    pub(crate) fn in_file(self, name: &str) -> Self {
         Self(self.0.in_file(name))
     }
 }

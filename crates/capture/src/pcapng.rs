@@ -7,10 +7,10 @@ use pcap_parser::pcapng::{
     parse_interfacedescriptionblock_le,
 };
 
-use super::link::{self, Link};
-use super::pcap::wire_length;
-use super::source::Source;
-use super::{Error, NANOSECONDS_PER_SECOND, Record};
+use crate::link::{self, Link};
+use crate::pcap::wire_length;
+use crate::{Error, NANOSECONDS_PER_SECOND, Record};
+use aapn_table::source::Source;
 
 const MAX_BLOCK_BYTES: usize = 16 << 20;
 const MAX_INTERFACES: usize = 1 << 16;
@@ -21,7 +21,7 @@ const FRAMING_BYTES: usize = 12;
 const OBSOLETE_PACKET_BLOCK: u32 = 2;
 
 #[derive(Default)]
-pub(super) struct Pcapng {
+pub(crate) struct Pcapng {
     is_big_endian: bool,
     interfaces: Vec<Interface>,
     /// The first link type that cannot be read, and the packets on all such.
@@ -50,7 +50,7 @@ struct PacketBlock<'a> {
     data: &'a [u8],
 }
 
-pub(super) fn recognises(head: &[u8]) -> bool {
+pub(crate) fn recognises(head: &[u8]) -> bool {
     head.starts_with(&SHB_MAGIC.to_le_bytes()) && is_big_endian(head).is_some()
 }
 
@@ -64,7 +64,7 @@ fn is_big_endian(block: &[u8]) -> Option<bool> {
 }
 
 impl Pcapng {
-    pub(super) fn next(&mut self, source: &mut Source) -> Result<Option<Record>, Error> {
+    pub(crate) fn next(&mut self, source: &mut Source) -> Result<Option<Record>, Error> {
         loop {
             let offset = source.offset();
             let Some(head) = source.record(FRAMING_BYTES)? else {
@@ -89,7 +89,7 @@ impl Pcapng {
         }
     }
 
-    pub(super) fn warning(&self) -> Option<String> {
+    pub(crate) fn warning(&self) -> Option<String> {
         let (link_type, packets) = self.unreadable?;
         Some(format!(
             "{packets} packets count as not IP, since their link type is {link_type} and only {} are read",

@@ -4,13 +4,13 @@
 //! constant memory. A [`Split`] assigns hosts to nodes, and a [`Survey`] adds up what each pair sends.
 //!
 //! ```
-//! use aapn_traffic::capture::{Reader, Split, Survey};
+//! use aapn_capture::{Reader, Split, Survey};
 //!
 //! let text = "time,source,destination,length\n0.5,0,1,1500\n0.25,1,0,40\n";
 //! let survey = Survey::from_reader(Reader::new("two.csv", text.as_bytes())?, &Split::new(2, 0))?;
 //! assert_eq!(survey.pair_bytes, [0, 1500, 40, 0]);
 //! assert_eq!(survey.duration, 250_000_000_000);
-//! # Ok::<(), aapn_traffic::capture::Error>(())
+//! # Ok::<(), aapn_capture::Error>(())
 //! ```
 
 mod csv;
@@ -24,7 +24,6 @@ mod pcapng;
 mod profile;
 mod reader;
 mod reorder;
-pub(crate) mod source;
 mod survey;
 mod tsh;
 

@@ -1,9 +1,9 @@
 //! NLANR's time-sequenced headers. A file is records of 44 bytes, all big-endian: the seconds, an
 //! interface byte, 24 bits of microseconds, the IPv4 header without its options, and 16 bytes more.
 
-use super::link::bare_ipv4;
-use super::source::Source;
-use super::{Error, NANOSECONDS_PER_SECOND, Record};
+use crate::link::bare_ipv4;
+use crate::{Error, NANOSECONDS_PER_SECOND, Record};
+use aapn_table::source::Source;
 
 const RECORD_BYTES: usize = 44;
 
@@ -23,7 +23,7 @@ fn parse(bytes: &[u8]) -> Option<Record> {
     })
 }
 
-pub(super) fn recognises(head: &[u8]) -> bool {
+pub(crate) fn recognises(head: &[u8]) -> bool {
     head.len() >= RECORD_BYTES
         && head
             .chunks_exact(RECORD_BYTES)
@@ -31,7 +31,7 @@ pub(super) fn recognises(head: &[u8]) -> bool {
             .all(|bytes| parse(bytes).is_some())
 }
 
-pub(super) fn next(source: &mut Source) -> Result<Option<Record>, Error> {
+pub(crate) fn next(source: &mut Source) -> Result<Option<Record>, Error> {
     let offset = source.offset();
     let Some(bytes) = source.record(RECORD_BYTES)? else {
         return Ok(None);

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use aapn_table::{Error, MAX_NODES, Row, Table};
+use crate::{Error, MAX_NODES, Row, Table};
 
 use super::{MAX_VALUES, Series, too_large};
 

@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::Record;
+use crate::Record;
 
 /// A packet may stand behind this many that are later than it.
-pub(super) const WINDOW_PACKETS: usize = 32_768;
+pub(crate) const WINDOW_PACKETS: usize = 32_768;
 
 /// A stable sort of a stream: packets of equal time keep the file's order.
 #[derive(Default)]
-pub(super) struct Window {
+pub(crate) struct Window {
     /// The usual case, at O(1) a packet.
     in_order: VecDeque<Record>,
     /// By time, then by place in the file.
@@ -19,12 +19,12 @@ pub(super) struct Window {
 
 impl Window {
     #[inline]
-    pub(super) fn is_full(&self) -> bool {
+    pub(crate) fn is_full(&self) -> bool {
         self.in_order.len() + self.stragglers.len() > WINDOW_PACKETS
     }
 
     #[inline]
-    pub(super) fn push(&mut self, record: Record) {
+    pub(crate) fn push(&mut self, record: Record) {
         if self
             .in_order
             .back()
@@ -41,7 +41,7 @@ impl Window {
     /// The earliest record. On a tie a straggler is the later in the file, since no packet of its
     /// time can join the others after it.
     #[inline]
-    pub(super) fn pop(&mut self) -> Option<Record> {
+    pub(crate) fn pop(&mut self) -> Option<Record> {
         let next_in_order = self
             .in_order
             .front()
@@ -53,7 +53,7 @@ impl Window {
     }
 
     /// How many packets have stood behind a later one.
-    pub(super) fn reordered(&self) -> u64 {
+    pub(crate) fn reordered(&self) -> u64 {
         self.straggler_count
     }
 }

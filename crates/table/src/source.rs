@@ -11,19 +11,19 @@ const WINDOW_BYTES: usize = 1 << 18;
 /// Whether the end came within a record, or within the gzip stream. It outlives handing the
 /// source to another reader.
 #[derive(Clone, Default)]
-pub(crate) struct CutOff(Arc<AtomicBool>);
+pub struct CutOff(Arc<AtomicBool>);
 
 impl CutOff {
-    pub(crate) fn is_set(&self) -> bool {
+    pub fn is_set(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
 
-    pub(super) fn set(&self) {
+    pub fn set(&self) {
         self.0.store(true, Ordering::Relaxed);
     }
 }
 
-pub(crate) struct Source {
+pub struct Source {
     reader: Box<dyn Read + Send>,
     window: Vec<u8>,
     start: usize,
@@ -35,7 +35,7 @@ pub(crate) struct Source {
 }
 
 impl Source {
-    pub(crate) fn new(reader: impl Read + Send + 'static) -> io::Result<Self> {
+    pub fn new(reader: impl Read + Send + 'static) -> io::Result<Self> {
         let mut source = Self::plain(Box::new(reader));
         if !source.peek(3)?.starts_with(&[0x1f, 0x8b, 8]) {
             return Ok(source);
@@ -62,7 +62,7 @@ impl Source {
 
     /// The next `length` bytes, or fewer at the end. The caller bounds `length`.
     #[inline]
-    pub(super) fn peek(&mut self, length: usize) -> io::Result<&[u8]> {
+    pub fn peek(&mut self, length: usize) -> io::Result<&[u8]> {
         if self.end - self.start < length {
             self.refill(length)?;
         }
@@ -71,7 +71,7 @@ impl Source {
 
     /// The first `length` bytes of the next record, or none if the file ends before they do.
     #[inline]
-    pub(super) fn record(&mut self, length: usize) -> io::Result<Option<&[u8]>> {
+    pub fn record(&mut self, length: usize) -> io::Result<Option<&[u8]>> {
         let available = self.peek(length)?.len();
         if available < length {
             if available > 0 {
@@ -84,7 +84,7 @@ impl Source {
 
     /// Whether only zeros remain, as when a capture that set its space aside was stopped short.
     /// It consumes the zeros.
-    pub(super) fn ends_in_zeros(&mut self) -> io::Result<bool> {
+    pub fn ends_in_zeros(&mut self) -> io::Result<bool> {
         loop {
             let bytes = self.peek(WINDOW_BYTES)?;
             if bytes.iter().any(|&byte| byte != 0) {
@@ -100,20 +100,20 @@ impl Source {
     }
 
     #[inline]
-    pub(super) fn advance(&mut self, length: usize) {
+    pub fn advance(&mut self, length: usize) {
         self.start += length;
         self.offset += length as u64;
     }
 
-    pub(super) fn offset(&self) -> u64 {
+    pub fn offset(&self) -> u64 {
         self.offset
     }
 
-    pub(super) fn is_gzipped(&self) -> bool {
+    pub fn is_gzipped(&self) -> bool {
         self.is_gzipped
     }
 
-    pub(crate) fn cut_off(&self) -> CutOff {
+    pub fn cut_off(&self) -> CutOff {
         self.cut_off.clone()
     }
 

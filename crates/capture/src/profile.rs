@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use super::{Error, Host, Packet, Reader, Split, Survey};
+use crate::{Error, Host, Packet, Reader, Split, Survey};
 
 const MOST_INTERVALS: usize = 20;
 

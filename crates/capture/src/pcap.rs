@@ -4,9 +4,9 @@ use pcap_parser::{
     PcapHeader, parse_pcap_frame, parse_pcap_frame_be, parse_pcap_frame_modified, parse_pcap_header,
 };
 
-use super::link::{self, Link};
-use super::source::Source;
-use super::{Error, MAX_PACKET_BYTES, NANOSECONDS_PER_SECOND, Record};
+use crate::link::{self, Link};
+use crate::{Error, MAX_PACKET_BYTES, NANOSECONDS_PER_SECOND, Record};
+use aapn_table::source::Source;
 
 const FILE_HEADER_BYTES: usize = 24;
 const RECORD_HEADER_BYTES: usize = 16;
@@ -14,12 +14,12 @@ const RECORD_HEADER_BYTES: usize = 16;
 /// Some Linux distributions of the late 1990s added this much to each record's header.
 const MODIFIED_EXTRA_BYTES: usize = 8;
 
-pub(super) struct Pcap {
+pub(crate) struct Pcap {
     header: PcapHeader,
     link: Link,
 }
 
-pub(super) fn recognises(head: &[u8]) -> bool {
+pub(crate) fn recognises(head: &[u8]) -> bool {
     let magic = head.first_chunk().map(|&magic| u32::from_le_bytes(magic));
     matches!(
         magic,
@@ -28,7 +28,7 @@ pub(super) fn recognises(head: &[u8]) -> bool {
 }
 
 impl Pcap {
-    pub(super) fn open(source: &mut Source) -> Result<Self, Error> {
+    pub(crate) fn open(source: &mut Source) -> Result<Self, Error> {
         let (_, header) = parse_pcap_header(source.peek(FILE_HEADER_BYTES)?)
             .map_err(|_| Error::new("is a pcap file that ends within its header; copy it again"))?;
         source.advance(FILE_HEADER_BYTES);
@@ -44,7 +44,7 @@ impl Pcap {
     }
 
     #[inline]
-    pub(super) fn next(&mut self, source: &mut Source) -> Result<Option<Record>, Error> {
+    pub(crate) fn next(&mut self, source: &mut Source) -> Result<Option<Record>, Error> {
         let offset = source.offset();
         let Some(head) = source.record(RECORD_HEADER_BYTES)? else {
             return Ok(None);
@@ -102,7 +102,7 @@ impl Pcap {
 
 /// Some programs leave the length on the wire at 0.
 #[inline]
-pub(super) fn wire_length(original: u32, captured: u32, offset: u64) -> Result<u32, Error> {
+pub(crate) fn wire_length(original: u32, captured: u32, offset: u64) -> Result<u32, Error> {
     checked_length(if original == 0 { captured } else { original }, offset)
 }
 

@@ -4,8 +4,8 @@ use std::net::{IpAddr, SocketAddr};
 
 use aapn_table::{Cell, Clock, Field, Layout, Numbers, Row, Table};
 
-use super::source::{CutOff, Source};
-use super::{Error, Flow, Host, MAX_PACKET_BYTES, Record};
+use crate::{Error, Flow, Host, MAX_PACKET_BYTES, Record};
+use aapn_table::source::{CutOff, Source};
 
 const LENGTH_NAMES: Field = Field(&[
     "length",
@@ -38,7 +38,7 @@ const DESTINATION_PORT: [&str; 6] = [
     "udpdstport",
 ];
 
-pub(super) struct Csv {
+pub(crate) struct Csv {
     table: Table<Source>,
     row: Row,
     columns: Columns,
@@ -66,7 +66,7 @@ enum End {
 }
 
 impl Csv {
-    pub(super) fn open(source: Source) -> Result<Self, Error> {
+    pub(crate) fn open(source: Source) -> Result<Self, Error> {
         let cut_off = source.cut_off();
         let table = Table::new(source)?;
         let layout =
@@ -84,7 +84,7 @@ impl Csv {
         })
     }
 
-    pub(super) fn next(&mut self) -> Result<Option<Record>, Error> {
+    pub(crate) fn next(&mut self) -> Result<Option<Record>, Error> {
         while self.table.read(&mut self.row)? {
             if self.ends_in_mid_packet() {
                 self.cut_off.set();
@@ -107,11 +107,11 @@ impl Csv {
     }
 
     /// The line of the latest record.
-    pub(super) fn line(&self) -> u64 {
+    pub(crate) fn line(&self) -> u64 {
         self.row.line()
     }
 
-    pub(super) fn warnings(&self) -> Vec<String> {
+    pub(crate) fn warnings(&self) -> Vec<String> {
         let Columns {
             layout,
             clock,

@@ -3,7 +3,7 @@
 //! A file holds a matrix a line, or a list of time, source, destination and rate. Either may be gzipped.
 //!
 //! ```
-//! let series = aapn_traffic::series::Series::from_reader("two.txt", "0 4 1 0\n0 5 2 0\n".as_bytes())?;
+//! let series = aapn_table::series::Series::from_reader("two.txt", "0 4 1 0\n0 5 2 0\n".as_bytes())?;
 //! assert_eq!((series.nodes(), series.len()), (2, 2));
 //! assert_eq!(series.matrix(1), [0.0, 5.0, 2.0, 0.0]);
 //! # Ok::<(), aapn_table::Error>(())
@@ -16,9 +16,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use aapn_table::{Error, Table};
-
-use crate::capture::source::Source;
+use crate::source::Source;
+use crate::{Error, Table};
 
 /// The most values in all matrices together: half a gigabyte of them.
 const MAX_VALUES: usize = 1 << 26;

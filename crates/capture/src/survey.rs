@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Error, Host, Packet, Reader, Split};
+use crate::{Error, Host, Packet, Reader, Split};
 
 /// A port that carries this many times the mean saturates at a load of one half.
 const LOPSIDED: f64 = 2.0;
@@ -46,7 +46,7 @@ impl Survey {
         Self::visiting(reader, split, |_| ())
     }
 
-    pub(super) fn visiting(
+    pub(crate) fn visiting(
         mut reader: Reader,
         split: &Split,
         mut visit: impl FnMut(&Packet),

@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
 
-use aapn_table::{Clock, Error, Field, Layout, MAX_NODES, Nodes, Numbering, Row, Table};
+use crate::{Clock, Error, Field, Layout, MAX_NODES, Nodes, Numbering, Row, Table};
 
 use super::{MAX_VALUES, Series, too_large};
 

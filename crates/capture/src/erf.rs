@@ -3,9 +3,9 @@
 //! A record starts with 16 bytes: the time as little-endian 32.32 fixed point, the type, flags,
 //! and big-endian the record's length, a loss counter and the length on the wire.
 
-use super::link::Link;
-use super::source::Source;
-use super::{Error, Flow, NANOSECONDS_PER_SECOND, Record};
+use crate::link::Link;
+use crate::{Error, Flow, NANOSECONDS_PER_SECOND, Record};
+use aapn_table::source::Source;
 
 const HEADER_BYTES: usize = 16;
 const EXTENSION_BYTES: usize = 8;
@@ -46,7 +46,7 @@ impl Header {
 }
 
 /// With no magic number to go by, the first records must chain up and lie close in time.
-pub(super) fn recognises(head: &[u8]) -> bool {
+pub(crate) fn recognises(head: &[u8]) -> bool {
     let (mut rest, mut first_seconds) = (head, None);
     let mut has_whole_record = false;
     for _ in 0..RECORDS_CHECKED {
@@ -70,7 +70,7 @@ pub(super) fn recognises(head: &[u8]) -> bool {
     has_whole_record
 }
 
-pub(super) fn next(source: &mut Source) -> Result<Option<Record>, Error> {
+pub(crate) fn next(source: &mut Source) -> Result<Option<Record>, Error> {
     loop {
         let offset = source.offset();
         let Some(head) = source.record(HEADER_BYTES)? else {
@@ -103,7 +103,7 @@ pub(super) fn next(source: &mut Source) -> Result<Option<Record>, Error> {
 }
 
 /// The flow of a whole record, which may also be the payload of a pcap record.
-pub(super) fn flow(record: &[u8]) -> Option<Flow> {
+pub(crate) fn flow(record: &[u8]) -> Option<Flow> {
     let kind = *record.get(8)?;
     let (mut payload, mut has_extension) = (record.get(HEADER_BYTES..)?, kind & MORE != 0);
     while has_extension {
