@@ -1,12 +1,13 @@
 //! The tuned engine against the plain one, packet by packet, on random small networks.
 //!
-//! These tests live inside the crate because only a test build of the meter keeps each packet's fate.
+//! These tests live inside the crate because they watch each packet's fate with an observer of their own.
 
 #[path = "../benches/speed/plain.rs"]
 mod plain;
 
 use std::fmt::Write;
 use std::path::Path;
+use std::sync::mpsc::{Sender, channel};
 
 use aapn_scheduler::{Entry, Kind, Options, Registry};
 use aapn_sim_core::{Kernels, Seed, Stream, Time};
@@ -14,8 +15,9 @@ use aapn_traffic::Arrivals;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use crate::meter::Fate;
-use crate::{Control, Inputs, Job, Model, Outcome, Record, simulate};
+use crate::job::{drive, drivers};
+use crate::observe::{Observer, Packets};
+use crate::{Control, Inputs, Job, Model, Outcome, Record};
 
 fn pick<T: Copy>(stream: &mut Stream, choices: &[T]) -> T {
     *choices.choose(stream).unwrap()
@@ -103,14 +105,43 @@ fn model(scenario: &str, seed: u64, kernels: Kernels) -> Model {
     .unwrap()
 }
 
-fn tuned(model: &Model, seed: u64, entry: &Entry) -> Outcome {
+/// A packet's pair, its arrival, and the end of its slot unless it was dropped.
+type Fate = (usize, Time, Option<Time>);
+
+struct Fates(Sender<Fate>);
+
+impl Fates {
+    fn tell(&self, pair: usize, packets: Packets, end: Option<Time>) {
+        for nth in 0..packets.count() as usize {
+            let arrival = match packets {
+                Packets::Stretch(chunk, from, _) => chunk.time(from + nth),
+                Packets::Alike(arrival, _) => arrival,
+            };
+            self.0.send((pair, arrival, end)).unwrap();
+        }
+    }
+}
+
+impl Observer for Fates {
+    fn sent(&mut self, pair: usize, packets: Packets, end: Time) {
+        self.tell(pair, packets, Some(end));
+    }
+
+    fn dropped(&mut self, pair: usize, packets: Packets) {
+        self.tell(pair, packets, None);
+    }
+}
+
+fn tuned(model: &Model, seed: u64, entry: &Entry) -> (Outcome, Vec<Fate>) {
     let mut job = Job::new(seed, 0, vec![(entry.clone(), Options::new())]);
     job.record = Record::new(true, true);
-    let mut outcome = simulate(model, &job, &Control::default())
-        .remove(0)
-        .unwrap();
-    outcome.fates.sort_unstable();
-    outcome
+    let ((sender, fates), mut runs) = (channel(), drivers(model, &job));
+    let observers = &mut runs[0].as_mut().unwrap().run.observers;
+    observers.others.push(Box::new(Fates(sender)));
+    let outcome = drive(model, &job, runs, &Control::default()).remove(0);
+    let mut fates: Vec<_> = fates.try_iter().collect();
+    fates.sort_unstable();
+    (outcome.unwrap(), fates)
 }
 
 /// The plain engine's fates, and the arrival of every packet.
@@ -247,11 +278,12 @@ fn both_engines_give_every_packet_the_same_fate() {
         );
         println!("case {case}, {}:\n{scenario}", entry.name());
         let whole = model(&scenario, case, Kernels::best());
-        let (outcome, (fates, times)) = (tuned(&whole, case, entry), plain(&whole, case, entry));
+        let ((outcome, found), (fates, times)) =
+            (tuned(&whole, case, entry), plain(&whole, case, entry));
         assert!(
-            outcome.fates == fates,
+            found == fates,
             "first difference: {:?}",
-            outcome.fates.iter().zip(&fates).find(|(a, b)| a != b)
+            found.iter().zip(&fates).find(|(a, b)| a != b)
         );
         let measured_from =
             whole.network.frame() * whole.timeline(Seed::new(case, 0)).unwrap().measured;
@@ -259,9 +291,9 @@ fn both_engines_give_every_packet_the_same_fate() {
 
         let mut cut = model(&scenario, case, Kernels::PORTABLE);
         cut.step_slots = stream.random_range(1..=cut.step_slots);
-        let again = tuned(&cut, case, entry);
+        let (again, found) = tuned(&cut, case, entry);
         assert!(
-            again.fates == fates
+            found == fates
                 && again.metrics == outcome.metrics
                 && again.recording == outcome.recording
         );
@@ -299,8 +331,9 @@ fn they_agree_on_huge_packets_long_frames_and_delays_of_minutes() {
                 model(scenario, 1, Kernels::best()),
                 registry.get(name).unwrap(),
             );
-            let (outcome, (fates, times)) = (tuned(&model, 1, entry), plain(&model, 1, entry));
-            assert!(outcome.fates == fates, "{name}: {scenario}");
+            let ((outcome, found), (fates, times)) =
+                (tuned(&model, 1, entry), plain(&model, 1, entry));
+            assert!(found == fates, "{name}: {scenario}");
             let measured_from =
                 model.network.frame() * model.timeline(Seed::new(1, 0)).unwrap().measured;
             assert_metrics_follow_from_fates(&outcome, &fates, &times, measured_from);

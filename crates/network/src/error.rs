@@ -9,12 +9,15 @@ pub enum RunError {
     /// The cancel flag was raised.
     #[error("the run was cancelled")]
     Cancelled,
-    /// The traffic or the predictor failed, and with it every run of the job.
+    /// The traffic or the predictor failed, and with it every run that used it.
     #[error(transparent)]
     Input(#[from] SettingError),
     /// The scheduler could not be built.
     #[error("the scheduler could not start: {0}")]
     Start(#[source] aapn_scheduler::Error),
+    /// An answer was given while no frame waited for one.
+    #[error("no frame waits for an answer; ask for the next one first")]
+    NothingAsked,
     /// The scheduler failed, or the crossbar refused its answer.
     #[error("frame {frame}: {error}")]
     Scheduler {

@@ -1,17 +1,25 @@
-//! Any number of schedulers, stepped together over one stream of traffic.
+//! Any number of schedulers, driven together over one stream of traffic, and timed.
+
+mod driver;
 
 use std::cmp::Reverse;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
 
 use aapn_scheduler::{Entry, Kind, Options};
 use aapn_sim_core::{Seed, SettingError};
 use rayon::ThreadPool;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use crate::feed::{Feed, Step};
+use crate::control::Forecaster;
+use crate::error::RunError;
+use crate::model::Model;
+use crate::outcome::Outcome;
+use crate::recording::Record;
 use crate::run::Run;
-use crate::{METRICS, Model, Record, Recording, RunError};
+use crate::workload::Workload;
+pub(crate) use driver::Driver;
 
 /// Steps with fewer packets are over before another thread could help.
 const PACKETS_WORTH_SHARING: f64 = 10_000.0;
@@ -54,129 +62,92 @@ pub struct Control<'a> {
     pub pool: Option<&'a ThreadPool>,
 }
 
-/// What one scheduler's run measured.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Outcome {
-    /// A value for each of the [`METRICS`], or `None` where it is undefined.
-    pub metrics: Vec<Option<f64>>,
-    /// What depends on the machine.
-    pub timing: Timing,
-    /// What the job asked to record.
-    pub recording: Recording,
-    #[cfg(test)]
-    pub(crate) fates: Vec<crate::meter::Fate>,
-}
-
-impl Outcome {
-    /// The value of the metric with this name, if there is one and it is defined.
-    pub fn metric(&self, name: &str) -> Option<f64> {
-        self.metrics[METRICS.iter().position(|metric| metric.name == name)?]
-    }
-}
-
-/// Where a run's time went, on the wall clock.
-#[derive(Debug, Clone, Copy, Default)]
-#[non_exhaustive]
-pub struct Timing {
-    /// Drawing the traffic and predicting it, which all runs of the job share.
-    pub traffic: Duration,
-    /// Queueing, switching and metering.
-    pub network: Duration,
-    /// The scheduler itself, over all stars.
-    pub scheduler: Duration,
-    /// The frames for which the scheduler was at work.
-    pub frames: u64,
-}
-
 /// Simulates a job, and returns one result for each of its schedulers, in order.
 ///
 /// A scheduler that fails costs the others nothing, and no result depends on which other
 /// schedulers are in the job.
 pub fn simulate(model: &Model, job: &Job, control: &Control) -> Vec<Result<Outcome, RunError>> {
+    drive(model, job, drivers(model, job), control)
+}
+
+pub(crate) fn drivers(model: &Model, job: &Job) -> Vec<Result<Driver, RunError>> {
     let seed = Seed::new(job.seed, job.replication);
-    let predicts = job
-        .schedulers
-        .iter()
-        .any(|(entry, _)| entry.kind() == Kind::Frame);
-    let mut feed = match Feed::new(model, seed, predicts) {
-        Ok(feed) => feed,
-        Err(error) => {
-            return job
-                .schedulers
-                .iter()
-                .map(|_| Err(error.clone().into()))
-                .collect();
-        }
+    let shared = std::cell::LazyCell::new(|| Forecaster::new(model, &model.predictor, seed));
+    let driver = |(entry, options): &(Entry, Options)| {
+        let forecaster = (entry.kind() == Kind::Frame).then(|| (*shared).clone());
+        let run = Run::new(
+            model,
+            seed,
+            entry.kind(),
+            forecaster.transpose()?,
+            job.record,
+        )?;
+        let setups = (0..model.network.stars).map(|star| model.network.setup(star, seed, options));
+        Driver::new(run, entry, setups)
     };
-    let start = |(entry, options): &(Entry, Options)| {
-        Run::new(model, feed.timeline, entry, options, seed, job.record)
-    };
-    let mut runs: Vec<_> = job.schedulers.iter().map(start).collect();
-    let pool = control
-        .pool
-        .filter(|_| model.step_packets() >= PACKETS_WORTH_SHARING);
-    let end = (model.network.frame() * feed.timeline.end).seconds();
+    job.schedulers.iter().map(driver).collect()
+}
 
-    let mut next = feed.next();
-    while let Some(step) = next.filter(|_| runs.iter().any(Result::is_ok)) {
-        if control
-            .cancel
-            .is_some_and(|cancel| cancel.load(Ordering::Relaxed))
+/// Plays each step to all the runs while the next is drawn.
+pub(crate) fn drive(
+    model: &Model,
+    job: &Job,
+    mut runs: Vec<Result<Driver, RunError>>,
+    control: &Control,
+) -> Vec<Result<Outcome, RunError>> {
+    let is_large = model.step_packets() >= PACKETS_WORTH_SHARING;
+    let (pool, mut drawing) = (control.pool.filter(|_| is_large), Duration::ZERO);
+    let mut play = || -> Result<(), SettingError> {
+        let mut workload = Workload::new(model, Seed::new(job.seed, job.replication))?;
+        let mut next = Some(workload.step());
+        while let Some(live) = runs.iter().flatten().find(|run| !run.is_over)
+            && let Some(step) = next.take()
         {
-            return runs
-                .into_iter()
-                .map(|run| run.and(Err(RunError::Cancelled)))
-                .collect();
+            let step = Arc::new(step?);
+            let (share, cost) = (live.run.share_after(&step), drawing);
+            let draw = || {
+                let started = Instant::now();
+                next = (share < 1.0).then(|| workload.step());
+                drawing += started.elapsed();
+            };
+            let mut parts: Vec<Part> = Vec::new();
+            for run in &mut runs {
+                let cost = run.as_ref().map_or(Duration::ZERO, |run| run.elapsed);
+                let step = &step;
+                let advance = move || {
+                    if let Ok(live) = run
+                        && let Err(error) = live.play(step, control.cancel)
+                    {
+                        *run = Err(error);
+                    }
+                };
+                parts.push((cost, Box::new(advance)));
+            }
+            parts.push((cost, Box::new(draw)));
+            do_all(parts, pool);
+            if let Some(progress) = control.progress.filter(|_| runs.iter().any(Result::is_ok)) {
+                progress(share);
+            }
         }
-        let step = match step {
-            Ok(step) => step,
-            Err(error) => {
-                return runs
-                    .into_iter()
-                    .map(|run| run.and(Err(error.clone().into())))
-                    .collect();
-            }
-        };
-        next = match pool {
-            Some(pool) => pool.install(|| advance_in_parallel(&mut runs, &step, &mut feed)),
-            None => {
-                runs.iter_mut().for_each(|run| advance(run, &step));
-                feed.next()
-            }
-        };
-        control
-            .progress
-            .inspect(|progress| progress(step.end.seconds() / end));
-    }
-    runs.into_iter()
-        .map(|run| Ok(run?.finish(feed.elapsed)))
-        .collect()
+        Ok(())
+    };
+    let played = play();
+    let finish = |run: Result<Driver, _>| {
+        let run = run?;
+        played.clone()?;
+        Ok(run.finish(drawing))
+    };
+    runs.into_iter().map(finish).collect()
 }
 
-/// Advances the runs while the next step is drawn. Threads take the parts in the order of what they
-/// have cost so far, the longest first, so that they finish together.
-fn advance_in_parallel(
-    runs: &mut [Result<Run, RunError>],
-    step: &Step,
-    feed: &mut Feed,
-) -> Option<Result<Step, SettingError>> {
-    type Part<'a> = Box<dyn FnOnce() + Send + 'a>;
-    let mut next = None;
-    let mut parts: Vec<(Duration, Part)> = vec![(feed.elapsed, Box::new(|| next = feed.next()))];
-    for run in runs {
-        let cost = run.as_ref().map_or(Duration::ZERO, |run| run.elapsed);
-        parts.push((cost, Box::new(move || advance(run, step))));
-    }
+/// A piece of work, with what it has cost in the steps so far.
+type Part<'a> = (Duration, Box<dyn FnOnce() + Send + 'a>);
+
+/// Threads take the longest part first, so that they finish together.
+fn do_all(mut parts: Vec<Part>, pool: Option<&ThreadPool>) {
+    let Some(pool) = pool else {
+        return parts.into_iter().for_each(|(_, part)| part());
+    };
     parts.sort_by_key(|part| Reverse(part.0));
-    parts.into_iter().par_bridge().for_each(|(_, part)| part());
-    next
-}
-
-fn advance(run: &mut Result<Run<'_>, RunError>, step: &Step) {
-    if let Ok(live) = run
-        && let Err(error) = live.advance(step)
-    {
-        *run = Err(error);
-    }
+    pool.install(|| parts.into_iter().par_bridge().for_each(|(_, part)| part()));
 }

@@ -3,6 +3,7 @@
 //!
 //! [`Settings`] are checked into a [`Model`]. [`simulate`] then steps any number of schedulers over
 //! one stream of traffic, and gives each an [`Outcome`] with a value for each of the [`METRICS`].
+//! A [`Simulation`] is one run that you step yourself.
 //!
 //! ```
 //! use aapn_network::{Control, Inputs, Job, Model, Settings, simulate};
@@ -24,26 +25,31 @@
 
 #[cfg(test)]
 mod agreement;
-mod crossbar;
+mod control;
+mod edge;
 mod error;
-mod feed;
+mod fabric;
 mod job;
-mod meter;
 mod metrics;
 mod model;
 mod network;
+mod observe;
+mod outcome;
 mod recording;
 mod run;
 mod scan;
 mod settings;
+mod simulation;
 mod star;
 mod timeline;
-mod voq;
+mod workload;
 
 pub use aapn_traffic::{Inputs, TrafficSettings};
 pub use error::RunError;
-pub use job::{Control, Job, Outcome, Timing, simulate};
+pub use job::{Control, Job, simulate};
 pub use metrics::{Better, METRICS, Metric, Role};
 pub use model::Model;
+pub use outcome::{Outcome, Timing};
 pub use recording::{DelayRow, FramePairRow, FrameRow, PairRow, Record, Recording, ScheduleRow};
 pub use settings::{NetworkSettings, Packing, PropagationDelay, RunSettings, Settings, Start};
+pub use simulation::{Decision, Simulation};

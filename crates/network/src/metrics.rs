@@ -1,9 +1,6 @@
 //! The metrics. Each is declared here, once; tables, summaries and plots follow from the list.
 
-mod measured;
-
-use crate::meter::PairTally;
-pub(crate) use measured::{Measured, Totals};
+use crate::observe::{Measured, PairTally};
 
 /// Which way a metric improves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -105,8 +102,8 @@ pub const METRICS: &[Metric] = &[
     metric("max_rejection_pct", "Largest rejection of a demand", "%", Lower, max_rejection_pct),
     metric("unallocated_pct", "Unallocated slots", "%", Lower, |run| run.unallocated_pct()),
     metric("reconfigurations_per_frame", "Reconfigurations per frame", "", Lower, reconfigurations_per_frame),
-    metric("port_switches_per_frame", "Port switches per frame", "", Lower, |run| run.per_frame(run.totals.port_switches)),
-    metric("grants_changed_per_frame", "Grants changed per frame", "", Lower, |run| run.per_frame(run.totals.grants_changed)),
+    metric("port_switches_per_frame", "Port switches per frame", "", Lower, |run| run.per_frame(run.totals.changes.port_switches)),
+    metric("grants_changed_per_frame", "Grants changed per frame", "", Lower, |run| run.per_frame(run.totals.changes.grants)),
     metric("prediction_error_pct", "Prediction error", "%", Lower, prediction_error_pct),
     metric("jain_fairness", "Fairness of delivery", "", Higher, |run| run.jain(|pair| pair.percent(pair.sent))),
     metric("jain_delay_fairness", "Fairness of delay", "", Higher, |run| run.jain(PairTally::mean_delay_ms)),
@@ -115,17 +112,13 @@ pub const METRICS: &[Metric] = &[
 ];
 
 fn max_rejection_pct(run: &Measured) -> Option<f64> {
-    let Totals {
-        demand,
-        predicted_frames,
-        ..
-    } = run.totals;
-    (demand.demanded > 0).then(|| 100.0 * demand.largest_rejected_share / *predicted_frames as f64)
+    let (demand, frames) = (run.totals.demand, run.totals.predicted_frames);
+    (demand.demanded > 0).then(|| 100.0 * demand.largest_rejected_share / frames as f64)
 }
 
 /// The mean over the stars, since each core switches by itself.
 fn reconfigurations_per_frame(run: &Measured) -> Option<f64> {
-    Some(run.per_frame(run.totals.reconfigurations)? / run.network.stars as f64)
+    Some(run.per_frame(run.totals.changes.reconfigurations)? / run.network.stars as f64)
 }
 
 fn prediction_error_pct(run: &Measured) -> Option<f64> {

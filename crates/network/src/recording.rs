@@ -1,15 +1,9 @@
 //! What a run keeps on request, as rows of tables. Stars are summed, except in the schedules.
 
-mod detail;
-
 use aapn_scheduler::Configuration;
 use serde::{Deserialize, Serialize};
 
-use crate::feed::FrameTraffic;
-use crate::meter::{DelayCounts, FrameTally, PairTally};
 use crate::network::Network;
-use crate::timeline::Timeline;
-pub(crate) use detail::Detail;
 
 /// What to record. With both, each frame is also kept pair by pair, with its schedule.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -89,32 +83,6 @@ pub struct FrameRow {
     pub dropped_packets: u64,
 }
 
-impl FrameRow {
-    pub(crate) fn new(
-        frame: u64,
-        timeline: Timeline,
-        network: &Network,
-        traffic: &FrameTraffic,
-        tally: &FrameTally,
-        has_crossbar: bool,
-    ) -> Self {
-        Self {
-            frame,
-            time_s: (network.frame() * (frame - timeline.first)).seconds(),
-            measured: frame >= timeline.measured,
-            offered_load: traffic.bits as f64 / network.frame_capacity(),
-            predicted_slots: tally.demand.map(|demand| demand.predicted),
-            demand_slots: tally.demand.map(|demand| demand.demanded),
-            arrival_slots: network.in_slots(traffic.bits),
-            granted_slots: has_crossbar.then_some(tally.granted),
-            backlog_slots: network.in_slots(tally.queued_bits),
-            rejection_pct: tally.demand.and_then(|demand| demand.rejection_pct()),
-            queued_packets: tally.queued_packets,
-            dropped_packets: tally.dropped,
-        }
-    }
-}
-
 /// One pair's packets, of those that arrive after the warm-up.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -139,28 +107,6 @@ pub struct PairRow {
     pub max_delay_ms: Option<f64>,
 }
 
-impl PairRow {
-    pub(crate) fn all(nodes: usize, tallies: &[PairTally]) -> Vec<Self> {
-        let row = |(pair, tally): (usize, &PairTally)| Self {
-            source: pair / nodes,
-            destination: pair % nodes,
-            packets_offered: tally.offered,
-            packets_sent: tally.sent,
-            packets_dropped: tally.dropped,
-            packets_queued: tally.queued,
-            loss_pct: tally.percent(tally.dropped),
-            mean_delay_ms: tally.mean_delay_ms(),
-            max_delay_ms: tally.max_delay_ms(),
-        };
-        tallies
-            .iter()
-            .enumerate()
-            .map(row)
-            .filter(|row| row.source != row.destination)
-            .collect()
-    }
-}
-
 /// A span of delays that holds packets. There are 16 spans to a doubling.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -171,19 +117,6 @@ pub struct DelayRow {
     pub to_ms: f64,
     /// The packets in it.
     pub packets: u64,
-}
-
-impl DelayRow {
-    pub(crate) fn all(delays: &DelayCounts) -> Vec<Self> {
-        delays
-            .spans()
-            .map(|(from, to, packets)| Self {
-                from_ms: from / 1e9,
-                to_ms: to / 1e9,
-                packets,
-            })
-            .collect()
-    }
 }
 
 /// One pair in one frame.

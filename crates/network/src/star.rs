@@ -1,51 +1,117 @@
-//! One star: its edges' queues, its crossbar, and one of three ways to control them.
+//! One star: its edges, its crossbar and the control loop between them, a slot at a time.
 
-mod framed;
-mod ideal;
-mod plane;
-mod slotted;
+use aapn_scheduler::{Kind, Setup};
+use aapn_sim_core::Time;
 
-use std::time::Duration;
-
-use aapn_scheduler::{Entry, Kind, Setup};
-
-use crate::RunError;
-use crate::error::guarded;
-use crate::feed::Step;
-use crate::meter::Meter;
+use crate::control::{Control, Frames, Slots};
+use crate::edge::{self, Edges};
+use crate::error::RunError;
+use crate::fabric::{Connection, Crossbar};
 use crate::network::Network;
-use crate::timeline::Timeline;
+use crate::observe::{Backlog, Observers, StarFrame};
 
-pub(crate) trait Star: Send {
-    /// Takes the step's packets and runs up to its end. If that ends a frame, the frame's grants
-    /// and backlog go to the meter.
-    fn advance(&mut self, step: &Step, meter: &mut Meter) -> Result<(), RunError>;
-
-    /// Tells the meter which of the packets that it counts are still queued.
-    fn count_queued(&self, meter: &mut Meter);
-
-    /// The time spent in the scheduler, and on how many frames.
-    fn scheduling(&self) -> (Duration, u64);
+pub(crate) struct Star {
+    pub(crate) edges: Box<dyn Edges>,
+    /// A yardstick has neither.
+    core: Option<(Control, Crossbar)>,
+    /// The start of the next slot, and its number in its frame.
+    now: Time,
+    slot: usize,
+    connections: Vec<Connection>,
+    /// Of the frame under way.
+    sent_bits: u64,
+    /// Each pair's at the end of the last frame.
+    pub(crate) backlog: Vec<Backlog>,
 }
 
-/// The star that `setup` names, under the scheduler `entry`.
-pub(crate) fn build<'a>(
-    network: &'a Network,
-    timeline: Timeline,
-    entry: &Entry,
-    setup: Setup,
-) -> Result<Box<dyn Star + 'a>, aapn_scheduler::Error> {
-    Ok(match entry.kind() {
-        Kind::Ideal => Box::new(ideal::Ideal::new(network, timeline, setup.star)),
-        Kind::Slot => {
-            let scheduler = guarded(|| entry.slot_scheduler(&setup))?;
-            Box::new(slotted::Slotted::new(
-                network, timeline, scheduler, setup.star,
-            ))
+impl Star {
+    /// The star that `setup` names, under a scheduler of this kind, from the time `start` on.
+    pub(crate) fn new(network: &Network, kind: Kind, setup: Setup, start: Time) -> Self {
+        let edges = edge::new(network, kind, setup.star);
+        let control = match kind {
+            Kind::Ideal => None,
+            Kind::Slot => Some(Control::Slots(Slots::new(network))),
+            _ => Some(Control::Frames(Box::new(Frames::new(setup)))),
+        };
+        Self {
+            edges,
+            core: control.map(|control| (control, Crossbar::new(network))),
+            now: start,
+            slot: 0,
+            connections: Vec::new(),
+            sent_bits: 0,
+            backlog: vec![Backlog::default(); network.pairs()],
         }
-        _ => {
-            let scheduler = guarded(|| entry.frame_scheduler(&setup))?;
-            Box::new(framed::Framed::new(network, timeline, scheduler, setup)?)
+    }
+
+    pub(crate) fn frames(&mut self) -> Option<&mut Frames> {
+        match &mut self.core {
+            Some((Control::Frames(frames), _)) => Some(frames),
+            _ => None,
         }
-    })
+    }
+
+    /// The control loop, and the start of the slot that its next matching is for.
+    pub(crate) fn slots(&mut self, network: &Network) -> Option<(&mut Slots, Time)> {
+        match &mut self.core {
+            Some((Control::Slots(slots), _)) => {
+                let granted = self.now + network.slot * slots.lag;
+                Some((slots, granted))
+            }
+            _ => None,
+        }
+    }
+
+    /// Carries the slots that start before `end`. False if it stops short, for want of a matching.
+    pub(crate) fn advance(
+        &mut self,
+        network: &Network,
+        end: Time,
+        observers: &mut Observers,
+    ) -> Result<bool, RunError> {
+        while self.now < end {
+            if let Some((control, crossbar)) = &mut self.core {
+                match control {
+                    Control::Slots(slots) if !slots.is_matched => {
+                        self.edges.request(self.now, &mut slots.requests, observers);
+                        return Ok(false);
+                    }
+                    Control::Slots(slots) => slots.start(self.slot, crossbar),
+                    Control::Frames(frames) if self.slot == 0 => {
+                        let frame = self.now.div_floor(network.frame());
+                        crossbar.set_frame(&frames.start(frame).map_err(RunError::Start)?);
+                    }
+                    Control::Frames(_) => {}
+                }
+                crossbar.switch(self.slot, self.now);
+                crossbar.connections(self.now, &mut self.connections);
+            }
+            self.sent_bits += self.edges.carry(self.now, &self.connections, observers);
+            self.now = self.now + network.slot;
+            self.slot = (self.slot + 1) * usize::from(self.slot + 1 < network.slots);
+        }
+        self.edges.settle(observers);
+        Ok(true)
+    }
+
+    /// The frame that has ended, as observers see it.
+    pub(crate) fn frame(&self) -> StarFrame<'_> {
+        StarFrame {
+            sent_bits: self.sent_bits,
+            backlog: &self.backlog,
+            crossbar: self.core.as_ref().map(|core| &core.1),
+            asked: match &self.core {
+                Some((Control::Frames(frames), _)) => frames.asked.as_ref(),
+                _ => None,
+            },
+        }
+    }
+
+    /// Starts to count the next frame.
+    pub(crate) fn open_frame(&mut self) {
+        self.sent_bits = 0;
+        if let Some((_, crossbar)) = &mut self.core {
+            crossbar.open_frame();
+        }
+    }
 }

@@ -108,13 +108,9 @@ impl Timeline {
         Err(SettingError::new("run.duration", message))
     }
 
-    pub(crate) fn measured_frames(self) -> u64 {
-        self.end - self.measured
-    }
-
     /// The first frame of the second half of the measured time.
     pub(crate) fn half(self) -> u64 {
-        self.measured + self.measured_frames() / 2
+        self.measured.midpoint(self.end)
     }
 }
 

@@ -10,3 +10,4 @@ mod reference;
 mod repeatability;
 mod rig;
 mod settings;
+mod stepping;

@@ -1,17 +1,29 @@
 //! The bufferless core: who is connected to whom in each slot of the current frame.
 
+use std::collections::VecDeque;
+
 use aapn_scheduler::{Error, Schedule};
 use aapn_sim_core::Time;
 
-use crate::meter::FrameTally;
 use crate::network::Network;
 
 /// The destination of a source that sends to nobody.
 pub(crate) const IDLE: u16 = u16::MAX;
 
+/// A pair that is connected in a slot, and the bits that it carries: none if it switches throughout.
+pub(crate) type Connection = (usize, u64);
+
+/// How much the crossbar changed in a frame.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Changes {
+    pub(crate) reconfigurations: u64,
+    pub(crate) port_switches: u64,
+    pub(crate) grants: u64,
+}
+
 /// A *port* is one wavelength of one source. Ports are numbered wavelength by wavelength.
-pub(crate) struct Crossbar<'a> {
-    network: &'a Network,
+pub(crate) struct Crossbar {
+    network: Network,
     ports: usize,
     /// Each port's destination in each slot. Slots still to come hold the last frame's.
     table: Vec<u16>,
@@ -20,23 +32,31 @@ pub(crate) struct Crossbar<'a> {
     ready: Vec<Time>,
     /// The slots granted to each pair in this frame.
     pub(crate) granted: Vec<u32>,
+    pub(crate) changes: Changes,
 }
 
-impl<'a> Crossbar<'a> {
-    pub(crate) fn new(network: &'a Network) -> Self {
+impl Crossbar {
+    pub(crate) fn new(network: &Network) -> Self {
         let ports = network.nodes * network.wavelengths;
         Self {
-            network,
+            network: network.clone(),
             ports,
             table: vec![IDLE; ports * network.slots],
             connected: vec![IDLE; ports],
             ready: vec![Time::ZERO; ports],
             granted: vec![0; network.pairs()],
+            changes: Changes::default(),
         }
     }
 
+    /// Starts to count the next frame.
+    pub(crate) fn open_frame(&mut self) {
+        self.granted.fill(0);
+        self.changes = Changes::default();
+    }
+
     /// Sets a whole frame from a schedule that has been checked.
-    pub(crate) fn set_frame(&mut self, schedule: &Schedule, tally: &mut FrameTally) {
+    pub(crate) fn set_frame(&mut self, schedule: &Schedule) {
         let mut elapsed = vec![0; self.network.wavelengths];
         let mut row = Vec::with_capacity(self.network.nodes);
         for configuration in &schedule.configurations {
@@ -51,19 +71,13 @@ impl<'a> Crossbar<'a> {
                 elapsed[configuration.wavelength],
                 configuration.slots as usize,
             );
-            self.set(first..first + slots, configuration.wavelength, &row, tally);
+            self.set(first..first + slots, configuration.wavelength, &row);
             elapsed[configuration.wavelength] += slots;
         }
     }
 
     /// Gives one wavelength these destinations, one per source, in some slots of the frame.
-    pub(crate) fn set(
-        &mut self,
-        slots: std::ops::Range<usize>,
-        wavelength: usize,
-        row: &[u16],
-        tally: &mut FrameTally,
-    ) {
+    pub(crate) fn set(&mut self, slots: std::ops::Range<usize>, wavelength: usize, row: &[u16]) {
         let nodes = self.network.nodes;
         for (source, &destination) in row
             .iter()
@@ -74,7 +88,7 @@ impl<'a> Crossbar<'a> {
         }
         for slot in slots {
             let entries = &mut self.table[slot * self.ports + wavelength * nodes..][..nodes];
-            tally.grants_changed += differences(entries, row);
+            self.changes.grants += differences(entries, row);
             entries.copy_from_slice(row);
         }
     }
@@ -85,11 +99,11 @@ impl<'a> Crossbar<'a> {
     }
 
     /// Makes the connections of `slot`, which starts `now`.
-    pub(crate) fn switch(&mut self, slot: usize, now: Time, tally: &mut FrameTally) {
+    pub(crate) fn switch(&mut self, slot: usize, now: Time) {
         let row = &self.table[slot * self.ports..][..self.ports];
         let switches = differences(&self.connected, row);
-        tally.port_switches += switches;
-        tally.reconfigurations += u64::from(switches > 0);
+        self.changes.port_switches += switches;
+        self.changes.reconfigurations += u64::from(switches > 0);
         if self.network.reconfiguration > Time::ZERO {
             let changed = self
                 .ready
@@ -101,15 +115,14 @@ impl<'a> Crossbar<'a> {
         self.connected.copy_from_slice(row);
     }
 
-    /// Lists the pairs that are connected in the slot that starts `now`, each with the bits that
-    /// its connection carries: none if it is switching throughout.
-    pub(crate) fn connections(&self, now: Time, list: &mut Vec<(usize, u64)>) {
+    /// Lists the connections of the slot that starts `now`, by wavelength and then by source.
+    pub(crate) fn connections(&self, now: Time, list: &mut Vec<Connection>) {
         let Network {
             nodes,
             slot,
             slot_bits,
             ..
-        } = *self.network;
+        } = self.network;
         let room = |ready: Time| match ready <= now {
             true => slot_bits,
             false => {
@@ -136,11 +149,11 @@ impl<'a> Crossbar<'a> {
 pub(crate) fn check_slot(
     destinations: &[Option<usize>],
     heard: &mut [u16],
-    row: &mut Vec<u16>,
+    row: &mut VecDeque<u16>,
 ) -> Result<(), Error> {
     heard.fill(IDLE);
     for (source, &destination) in destinations.iter().enumerate() {
-        row.push(compact(destination));
+        row.push_back(compact(destination));
         let Some(destination) = destination else {
             continue;
         };

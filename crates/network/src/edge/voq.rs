@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use aapn_sim_core::Time;
 use aapn_traffic::{Chunk, ChunkBuilder};
 
-use crate::meter::Meter;
+use crate::observe::{Observer, Observers, Packets};
 use crate::scan::{first_left_behind, packet_reaching, prefetch_packets};
 
 /// A little more than a slot of the paper's network takes.
@@ -84,19 +84,19 @@ impl Voq {
 
     /// Admits or drops the held packets that arrive by `now`. Call it before each departure.
     #[inline]
-    pub(crate) fn admit(&mut self, now: Time, buffer: u64, pair: usize, meter: &mut Meter) {
+    pub(crate) fn admit(&mut self, now: Time, buffer: u64, pair: usize, observers: &mut Observers) {
         if self.overflow.is_some() {
-            self.admit_held(now, buffer, pair, meter);
+            self.admit_held(now, buffer, pair, observers);
         }
     }
 
     #[inline(never)]
-    fn admit_held(&mut self, now: Time, buffer: u64, pair: usize, meter: &mut Meter) {
+    fn admit_held(&mut self, now: Time, buffer: u64, pair: usize, observers: &mut Observers) {
         let Some(overflow) = &mut self.overflow else {
             return;
         };
         while let Some(chunk) = overflow.held.front() {
-            let arrived = first_left_behind(chunk, overflow.head, now, u64::MAX, meter.kernels);
+            let arrived = first_left_behind(chunk, overflow.head, now, u64::MAX, observers.kernels);
             let kept = overflow.head
                 + ((arrived - overflow.head) as u64).min(buffer - self.packets) as usize;
             self.packets += (kept - overflow.head) as u64;
@@ -104,7 +104,7 @@ impl Voq {
             overflow
                 .survivors
                 .copy(chunk, overflow.head..kept, |full| self.admitted.push(full));
-            meter.dropped(pair, chunk, kept..arrived);
+            observers.dropped(pair, Packets::Stretch(chunk, kept, arrived));
             if arrived < chunk.len() {
                 overflow.head = arrived;
                 return;
@@ -116,8 +116,8 @@ impl Voq {
 
     /// Ends the step: every packet that was offered has now arrived.
     #[inline]
-    pub(crate) fn settle(&mut self, buffer: u64, pair: usize, meter: &mut Meter) {
-        self.admit(Time::NEVER, buffer, pair, meter);
+    pub(crate) fn settle(&mut self, buffer: u64, pair: usize, observers: &mut Observers) {
+        self.admit(Time::NEVER, buffer, pair, observers);
         if let Some(mut overflow) = self.overflow.take() {
             overflow.survivors.seal(|chunk| self.admitted.push(chunk));
         }
@@ -135,9 +135,9 @@ impl Voq {
     }
 
     /// Loads a slot with whole packets until the next has not arrived or does not fit. A packet
-    /// that does not fit in an empty slot goes in pieces.
+    /// that does not fit in an empty slot goes in pieces. Returns the bits loaded.
     #[inline]
-    pub(crate) fn load(&mut self, opening: Opening, pair: usize, meter: &mut Meter) {
+    pub(crate) fn load(&mut self, opening: Opening, pair: usize, observers: &mut Observers) -> u64 {
         let mut left = opening.room;
         loop {
             if let (None, Some(overflow)) = (&self.admitted.front, &mut self.overflow) {
@@ -151,7 +151,7 @@ impl Voq {
                 self.head,
                 opening.start,
                 left + self.head_sent,
-                meter.kernels,
+                observers.kernels,
             );
             if end == self.head {
                 if left == opening.room && chunk.time(end) <= opening.start {
@@ -162,7 +162,7 @@ impl Voq {
             }
             left -= chunk.bits_of(self.head..end) - self.head_sent;
             self.packets -= (end - self.head) as u64;
-            meter.sent(pair, chunk, self.head..end, opening.end);
+            observers.sent(pair, Packets::Stretch(chunk, self.head, end), opening.end);
             (self.head, self.head_sent) = (end, 0);
             if end < chunk.len() {
                 break;
@@ -171,7 +171,7 @@ impl Voq {
             self.head = 0;
         }
         self.bits -= opening.room - left;
-        meter.frame.sent_bits += opening.room - left;
+        opening.room - left
     }
 
     /// A time before which the queue will not hold `bits` unless it is offered more. If that time
@@ -196,16 +196,10 @@ impl Voq {
         Time::ZERO
     }
 
-    /// Between steps: how many queued packets arrived at `since` or later, which is a step's start.
-    pub(crate) fn queued_since(&self, since: Time) -> u64 {
+    /// Between steps: the packets that are queued.
+    pub(crate) fn queued(&self) -> impl Iterator<Item = Packets<'_>> {
         let gone = std::iter::once(self.head).chain(std::iter::repeat(0));
-        let chunks = self
-            .admitted
-            .iter()
-            .zip(gone)
-            .filter(|(chunk, _)| chunk.start() >= since);
-        chunks
-            .map(|(chunk, gone)| (chunk.len() - gone) as u64)
-            .sum()
+        (self.admitted.iter().zip(gone))
+            .map(|(chunk, gone)| Packets::Stretch(chunk, gone, chunk.len()))
     }
 }

@@ -58,13 +58,12 @@ impl Delays {
         }
     }
 
+    /// Records `count` equal delays, and returns their sum.
     #[inline]
-    pub(crate) fn record(&mut self, delay: Time) {
-        if self.waiting == PENDING {
-            self.count_pending();
-        }
-        self.pending[self.waiting] = counter(delay.picos() as i64 as f32, BIN_OF_ONE, self.waiting);
-        self.waiting += 1;
+    pub(crate) fn record(&mut self, delay: Time, count: u64) -> u128 {
+        let bin = counter(delay.picos() as i64 as f32, BIN_OF_ONE, 0) / COUNTERS;
+        self.counts[bin as usize] += count;
+        u128::from(delay.picos()) * u128::from(count)
     }
 
     /// Records the delays of packets whose slot ends at `end`, and returns their exact sum.
@@ -286,7 +285,7 @@ mod tests {
         let mut picos = 1_000;
         while picos < 8_640_000_000_000_000_000 {
             let mut delays = Delays::new(Kernels::best());
-            delays.record(Time::from_picos(picos));
+            delays.record(Time::from_picos(picos), 1);
             let read = delays.finish().quantile(0.5).unwrap().picos();
             assert!(
                 (read as f64 / picos as f64 - 1.0).abs() < 0.005,
@@ -300,7 +299,10 @@ mod tests {
     fn counts_survive_the_emptying_of_the_counters() {
         let mut delays = Delays::new(Kernels::best());
         delays.headroom = 3_000;
-        (0..10_000).for_each(|_| delays.record(Time::from_micros(1)));
+        for _ in 0..10 {
+            delays.waiting = 1_000;
+            delays.count_pending();
+        }
         assert_eq!(
             delays
                 .finish()

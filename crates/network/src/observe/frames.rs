@@ -1,0 +1,194 @@
+//! A frame as observers see it, and the meter that sums the measured ones.
+
+use super::{Observer, Packets};
+use crate::control::Asked;
+use crate::fabric::{Changes, Crossbar};
+use crate::timeline::Timeline;
+use crate::workload::FrameTraffic;
+
+/// What is queued.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Backlog {
+    pub(crate) packets: u64,
+    pub(crate) bits: u64,
+}
+
+impl Backlog {
+    #[inline(always)]
+    pub(crate) fn take(&mut self, packets: u64, bits: u64) {
+        (self.packets, self.bits) = (self.packets - packets, self.bits - bits);
+    }
+}
+
+/// One star's frame.
+pub(crate) struct StarFrame<'a> {
+    pub(crate) sent_bits: u64,
+    /// Each pair's at the frame's end.
+    pub(crate) backlog: &'a [Backlog],
+    pub(crate) crossbar: Option<&'a Crossbar>,
+    /// Present if the frame was scheduled from a report.
+    pub(crate) asked: Option<&'a Asked>,
+}
+
+/// A frame that has ended: each star's part, and their sums.
+pub(crate) struct FrameEnd<'a> {
+    pub(super) frame: u64,
+    pub(super) traffic: &'a FrameTraffic,
+    pub(super) stars: &'a [StarFrame<'a>],
+    pub(super) queued: Backlog,
+    /// Present if there is a crossbar.
+    pub(super) granted: Option<u64>,
+    pub(super) demand: Option<DemandTally>,
+}
+
+impl<'a> FrameEnd<'a> {
+    pub(crate) fn new(frame: u64, traffic: &'a FrameTraffic, stars: &'a [StarFrame]) -> Self {
+        let (mut queued, mut granted, mut demand) = (Backlog::default(), None, None);
+        for (star, arrivals) in stars.iter().zip(&traffic.arrivals) {
+            for backlog in star.backlog {
+                queued.packets += backlog.packets;
+                queued.bits += backlog.bits;
+            }
+            let Some(Crossbar { granted: slots, .. }) = star.crossbar else {
+                continue;
+            };
+            *granted.get_or_insert(0) += slots.iter().map(|&it| u64::from(it)).sum::<u64>();
+            if let Some(asked) = star.asked {
+                let tally: &mut DemandTally = demand.get_or_insert_default();
+                tally.add(asked, arrivals.as_slice(), slots);
+            }
+        }
+        Self {
+            frame,
+            traffic,
+            stars,
+            queued,
+            granted,
+            demand,
+        }
+    }
+}
+
+/// A frame's demand against its grants and its true arrivals, in slots.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct DemandTally {
+    pub(crate) demanded: u64,
+    pub(crate) rejected: u64,
+    pub(crate) largest_rejected_share: f64,
+    pub(crate) predicted: f64,
+    pub(crate) arrived: f64,
+    pub(crate) mispredicted: f64,
+}
+
+impl DemandTally {
+    fn add(&mut self, asked: &Asked, arrivals: &[f64], granted: &[u32]) {
+        for (&demand, &granted) in asked.demand.as_slice().iter().zip(granted) {
+            self.demanded += u64::from(demand);
+            if demand > granted {
+                let share = f64::from(demand - granted) / f64::from(demand);
+                self.rejected += u64::from(demand - granted);
+                self.largest_rejected_share = self.largest_rejected_share.max(share);
+            }
+        }
+        for (predicted, arrived) in asked.predicted.as_slice().iter().zip(arrivals) {
+            self.predicted += predicted;
+            self.arrived += arrived;
+            self.mispredicted += (predicted - arrived).abs();
+        }
+    }
+
+    pub(crate) fn rejection_pct(&self) -> Option<f64> {
+        (self.demanded > 0).then(|| 100.0 * self.rejected as f64 / self.demanded as f64)
+    }
+}
+
+pub(super) struct FrameMeter {
+    timeline: Timeline,
+    /// In the frame under way.
+    dropped: u64,
+    pub(super) totals: Totals,
+}
+
+/// The sum of the measured frames.
+#[derive(Debug, Default)]
+pub(crate) struct Totals {
+    pub(crate) frames: u64,
+    pub(crate) offered_bits: u128,
+    pub(crate) sent_bits: u128,
+    pub(crate) local: u64,
+    pub(crate) not_ip: u64,
+    pub(crate) granted: Option<u64>,
+    pub(crate) changes: Changes,
+    /// Over the frames that were scheduled from a report. The largest shares are summed.
+    pub(crate) demand: DemandTally,
+    pub(crate) predicted_frames: u64,
+    second_half: SecondHalf,
+}
+
+#[derive(Debug, Default)]
+struct SecondHalf {
+    offered_bits: u128,
+    dropped: u64,
+    bits_at_start: u64,
+    bits_at_end: u64,
+}
+
+impl FrameMeter {
+    pub(super) fn new(timeline: Timeline) -> Self {
+        Self {
+            timeline,
+            dropped: 0,
+            totals: Totals::default(),
+        }
+    }
+}
+
+impl Observer for FrameMeter {
+    fn dropped(&mut self, _: usize, packets: Packets) {
+        self.dropped += packets.count();
+    }
+
+    fn closed(&mut self, end: &FrameEnd) {
+        let (totals, dropped) = (&mut self.totals, std::mem::take(&mut self.dropped));
+        let half = &mut totals.second_half;
+        if end.frame < self.timeline.half() {
+            half.bits_at_start = end.queued.bits;
+        } else {
+            half.offered_bits += u128::from(end.traffic.bits);
+            half.dropped += dropped;
+            half.bits_at_end = end.queued.bits;
+        }
+        if end.frame < self.timeline.measured {
+            return;
+        }
+        totals.frames += 1;
+        totals.offered_bits += u128::from(end.traffic.bits);
+        totals.local += end.traffic.local;
+        totals.not_ip += end.traffic.not_ip;
+        totals.granted = end.granted.map(|it| it + totals.granted.unwrap_or(0));
+        for star in end.stars {
+            let changes = star.crossbar.map(|it| it.changes).unwrap_or_default();
+            totals.sent_bits += u128::from(star.sent_bits);
+            totals.changes.reconfigurations += changes.reconfigurations;
+            totals.changes.port_switches += changes.port_switches;
+            totals.changes.grants += changes.grants;
+        }
+        if let Some(demand) = end.demand {
+            totals.predicted_frames += 1;
+            totals.demand.demanded += demand.demanded;
+            totals.demand.rejected += demand.rejected;
+            totals.demand.largest_rejected_share += demand.largest_rejected_share;
+            totals.demand.arrived += demand.arrived;
+            totals.demand.mispredicted += demand.mispredicted;
+        }
+    }
+}
+
+impl Totals {
+    pub(crate) fn is_saturated(&self) -> bool {
+        let half = &self.second_half;
+        half.dropped > 0
+            || 100 * u128::from(half.bits_at_end.saturating_sub(half.bits_at_start))
+                > half.offered_bits
+    }
+}

@@ -1,0 +1,39 @@
+//! What a finished run leaves.
+
+use std::time::Duration;
+
+use crate::metrics::METRICS;
+use crate::recording::Recording;
+
+/// What one scheduler's run measured.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// A value for each of the [`METRICS`], or `None` where it is undefined.
+    pub metrics: Vec<Option<f64>>,
+    /// What depends on the machine.
+    pub timing: Timing,
+    /// What the job asked to record.
+    pub recording: Recording,
+}
+
+impl Outcome {
+    /// The value of the metric with this name, if there is one and it is defined.
+    pub fn metric(&self, name: &str) -> Option<f64> {
+        self.metrics[METRICS.iter().position(|metric| metric.name == name)?]
+    }
+}
+
+/// Where a run's time went, on the wall clock.
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Timing {
+    /// Drawing the traffic, which all runs of the job share.
+    pub traffic: Duration,
+    /// Queueing, predicting, switching and metering.
+    pub network: Duration,
+    /// The scheduler itself, over all stars.
+    pub scheduler: Duration,
+    /// The frames for which the scheduler was at work.
+    pub frames: u64,
+}

@@ -1,0 +1,104 @@
+//! A run that its caller drives, a frame at a time.
+
+use std::sync::Arc;
+
+use aapn_scheduler::{Answer, Frame, Kind, Options, Setup};
+use aapn_sim_core::Seed;
+
+use crate::control::Forecaster;
+use crate::error::RunError;
+use crate::model::Model;
+use crate::outcome::Outcome;
+use crate::recording::Record;
+use crate::run::{Run, Wants};
+use crate::workload::Workload;
+
+/// One run whose frames the caller schedules. It owns all that it needs, and has no clock.
+///
+/// ```
+/// use aapn_network::{Inputs, Model, Record, Settings, Simulation};
+///
+/// let mut settings = Settings::default();
+/// settings.run.duration = Some("5 ms".parse()?);
+/// let model = Model::new(&settings, &aapn_predictor::Registry::builtin(), 1, &Inputs::default())?;
+///
+/// let mut run = Simulation::new(&model, 1, 0, Record::default())?;
+/// let mut mcs = aapn_scheduler::Registry::builtin().get("mcs")?.frame_scheduler(run.setup(0))?;
+/// while let Some(decision) = run.advance()? {
+///     let answer = mcs.schedule(&decision.frame)?;
+///     run.answer(answer)?;
+/// }
+/// assert_eq!(run.finish().metric("loss_pct"), Some(0.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Simulation {
+    workload: Workload,
+    run: Run,
+    setups: Vec<Setup>,
+    /// The star whose frame the caller was last shown.
+    asking: Option<usize>,
+}
+
+/// A frame that waits to be scheduled.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Decision<'a> {
+    /// The star that asks. The stars take turns.
+    pub star: usize,
+    /// What a frame scheduler is told.
+    pub frame: Frame<'a>,
+}
+
+impl Simulation {
+    /// The replication with this number, counted from 0, of the scenario's seed.
+    pub fn new(
+        model: &Model,
+        seed: u64,
+        replication: u64,
+        record: Record,
+    ) -> Result<Self, RunError> {
+        let seed = Seed::new(seed, replication);
+        let forecaster = Forecaster::new(model, &model.predictor, seed)?;
+        let setup = |star| model.network.setup(star, seed, &Options::new());
+        Ok(Self {
+            workload: Workload::new(model, seed)?,
+            run: Run::new(model, seed, Kind::Frame, Some(forecaster), record)?,
+            setups: (0..model.network.stars).map(setup).collect(),
+            asking: None,
+        })
+    }
+
+    /// What a scheduler of this star would be told before its first frame.
+    ///
+    /// # Panics
+    /// If the network has no such star.
+    pub fn setup(&self, star: usize) -> &Setup {
+        &self.setups[star]
+    }
+
+    /// Runs to the next decision, or to the end. An unanswered decision is given again.
+    pub fn advance(&mut self) -> Result<Option<Decision<'_>>, RunError> {
+        loop {
+            match self.run.advance()? {
+                Wants::Traffic => self.run.feed(Arc::new(self.workload.step()?)),
+                Wants::Schedule(star) => {
+                    self.asking = Some(star);
+                    let frame = self.run.question(star);
+                    return Ok(frame.map(|frame| Decision { star, frame }));
+                }
+                Wants::Matching(_) | Wants::Nothing => return Ok(None),
+            }
+        }
+    }
+
+    /// Answers the last decision. If the crossbar refuses the answer, another may be given.
+    pub fn answer(&mut self, answer: Answer) -> Result<(), RunError> {
+        let star = self.asking.ok_or(RunError::NothingAsked)?;
+        self.run.schedule(star, |_| Ok(answer))
+    }
+
+    /// What the run has measured, up to the last frame that has ended.
+    pub fn finish(self) -> Outcome {
+        self.run.finish()
+    }
+}

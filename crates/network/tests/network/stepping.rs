@@ -1,0 +1,47 @@
+//! A run that its caller drives.
+
+use aapn_network::{Record, RunError, Simulation};
+use aapn_scheduler::{Answer, Matrix};
+
+use crate::rig::{builtin, job, model, outcomes};
+
+const SCENARIO: &str = "network = { nodes = 5, stars = 2, link_rate = '1 Gb/s', propagation_delay = '1 ms' }\n\
+    traffic = { model = 'on-off', load = 0.8 }\nrun.duration = '20 ms'";
+
+#[test]
+fn a_run_stepped_by_hand_with_fma2s_allocation_gives_fma2s_row() {
+    // The run outlives its model.
+    let mut run = Simulation::new(&model(SCENARIO), 1, 2, Record::default()).unwrap();
+    let fma2 = builtin("fma2").0;
+    let mut schedulers = [0, 1].map(|star| fma2.frame_scheduler(run.setup(star)).unwrap());
+    while let Some(decision) = run.advance().unwrap() {
+        let (star, answer) = (
+            decision.star,
+            schedulers[decision.star].schedule(&decision.frame),
+        );
+        let schedule = answer.unwrap().into_schedule(run.setup(star)).unwrap();
+        run.answer(Answer::Allocation(schedule.allocation(5)))
+            .unwrap();
+    }
+    let expected = outcomes(&model(SCENARIO), &job(2, &["fma2"])).remove(0);
+    assert_eq!(run.finish().metrics, expected.metrics);
+}
+
+#[test]
+fn a_refused_answer_leaves_the_question_open_and_a_second_is_refused() {
+    let mut run = Simulation::new(&model(SCENARIO), 1, 0, Record::default()).unwrap();
+    let grant = |slots| Answer::Allocation(Matrix::from_fn(5, |i, j| slots * u32::from(i != j)));
+    assert!(matches!(run.answer(grant(1)), Err(RunError::NothingAsked)));
+    let asked = |run: &mut Simulation| run.advance().unwrap().map(|it| (it.frame.index, it.star));
+    assert_eq!(asked(&mut run), Some((3, 0)));
+    assert!(
+        run.answer(grant(26))
+            .unwrap_err()
+            .to_string()
+            .contains("104 slots")
+    );
+    assert_eq!(asked(&mut run), Some((3, 0)));
+    run.answer(grant(25)).unwrap();
+    assert!(matches!(run.answer(grant(1)), Err(RunError::NothingAsked)));
+    assert_eq!(asked(&mut run), Some((3, 1)));
+}
