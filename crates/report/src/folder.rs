@@ -4,9 +4,9 @@ mod page;
 
 use std::path::{Path, PathBuf};
 
+use aapn_chart::Figure;
 use aapn_study::Results;
 
-use crate::draw::Figure;
 use crate::plots::Plotter;
 use crate::recorded::{VIEWS, Views};
 use crate::sweep::Sweep;

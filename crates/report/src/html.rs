@@ -2,20 +2,14 @@
 
 use std::fmt::Write;
 
-use crate::draw::{Drawing, Figure};
+use aapn_chart::{Drawing, Figure, escaped};
+
 use crate::table::Table;
 
 const STYLE: &str = include_str!("html/page.css");
 const SCRIPT: &str = include_str!("html/hover.js");
 /// How a page of ours is told from someone else's.
 pub(crate) const SIGNATURE: &str = "<meta name=\"generator\" content=\"aapn\">";
-
-pub(crate) fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-}
 
 pub(crate) struct Page {
     title: String,

@@ -19,7 +19,6 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod draw;
 mod error;
 mod files;
 mod finding;
@@ -28,6 +27,7 @@ mod html;
 mod number;
 mod options;
 mod pairing;
+mod palette;
 pub mod paper;
 mod plots;
 mod ranking;

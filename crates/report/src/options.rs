@@ -2,8 +2,9 @@
 
 use std::num::NonZeroUsize;
 
+use aapn_chart::{Drawing, Figure};
+
 use crate::Error;
-use crate::draw::{Drawing, Figure};
 
 /// Text keeps its size, so a narrower figure would be all labels.
 const NARROWEST_MM: f64 = 60.0;

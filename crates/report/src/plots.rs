@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::draw::{Axis, Curve, Curves, Figure, Panel, Point};
+use aapn_chart::{Axis, Curve, Curves, Figure, Panel, Point};
+
 use crate::sweep::{Facet, Sweep};
 use crate::{number, pairing, wording};
 

@@ -3,9 +3,9 @@
 mod over_time;
 mod pairs;
 
+use aapn_chart::{Axis, Curve, Curves, Figure, Pen, Point};
 use aapn_study::{Recording, Results, Run};
 
-use crate::draw::{Axis, Curve, Curves, Figure, Pen, Point};
 use crate::sweep::Sweep;
 use crate::{Error, Options, number, plots, schedule};
 

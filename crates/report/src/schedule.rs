@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
+use aapn_chart::{Axis, Bar, Figure, Format, Gantt, HeatMap};
 use aapn_scheduler::{Configuration, Demand, Schedule};
 
-use crate::draw::{Axis, Bar, Figure, Format, Gantt, HeatMap};
 use crate::{Error, files};
 
 /// A chart of more bars would take long to open, and none of them could be seen.

@@ -5,7 +5,7 @@ mod facets;
 
 use aapn_study::{Estimate, Results};
 
-use crate::draw::Palette;
+use crate::palette::Palette;
 use crate::{Error, Options, wording};
 use choices::{find_key, find_metric};
 
@@ -131,7 +131,7 @@ impl<'a> Sweep<'a> {
         match self.baselines.contains(&scheduler) {
             _ if self.results.is_yardstick(scheduler) => 3,
             true => 2,
-            false => u8::from(Palette::knows(label)),
+            false => u8::from(aapn_scheduler::Registry::builtin().get(label).is_ok()),
         }
     }
 

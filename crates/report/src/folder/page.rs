@@ -1,8 +1,8 @@
 //! A result folder's report.html.
 
+use aapn_chart::Figure;
 use aapn_study::Criterion;
 
-use crate::draw::Figure;
 use crate::finding::Finding;
 use crate::html::Page;
 use crate::plots::Plotter;

@@ -1,9 +1,9 @@
 //! The paper's figures, laid out as it has them.
 
+use aapn_chart::Figure;
 use aapn_study::Results;
 
 use super::Folders;
-use crate::draw::Figure;
 use crate::plots::Plotter;
 use crate::recorded::Views;
 use crate::sweep::Sweep;

@@ -1,9 +1,10 @@
 //! A recorded run, frame by frame.
 
+use aapn_chart::{Axis, Curve, Curves, Figure, Pen, Point};
 use aapn_study::Recording;
 
 use super::{Shown, Views};
-use crate::draw::{Axis, Curve, Curves, Figure, Pen, Point};
+use crate::palette::{FORECAST, NEUTRAL};
 use crate::{number, wording};
 
 /// Room above the curves for a stamp, as a share of the axis.
@@ -99,7 +100,7 @@ impl Views<'_> {
         };
         let load = clock.curve(
             "offered load",
-            Pen::NEUTRAL,
+            NEUTRAL,
             first.frames.iter().map(|row| Some(row.offered_load)),
         );
         let panels = [
@@ -171,8 +172,8 @@ impl Views<'_> {
             .iter()
             .map(|it| (format!("granted by {}", it.label), it.pen));
         [
-            ("arrived".to_owned(), Pen::NEUTRAL),
-            (forecast.to_owned(), Pen::FORECAST),
+            ("arrived".to_owned(), NEUTRAL),
+            (forecast.to_owned(), FORECAST),
         ]
         .into_iter()
         .chain(grants)
@@ -192,7 +193,7 @@ impl Views<'_> {
             vec![
                 clock.curve(
                     "arrived",
-                    Pen::NEUTRAL,
+                    NEUTRAL,
                     frames().map(|row| Some(row.arrival_slots)),
                 ),
                 clock.curve(
@@ -202,7 +203,7 @@ impl Views<'_> {
                 ),
                 clock.curve(
                     "predicted",
-                    Pen::FORECAST,
+                    FORECAST,
                     frames().map(|row| row.predicted_slots),
                 ),
             ]
@@ -234,7 +235,7 @@ impl Views<'_> {
             vec![
                 clock.curve(
                     "arrived",
-                    Pen::NEUTRAL,
+                    NEUTRAL,
                     rows.iter().map(|row| Some(row.arrival_slots)),
                 ),
                 clock.curve(
@@ -245,7 +246,7 @@ impl Views<'_> {
                 ),
                 clock.curve(
                     "demand",
-                    Pen::FORECAST,
+                    FORECAST,
                     rows.iter()
                         .map(|row| row.demand_slots.map(|slots| slots as f64)),
                 ),

@@ -1,9 +1,9 @@
 //! A recorded run, pair by pair.
 
+use aapn_chart::{Axis, Figure, HeatMap};
 use aapn_study::Recording;
 
 use super::{Shown, Views};
-use crate::draw::{Axis, Figure, HeatMap};
 use crate::schedule::numbered;
 
 /// What the maps need of one pair.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Key, Sweep, distinct};
-use crate::{draw, wording};
+use crate::wording;
 
 /// More panels than this do not fit a page.
 const MOST_PANELS: usize = 12;
@@ -131,13 +131,13 @@ impl Sweep<'_> {
     }
 
     /// A panel's x axis, and where on it each of its points lies.
-    pub(crate) fn x_axis(&self, facet: &Facet) -> (draw::Axis, Vec<f64>) {
+    pub(crate) fn x_axis(&self, facet: &Facet) -> (aapn_chart::Axis, Vec<f64>) {
         let Key::Swept(x) = self.x else {
             let labels = facet
                 .schedulers
                 .iter()
                 .map(|&scheduler| self.label(scheduler).to_owned());
-            return (draw::Axis::names("", labels.collect()), vec![0.0]);
+            return (aapn_chart::Axis::names("", labels.collect()), vec![0.0]);
         };
         let axis = &self.results.axes()[x];
         let label = if axis.key == "traffic.load" {
@@ -152,7 +152,7 @@ impl Sweep<'_> {
             );
             let places: Vec<f64> = numbers.iter().map(|number| number * factor).collect();
             return (
-                draw::Axis::swept(&wording::with_unit(&label, unit), &places),
+                aapn_chart::Axis::swept(&wording::with_unit(&label, unit), &places),
                 places,
             );
         }
@@ -174,7 +174,7 @@ impl Sweep<'_> {
             names = facet.points.iter().map(texts).collect();
         }
         (
-            draw::Axis::names(&label, names),
+            aapn_chart::Axis::names(&label, names),
             (0..facet.points.len()).map(|k| k as f64).collect(),
         )
     }

@@ -16,7 +16,7 @@ enum Kind {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Axis {
+pub struct Axis {
     pub label: String,
     kind: Kind,
     low: f64,
@@ -39,7 +39,7 @@ fn widest_gap(values: &[f64], map: impl Fn(f64) -> f64) -> f64 {
 }
 
 impl Axis {
-    pub(crate) fn linear(label: &str, low: f64, high: f64) -> Self {
+    pub fn linear(label: &str, low: f64, high: f64) -> Self {
         let spread = if low == 0.0 { 1.0 } else { low.abs() * 0.1 };
         let (low, high) = match high - low > spread * 1e-9 || (low == 0.0 && high > 0.0) {
             true => (low, high),
@@ -55,7 +55,7 @@ impl Axis {
         }
     }
 
-    pub(crate) fn log(label: &str, low: f64, high: f64) -> Self {
+    pub fn log(label: &str, low: f64, high: f64) -> Self {
         let (low, high) = if high > low {
             (low, high)
         } else {
@@ -70,7 +70,7 @@ impl Axis {
         }
     }
 
-    pub(crate) fn names(label: &str, names: Vec<String>) -> Self {
+    pub fn names(label: &str, names: Vec<String>) -> Self {
         let high = names.len().max(1) as f64 - 0.5;
         Self {
             label: label.to_owned(),
@@ -82,7 +82,7 @@ impl Axis {
     }
 
     /// For the values of a swept key: logarithmic if that spaces them more evenly.
-    pub(crate) fn swept(label: &str, values: &[f64]) -> Self {
+    pub fn swept(label: &str, values: &[f64]) -> Self {
         let mut stops = values.to_vec();
         stops.sort_by(f64::total_cmp);
         stops.dedup();
@@ -102,10 +102,7 @@ impl Axis {
     }
 
     /// For estimates, each a mean and a half-width: logarithmic if the means differ by decades.
-    pub(crate) fn measured(
-        label: &str,
-        estimates: impl Iterator<Item = (f64, f64)> + Clone,
-    ) -> Self {
+    pub fn measured(label: &str, estimates: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
         let (least, most) = extent(estimates.clone().map(|(mean, _)| mean)).unwrap_or((0.0, 0.0));
         if least > 0.0 && most >= DECADES_APART * least {
             // An interval may reach below zero, and is then cut off at the frame.
@@ -118,10 +115,7 @@ impl Axis {
     }
 
     /// A linear axis around estimates, from zero unless that would squeeze them together.
-    pub(crate) fn spanning(
-        label: &str,
-        estimates: impl Iterator<Item = (f64, f64)> + Clone,
-    ) -> Self {
+    pub fn spanning(label: &str, estimates: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
         let (least, _) = extent(estimates.clone().map(|(mean, _)| mean)).unwrap_or((0.0, 0.0));
         let (low, high) = extent(estimates.flat_map(|(mean, half)| [mean - half, mean + half]))
             .unwrap_or((0.0, 0.0));
@@ -135,7 +129,7 @@ impl Axis {
 
     /// For a heat map's shades: from zero, or logarithmic if the values differ by decades. `None` if
     /// no value is above zero.
-    pub(crate) fn of_shades(label: &str, values: &[f64]) -> Option<Self> {
+    pub fn of_shades(label: &str, values: &[f64]) -> Option<Self> {
         let (least, most) = extent(values.iter().copied()).filter(|&(_, most)| most > 0.0)?;
         let by_decades = least > 0.0 && most >= DECADES_APART * least;
         Some(if by_decades {
@@ -145,7 +139,7 @@ impl Axis {
         })
     }
 
-    pub(crate) fn padded(mut self, below: f64, above: f64) -> Self {
+    pub fn padded(mut self, below: f64, above: f64) -> Self {
         (self.low, self.high) = (self.value_at(-below), self.value_at(1.0 + above));
         self
     }
@@ -167,7 +161,7 @@ impl Axis {
         share.clamp(0.0, 1.0)
     }
 
-    pub(crate) fn is_logarithmic(&self) -> bool {
+    pub fn is_logarithmic(&self) -> bool {
         self.kind == Kind::Log
     }
 
@@ -240,7 +234,7 @@ mod tests {
 
     #[test]
     fn a_label_at_the_end_of_an_axis_hangs_half_over() {
-        use crate::draw::font::{self, TICK};
+        use crate::font::{self, TICK};
         let overhang = Axis::linear("", 0.0, 10_000.0).overhang_right(400.0);
         assert!((overhang - font::width("10,000", TICK) / 2.0).abs() < 1e-9);
     }

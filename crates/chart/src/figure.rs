@@ -45,7 +45,7 @@ pub(super) trait Plot {
     fn draw(&self, canvas: &mut Canvas, area: Area, place: Place);
 }
 
-pub(crate) struct Panel {
+pub struct Panel {
     pub heading: String,
     pub(super) plot: Box<dyn Plot>,
     /// The panel's width against others in its row.
@@ -53,7 +53,7 @@ pub(crate) struct Panel {
 }
 
 #[derive(Default)]
-pub(crate) struct Figure {
+pub struct Figure {
     pub title: String,
     /// What a reader must know even when the title is left out.
     pub note: String,
@@ -67,7 +67,7 @@ pub(crate) struct Figure {
 
 impl Figure {
     /// Adds to the note.
-    pub(crate) fn remark(&mut self, text: &str) {
+    pub fn remark(&mut self, text: &str) {
         if !self.note.is_empty() && !text.is_empty() {
             self.note += if self.note.ends_with('.') { " " } else { ". " };
         }
@@ -75,7 +75,7 @@ impl Figure {
     }
 
     /// This figure with the panels of `other`, which has the same curves, beside its own.
-    pub(crate) fn joined(mut self, other: Self) -> Self {
+    pub fn joined(mut self, other: Self) -> Self {
         self.panels.extend(other.panels);
         Self {
             columns: 2,
@@ -85,7 +85,7 @@ impl Figure {
     }
 
     /// The width that suits the panels, in millimetres.
-    pub(crate) fn natural_width(&self) -> f64 {
+    pub fn natural_width(&self) -> f64 {
         if self.columns.min(self.panels.len()) > 1 {
             180.0
         } else {
@@ -93,7 +93,7 @@ impl Figure {
         }
     }
 
-    pub(crate) fn draw(&self, width_mm: f64, titled: bool) -> Drawing {
+    pub fn draw(&self, width_mm: f64, titled: bool) -> Drawing {
         let width = width_mm * POINTS_PER_MM;
         let mut canvas = Canvas::default();
         let mut y = EDGE;

@@ -39,7 +39,7 @@ impl Area {
 
 /// A finished figure.
 #[derive(Clone, Debug)]
-pub(crate) struct Drawing {
+pub struct Drawing {
     pub svg: String,
     /// In points.
     pub width: f64,
@@ -47,9 +47,9 @@ pub(crate) struct Drawing {
 
 impl Drawing {
     /// An empty drawing of ours.
-    pub(crate) const UNFINISHED: &str = r#"<svg class="aapn" xmlns="http://www.w3.org/2000/svg"/>"#;
+    pub const UNFINISHED: &str = r#"<svg class="aapn" xmlns="http://www.w3.org/2000/svg"/>"#;
 
-    pub(crate) fn is_ours(svg: &str) -> bool {
+    pub fn is_ours(svg: &str) -> bool {
         svg.starts_with("<svg class=\"aapn\" ")
     }
 }
@@ -75,8 +75,12 @@ fn printable(text: &str) -> String {
     )
 }
 
-fn escaped(text: &str) -> String {
-    crate::html::escaped(&printable(text))
+/// `text` as it must be written in SVG or HTML to stay text.
+pub fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 impl Canvas {
@@ -100,7 +104,7 @@ impl Canvas {
 
     /// Shows `text` while the pointer is over what `draw` draws.
     pub(super) fn hover(&mut self, text: &str, draw: impl FnOnce(&mut Self)) {
-        let _ = write!(self.body, "<g><title>{}</title>", escaped(text));
+        let _ = write!(self.body, "<g><title>{}</title>", escaped(&printable(text)));
         draw(self);
         self.body.push_str("</g>\n");
     }
@@ -207,7 +211,7 @@ impl Canvas {
             units(width),
             units(height),
             font::FAMILIES,
-            escaped(description),
+            escaped(&printable(description)),
             page.body,
             self.body,
         );

@@ -3,8 +3,8 @@
 use plotters::style::text_anchor::HPos;
 
 use super::{Axis, Kind};
-use crate::draw::canvas::{Area, Canvas, GRID, INK};
-use crate::draw::font::{self, LABEL, LEADING, TICK};
+use crate::canvas::{Area, Canvas, GRID, INK};
+use crate::font::{self, LABEL, LEADING, TICK};
 use crate::number;
 
 const TICK_LENGTH: f64 = 2.5;
@@ -19,7 +19,7 @@ pub(super) struct Tick {
 
 impl Axis {
     /// The length at which every name can be shown.
-    pub(in crate::draw) fn least_length(&self) -> f64 {
+    pub(crate) fn least_length(&self) -> f64 {
         if let Kind::Names(names) = &self.kind {
             names.len() as f64 * NAME_PITCH
         } else {
@@ -107,7 +107,7 @@ impl Axis {
     }
 
     /// The room that the axis takes below a plot `length` wide.
-    pub(in crate::draw) fn height_below(&self, length: f64, labelled: bool) -> f64 {
+    pub(crate) fn height_below(&self, length: f64, labelled: bool) -> f64 {
         let (ticks, slanted) = self.horizontal_ticks(length);
         Self::ticks_height(&ticks, slanted)
             + self.label_lines(length, labelled).len() as f64 * LABEL * LEADING
@@ -115,7 +115,7 @@ impl Axis {
     }
 
     /// How far the first slanted label reaches past the left of the plot.
-    pub(in crate::draw) fn overhang(&self, length: f64) -> f64 {
+    pub(crate) fn overhang(&self, length: f64) -> f64 {
         match self.horizontal_ticks(length) {
             (ticks, true) => {
                 let reach = |tick: &Tick| {
@@ -128,7 +128,7 @@ impl Axis {
     }
 
     /// How far the last level label reaches past the right of the plot.
-    pub(in crate::draw) fn overhang_right(&self, length: f64) -> f64 {
+    pub(crate) fn overhang_right(&self, length: f64) -> f64 {
         let (ticks, are_slanted) = self.horizontal_ticks(length);
         let reach = |tick: &Tick| {
             font::width(&tick.label, TICK) / 2.0 - (1.0 - self.share(tick.value)) * length
@@ -138,13 +138,13 @@ impl Axis {
     }
 
     /// The room that the axis takes beside a plot `length` high.
-    pub(in crate::draw) fn width_beside(&self, length: f64, labelled: bool) -> f64 {
+    pub(crate) fn width_beside(&self, length: f64, labelled: bool) -> f64 {
         let ticks = self.vertical_ticks(length);
         let label = self.label_lines(length, labelled).len() as f64 * LABEL * LEADING;
         TICK_LENGTH + 4.0 + font::widest(ticks.iter().map(|tick| &tick.label), TICK) + label
     }
 
-    pub(in crate::draw) fn draw_below(&self, canvas: &mut Canvas, area: Area, labelled: bool) {
+    pub(crate) fn draw_below(&self, canvas: &mut Canvas, area: Area, labelled: bool) {
         let (ticks, slanted) = self.horizontal_ticks(area.width);
         let y = area.bottom();
         for tick in &ticks {
@@ -188,12 +188,7 @@ impl Axis {
     }
 
     /// Draws the axis and its grid lines. The label goes at `label_left`, in line with other panels'.
-    pub(in crate::draw) fn draw_beside(
-        &self,
-        canvas: &mut Canvas,
-        area: Area,
-        label_left: Option<f64>,
-    ) {
+    pub(crate) fn draw_beside(&self, canvas: &mut Canvas, area: Area, label_left: Option<f64>) {
         let x = area.left;
         for tick in self.vertical_ticks(area.height) {
             let y = area.bottom() - self.share(tick.value) * area.height;
@@ -233,7 +228,7 @@ impl Axis {
     }
 
     /// Draws the ticks and the label to the right of `area`, as a colour bar has them.
-    pub(in crate::draw) fn draw_right(&self, canvas: &mut Canvas, area: Area) {
+    pub(crate) fn draw_right(&self, canvas: &mut Canvas, area: Area) {
         let x = area.right();
         for tick in self.vertical_ticks(area.height) {
             let y = area.bottom() - self.share(tick.value) * area.height;

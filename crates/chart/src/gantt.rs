@@ -16,7 +16,7 @@ const BAR_TEXT: f64 = 6.5;
 
 /// One unbroken connection.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Bar {
+pub struct Bar {
     pub source: usize,
     pub wavelength: usize,
     pub destination: usize,
@@ -24,7 +24,7 @@ pub(crate) struct Bar {
     pub end: f64,
 }
 
-pub(crate) struct Gantt {
+pub struct Gantt {
     pub names: Vec<String>,
     /// How many sources have a row, from the first.
     pub sources: usize,
@@ -43,7 +43,7 @@ fn colour(destination: usize) -> RGBColor {
 }
 
 impl Gantt {
-    pub(crate) fn panel(self, heading: &str) -> Panel {
+    pub fn panel(self, heading: &str) -> Panel {
         Panel {
             heading: heading.to_owned(),
             plot: Box::new(self),
@@ -52,7 +52,7 @@ impl Gantt {
     }
 
     /// Whether the bars need the width of a page for their labels.
-    pub(crate) fn is_crowded(&self) -> bool {
+    pub fn is_crowded(&self) -> bool {
         self.bars.len() > 200
     }
 

@@ -16,7 +16,7 @@ const HOVERS_ON_A_DENSE_CURVE: usize = 50;
 const MARKERS_ON_A_DENSE_CURVE: usize = 7;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Point {
+pub struct Point {
     pub x: f64,
     /// `None` leaves a gap in the curve.
     pub y: Option<f64>,
@@ -27,7 +27,7 @@ pub(crate) struct Point {
 /// Gives the text shown over the point of this index.
 type Describe = Box<dyn Fn(usize, &Point) -> String>;
 
-pub(crate) struct Curve {
+pub struct Curve {
     pub pen: Pen,
     pub points: Vec<Point>,
     pub describe: Describe,
@@ -35,14 +35,14 @@ pub(crate) struct Curve {
 
 impl Curve {
     /// Each point's mean and half-width.
-    pub(crate) fn estimates(&self) -> impl Iterator<Item = (f64, f64)> + Clone {
+    pub fn estimates(&self) -> impl Iterator<Item = (f64, f64)> + Clone {
         self.points
             .iter()
             .filter_map(|point| Some((point.y?, point.half_width)))
     }
 }
 
-pub(crate) struct Curves {
+pub struct Curves {
     pub x: Axis,
     pub y: Axis,
     pub curves: Vec<Curve>,
@@ -54,7 +54,7 @@ pub(crate) struct Curves {
 }
 
 impl Curves {
-    pub(crate) fn new(x: Axis, y: Axis, curves: Vec<Curve>) -> Self {
+    pub fn new(x: Axis, y: Axis, curves: Vec<Curve>) -> Self {
         Self {
             x,
             y,
@@ -65,7 +65,7 @@ impl Curves {
         }
     }
 
-    pub(crate) fn panel(self, heading: &str) -> Panel {
+    pub fn panel(self, heading: &str) -> Panel {
         Panel {
             heading: heading.to_owned(),
             plot: Box::new(self),

@@ -28,7 +28,7 @@ const SHADES: [RGBColor; 7] = [
     RGBColor(8, 29, 88),
 ];
 
-pub(crate) struct HeatMap {
+pub struct HeatMap {
     /// The nodes' names, for rows and columns alike.
     pub names: Vec<String>,
     /// Row by row. An infinite value is crossed out.
@@ -59,7 +59,7 @@ pub(super) fn names_width(names: &[String]) -> f64 {
 }
 
 impl HeatMap {
-    pub(crate) fn panel(self, heading: &str) -> Panel {
+    pub fn panel(self, heading: &str) -> Panel {
         Panel {
             heading: heading.to_owned(),
             plot: Box::new(self),

@@ -25,7 +25,7 @@ static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
 });
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+pub enum Format {
     Png,
     Pdf,
     Svg,
@@ -33,9 +33,9 @@ pub(crate) enum Format {
 
 impl Format {
     /// SVG comes last: an SVG on disk then vouches for the other two.
-    pub(crate) const ALL: [Self; 3] = [Self::Png, Self::Pdf, Self::Svg];
+    pub const ALL: [Self; 3] = [Self::Png, Self::Pdf, Self::Svg];
 
-    pub(crate) fn extension(self) -> &'static str {
+    pub fn extension(self) -> &'static str {
         match self {
             Self::Png => "png",
             Self::Pdf => "pdf",
@@ -43,7 +43,7 @@ impl Format {
         }
     }
 
-    pub(crate) fn of(path: &Path) -> Option<Self> {
+    pub fn of(path: &Path) -> Option<Self> {
         let extension = path.extension()?;
         Self::ALL
             .into_iter()
@@ -53,7 +53,7 @@ impl Format {
 
 impl Drawing {
     /// The file's bytes in each of `formats`.
-    pub(crate) fn encode(&self, formats: &[Format]) -> Result<Vec<Vec<u8>>, String> {
+    pub fn encode(&self, formats: &[Format]) -> Result<Vec<Vec<u8>>, String> {
         // At 72 to the inch, usvg's pixels are points.
         let options = usvg::Options {
             dpi: 72.0,

@@ -1,0 +1,26 @@
+//! Figures from plain numbers. Nothing here knows of studies or schedulers.
+//!
+//! Lengths are in points (1/72 inch) on the printed page, so text keeps its size at any width.
+
+// Only our own crates draw with this.
+#![doc(hidden)]
+
+mod canvas;
+mod curves;
+mod export;
+mod figure;
+mod font;
+mod gantt;
+mod heat_map;
+pub mod number;
+mod pen;
+mod scale;
+
+pub use canvas::{Drawing, escaped};
+pub use curves::{Curve, Curves, Point};
+pub use export::Format;
+pub use figure::{Figure, Panel};
+pub use gantt::{Bar, Gantt};
+pub use heat_map::HeatMap;
+pub use pen::{Dashes, Marker, Pen};
+pub use scale::Axis;

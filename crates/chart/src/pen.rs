@@ -1,0 +1,101 @@
+//! A colour, a marker and a dash. Each of the three tells curves apart alone, so figures survive a
+//! grey printer and a colour-blind reader.
+
+use std::f64::consts::TAU;
+
+use plotters::style::{RGBColor, WHITE};
+
+use super::canvas::{At, Canvas};
+
+/// A regular polygon or star: its tips, its turn in degrees, and the radii of tips and notches.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Marker(u32, f64, f64, Option<f64>);
+
+impl Marker {
+    pub const CIRCLE: Self = Self(20, 0.0, 2.1, None);
+    pub const SQUARE: Self = Self(4, 45.0, 2.65, None);
+    pub const DIAMOND: Self = Self(4, 0.0, 2.7, None);
+    pub const UP: Self = Self(3, 0.0, 2.9, None);
+    pub const DOWN: Self = Self(3, 180.0, 2.9, None);
+    pub const LEFT: Self = Self(3, 270.0, 2.9, None);
+    pub const RIGHT: Self = Self(3, 90.0, 2.9, None);
+    pub const PENTAGON: Self = Self(5, 0.0, 2.4, None);
+    pub const STAR: Self = Self(5, 0.0, 3.2, Some(1.5));
+    pub const PLUS: Self = Self(4, 0.0, 3.5, Some(1.6));
+    pub const CROSS: Self = Self(4, 45.0, 3.5, Some(1.6));
+    pub const BURST: Self = Self(6, 0.0, 3.0, Some(1.6));
+}
+
+/// The lengths of strokes and gaps by turns.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Dashes(&'static [f64]);
+
+impl Dashes {
+    pub const SOLID: Self = Self(&[]);
+    pub const DASH: Self = Self(&[4.0, 1.8]);
+    pub const LONG: Self = Self(&[7.0, 2.0]);
+    pub const SHORT: Self = Self(&[2.2, 1.4]);
+    pub const DOT: Self = Self(&[1.0, 1.4]);
+    pub const DASH_DOT: Self = Self(&[5.0, 1.5, 1.0, 1.5]);
+    pub const DASH_DOTS: Self = Self(&[4.0, 1.3, 1.0, 1.3, 1.0, 1.3]);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pen {
+    pub(crate) colour: RGBColor,
+    pub marker: Option<Marker>,
+    pub dashes: Dashes,
+}
+
+impl Pen {
+    pub const fn new(rgb: u32, marker: Marker, dashes: Dashes) -> Self {
+        let mut pen = Self::plain(rgb, dashes);
+        pen.marker = Some(marker);
+        pen
+    }
+
+    /// A pen without a marker.
+    pub const fn plain(rgb: u32, dashes: Dashes) -> Self {
+        let [_, red, green, blue] = rgb.to_be_bytes();
+        Self {
+            colour: RGBColor(red, green, blue),
+            marker: None,
+            dashes,
+        }
+    }
+
+    pub(super) const SAMPLE: Self = Self::new(0x1A1A1A, Marker::CIRCLE, Dashes::SOLID);
+
+    pub(super) fn stroke(&self, canvas: &mut Canvas, path: &[At], width: f64) {
+        canvas.dashed(path, self.colour, width, self.dashes.0);
+    }
+
+    /// The colour mixed with white. Journals' PDF checks often refuse transparency.
+    pub(super) fn tint(&self) -> RGBColor {
+        let pale = |channel: u8| 255 - (255 - channel) / 5;
+        RGBColor(
+            pale(self.colour.0),
+            pale(self.colour.1),
+            pale(self.colour.2),
+        )
+    }
+
+    pub(super) fn mark(&self, canvas: &mut Canvas, (x, y): At, hollow: bool) {
+        let Some(Marker(tips, turn, radius, notch)) = self.marker else {
+            return;
+        };
+        let corners = tips * if notch.is_some() { 2 } else { 1 };
+        let outline: Vec<At> = (0..corners)
+            .map(|k| {
+                let radius = notch.filter(|_| k % 2 == 1).unwrap_or(radius);
+                let angle = TAU * (f64::from(k) / f64::from(corners) + turn / 360.0);
+                (x + radius * libm::sin(angle), y - radius * libm::cos(angle))
+            })
+            .collect();
+        if hollow {
+            canvas.outlined(&outline, WHITE, self.colour, 0.8);
+        } else {
+            canvas.outlined(&outline, self.colour, self.colour, 0.3);
+        }
+    }
+}

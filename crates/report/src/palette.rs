@@ -1,0 +1,105 @@
+//! Which scheduler gets which pen.
+
+use aapn_chart::{Dashes, Marker, Pen};
+
+/// Colours are from Okabe and Ito's and from Tol's sets for colour-blind readers, where those reach.
+const DECLARED: [(&str, Pen); 17] = [
+    ("fma2", Pen::new(0x00598C, Marker::CIRCLE, Dashes::SOLID)),
+    ("mcs", Pen::new(0xE0701A, Marker::SQUARE, Dashes::DASH)),
+    ("esa", Pen::new(0x009E73, Marker::UP, Dashes::DASH_DOT)),
+    ("fma1", Pen::new(0x56B4E9, Marker::DIAMOND, Dashes::LONG)),
+    ("mra", Pen::new(0xCC79A7, Marker::DOWN, Dashes::DASH)),
+    ("mcs-bare", Pen::new(0xD9A400, Marker::PLUS, Dashes::SHORT)),
+    ("pim", Pen::new(0x882255, Marker::CROSS, Dashes::DASH_DOTS)),
+    ("ideal", Pen::new(0x777777, Marker::PENTAGON, Dashes::DOT)),
+    ("feedback", Pen::new(0xB2182B, Marker::STAR, Dashes::SOLID)),
+    ("rotor", Pen::new(0x999933, Marker::LEFT, Dashes::LONG)),
+    ("solstice", Pen::new(0x44AA99, Marker::RIGHT, Dashes::SHORT)),
+    (
+        "eclipse",
+        Pen::new(0x332288, Marker::BURST, Dashes::DASH_DOT),
+    ),
+    ("bvn", Pen::new(0xAA4499, Marker::DIAMOND, Dashes::DOT)),
+    ("islip", Pen::new(0x117733, Marker::DOWN, Dashes::DASH_DOTS)),
+    ("mwm", Pen::new(0x8C510A, Marker::UP, Dashes::SHORT)),
+    ("exact", Pen::new(0x6699CC, Marker::SQUARE, Dashes::DOT)),
+    ("cma", Pen::new(0xCC6677, Marker::CIRCLE, Dashes::DASH_DOTS)),
+];
+
+/// For labels of the user's own; the first is black, since it is what the study is about.
+const SPARE: [Pen; 4] = [
+    Pen::new(0x000000, Marker::DIAMOND, Dashes::DASH_DOT),
+    Pen::new(0x9B59D0, Marker::RIGHT, Dashes::DASH_DOTS),
+    Pen::new(0x66A61E, Marker::LEFT, Dashes::SHORT),
+    Pen::new(0xEE3377, Marker::BURST, Dashes::DASH_DOTS),
+];
+
+/// For what belongs to no scheduler, such as the offered load.
+pub(crate) const NEUTRAL: Pen = Pen::plain(0x969696, Dashes::SOLID);
+/// For the forecast beside the truth.
+pub(crate) const FORECAST: Pen = Pen::plain(0x000000, Dashes::SHORT);
+
+/// The pens of one study's schedulers.
+pub(crate) struct Palette(Vec<(String, Pen)>);
+
+impl Palette {
+    pub(crate) fn new<'a>(labels: impl IntoIterator<Item = &'a str>) -> Self {
+        let labels: Vec<&str> = labels.into_iter().collect();
+        let unused = DECLARED
+            .iter()
+            .rev()
+            .filter(|(name, _)| !labels.contains(name))
+            .map(|&(_, pen)| pen);
+        let mut spare = SPARE.into_iter().chain(unused).cycle();
+        let pens = labels.iter().map(|&label| {
+            let known = DECLARED
+                .iter()
+                .find(|(name, _)| *name == label)
+                .map(|&(_, pen)| pen);
+            (
+                label.to_owned(),
+                known.or_else(|| spare.next()).unwrap_or(SPARE[0]),
+            )
+        });
+        Self(pens.collect())
+    }
+
+    pub(crate) fn pen(&self, label: &str) -> Pen {
+        self.0
+            .iter()
+            .find(|(name, _)| name == label)
+            .map_or(SPARE[0], |&(_, pen)| pen)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_built_in_scheduler_keeps_its_pen_in_any_company() {
+        let (one, other) = (
+            Palette::new(["mcs", "fma2"]),
+            Palette::new(["mine", "pim", "yours", "mcs"]),
+        );
+        assert_eq!(one.pen("mcs"), other.pen("mcs"));
+    }
+
+    #[test]
+    fn no_two_of_twenty_labels_look_alike_in_grey() {
+        let own: Vec<String> = (0..17).map(|k| format!("mine-{k}")).collect();
+        let palette = Palette::new(
+            own.iter()
+                .map(String::as_str)
+                .chain(["fma2", "mcs", "ideal"]),
+        );
+        for (k, (label, pen)) in palette.0.iter().enumerate() {
+            for (rival, other) in &palette.0[..k] {
+                assert!(
+                    (pen.marker, pen.dashes) != (other.marker, other.dashes),
+                    "{label} and {rival}"
+                );
+            }
+        }
+    }
+}
