@@ -12,17 +12,8 @@ mod schema;
 mod trace;
 pub(crate) mod trial;
 
-use std::ffi::OsString;
-
-use crate::Registries;
 use crate::error::Error;
-
-/// What every command is given besides its own arguments.
-pub(crate) struct Context {
-    pub(crate) registries: Registries,
-    /// The command line as typed, the program's name first.
-    pub(crate) words: Vec<OsString>,
-}
+use crate::session::Context;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {

@@ -10,7 +10,6 @@ mod commands;
 mod console;
 mod error;
 mod session;
-mod tables;
 
 use std::ffi::OsString;
 
@@ -22,10 +21,10 @@ pub use aapn_study as study;
 pub use aapn_study::Registries;
 
 pub use commands::trial::trial;
-pub use tables::table;
 
-use commands::{Command, Context};
+use commands::Command;
 use error::Error;
+use session::Context;
 
 /// A discrete-event simulator of an agile all-photonic star network
 #[derive(Parser)]
@@ -33,6 +32,12 @@ use error::Error;
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+}
+
+/// The results as the program prints them: a ranking if the study has named workloads, as the
+/// trial has, and otherwise each delay with its interval.
+pub fn table(results: &study::Results) -> String {
+    aapn_report::terminal(results)
 }
 
 /// Runs the command line; the first argument is the program's name.

@@ -4,18 +4,26 @@ mod interrupt;
 mod progress;
 
 use std::cell::RefCell;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use aapn_sim_core::Time;
-use aapn_study::{External, Options, Plan, Record, Results, Scenario};
+use aapn_study::{External, Options, Plan, Record, Registries, Results, Scenario};
 
-use crate::commands::Context;
 use crate::console;
 use crate::error::Error;
 use progress::Meter;
+pub(crate) use progress::duration;
 
 const TIME_LIMIT: Duration = Duration::from_secs(10);
+
+/// What every command is given besides its own arguments.
+pub(crate) struct Context {
+    pub(crate) registries: Registries,
+    /// The command line as typed, the program's name first.
+    pub(crate) words: Vec<OsString>,
+}
 
 #[derive(clap::Args, Clone, Debug)]
 pub(crate) struct Flags {
@@ -116,16 +124,7 @@ impl<'a> Session<'a> {
     }
 
     /// Does all that `dir` lacks and writes its tables, but draws nothing.
-    pub(crate) fn run(&self, plan: &Plan, dir: &Path, record: Record) -> Result<Results, Error> {
-        self.run_with(plan, dir, &self.options(record))
-    }
-
-    pub(crate) fn run_with(
-        &self,
-        plan: &Plan,
-        dir: &Path,
-        options: &Options,
-    ) -> Result<Results, Error> {
+    pub(crate) fn run(&self, plan: &Plan, dir: &Path, options: &Options) -> Result<Results, Error> {
         let cancel = interrupt::listen();
         let mut study = plan.open(dir, options)?;
         plan.notes()

@@ -2,6 +2,7 @@
 
 mod completions;
 mod external;
+mod imports;
 mod init;
 mod list;
 mod manual;

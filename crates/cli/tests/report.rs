@@ -1,5 +1,9 @@
 //! `aapn report`.
 
+use std::collections::BTreeSet;
+
+use aapn::study::{Options, Plan, Scenario};
+
 use crate::program::Desk;
 
 const STUDY: &str = r#"
@@ -107,4 +111,82 @@ fn what_the_folder_lacks_is_bad_input_and_changes_nothing() {
             .stderr
             .contains("not a result folder")
     );
+}
+
+#[test]
+fn another_study_leaves_nothing_of_the_last_and_all_of_the_users() {
+    let names = |desk: &Desk| -> BTreeSet<String> {
+        let entries = std::fs::read_dir(desk.path("out")).unwrap();
+        entries
+            .map(|it| it.unwrap().file_name().into_string().unwrap())
+            .collect()
+    };
+    // A shard draws nothing, so that whatever was drawn before would stay.
+    for change in ["--fresh", "--set=run.replications=3"] {
+        let desk = Desk::new();
+        desk.write("study.toml", STUDY);
+        let run = ["run", "study.toml", "--out", "out"];
+        desk.expect(
+            0,
+            &[
+                &run[..],
+                &["--record=frames,pairs", "--only=traffic.load=0.3"],
+            ]
+            .concat(),
+        );
+        desk.expect(0, &["report", "out", "--y", "p99_delay_ms"]);
+        let own = [
+            "figure.svg",
+            "throughput.svg",
+            "throughput.png",
+            "ranking.md",
+        ];
+        own.iter()
+            .for_each(|name| desk.write(&format!("out/{name}"), "mine"));
+        desk.write("out/figure.svg", desk.read("out/delay.svg"));
+        assert!(names(&desk).contains("schedule.pdf") && names(&desk).contains("summary.tex"));
+
+        desk.expect(0, &[&run[..], &[change, "--shard=1/2"]].concat());
+        let mut left = names(&desk);
+        left.retain(|name| {
+            ["svg", "png", "pdf", "tex", "md", "html"]
+                .iter()
+                .any(|it| name.ends_with(it))
+        });
+        assert_eq!(left, own.map(String::from).into(), "{change}");
+    }
+}
+
+#[test]
+fn a_folder_is_not_drawn_while_a_study_writes_to_it() {
+    let desk = finished();
+    let scenario = Scenario::read(desk.path("study.toml")).unwrap();
+    let plan = Plan::new(&scenario, &aapn::Registries::builtin()).unwrap();
+    let study = plan.open(desk.path("out"), &Options::default()).unwrap();
+    assert!(
+        desk.expect(1, &["report", "out"])
+            .stderr
+            .contains("another aapn")
+    );
+    assert!(!desk.path("out/report.html").exists());
+    drop(study);
+    desk.expect(0, &["report", "out"]);
+}
+
+#[test]
+fn the_terminal_has_the_pages_figures_and_a_title_brings_no_departures() {
+    let desk = Desk::new();
+    let title = aapn_report::paper::PARTS[0].title;
+    desk.write("study.toml", format!("title = {title:?}{STUDY}"));
+    let printed = desk
+        .expect(0, &["run", "study.toml", "--out", "out"])
+        .stdout;
+    let page = desk.read("out/report.html");
+    let cells = printed.lines().take(13).flat_map(|line| line.split("  "));
+    let figures: Vec<_> = cells.filter(|cell| cell.contains('±')).collect();
+    assert!(figures.len() >= 12, "{printed}");
+    for figure in figures {
+        assert!(page.contains(&format!(">{}<", figure.trim())), "{figure}");
+    }
+    assert!(page.contains(title) && !page.contains("Where we depart"));
 }

@@ -3,7 +3,8 @@
 use crate::observe::{Measured, PairTally};
 
 /// Which way a metric improves.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Better {
     /// Less is better.
     Lower,
@@ -21,6 +22,8 @@ pub enum Role {
     Delay,
     /// The share of the packets that were dropped.
     Loss,
+    /// The share of the packets that were still queued at the end.
+    Backlog,
     /// How much got through, against which a win on delay is checked.
     Delivery,
     /// Whether the run could not carry its load.
@@ -77,7 +80,7 @@ const fn metric(
 }
 
 use Better::{Higher, Lower, Neither};
-use Role::{Delay, Delivery, Loss, Saturation};
+use Role::{Backlog, Delay, Delivery, Loss, Saturation};
 
 /// The metrics, in the order of their columns. New ones are added at the end.
 #[rustfmt::skip]
@@ -95,7 +98,7 @@ pub const METRICS: &[Metric] = &[
     metric("packets_local", "Packets local to a node", "", Neither, |run| Some(run.totals.local as f64)),
     metric("packets_not_ip", "Packets that are not IP", "", Neither, |run| Some(run.totals.not_ip as f64)),
     metric("loss_pct", "Packet loss", "%", Lower, |run| run.all.percent(run.all.dropped)).role(Loss),
-    metric("queued_pct", "Still queued", "%", Lower, |run| run.all.percent(run.all.queued)),
+    metric("queued_pct", "Still queued", "%", Lower, |run| run.all.percent(run.all.queued)).role(Backlog),
     metric("offered_load", "Measured load", "", Neither, |run| run.load(run.totals.offered_bits)),
     metric("throughput", "Throughput", "", Higher, |run| run.load(run.totals.sent_bits)),
     metric("rejection_pct", "Rejected demand", "%", Lower, |run| run.totals.demand.rejection_pct()),

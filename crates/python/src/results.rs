@@ -117,7 +117,7 @@ impl Results {
             "comparison" => self.0.comparison_table(&baselines),
             "timing" => self.0.timing_table(),
             "failures" => self.0.failures_table(),
-            "ranking" if self.0.axis("workload").is_err() => {
+            "ranking" if !self.0.has_workloads() => {
                 return Err(input(
                     "only a study that sweeps `workload`, as the trial does, has a ranking",
                 ));

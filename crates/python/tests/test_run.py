@@ -99,3 +99,9 @@ def test_bad_input_is_refused_before_anything_is_written(scenario, keywords, err
 def test_the_command_has_the_programs_exit_status(program):
     assert program("--version").stdout.split() == ["aapn", aapn.__version__]
     assert program("run", "absent.toml").returncode == 2
+
+
+def test_an_error_names_arguments_and_not_flags(scenario):
+    aapn.run(scenario, out="a--out")
+    with pytest.raises(aapn.InputError, match=r"a--out holds .* another `out`, .* `fresh=True`"):
+        aapn.run(scenario, out="a--out", set={"run.seed": 99})

@@ -32,6 +32,10 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn io(path: PathBuf) -> impl FnOnce(io::Error) -> Self {
+        move |source| Self::Io { path, source }
+    }
+
     /// Whether the fault lies in what the user gave, which the program reports with exit status 2.
     pub fn is_bad_input(&self) -> bool {
         match self {

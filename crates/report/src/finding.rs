@@ -1,9 +1,9 @@
 //! The study's result in sentences. Who wins is the study's verdict; this only words it.
 
-use aapn_study::{Comparison, Verdict};
+use aapn_study::{Comparison, Role, Verdict};
 
 use crate::sweep::Sweep;
-use crate::{number, pairing, wording};
+use crate::{number, wording};
 
 const MOST_FINDINGS: usize = 12;
 
@@ -203,7 +203,7 @@ fn over_workloads(sweep: &Sweep, scheduler: usize, baseline: usize) -> Finding {
             .iter()
             .filter(|it| verdicts.contains(&it.verdict));
         let workloads: Vec<String> = members
-            .map(|it| sweep.describe(it.point).replacen("workload ", "", 1))
+            .map(|it| sweep.workload(it.point).to_owned())
             .collect();
         (!workloads.is_empty()).then(|| format!("{words}: {}.", workloads.join(", ")))
     };
@@ -229,7 +229,7 @@ fn clause(sweep: &Sweep, comparison: &Comparison) -> String {
         wording::in_sentence(&metric.label)
     };
     let withheld = |by: usize, other: usize| {
-        let sent = sweep.results.metric("packets_sent").ok();
+        let sent = sweep.results.metric_for(Role::Delivery);
         let share = sent.and_then(|sent| {
             sweep
                 .results
@@ -265,14 +265,13 @@ fn difference(sweep: &Sweep, comparison: &Comparison, name: &str) -> String {
     );
     let (gap, lower) = (&comparison.difference, comparison.difference.mean < 0.0);
     let half = comparison.relative_ci95_pct;
-    let ratio = pairing::ratio(
-        sweep.results,
+    let ratio = sweep.results.ratio(
         comparison.point,
         [comparison.scheduler, comparison.baseline],
         comparison.metric,
     );
-    if let Some((times, half)) = ratio.filter(|&(times, _)| times >= 2.0 && metric.unit != "%") {
-        let times = number::estimate(times, half);
+    if let Some(times) = ratio.filter(|times| times.mean >= 2.0 && metric.unit != "%") {
+        let times = number::estimate(times.mean, times.ci95);
         return match metric.name.as_str() {
             wording::DELAY => format!("{ours} waits {times} times as long as {theirs}"),
             _ => format!("{ours} has {times} times the {name} of {theirs}"),
@@ -321,8 +320,8 @@ fn saturation(sweep: &Sweep, point: usize, schedulers: &[usize]) -> String {
 
 fn undelivered(sweep: &Sweep, point: usize, schedulers: &[usize]) -> String {
     let account = |&scheduler: &usize| {
-        let share = |metric| Some(number::brief(sweep.named(point, scheduler, metric)?.mean));
-        let (lost, queued) = (share(wording::LOSS)?, share(wording::QUEUED)?);
+        let share = |role| Some(number::brief(sweep.in_role(point, scheduler, role)?.mean));
+        let (lost, queued) = (share(Role::Loss)?, share(Role::Backlog)?);
         Some(format!(
             "Under {}, {lost}% of the packets were lost and {queued}% still queued.",
             sweep.label(scheduler)

@@ -5,7 +5,7 @@ mod page;
 use std::path::{Path, PathBuf};
 
 use aapn_chart::Figure;
-use aapn_study::Results;
+use aapn_study::{Results, Role, Writer};
 
 use crate::plots::Plotter;
 use crate::recorded::{VIEWS, Views};
@@ -31,35 +31,36 @@ pub struct Written {
 
 /// Reads a result folder and writes its summaries, plots, tables and page again.
 ///
-/// A file that would not change is left alone, so drawing an unchanged folder is quick.
+/// A file that would not change is left alone, so drawing an unchanged folder is quick. A folder
+/// to which a study is writing is refused.
 pub fn write(dir: &Path, options: &Options) -> Result<Written, Error> {
-    let results = Results::load(dir)?;
+    let (results, writer) = Results::load_locked(dir)?;
     if results.runs().is_empty() && results.failures().is_empty() {
         return Err(Error::Input(format!(
             "{} has no finished runs to draw: run its scenario first",
             dir.display()
         )));
     }
-    let written = draw(&results, options)?;
-    let baselines = Sweep::new(&results, options)?.baselines;
-    files::put_csv(&dir.join("summary.csv"), results.summary_table())?;
-    files::put_csv(
-        &dir.join("comparison.csv"),
-        results.comparison_table(&baselines),
-    )?;
+    let sweep = Sweep::new(&results, options)?;
+    let written = draw_sweep(&writer, &sweep, options)?;
+    files::put_csv(&writer, "summary.csv", results.summary_table())?;
+    let comparison = results.comparison_table(&sweep.baselines);
+    files::put_csv(&writer, "comparison.csv", comparison)?;
     Ok(written)
 }
 
 /// As [`write()`], for results at hand whose CSV files are current.
 pub fn draw(results: &Results, options: &Options) -> Result<Written, Error> {
-    let dir = results.dir();
-    let sweep = Sweep::new(results, options)?;
-    let plotter = Plotter::new(&sweep);
-    let views = Views::load(&sweep, options)?;
-    let mut figures = figures(&sweep, &plotter, options)?;
+    draw_sweep(&results.lock()?, &Sweep::new(results, options)?, options)
+}
+
+fn draw_sweep(writer: &Writer, sweep: &Sweep, options: &Options) -> Result<Written, Error> {
+    let plotter = Plotter::new(sweep);
+    let views = Views::load(sweep, options)?;
+    let mut figures = figures(sweep, &plotter, options)?;
     let inside = VIEWS.map(|(stem, _, draw)| (stem.to_owned(), views.as_ref().and_then(draw)));
-    let findings = finding::findings(&sweep);
-    let html = page::page(&sweep, &plotter, &findings, views.as_ref(), &inside);
+    let findings = finding::findings(sweep);
+    let html = page::page(sweep, &plotter, &findings, views.as_ref(), &inside);
 
     // With `only`, a view that is not drawn now may still be true.
     figures.extend(
@@ -71,31 +72,30 @@ pub fn draw(results: &Results, options: &Options) -> Result<Written, Error> {
     for (stem, figure) in figures {
         match figure {
             Some(figure) => drawings.push((stem, options.for_print(&figure))),
-            None => files::withdraw_plot(dir, &stem),
+            None => writer.withdraw_plot(&stem)?,
         }
     }
-    let plots = files::put_plots(dir, &drawings, options.threads)?;
+    let plots = files::put_plots(writer, &drawings, options.threads)?;
 
     let points = sweep.ordered_points();
     put_table(
-        dir,
+        writer,
         "summary",
-        &summaries::summary(&sweep, &points, &summaries::essentials(&sweep)),
+        &summaries::summary(sweep, &points, &summaries::essentials(sweep), None),
     )?;
-    put_table(dir, "comparison", &summaries::comparison(&sweep, &points))?;
+    put_table(writer, "comparison", &summaries::comparison(sweep, &points))?;
 
     if sweep.is_trial() {
-        put_table(dir, "ranking", &ranking::mean_ranks(&sweep))?;
+        put_table(writer, "ranking", &ranking::mean_ranks(sweep))?;
     }
 
     let mut notes = Vec::new();
     if plotter.omits_panels() {
         notes.push("the sweep has more panels than a plot holds; choose among them with `aapn report --only KEY=VALUE`".to_owned());
     }
-    let page = dir.join(PAGE);
-    files::put(&page, html.as_bytes())?;
+    files::put(writer, PAGE, html.as_bytes())?;
     Ok(Written {
-        page,
+        page: writer.dir().join(PAGE),
         plots,
         findings: findings
             .into_iter()
@@ -112,12 +112,14 @@ fn figures(
     options: &Options,
 ) -> Result<Vec<(String, Option<Figure>)>, Error> {
     let results = sweep.results;
-    let stem = |metric: usize| wording::file_stem(&results.metrics()[metric]);
+    let stem = |metric: usize| results.metrics()[metric].file_stem();
     let mut figures = vec![(stem(sweep.lead), plotter.metric(sweep.lead))];
     if options.y.is_none() {
         // A plot that `--y` once asked for is kept current too.
         let wanted = |&metric: &usize| {
-            [wording::LOSS, wording::REJECTION].contains(&results.metrics()[metric].name.as_str())
+            let about = &results.metrics()[metric];
+            about.role() == Role::Loss
+                || about.name == wording::REJECTION
                 || files::has_plot(results.dir(), &stem(metric))
         };
         let others = (0..results.metrics().len())
@@ -151,7 +153,7 @@ fn figures(
     Ok(figures)
 }
 
-fn put_table(dir: &Path, stem: &str, table: &Table) -> Result<(), Error> {
-    files::put(&dir.join(format!("{stem}.tex")), table.latex().as_bytes())?;
-    files::put(&dir.join(format!("{stem}.md")), table.markdown().as_bytes())
+fn put_table(writer: &Writer, stem: &str, table: &Table) -> Result<(), Error> {
+    files::put(writer, &format!("{stem}.tex"), table.latex().as_bytes())?;
+    files::put(writer, &format!("{stem}.md"), table.markdown().as_bytes())
 }

@@ -26,7 +26,6 @@ mod folder;
 mod html;
 mod number;
 mod options;
-mod pairing;
 mod palette;
 pub mod paper;
 mod plots;
@@ -36,9 +35,12 @@ mod schedule;
 mod summaries;
 mod sweep;
 mod table;
+mod terminal;
 mod wording;
 
 pub use error::Error;
 pub use folder::{Written, draw, write};
 pub use options::Options;
 pub use schedule::{check_plot_path, schedule_plot};
+#[doc(hidden)]
+pub use terminal::terminal;

@@ -8,13 +8,11 @@ mod page;
 use std::fs;
 use std::path::Path;
 
-use aapn_study::{Cell, Results, Table};
+use aapn_study::{Cell, Results, Table, Writer};
 
 use crate::folder::PAGE;
 use crate::{Error, Options, Written, files, html, wording};
 use claims::Judged;
-
-pub(crate) use departures::departures_of;
 
 /// One result folder of the reproduction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +22,7 @@ pub struct Part {
     pub figure: &'static str,
     /// The folder's name.
     pub folder: &'static str,
-    /// The title to give its scenario. A folder's page knows by it which figure it shows.
+    /// The title to give its scenario.
     pub title: &'static str,
 }
 
@@ -145,10 +143,11 @@ pub fn write(
         .iter()
         .map(|it| (it.stem.to_owned(), options.for_print(&it.figure)))
         .collect();
-    let plots = files::put_plots(dir, &drawings, options.threads)?;
+    let writer = Writer::lock(dir)?;
+    let plots = files::put_plots(&writer, &drawings, options.threads)?;
 
     let (judged, unjudged) = claims::judge(&folders);
-    put_claims(&dir.join(CLAIMS), &judged, caveat)?;
+    put_claims(&writer, &judged, caveat)?;
     let mut notes = Vec::new();
     if unjudged > 0 {
         notes.push(format!(
@@ -158,7 +157,8 @@ pub fn write(
     }
     let page = dir.join(PAGE);
     files::put(
-        &page,
+        &writer,
+        PAGE,
         page::page(&folders, &figures, &judged, command, caveat, &notes).as_bytes(),
     )?;
     let line = |it: &Judged| {
@@ -182,7 +182,7 @@ pub fn write(
     })
 }
 
-fn put_claims(path: &Path, judged: &[Judged], caveat: Option<&str>) -> Result<(), Error> {
+fn put_claims(writer: &Writer, judged: &[Judged], caveat: Option<&str>) -> Result<(), Error> {
     let row = |it: &Judged| {
         let measured = caveat.map_or(it.measured.clone(), |caveat| {
             format!("{} ({caveat})", it.measured)
@@ -201,7 +201,8 @@ fn put_claims(path: &Path, judged: &[Judged], caveat: Option<&str>) -> Result<()
         .map(String::from)
         .to_vec();
     files::put_csv(
-        path,
+        writer,
+        CLAIMS,
         Table {
             columns,
             rows: Box::new(judged.iter().map(row)),

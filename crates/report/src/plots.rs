@@ -3,12 +3,10 @@
 use std::sync::Arc;
 
 use aapn_chart::{Axis, Curve, Curves, Figure, Panel, Point};
+use aapn_study::{Estimate, Results, Role};
 
 use crate::sweep::{Facet, Sweep};
-use crate::{number, pairing, wording};
-
-/// A mean and its half-width, if it has one.
-type Reading = (f64, Option<f64>);
+use crate::{number, wording};
 
 pub(crate) struct Plotter<'a> {
     sweep: &'a Sweep<'a>,
@@ -24,13 +22,13 @@ struct Measure<'a> {
     heading: String,
     unit: &'a str,
     is_delay: bool,
-    read: &'a dyn Fn(&Sweep, usize, usize) -> Option<Reading>,
+    read: &'a dyn Fn(&Sweep, usize, usize) -> Option<Estimate>,
 }
 
 /// What is known of one plotted point besides its position.
 struct Detail {
     point: usize,
-    reading: Option<Reading>,
+    reading: Option<Estimate>,
     /// Loss and the share still queued, which a delay never goes without.
     undelivered: Option<(f64, f64)>,
 }
@@ -71,18 +69,14 @@ impl<'a> Plotter<'a> {
     /// One metric of several studies on one scale, each under its heading. The last gives the title.
     pub(crate) fn side_by_side(plotters: &[(&str, &Self)], metric: usize) -> Option<Figure> {
         let about = &plotters.last()?.1.sweep.results.metrics()[metric];
-        let read = |sweep: &Sweep, point, scheduler| {
-            sweep
-                .estimate(point, scheduler, metric)
-                .map(|it| (it.mean, it.ci95))
-        };
+        let read = |sweep: &Sweep, point, scheduler| sweep.estimate(point, scheduler, metric);
         let heading = wording::metric_heading(about);
         Self::figure(
             plotters,
             &Measure {
                 heading,
                 unit: &about.unit,
-                is_delay: wording::is_delay(about),
+                is_delay: about.role() == Role::Delay,
                 read: &read,
             },
         )
@@ -92,9 +86,8 @@ impl<'a> Plotter<'a> {
     pub(crate) fn ratio(&self, metric: usize, baseline: usize) -> Option<Figure> {
         let results = self.sweep.results;
         let about = &results.metrics()[metric];
-        let read = |_: &Sweep, point, scheduler| {
-            pairing::ratio(results, point, [scheduler, baseline], metric)
-        };
+        let read =
+            |_: &Sweep, point, scheduler| results.ratio(point, [scheduler, baseline], metric);
         let heading = format!(
             "{}, ratio to {}",
             wording::capitalised(&about.label),
@@ -110,7 +103,7 @@ impl<'a> Plotter<'a> {
             &Measure {
                 heading,
                 unit: "times",
-                is_delay: wording::is_delay(about),
+                is_delay: about.role() == Role::Delay,
                 read: &read,
             },
         )
@@ -124,17 +117,17 @@ impl<'a> Plotter<'a> {
         stops: impl Iterator<Item = (usize, f64)>,
     ) -> Curve {
         let sweep = self.sweep;
-        let [loss, queued] = [wording::LOSS, wording::QUEUED]
-            .map(|name| sweep.results.metric(name).ok().filter(|_| measure.is_delay));
+        let [loss, queued] = [Role::Loss, Role::Backlog]
+            .map(|role| sweep.results.metric_for(role).filter(|_| measure.is_delay));
         let (mut points, mut details) = (Vec::new(), Vec::new());
         for (point, x) in stops {
             let reading = (measure.read)(sweep, point, scheduler);
             let mean =
                 |metric: Option<usize>| Some(sweep.estimate(point, scheduler, metric?)?.mean);
-            let half_width = reading.and_then(|(_, half)| half).unwrap_or(0.0);
+            let half_width = reading.and_then(|it| it.ci95).unwrap_or(0.0);
             points.push(Point {
                 x,
-                y: reading.map(|(mean, _)| mean),
+                y: reading.map(|it| it.mean),
                 half_width,
                 saturated: sweep.is_saturated(point, scheduler),
             });
@@ -232,7 +225,7 @@ impl<'a> Plotter<'a> {
             saturated,
             columns: sweep.columns(panels.len()),
             panels,
-            ..titled(sweep.results.title())
+            ..titled(sweep.results)
         };
         figure.remark(&sweep.constants());
         figure.remark(omission);
@@ -241,8 +234,8 @@ impl<'a> Plotter<'a> {
 }
 
 /// An empty figure with a study's title.
-pub(crate) fn titled(title: &str) -> Figure {
-    let (title, remark) = wording::title_and_remark(title);
+pub(crate) fn titled(results: &Results) -> Figure {
+    let (title, remark) = results.title_and_remark();
     Figure {
         title: title.to_owned(),
         note: remark.to_owned(),
@@ -255,7 +248,7 @@ impl Detail {
     fn describe(&self, label: &str, place: &str, unit: &str, saturated: bool) -> String {
         let value = self
             .reading
-            .map(|(mean, half)| number::estimate(mean, half))
+            .map(|it| number::estimate(it.mean, it.ci95))
             .unwrap_or_default();
         let mut text = format!(
             "{label}{}{place}: {value} {unit}",

@@ -1,6 +1,6 @@
 //! The standard trial's tables.
 
-use aapn_study::{CRITERIA, Criterion, Standing};
+use aapn_study::{CRITERIA, Criterion, Role, Standing};
 
 use crate::sweep::Sweep;
 use crate::table::{Cell, Column, Table};
@@ -50,7 +50,7 @@ pub(crate) fn mean_ranks(sweep: &Sweep) -> Table {
             .collect(),
         groups: vec![schedulers.iter().map(row).collect()],
         footnote: format!(
-            "Mean rank over {workloads}; the best is bold. {RULE} Computing time depends on the machine."
+            "Mean rank over {workloads}; lower is better. {RULE} Computing time depends on the machine."
         ),
     }
 }
@@ -63,8 +63,19 @@ fn head(label: &str) -> String {
     }
 }
 
-/// One workload: each figure with its interval and its rank, on the criteria that `keep` accepts.
-pub(crate) fn workload(
+fn role(sweep: &Sweep, criterion: &Criterion) -> Role {
+    let metric = sweep.results.metric(criterion.name);
+    metric.map_or(Role::Other, |at| sweep.results.metrics()[at].role())
+}
+
+/// One workload's two tables: what became of the packets, and the other criteria.
+pub(crate) fn workload(sweep: &Sweep, standings: &[Standing], point: usize) -> [Table; 2] {
+    let is_of_packets = |it: &Criterion| matches!(role(sweep, it), Role::Delay | Role::Loss);
+    [true, false].map(|wanted| figures(sweep, standings, point, |it| is_of_packets(it) == wanted))
+}
+
+/// Each figure with its interval and its rank, on the criteria that `keep` accepts.
+fn figures(
     sweep: &Sweep,
     standings: &[Standing],
     point: usize,
@@ -100,32 +111,48 @@ pub(crate) fn workload(
     });
 
     let mut columns = vec![Column::text("Scheduler")];
-    for (_, criterion) in criteria() {
+    let baseline = sweep.results.baselines().first().map(|&it| sweep.label(it));
+    for (k, criterion) in criteria() {
         columns.push(Column::number(wording::with_unit(
             &head(criterion.label),
             criterion.unit,
         )));
-        columns
-            .extend((criterion.name == wording::LOSS).then(|| Column::number("Still queued (%)")));
+        columns.extend(
+            baseline
+                .filter(|_| k == 0)
+                .map(|it| Column::number(format!("Minus {it}'s"))),
+        );
+        columns.extend(
+            (role(sweep, criterion) == Role::Loss).then(|| Column::number("Still queued (%)")),
+        );
     }
     let row = |&scheduler: &usize| {
         let mut cells = vec![summaries::marked_label(sweep, point, scheduler)];
         for (k, criterion) in criteria() {
             cells.push(standing(scheduler, k).map_or(summaries::cell(None), ranked));
+            let difference = standing(scheduler, k).and_then(|it| it.difference);
             cells.extend(
-                (criterion.name == wording::LOSS)
-                    .then(|| summaries::cell(sweep.named(point, scheduler, wording::QUEUED))),
+                baseline
+                    .filter(|_| k == 0)
+                    .map(|_| summaries::cell(difference)),
+            );
+            cells.extend(
+                (role(sweep, criterion) == Role::Loss)
+                    .then(|| summaries::cell(sweep.in_role(point, scheduler, Role::Backlog))),
             );
         }
         cells
     };
-    let footnote = summaries::footnote(sweep, &[point], "Means")
-        + " Ranks are in brackets. * Ahead of a scheduler that delivers more.";
     Table {
         columns,
         groups: vec![schedulers.iter().map(row).collect()],
-        footnote,
+        footnote: footnote(sweep, &[point]),
     }
+}
+
+pub(crate) fn footnote(sweep: &Sweep, points: &[usize]) -> String {
+    summaries::footnote(sweep, points, "Means")
+        + " Ranks are in brackets. * Ahead of a scheduler that delivers more."
 }
 
 fn ranked(standing: &Standing) -> Cell {

@@ -68,7 +68,7 @@ struct Shown<'a> {
 }
 
 pub(crate) struct Views<'a> {
-    title: &'a str,
+    results: &'a Results,
     /// The point and the replication, in words.
     pub run: String,
     /// The scheduler of most interest first, the baseline last.
@@ -91,7 +91,7 @@ impl<'a> Views<'a> {
                 .schedulers
                 .iter()
                 .flat_map(move |&scheduler| results.runs_of(point, scheduler));
-            runs.filter(is_wanted).filter(|run| is_recorded(run))
+            runs.filter(is_wanted).filter(|run| run.recorded.is_on())
         };
         let first = sweep
             .ordered_points()
@@ -127,7 +127,7 @@ impl<'a> Views<'a> {
                 .runs_of(first.point, baseline)
                 .iter()
                 .find(|run| run.replication == first.replication);
-            match twin.filter(|run| is_recorded(run)) {
+            match twin.filter(|run| run.recorded.is_on()) {
                 Some(run) => runs.push(run),
                 None => remarks.push(format!(
                     "The baseline, {}, was not recorded in this run.",
@@ -152,7 +152,7 @@ impl<'a> Views<'a> {
             first.replication
         );
         Ok(Some(Self {
-            title: results.title(),
+            results,
             run: run.trim_start_matches(", ").to_owned(),
             shown,
             frame,
@@ -163,7 +163,7 @@ impl<'a> Views<'a> {
     fn figure(&self, columns: usize) -> Figure {
         let mut figure = Figure {
             columns,
-            ..plots::titled(self.title)
+            ..plots::titled(self.results)
         };
         figure.remark(&crate::wording::capitalised(&self.run));
         figure
@@ -272,10 +272,6 @@ impl<'a> Views<'a> {
         }
         Some(figure).filter(|figure| !figure.panels.is_empty())
     }
-}
-
-fn is_recorded(run: &Run) -> bool {
-    run.recorded.frames || run.recorded.pairs
 }
 
 fn not_recorded(results: &Results, what: &str) -> Error {

@@ -5,7 +5,7 @@ use std::path::Path;
 use aapn_chart::{Axis, Bar, Figure, Format, Gantt, HeatMap};
 use aapn_scheduler::{Configuration, Demand, Schedule};
 
-use crate::{Error, files};
+use crate::Error;
 
 /// A chart of more bars would take long to open, and none of them could be seen.
 const MOST_BARS: usize = 20_000;
@@ -105,7 +105,7 @@ pub fn schedule_plot(
         path: path.to_owned(),
         cause,
     })?;
-    files::put(path, &bytes.concat())
+    aapn_study::write_whole(path, &bytes.concat()).map_err(Error::io(path.to_owned()))
 }
 
 pub(crate) fn numbered(nodes: usize) -> Vec<String> {

@@ -1,6 +1,6 @@
 //! A study's tables, each figure rounded to its interval.
 
-use aapn_study::{Estimate, Metric, Verdict};
+use aapn_study::{Comparison, Estimate, Metric, Role, Verdict};
 
 use crate::sweep::Sweep;
 use crate::table::{Cell, Column, Table};
@@ -12,15 +12,12 @@ const SATURATED: &str =
 
 /// The lead metric, then loss and the share still queued, without which a delay can mislead.
 pub(crate) fn essentials(sweep: &Sweep) -> Vec<usize> {
-    let beside = [wording::DELAY, wording::LOSS, wording::QUEUED]
+    let lead = sweep.results.metrics()[sweep.lead].role();
+    let beside = [Role::Delay, Role::Loss, Role::Backlog]
         .into_iter()
-        .filter_map(|name| sweep.results.metric(name).ok());
-    let beside = beside.filter(|&metric| metric != sweep.lead);
-    let is_delay = |metric: usize| wording::is_delay(&sweep.results.metrics()[metric]);
-    [sweep.lead]
-        .into_iter()
-        .chain(beside.filter(|&metric| !(is_delay(metric) && is_delay(sweep.lead))))
-        .collect()
+        .filter(|&role| role != lead)
+        .filter_map(|role| sweep.results.metric_for(role));
+    [sweep.lead].into_iter().chain(beside).collect()
 }
 
 fn head(metric: &Metric) -> String {
@@ -86,7 +83,7 @@ pub(crate) fn footnote(sweep: &Sweep, points: &[usize], what: &str) -> String {
             .iter()
             .any(|&it| sweep.is_saturated(point, it))
     });
-    let remark = wording::title_and_remark(sweep.results.title()).1;
+    let remark = sweep.results.title_and_remark().1;
     let remark = if remark.is_empty() {
         String::new()
     } else {
@@ -109,18 +106,42 @@ pub(crate) fn footnote(sweep: &Sweep, points: &[usize], what: &str) -> String {
     )
 }
 
-/// A row per point and scheduler.
-pub(crate) fn summary(sweep: &Sweep, points: &[usize], metrics: &[usize]) -> Table {
+/// The relative difference, and who wins.
+fn judgement(it: &Comparison) -> [Cell; 2] {
+    let relative = it
+        .relative_pct
+        .map(|share| number::estimate(share, it.relative_ci95_pct));
+    let verdict = Cell {
+        text: it.verdict.as_str().to_owned(),
+        strong: it.verdict == Verdict::Better,
+    };
+    [relative.map_or(UNDEFINED.into(), Cell::from), verdict]
+}
+
+/// A row per point and scheduler. With a baseline, each ends with how it compares on the lead metric.
+pub(crate) fn summary(
+    sweep: &Sweep,
+    points: &[usize],
+    metrics: &[usize],
+    baseline: Option<usize>,
+) -> Table {
     let mut columns = leading_columns(sweep);
     columns.extend(
         metrics
             .iter()
             .map(|&metric| Column::number(head(&sweep.results.metrics()[metric]))),
     );
+    if let Some(baseline) = baseline {
+        let against = format!("Delay vs {} (%)", sweep.label(baseline));
+        columns.extend([Column::number(against), Column::text("Verdict")]);
+    }
     let row = |point: usize, scheduler: usize| {
         let summary = sweep.results.summary_of(point, scheduler)?;
         let mut cells = leading_cells(sweep, point, scheduler);
         cells.extend(metrics.iter().map(|&metric| cell(summary.metrics[metric])));
+        let rival = baseline.filter(|&baseline| baseline != scheduler);
+        let against = rival.and_then(|it| sweep.results.compare(point, scheduler, it, sweep.lead));
+        cells.extend(against.iter().flat_map(judgement));
         Some(cells)
     };
     let groups = points.iter().map(|&point| {
@@ -156,13 +177,7 @@ pub(crate) fn comparison(sweep: &Sweep, points: &[usize]) -> Table {
         let mut cells = leading_cells(sweep, point, scheduler);
         cells.push(marked_label(sweep, point, baseline));
         cells.push(cell(Some(lead.difference)));
-        cells.push(lead.relative_pct.map_or(UNDEFINED.into(), |share| {
-            number::estimate(share, lead.relative_ci95_pct).into()
-        }));
-        cells.push(Cell {
-            text: lead.verdict.as_str().to_owned(),
-            strong: lead.verdict == Verdict::Better,
-        });
+        cells.extend(judgement(&lead));
         cells.extend(metrics[1..].iter().map(|&metric| {
             cell(
                 results

@@ -3,15 +3,13 @@
 mod choices;
 mod facets;
 
-use aapn_study::{Estimate, Results};
+use aapn_study::{Estimate, Results, Role};
 
 use crate::palette::Palette;
 use crate::{Error, Options, wording};
 use choices::{find_key, find_metric};
 
 pub(crate) use facets::Facet;
-
-const WORKLOAD: &str = "workload";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Key {
@@ -70,7 +68,12 @@ impl<'a> Sweep<'a> {
             } else {
                 distinct(baselines)
             },
-            lead: find_metric(results, options.y.as_deref().unwrap_or(wording::DELAY))?,
+            lead: match &options.y {
+                Some(name) => find_metric(results, name)?,
+                None => results
+                    .metric_for(Role::Delay)
+                    .map_or_else(|| results.metric(wording::DELAY), Ok)?,
+            },
             replications: Vec::new(),
             palette: Palette::new(results.schedulers().iter().map(String::as_str)),
             x: Key::Scheduler,
@@ -81,7 +84,7 @@ impl<'a> Sweep<'a> {
             .telling_axes()
             .into_iter()
             .filter(|&axis| panel.map(side) != Some(side(Key::Swept(axis))) && sweep.varies(axis));
-        let free = free.min_by_key(|&axis| results.axes()[axis].key == WORKLOAD);
+        let free = free.min_by_key(|&axis| results.axes()[axis].names_workloads());
         // A trial has many schedulers and few workloads, so it reads better the other way round.
         let free = free.filter(|_| !sweep.is_trial() || panel == Some(Key::Scheduler));
         sweep.x = x.or(free.map(Key::Swept)).unwrap_or(Key::Scheduler);
@@ -110,7 +113,12 @@ impl<'a> Sweep<'a> {
 
     /// Whether the points are named workloads, on which schedulers are ranked.
     pub(crate) fn is_trial(&self) -> bool {
-        matches!(self.telling_axes()[..], [only] if self.results.axes()[only].key == WORKLOAD)
+        matches!(self.telling_axes()[..], [only] if self.results.axes()[only].names_workloads())
+    }
+
+    /// The name of a trial's point.
+    pub(crate) fn workload(&self, point: usize) -> &'a str {
+        self.text(point, self.telling_axes()[0])
     }
 
     /// The keys that tell points apart. A workload's name stands for all that moves with it.
@@ -118,20 +126,19 @@ impl<'a> Sweep<'a> {
         let axes = self.results.axes();
         let named = axes
             .iter()
-            .find(|axis| axis.key == WORKLOAD)
+            .find(|axis| axis.names_workloads())
             .map(|axis| axis.dimension);
         (0..axes.len())
-            .filter(|&k| axes[k].key == WORKLOAD || Some(axes[k].dimension) != named)
+            .filter(|&k| axes[k].names_workloads() || Some(axes[k].dimension) != named)
             .collect()
     }
 
     /// Sorts a user's own schedulers first, then the built-in ones, the baselines and the yardstick.
     pub(crate) fn interest(&self, scheduler: usize) -> u8 {
-        let label = self.label(scheduler);
         match self.baselines.contains(&scheduler) {
             _ if self.results.is_yardstick(scheduler) => 3,
             true => 2,
-            false => u8::from(aapn_scheduler::Registry::builtin().get(label).is_ok()),
+            false => u8::from(!self.results.is_own(scheduler)),
         }
     }
 
@@ -144,8 +151,8 @@ impl<'a> Sweep<'a> {
         self.results.summary_of(point, scheduler)?.metrics[metric]
     }
 
-    pub(crate) fn named(&self, point: usize, scheduler: usize, metric: &str) -> Option<Estimate> {
-        self.estimate(point, scheduler, self.results.metric(metric).ok()?)
+    pub(crate) fn in_role(&self, point: usize, scheduler: usize, role: Role) -> Option<Estimate> {
+        self.estimate(point, scheduler, self.results.metric_for(role)?)
     }
 
     /// One saturated replication is enough to make a mean depend on the run's length.
@@ -160,7 +167,7 @@ impl<'a> Sweep<'a> {
             let axis = &self.results.axes()[k];
             let value = wording::value_text(axis, self.text(point, k));
 
-            let reads_as_a_name = ["traffic.load", WORKLOAD].contains(&axis.key.as_str());
+            let reads_as_a_name = axis.key == "traffic.load" || axis.names_workloads();
             format!(
                 "{}{} {value}",
                 wording::key_name(axis),

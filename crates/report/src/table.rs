@@ -1,6 +1,8 @@
-//! A table of finished text, and its LaTeX and Markdown.
+//! A table of finished text, and its LaTeX, Markdown and plain text.
 
 use std::fmt::Write;
+
+use comfy_table::{CellAlignment, presets};
 
 /// Sets box 0, scaled down if it is wider than the column and the author has loaded graphicx.
 const SHRINK_TO_FIT: &str = r"\ifdim\wd0>\linewidth\ifdefined\resizebox\resizebox{\linewidth}{!}{\box0}\fi\fi\box0
@@ -54,6 +56,23 @@ pub(crate) struct Table {
 impl Table {
     pub(crate) fn is_empty(&self) -> bool {
         self.groups.iter().all(Vec::is_empty)
+    }
+
+    /// Aligned columns for a terminal, without the footnote.
+    pub(crate) fn plain(&self) -> String {
+        let rows = self.groups.iter().flatten();
+        let mut table = comfy_table::Table::new();
+        table
+            .load_style(presets::NOTHING)
+            .set_header(self.columns.iter().map(|column| &column.head))
+            .add_rows(rows.map(|row| row.iter().map(|cell| &cell.text)));
+        for (drawn, column) in table.column_iter_mut().zip(&self.columns) {
+            drawn.set_padding((0, 2));
+            if column.numeric {
+                drawn.set_cell_alignment(CellAlignment::Right);
+            }
+        }
+        table.trim_fmt()
     }
 
     pub(crate) fn markdown(&self) -> String {

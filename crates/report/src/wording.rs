@@ -1,4 +1,4 @@
-//! The words for keys, metrics and titles.
+//! The words for keys and metrics.
 
 use aapn_study::{Axis, Estimate, Metric};
 
@@ -100,29 +100,4 @@ pub(crate) fn quantity(estimate: &Estimate, unit: &str) -> String {
             .trim_end()
             .to_owned(),
     }
-}
-
-pub(crate) fn is_delay(metric: &Metric) -> bool {
-    metric.unit == "ms"
-}
-
-/// The name of a metric's plot: `delay`, `loss`, `p99_delay`. It is safe as a file's name even if
-/// the folder was edited.
-pub(crate) fn file_stem(metric: &Metric) -> String {
-    let name = metric.name.as_str();
-    let bare = ["_ms", "_pct", "_per_frame"]
-        .iter()
-        .find_map(|suffix| name.strip_suffix(suffix))
-        .unwrap_or(name);
-    bare.strip_prefix("mean_")
-        .unwrap_or(bare)
-        .replace(|c: char| !c.is_ascii_alphanumeric(), "_")
-}
-
-/// A title, and the remark in square brackets at its end, which plots keep when they drop the title.
-pub(crate) fn title_and_remark(title: &str) -> (&str, &str) {
-    title
-        .strip_suffix(']')
-        .and_then(|rest| rest.rsplit_once(" ["))
-        .unwrap_or((title, ""))
 }

@@ -21,7 +21,7 @@ pub enum Error {
         source: io::Error,
     },
     /// Another process is writing to the folder.
-    #[error("another aapn is writing to {}: wait for it, or choose another --out", .0.display())]
+    #[error("another aapn is writing to {}: wait for it, or use another folder", .0.display())]
     Locked(PathBuf),
     /// The system would not start the threads that were asked for.
     #[error("cannot start the worker threads: {0}; ask for fewer with --jobs")]

@@ -1,27 +1,29 @@
 //! The result folder on disk: what it may hold, opening it, and writing its tables.
 
 mod difference;
+mod drawn;
 pub(crate) mod files;
 pub(crate) mod journal;
 pub(crate) mod manifest;
 mod merge;
+pub(crate) mod recordings;
+pub(crate) mod results;
 
 use std::fs::{self, File};
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use crate::scenario::WORKLOAD;
-use crate::{Error, Results, recordings};
-use files::{Lock, remove, replace};
+use crate::{Error, Results};
+use files::{Writer, remove, replace};
 use journal::{Journal, Ledger, Line};
 use manifest::Manifest;
+use results::sheets;
 
 pub use merge::merge;
 
 /// The subfolder for external schedulers' standard error.
 pub(crate) const LOGS: &str = "stderr";
 const LOCK: &str = ".lock";
-const PAGE: &str = "report.html";
 const SCENARIO: &str = "scenario.toml";
 const RUNS: &str = "runs.csv";
 const PREVIOUS_RUNS: &str = "runs-previous.csv";
@@ -36,30 +38,28 @@ const TABLES: [&str; 6] = [
 
 /// A result folder that this process alone may write to.
 pub(crate) struct Folder {
-    dir: PathBuf,
     pub(crate) ledger: Ledger,
     pub(crate) notes: Vec<String>,
     journal: Journal,
-    _lock: Lock,
+    writer: Writer,
 }
 
 impl Folder {
     pub(crate) fn open(dir: &Path, manifest: &Manifest, fresh: bool) -> Result<Self, Error> {
         check_ownership(dir)?;
         fs::create_dir_all(dir).map_err(Error::io("create", dir))?;
-        let lock = Lock::take(dir)?;
+        let writer = Writer::lock(dir)?;
         if fresh {
-            clear(dir)?;
+            clear(&writer)?;
         }
         let earlier = earlier(dir, manifest)?;
         let ledger = Ledger::read(dir)?;
         let journal = Journal::open(dir)?;
         let mut folder = Self {
-            dir: dir.to_owned(),
             ledger,
             notes: Vec::new(),
             journal,
-            _lock: lock,
+            writer,
         };
         if let Some(earlier) = &earlier {
             folder.keep_previous_rows(earlier, manifest)?;
@@ -70,8 +70,8 @@ impl Folder {
             .filter(|key| folder.ledger.of(key).next().is_some());
         let stale: Vec<_> = stale.map(|key| Line::Stale { key: key.clone() }).collect();
         if !stale.is_empty() || earlier.as_ref() != Some(manifest) {
-            // Should we be killed, no table or page may be left that speaks for another study.
-            remove(dir, TABLES.iter().chain(&recordings::TABLES).chain(&[PAGE]))?;
+            // Should we be killed, no table, plot or page may be left that speaks for another study.
+            withdraw(&folder.writer)?;
             folder.append(stale)?;
             replace(&dir.join(manifest::FILE), |out| {
                 Ok(serde_json::to_writer(out, manifest)?)
@@ -89,7 +89,7 @@ impl Folder {
         if earlier == manifest && manifest.own.is_empty() {
             return Ok(());
         }
-        let before = Results::new(&self.dir, earlier.clone(), &self.ledger);
+        let before = Results::new(self.dir(), earlier.clone(), &self.ledger);
         let keys: std::collections::HashSet<_> =
             manifest.points.iter().flat_map(|it| &it.keys).collect();
         let stays = |run: &&crate::Run| {
@@ -99,7 +99,7 @@ impl Folder {
                 && run.replication < manifest.replications.most()
         };
         let leaving = before.runs().len() - before.runs().iter().filter(stays).count();
-        let path = self.dir.join(PREVIOUS_RUNS);
+        let path = self.dir().join(PREVIOUS_RUNS);
         // The few rows of a closer look must not displace a whole table.
         if leaving > 0 && (before.missing().is_empty() || !path.exists()) {
             replace(&path, |out| before.runs_table().write_csv(out))?;
@@ -113,7 +113,7 @@ impl Folder {
     }
 
     pub(crate) fn dir(&self) -> &Path {
-        &self.dir
+        self.writer.dir()
     }
 
     pub(crate) fn append(&mut self, lines: Vec<Line>) -> Result<(), Error> {
@@ -121,7 +121,7 @@ impl Folder {
             .iter()
             .any(|line| matches!(line, Line::Run { measured, .. } if measured.recorded.is_on()))
         {
-            remove(&self.dir, recordings::TABLES.iter())?;
+            remove(self.dir(), sheets::TABLES.iter())?;
         }
         self.journal.append(&lines)?;
         lines.into_iter().for_each(|line| self.ledger.apply(line));
@@ -130,26 +130,23 @@ impl Folder {
 
     pub(crate) fn finish(mut self, manifest: Manifest) -> Result<Results, Error> {
         self.journal.sync()?;
-        let results = Results::new(&self.dir, manifest, &self.ledger);
+        let results = Results::new(self.dir(), manifest, &self.ledger);
         let baselines = results.baselines();
         let tables = [
             Some(results.runs_table()),
             Some(results.summary_table()),
             Some(results.comparison_table(&baselines)),
             Some(results.timing_table()),
-            results
-                .axis(WORKLOAD)
-                .is_ok()
-                .then(|| results.ranking_table()),
+            results.has_workloads().then(|| results.ranking_table()),
             (!results.failures().is_empty()).then(|| results.failures_table()),
         ];
         for (name, table) in TABLES.iter().zip(tables) {
             match table {
-                Some(table) => replace(&self.dir.join(name), |out| table.write_csv(out))?,
-                None => remove(&self.dir, [name].iter())?,
+                Some(table) => replace(&self.dir().join(name), |out| table.write_csv(out))?,
+                None => remove(self.dir(), [name].iter())?,
             }
         }
-        recordings::export(&results)?;
+        sheets::export(&results)?;
         Ok(results)
     }
 }
@@ -210,15 +207,17 @@ fn check_ownership(dir: &Path) -> Result<(), Error> {
     }
 }
 
+/// Removes all that is made from the journal.
+fn withdraw(writer: &Writer) -> Result<(), Error> {
+    writer.withdraw_all()?;
+    remove(writer.dir(), TABLES.iter().chain(&sheets::TABLES))
+}
+
 /// Removes what a study wrote, and nothing that the user put beside it.
-fn clear(dir: &Path) -> Result<(), Error> {
-    remove(
-        dir,
-        TABLES
-            .iter()
-            .chain(&recordings::TABLES)
-            .chain(&[PREVIOUS_RUNS]),
-    )?;
+fn clear(writer: &Writer) -> Result<(), Error> {
+    let dir = writer.dir();
+    withdraw(writer)?;
+    remove(dir, [PREVIOUS_RUNS].iter())?;
     for (folder, ending) in [(LOGS, ".log"), (recordings::FOLDER, recordings::ENDING)] {
         let folder = dir.join(folder);
         let names = fs::read_dir(&folder)

@@ -32,27 +32,28 @@ mod external;
 mod folder;
 mod job;
 mod plan;
-mod recordings;
 mod registries;
 mod replications;
-mod results;
 mod scenario;
 mod statistics;
 mod study;
 
-pub use aapn_network::Recording;
+pub use aapn_network::{Better, Recording, Role};
 pub use error::Error;
 pub use external::External;
-pub use folder::manifest::{Axis, Better, Metric, Point, Value};
+#[doc(hidden)]
+pub use folder::files::{Writer, write_whole};
+pub use folder::journal::Timing;
+pub use folder::manifest::{Axis, Metric, Point, Value};
 pub use folder::merge;
+pub use folder::recordings::Record;
+pub use folder::results::{
+    CRITERIA, Cell, Comparison, Criterion, Failure, Missing, Results, Run, Standing, Summary,
+    Table, Verdict,
+};
 pub use job::{Done, Job, Worker};
 pub use plan::Plan;
-pub use recordings::Record;
 pub use registries::Registries;
-pub use results::{
-    CRITERIA, Cell, Comparison, Criterion, Failure, Missing, Results, Run, Standing, Summary,
-    Table, Timing, Verdict,
-};
 pub use scenario::{Scenario, schema};
 pub use statistics::Estimate;
 pub use study::{Options, Preview, Progress, Shard, Study};

@@ -8,12 +8,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use aapn_network::METRICS;
-use aapn_scheduler::Entry;
+use aapn_scheduler::{Entry, Kind};
 
 use crate::folder::manifest::{FORMAT, Manifest};
 use crate::job::{Task, Workload};
 use crate::scenario::{self, Common, Draft, Fault};
-use crate::{Better, Error, Metric, Registries, Scenario, VERSION, Worker};
+use crate::{Error, Metric, Registries, Scenario, VERSION, Worker};
 
 pub(crate) use axes::quantity;
 pub(crate) use limits::memory_limit;
@@ -91,6 +91,10 @@ impl Plan {
             notes.push(format!("{more} more notes like these, about other points"));
         }
         let tasks = || groups.iter().flat_map(|group| group.tasks.values());
+        let yardsticks = draft
+            .members
+            .iter()
+            .filter(|it| it.entry.kind() == Kind::Ideal);
         let manifest = Manifest {
             format: FORMAT,
             version: VERSION.to_owned(),
@@ -105,12 +109,14 @@ impl Plan {
                 .map(|member| member.label.clone())
                 .collect(),
             baselines: draft.baselines.clone(),
+            yardsticks: Some(yardsticks.map(|member| member.label.clone()).collect()),
+            departures: Vec::new(),
             own: tasks()
                 .filter(|task| task.is_own)
                 .map(|task| task.key.clone())
                 .collect(),
             replications,
-            metrics: METRICS.iter().map(describe).collect(),
+            metrics: METRICS.iter().map(Metric::of).collect(),
             axes: axes::finish(&draft, &mut points)?,
             points,
         };
@@ -132,18 +138,5 @@ impl std::fmt::Debug for Plan {
         out.debug_struct("Plan")
             .field("title", &self.manifest.title)
             .finish_non_exhaustive()
-    }
-}
-
-fn describe(metric: &aapn_network::Metric) -> Metric {
-    Metric {
-        name: metric.name.to_owned(),
-        label: metric.label.to_owned(),
-        unit: metric.unit.to_owned(),
-        better: match metric.better {
-            aapn_network::Better::Lower => Better::Lower,
-            aapn_network::Better::Higher => Better::Higher,
-            aapn_network::Better::Neither => Better::Neither,
-        },
     }
 }

@@ -1,4 +1,4 @@
-//! Means with 95% Student-t intervals.
+//! Means, paired differences and ratios, with 95% Student-t intervals.
 
 use std::f64::consts::FRAC_PI_2;
 use std::sync::OnceLock;
@@ -37,6 +37,36 @@ impl Estimate {
             t_975(count - 1) * (variance / count as f64).sqrt()
         });
         (count > 0).then_some(Self { mean, ci95, count })
+    }
+
+    /// The mean of each pair's first value minus its second.
+    #[doc(hidden)]
+    pub fn difference(pairs: impl Iterator<Item = [f64; 2]>) -> Option<Self> {
+        Self::of(pairs.map(|[ours, theirs]| ours - theirs))
+    }
+
+    /// The mean of the first values over that of the second, if that is positive.
+    ///
+    /// Scaling the interval of the difference would leave out the baseline's own noise, which
+    /// dominates when the ratio is large. So this is the delta method.
+    pub(crate) fn ratio(pairs: impl Iterator<Item = [f64; 2]> + Clone) -> Option<Self> {
+        let side = |at: usize| Some(Self::of(pairs.clone().map(|pair| pair[at]))?.mean);
+        let base = side(1).filter(|&base| base > 0.0)?;
+        let mean = side(0)? / base;
+        let residuals = Self::of(pairs.map(|[ours, theirs]| (ours - mean * theirs) / base))?;
+        Some(Self { mean, ..residuals })
+    }
+
+    /// Pearson's correlation of the pairs; `None` if either side is constant.
+    #[doc(hidden)]
+    pub fn correlation(pairs: impl Iterator<Item = [f64; 2]> + Clone) -> Option<f64> {
+        let side = |at: usize| Some(Self::of(pairs.clone().map(|pair| pair[at]))?.mean);
+        let centres = [side(0)?, side(1)?];
+        let deviations = pairs.map(|[a, b]| (a - centres[0], b - centres[1]));
+        let (ab, aa, bb) = deviations.fold((0.0, 0.0, 0.0), |(ab, aa, bb), (a, b)| {
+            (ab + a * b, aa + a * a, bb + b * b)
+        });
+        (aa * bb > 0.0).then(|| ab / (aa * bb).sqrt())
     }
 
     /// Whether the whole interval lies on one side of zero.
@@ -105,4 +135,26 @@ fn expand(freedom: f64) -> f64 {
             .iter()
             .rev()
             .fold(0.0, |sum, term| (sum + term) / freedom))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Estimate;
+
+    #[test]
+    fn a_ratio_is_as_uncertain_as_its_pairs_are_out_of_proportion() {
+        let ratio = |pairs: [[f64; 2]; 3]| Estimate::ratio(pairs.into_iter()).unwrap();
+        let exact = ratio([[40.0, 1.0], [80.0, 2.0], [120.0, 3.0]]);
+        assert_eq!((exact.mean, exact.ci95), (40.0, Some(0.0)));
+        // All the noise is the baseline's: 4.303 × 0.1 / √3 of it, or 25%.
+        let noisy = ratio([[40.0, 0.9], [40.0, 1.0], [40.0, 1.1]]);
+        assert!((noisy.mean - 40.0).abs() < 1e-9 && (noisy.ci95.unwrap() - 9.94).abs() < 0.01);
+    }
+
+    #[test]
+    fn correlation_agrees_with_a_worked_example() {
+        let of =
+            |[a, b, c]: [f64; 3]| Estimate::correlation([[1.0, a], [2.0, b], [3.0, c]].into_iter());
+        assert_eq!([of([10.0, 30.0, 20.0]), of([4.0; 3])], [Some(0.5), None]);
+    }
 }

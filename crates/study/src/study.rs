@@ -7,9 +7,9 @@ mod selection;
 
 use std::path::{Path, PathBuf};
 
-use crate::folder::Folder;
 use crate::folder::journal::Line;
 use crate::folder::manifest::Manifest;
+use crate::folder::{Folder, recordings};
 use crate::{Done, Error, Failure, Job, Plan, Record, Results};
 use agenda::Agenda;
 
@@ -34,6 +34,9 @@ pub struct Options {
     /// Result folders just written by the same program and user code. Their runs are copied where
     /// they are the very runs wanted here.
     pub reuse: Vec<PathBuf>,
+    /// Where the study departs from the paper whose figure it repeats, for its page.
+    #[doc(hidden)]
+    pub departures: Vec<String>,
 }
 
 /// A study under way. It holds its folder's lock until it is finished or dropped.
@@ -57,6 +60,7 @@ impl Plan {
         let earlier = is_closer_look.then(|| Manifest::read(dir).ok()).flatten();
         let earlier = earlier.filter(|earlier| earlier.scenario == manifest.scenario);
         manifest.command = earlier.map_or_else(|| options.command.clone(), |it| it.command);
+        manifest.departures.clone_from(&options.departures);
         let mut study = Study {
             agenda,
             folder: Folder::open(dir, &manifest, options.fresh)?,
@@ -87,7 +91,7 @@ impl Study {
             match ending {
                 Ok(finished) => {
                     if let Some(recording) = &finished.recording {
-                        crate::recordings::save(self.folder.dir(), &key, replication, recording)?;
+                        recordings::save(self.folder.dir(), &key, replication, recording)?;
                     }
                     lines.push(Line::Run {
                         key,

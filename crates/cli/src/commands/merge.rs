@@ -7,7 +7,7 @@ use aapn_study::Results;
 
 use super::Context;
 use crate::error::Error;
-use crate::{console, session, tables};
+use crate::{console, session};
 
 /// The most missing runs that the message names.
 const NAMED: usize = 20;
@@ -32,7 +32,7 @@ pub(crate) fn run(arguments: Arguments, _: &Context) -> Result<(), Error> {
     ));
     check_complete(&results)?;
     session::check_failures(&results)?;
-    console::print(tables::table(&results))
+    console::print(aapn_report::terminal(&results))
 }
 
 fn check_complete(results: &Results) -> Result<(), Error> {

@@ -155,8 +155,9 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
 
     let mut folders = Vec::new();
     for (part, plan) in &plans {
-        let record = Record::new(part.folder == "fig7", false);
-        folders.push((*part, session.run(plan, &out.join(part.folder), record)?));
+        let mut options = session.options(Record::new(part.folder == "fig7", false));
+        options.departures = part.departures();
+        folders.push((*part, session.run(plan, &out.join(part.folder), &options)?));
     }
     let mut options = aapn_report::Options::default();
     options.threads = session.threads().and_then(NonZeroUsize::new);

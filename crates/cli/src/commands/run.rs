@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use aapn_study::{Options, Plan, Record, Scenario, Shard};
 
 use super::Context;
+use crate::console;
 use crate::error::Error;
 use crate::session::{self, Flags, Session};
-use crate::{console, tables};
 
 /// The page has them all.
 const FINDINGS: usize = 4;
@@ -63,7 +63,7 @@ pub(super) fn study(session: &Session, scenario: Scenario, part: &Part) -> Resul
     if part.dry_run {
         return preview(session, &plan, &dir, &options);
     }
-    let results = session.run_with(&plan, &dir, &options)?;
+    let results = session.run(&plan, &dir, &options)?;
     if let Some(shard) = part.shard.filter(|_| !results.missing().is_empty()) {
         session.say(format_args!(
             "shard {shard} is in {}; `aapn merge` joins the shards",
@@ -77,7 +77,7 @@ pub(super) fn study(session: &Session, scenario: Scenario, part: &Part) -> Resul
     let mut printed = Ok(());
     if !results.runs().is_empty() {
         printed = console::print(
-            [tables::table(&results), findings.join("\n")]
+            [aapn_report::terminal(&results), findings.join("\n")]
                 .join("\n\n")
                 .trim_end(),
         );
@@ -101,7 +101,7 @@ fn preview(session: &Session, plan: &Plan, dir: &Path, options: &Options) -> Res
         preview.runs,
         preview.to_simulate,
         preview.packets / 1e6,
-        tables::duration(preview.duration),
+        session::duration(preview.duration),
         if preview.may_grow {
             "; run.precision may add more"
         } else {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use aapn_study::Progress;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::{console, tables};
+use crate::console;
 
 const STEPS: u64 = 10_000;
 const LINE_INTERVAL: Duration = Duration::from_secs(15);
@@ -91,13 +91,22 @@ impl Meter {
             1 => format!(
                 "{}: simulated 1 run in {}",
                 self.name,
-                tables::duration(self.start.elapsed())
+                duration(self.start.elapsed())
             ),
             runs => format!(
                 "{}: simulated {runs} runs in {}",
                 self.name,
-                tables::duration(self.start.elapsed())
+                duration(self.start.elapsed())
             ),
         }
+    }
+}
+
+pub(crate) fn duration(time: Duration) -> String {
+    match time.as_secs_f64() {
+        seconds @ ..9.95 => format!("{seconds:.1} s"),
+        seconds @ ..120.0 => format!("{seconds:.0} s"),
+        seconds @ ..7200.0 => format!("{:.0} min", seconds / 60.0),
+        seconds => format!("{:.1} h", seconds / 3600.0),
     }
 }

@@ -1,14 +1,13 @@
 //! A result folder's report.html.
 
 use aapn_chart::Figure;
-use aapn_study::Criterion;
 
 use crate::finding::Finding;
 use crate::html::Page;
 use crate::plots::Plotter;
 use crate::recorded::{VIEWS, Views};
 use crate::sweep::Sweep;
-use crate::{paper, ranking, summaries, wording};
+use crate::{ranking, summaries, wording};
 
 /// A longer table is for a program to read, and the CSV files have it.
 const MOST_ROWS: usize = 400;
@@ -57,10 +56,9 @@ pub(super) fn page(
         }
         add_tables(&mut page, sweep);
     }
-    let departures = paper::departures_of(results.title());
-    if !departures.is_empty() {
+    if !results.departures().is_empty() {
         page.section("Where we depart from the paper");
-        page.list(departures);
+        page.list(results.departures());
     }
     page.section("Repeat it");
     page.code(results.command());
@@ -186,7 +184,7 @@ fn add_tables(page: &mut Page, sweep: &Sweep) {
         .filter_map(|name| sweep.results.metric(name).ok());
     metrics.extend(usual.filter(|&metric| metric != sweep.lead));
     page.heading("Summary");
-    page.table(&summaries::summary(sweep, &points, &metrics));
+    page.table(&summaries::summary(sweep, &points, &metrics, None));
     let comparison = summaries::comparison(sweep, &points);
     if !comparison.is_empty() {
         page.heading("Against the baseline");
@@ -194,7 +192,7 @@ fn add_tables(page: &mut Page, sweep: &Sweep) {
     }
     let every: Vec<usize> = (0..sweep.results.metrics().len()).collect();
     page.folded("Every metric", |page| {
-        page.table(&summaries::summary(sweep, &points, &every))
+        page.table(&summaries::summary(sweep, &points, &every, None))
     });
 }
 
@@ -204,19 +202,15 @@ fn add_ranking(page: &mut Page, sweep: &Sweep) {
     let standings = sweep.results.ranking();
     for point in sweep.ordered_points().into_iter().take(MOST_WORKLOADS) {
         page.heading(&wording::capitalised(&sweep.describe(point)));
-        let settings = sweep.results.describe(point);
+        let values = &sweep.results.points()[point].values;
+        let settings = sweep.results.axes().iter().zip(values);
         let settings = settings
-            .split(", ")
-            .filter(|it| !it.starts_with("workload=") && !it.ends_with("=default"));
+            .filter(|(axis, value)| !axis.names_workloads() && value.text != "default")
+            .map(|(axis, value)| format!("{}={}", axis.key, value.text));
         page.styled("small", &settings.collect::<Vec<_>>().join(", "));
-        let is_of_packets =
-            |criterion: &Criterion| criterion.unit == "ms" || criterion.name == wording::LOSS;
-        page.table(&ranking::workload(sweep, &standings, point, is_of_packets));
-        page.folded("The other criteria", |page| {
-            page.table(&ranking::workload(sweep, &standings, point, |it| {
-                !is_of_packets(it)
-            }))
-        });
+        let [packets, others] = ranking::workload(sweep, &standings, point);
+        page.table(&packets);
+        page.folded("The other criteria", |page| page.table(&others));
     }
 }
 

@@ -1,7 +1,6 @@
 //! Where each figure's runs depart from the paper, or settle what it leaves open.
 
-use super::{PARTS, TRACE_TITLE};
-use crate::wording;
+use super::Part;
 
 const ROUNDING: &str = "Allocations are rounded so that every cell and every line sum goes to its floor or its ceiling. \
     The paper takes the floor, which would idle about 7.5% of the slots against the 0.02% that it reports.";
@@ -41,17 +40,12 @@ pub(super) fn departures(figure: &str) -> Vec<&'static str> {
     [own, &[ROUNDING, FULL_LINES]].concat()
 }
 
-/// The departures of the figure that a study of this title shows; none for any other study.
-pub(crate) fn departures_of(title: &str) -> Vec<&'static str> {
-    let title = wording::title_and_remark(title).0;
-    let Some(part) = PARTS
-        .iter()
-        .find(|part| part.title == title || (part.folder == "fig7" && title == TRACE_TITLE))
-    else {
-        return Vec::new();
-    };
-    departures(part.figure)
-        .into_iter()
-        .filter(|&text| text != START || part.folder != "fig5-cold")
-        .collect()
+impl Part {
+    /// The departures that hold for this folder, to be kept with its study.
+    #[doc(hidden)]
+    pub fn departures(&self) -> Vec<String> {
+        let all = departures(self.figure).into_iter();
+        let holds = |&text: &&str| text != START || self.folder != "fig5-cold";
+        all.filter(holds).map(String::from).collect()
+    }
 }

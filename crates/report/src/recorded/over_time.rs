@@ -120,7 +120,7 @@ impl Views<'_> {
             ),
         ];
         // A panel may be cut out alone, so each carries the title's remark.
-        let stamp = wording::title_and_remark(self.title).1;
+        let stamp = self.results.title_and_remark().1;
         let panel = |(label, curves): (&str, Vec<Curve>)| {
             let y = spanning(label, curves.iter())
                 .padded(0.0, if stamp.is_empty() { 0.0 } else { HEADROOM });

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use aapn_study::Results;
 
 use super::{Key, Sweep, distinct};
-use crate::{Error, wording};
+use crate::Error;
 
 const MOST_LISTED: usize = 30;
 const SCHEDULER: &str = "scheduler";
@@ -59,7 +59,7 @@ pub(super) fn find_metric(results: &Results, name: &str) -> Result<usize, Error>
     let by_plot = results
         .metrics()
         .iter()
-        .position(|metric| wording::file_stem(metric).eq_ignore_ascii_case(name));
+        .position(|metric| metric.file_stem().eq_ignore_ascii_case(name));
     Ok(results.metric(name).or_else(|error| by_plot.ok_or(error))?)
 }
 

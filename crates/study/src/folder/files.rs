@@ -80,11 +80,38 @@ pub(crate) fn copy(from: &Path, to: &Path) -> Result<(), Error> {
     replace(to, |out| io::copy(&mut source, out).map(drop))
 }
 
-/// The system's lock on a file, which ends with the process however that ends.
-pub(super) struct Lock(File);
+/// Replaces a file in one step, so that a kill or a full disk leaves the old one whole. A file that
+/// would not change is left alone.
+pub fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let same_size = fs::metadata(path).is_ok_and(|file| file.len() == bytes.len() as u64);
+    if same_size && fs::read(path).is_ok_and(|old| old == bytes) {
+        return Ok(());
+    }
+    let mut file = Replacement::new(path)?;
+    file.write_all(bytes)?;
+    file.commit()
+}
 
-impl Lock {
-    pub(super) fn take(dir: &Path) -> Result<Self, Error> {
+/// The sole right to write to a folder: the system's lock, which ends with the process however
+/// that ends.
+pub struct Writer {
+    dir: PathBuf,
+    lock: File,
+}
+
+impl Writer {
+    /// The folder.
+    pub fn dir(&self) -> &Path {
+        &self.dir
+    }
+
+    /// Writes a file of the folder as [`write_whole`] does.
+    pub fn put(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
+        write_whole(&self.dir.join(name), bytes)
+    }
+
+    /// Takes the lock of a folder that exists, or fails at once.
+    pub fn lock(dir: &Path) -> Result<Self, Error> {
         let path = dir.join(super::LOCK);
         let file = File::options()
             .append(true)
@@ -97,14 +124,17 @@ impl Lock {
             Err(TryLockError::Error(error)) if error.kind() != io::ErrorKind::Unsupported => {
                 Err(Error::io("lock", &path)(error))
             }
-            _ => Ok(Self(file)),
+            _ => Ok(Self {
+                dir: dir.to_owned(),
+                lock: file,
+            }),
         }
     }
 }
 
-impl Drop for Lock {
+impl Drop for Writer {
     fn drop(&mut self) {
         // Closing is not enough while a child that another thread is starting shares the file.
-        let _ = self.0.unlock();
+        let _ = self.lock.unlock();
     }
 }

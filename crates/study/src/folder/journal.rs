@@ -8,10 +8,21 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
+use super::recordings;
 use crate::replications::Known;
-use crate::{Error, Record, Timing, recordings};
+use crate::{Error, Record};
 
 pub(crate) const FILE: &str = "journal.jsonl";
+
+/// What a run cost on the machine that did it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Timing {
+    /// Seconds spent on the run.
+    pub run_s: f64,
+    /// Microseconds in the scheduler, per frame; `None` for `ideal`.
+    pub scheduler_us_per_frame: Option<f64>,
+}
 
 /// What a finished run left.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -5,10 +5,12 @@ use std::io::Read;
 use std::path::Path;
 use std::{fs, io};
 
+use aapn_network::{Better, METRICS, Role};
 use serde::{Deserialize, Serialize};
 
 use crate::replications::Replications;
-use crate::{Error, Failure, digest};
+use crate::scenario::WORKLOAD;
+use crate::{Error, digest};
 
 pub(crate) const FILE: &str = "study.json";
 /// Raised when an older program would misread the folder. Every earlier format stays readable.
@@ -24,6 +26,13 @@ pub struct Axis {
     pub unit: Option<String>,
     /// Which side of the grid this is, from 0. Keys that move together share one.
     pub dimension: usize,
+}
+
+impl Axis {
+    /// Whether its values are the names of workloads, each standing for all that moves with it.
+    pub fn names_workloads(&self) -> bool {
+        self.key == WORKLOAD
+    }
 }
 
 /// What a swept key is at one point.
@@ -48,18 +57,6 @@ pub struct Point {
     pub(crate) keys: Vec<String>,
 }
 
-/// Which way a metric is good.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Better {
-    /// As for a delay.
-    Lower,
-    /// As for throughput.
-    Higher,
-    /// As for a count of offered packets.
-    Neither,
-}
-
 /// A measured column of runs.csv.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -72,6 +69,36 @@ pub struct Metric {
     pub unit: String,
     /// Which way it is good.
     pub better: Better,
+}
+
+impl Metric {
+    pub(crate) fn of(declared: &aapn_network::Metric) -> Self {
+        Self {
+            name: declared.name.to_owned(),
+            label: declared.label.to_owned(),
+            unit: declared.unit.to_owned(),
+            better: declared.better,
+        }
+    }
+
+    /// What it says of a run. A folder does not store this: it goes with the column's name.
+    pub fn role(&self) -> Role {
+        let declared = METRICS.iter().find(|it| it.name == self.name);
+        declared.map_or(Role::Other, |it| it.role)
+    }
+
+    /// The name of its plot: `delay`, `loss`, `p99_delay`. It is safe as a file's name even if the
+    /// folder was edited.
+    #[doc(hidden)]
+    pub fn file_stem(&self) -> String {
+        let bare = ["_ms", "_pct", "_per_frame"]
+            .iter()
+            .find_map(|suffix| self.name.strip_suffix(suffix))
+            .unwrap_or(&self.name);
+        bare.strip_prefix("mean_")
+            .unwrap_or(bare)
+            .replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -88,6 +115,10 @@ pub(crate) struct Manifest {
     pub(crate) own: BTreeSet<String>,
     pub(crate) schedulers: Vec<String>,
     pub(crate) baselines: Vec<String>,
+    /// The labels of those that no crossbar can carry out. Version 0.1.0 did not store them.
+    pub(crate) yardsticks: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) departures: Vec<String>,
     pub(crate) replications: Replications,
     pub(crate) metrics: Vec<Metric>,
     pub(crate) axes: Vec<Axis>,
@@ -169,16 +200,6 @@ impl Manifest {
             "{point}scheduler={}, replication={replication}",
             self.schedulers[scheduler]
         )
-    }
-
-    pub(crate) fn explain(&self, failure: &Failure) -> String {
-        let Failure {
-            point,
-            scheduler,
-            replication,
-            message,
-        } = failure;
-        format!("{}: {message}", self.name(*point, *scheduler, *replication))
     }
 }
 

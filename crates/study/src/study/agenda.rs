@@ -10,7 +10,7 @@ use crate::folder::journal::Ledger;
 use crate::job::Task;
 use crate::plan::{Group, memory_limit};
 use crate::replications::Known;
-use crate::{Error, Job, Plan, Record, folder, recordings};
+use crate::{Error, Job, Plan, Record, folder};
 
 /// The most schedulers over one stream of traffic. More would save little, and lose more to a crash.
 const MAX_TASKS: usize = 16;
@@ -80,7 +80,7 @@ impl Agenda {
             bytes +=
                 growth * wanted.len() as f64 * group.workload.size.recording(self.record) as f64;
         }
-        recordings::check_size(runs, bytes)
+        folder::recordings::check_size(runs, bytes)
     }
 
     pub(super) fn knows(&self, key: &str) -> bool {

@@ -155,9 +155,10 @@ impl Round<'_> {
             self.tally.done.fetch_add(done.runs.len(), Relaxed);
             let mut study = self.study.lock().unwrap_or_else(PoisonError::into_inner);
             match study.store(done) {
-                Ok(failures) => failures
-                    .iter()
-                    .for_each(|it| self.tell(Some(&study.manifest.explain(it)))),
+                Ok(failures) => failures.iter().for_each(|it| {
+                    let run = study.manifest.name(it.point, it.scheduler, it.replication);
+                    self.tell(Some(&format!("{run}: {}", it.message)));
+                }),
                 Err(error) => drop(self.error.set(error)),
             }
             drop(study);

@@ -1,7 +1,5 @@
 //! The claims made of Figures 8 to 10, and section 7's on prediction errors.
 
-use aapn_study::Estimate;
-
 use super::readings::{
     Reading, at_90, each, is_shown_above_zero, range, readings, span, those, with_interval,
 };
@@ -178,18 +176,8 @@ fn robustness(folders: &Folders) -> Measurement {
     let (guessing, knowing) = (with("moving-average")?, with("oracle")?);
     // The predictor does not change the packets, so replications pair up across the two.
     let penalty = |at: &Reading, metric: &str| {
-        let known = knowing
-            .iter()
-            .find(|twin| twin.load == at.load)?
-            .gaps("mra", "fma2", metric)?;
-        let extra = |(replication, gap): (u32, f64)| {
-            Some(gap - known.iter().find(|(nth, _)| *nth == replication)?.1)
-        };
-        Estimate::of(
-            at.gaps("mra", "fma2", metric)?
-                .into_iter()
-                .filter_map(extra),
-        )
+        let twin = knowing.iter().find(|twin| twin.load == at.load)?;
+        at.extra_gap(twin, ["mra", "fma2"], metric)
     };
     let top = at_90(&guessing)?;
     let (delay, loss) = (penalty(&top, DELAY)?, penalty(&top, LOSS)?);

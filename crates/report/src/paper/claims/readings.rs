@@ -2,8 +2,8 @@
 
 use aapn_study::{Estimate, Results};
 
+use crate::number;
 use crate::paper::Folders;
-use crate::{number, pairing};
 
 /// One point of a study.
 #[derive(Clone, Copy)]
@@ -59,32 +59,32 @@ impl Reading<'_> {
         Some(self.estimate(label, metric)?.mean)
     }
 
-    /// `label` minus `other`, in each replication that both have.
-    pub(super) fn gaps(&self, label: &str, other: &str, metric: &str) -> Option<Vec<(u32, f64)>> {
-        let schedulers = [
-            self.results.scheduler(label).ok()?,
-            self.results.scheduler(other).ok()?,
-        ];
-        let pairs = pairing::paired(
-            self.results,
-            self.point,
-            schedulers,
-            self.results.metric(metric).ok()?,
-        );
-        Some(
-            pairs
-                .map(|(replication, ours, theirs)| (replication, ours - theirs))
-                .collect(),
-        )
+    fn schedulers(&self, labels: [&str; 2]) -> Option<[usize; 2]> {
+        let [ours, theirs] = labels.map(|label| self.results.scheduler(label).ok());
+        Some([ours?, theirs?])
     }
 
     /// `label` minus `other`, paired.
     pub(super) fn gap(&self, label: &str, other: &str, metric: &str) -> Option<Estimate> {
-        Estimate::of(
-            self.gaps(label, other, metric)?
-                .into_iter()
-                .map(|(_, gap)| gap),
+        let [ours, theirs] = self.schedulers([label, other])?;
+        let metric = self.results.metric(metric).ok()?;
+        Some(
+            self.results
+                .compare(self.point, ours, theirs, metric)?
+                .difference,
         )
+    }
+
+    /// The gap here minus the gap at `twin`, a point of the same study with the same packets.
+    pub(super) fn extra_gap(
+        &self,
+        twin: &Self,
+        labels: [&str; 2],
+        metric: &str,
+    ) -> Option<Estimate> {
+        let (points, metric) = ([self.point, twin.point], self.results.metric(metric).ok()?);
+        self.results
+            .interaction(points, self.schedulers(labels)?, metric)
     }
 
     /// How many times the smallest of these schedulers' means the largest is.

@@ -5,8 +5,7 @@ use aapn_study::{Estimate, Results, Run};
 use super::readings::{is_shown_above_zero, with_interval};
 use super::{CLOSE, Claim, Folders, Measurement, ROUGHLY_ALIKE, Verdict};
 use crate::number::brief;
-use crate::paper::TRACE_TITLE;
-use crate::{recorded, wording};
+use crate::recorded;
 
 const VERY_SIMILAR: f64 = 0.95;
 const SIMILAR: f64 = 0.8;
@@ -64,7 +63,7 @@ fn queues(results: &Results) -> Option<Vec<[Queue; 2]>> {
 }
 
 fn is_stand_in(results: &Results) -> bool {
-    wording::title_and_remark(results.title()).0 != TRACE_TITLE
+    results.setting("traffic.model") != Some("trace")
 }
 
 fn qualified(results: &Results, measured: String, verdict: Verdict) -> Measurement {
@@ -87,15 +86,7 @@ fn over_time(queue: &Queue) -> Option<f64> {
 }
 
 fn correlation([a, b]: &[Queue; 2]) -> Option<f64> {
-    let centres = (over_time(a)?, over_time(b)?);
-    let deviations = a
-        .iter()
-        .zip(b)
-        .map(|(a, b)| (a.1 - centres.0, b.1 - centres.1));
-    let (ab, aa, bb) = deviations.fold((0.0, 0.0, 0.0), |(ab, aa, bb), (a, b)| {
-        (ab + a * b, aa + a * a, bb + b * b)
-    });
-    (aa * bb > 0.0).then(|| ab / (aa * bb).sqrt())
+    Estimate::correlation(a.iter().zip(b).map(|(a, b)| [a.1, b.1]))
 }
 
 fn growth(folders: &Folders) -> Measurement {
@@ -147,10 +138,10 @@ fn likeness(folders: &Folders) -> Measurement {
 
 fn fewer_queued(folders: &Folders) -> Measurement {
     let results = folders.get("fig7")?;
-    let gap = Estimate::of(
+    let gap = Estimate::difference(
         queues(results)?
             .iter()
-            .filter_map(|[fma, mcs]| Some(over_time(mcs)? - over_time(fma)?)),
+            .filter_map(|[fma, mcs]| Some([over_time(mcs)?, over_time(fma)?])),
     )?;
     let measured = format!(
         "mcs's queue minus fma2's averages {} packets",
@@ -161,22 +152,4 @@ fn fewer_queued(folders: &Folders) -> Measurement {
         measured,
         Verdict::of(is_shown_above_zero(&gap), gap.mean > 0.0),
     )
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn correlation_agrees_with_a_worked_example() {
-        let queue = |packets: [f64; 3]| packets.map(|packets| (0.0, packets)).to_vec();
-        assert_eq!(
-            correlation(&[queue([1.0, 2.0, 3.0]), queue([10.0, 30.0, 20.0])]),
-            Some(0.5)
-        );
-        assert_eq!(
-            correlation(&[queue([1.0, 2.0, 3.0]), queue([4.0, 4.0, 4.0])]),
-            None
-        );
-    }
 }

@@ -1,8 +1,8 @@
 //! Ranking schedulers, workload by workload, by their paired differences.
 
-use super::comparison::{self, LARGE_SHORTFALL, is_delay, paired};
+use super::comparison::{self, LARGE_SHORTFALL, paired};
 use super::{Cell, Results, Run, Table, Verdict};
-use crate::{Better, Estimate};
+use crate::{Better, Estimate, Role};
 
 /// The one criterion that comes from timing.csv.
 const COMPUTING: &str = "scheduler_us_per_frame";
@@ -118,6 +118,7 @@ impl Results {
             Some(self.metric(name).ok()?)
         };
         let better = metric.map_or(Better::Lower, |at| self.metrics()[at].better);
+        let is_delay = metric.is_some_and(|at| self.metrics()[at].role() == Role::Delay);
         let value =
             |run: &Run| metric.map_or(run.timing.scheduler_us_per_frame, |at| run.metrics[at]);
         let ours = self.runs_of(point, scheduler);
@@ -136,8 +137,7 @@ impl Results {
                 self.surplus(ours, theirs)
                     .is_some_and(|(it, base)| -it.mean > LARGE_SHORTFALL * base)
             };
-            beaten +=
-                usize::from(verdict == Some(Verdict::Worse) || (is_delay(name) && falls_short()));
+            beaten += usize::from(verdict == Some(Verdict::Worse) || (is_delay && falls_short()));
             delivers_less |= verdict == Some(Verdict::DeliversLess);
         }
         let baseline = self
@@ -158,13 +158,13 @@ impl Results {
         })
     }
 
-    /// Whether the scheduler is `ideal`, under whatever label, which no crossbar can carry out.
+    /// Whether the scheduler is one that no crossbar can carry out, as `ideal` is.
     pub fn is_yardstick(&self, scheduler: usize) -> bool {
-        let name = self
-            .manifest
-            .fixed
-            .get(&format!("schedulers.{}.name", self.schedulers()[scheduler]));
-        name.is_some_and(|name| name.as_deref() == Some("ideal"))
+        let label = &self.schedulers()[scheduler];
+        match &self.manifest.yardsticks {
+            Some(labels) => labels.contains(label),
+            None => self.setting(&format!("schedulers.{label}.name")) == Some("ideal"),
+        }
     }
 
     /// ranking.csv.

@@ -2,30 +2,18 @@
 
 mod comparison;
 mod ranking;
+pub(super) mod sheets;
 mod table;
 
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
 use crate::folder::journal::{Ledger, Line, Measured};
 use crate::folder::manifest::Manifest;
-use crate::{Axis, Error, Estimate, Metric, Point, Record};
+use crate::{Axis, Error, Estimate, Metric, Point, Record, Role, Timing};
 
 pub use comparison::{Comparison, Verdict};
 pub use ranking::{CRITERIA, Criterion, Standing};
-pub(crate) use table::field;
 pub use table::{Cell, Table};
-
-/// What a run cost on the machine that did it.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Timing {
-    /// Seconds spent on the run.
-    pub run_s: f64,
-    /// Microseconds in the scheduler, per frame; `None` for `ideal`.
-    pub scheduler_us_per_frame: Option<f64>,
-}
 
 /// A row of runs.csv. `point` and `scheduler` index [`Results::points`] and
 /// [`Results::schedulers`], here and in the other rows.
@@ -186,7 +174,7 @@ impl Results {
         let metrics: Vec<_> = (0..self.metrics().len())
             .map(|metric| Estimate::of(runs.iter().filter_map(|run| run.metrics[metric])))
             .collect();
-        let saturated = self.metric("saturated").ok().and_then(|at| metrics[at]);
+        let saturated = self.metric_for(Role::Saturation).and_then(|at| metrics[at]);
         Summary {
             point: runs[0].point,
             scheduler: runs[0].scheduler,
@@ -204,6 +192,37 @@ impl Results {
     /// The scenario's title.
     pub fn title(&self) -> &str {
         &self.manifest.title
+    }
+
+    /// The title without the remark in square brackets that may end it, and that remark.
+    pub fn title_and_remark(&self) -> (&str, &str) {
+        let parts = self.title().strip_suffix(']');
+        let parts = parts.and_then(|rest| rest.rsplit_once(" ["));
+        parts.unwrap_or((self.title(), ""))
+    }
+
+    /// See [`Options::departures`](crate::Options::departures).
+    #[doc(hidden)]
+    pub fn departures(&self) -> &[String] {
+        &self.manifest.departures
+    }
+
+    /// A setting by its dotted key, if it is the same at every point.
+    #[doc(hidden)]
+    pub fn setting(&self, key: &str) -> Option<&str> {
+        self.manifest.fixed.get(key)?.as_deref()
+    }
+
+    /// Whether a scheduler's runs depend on code of the user's.
+    #[doc(hidden)]
+    pub fn is_own(&self, scheduler: usize) -> bool {
+        let is_own = |point: &Point| self.manifest.own.contains(&point.keys[scheduler]);
+        self.points().first().is_some_and(is_own)
+    }
+
+    /// Whether the points are named workloads, on which the schedulers are ranked.
+    pub fn has_workloads(&self) -> bool {
+        self.axes().iter().any(Axis::names_workloads)
     }
 
     /// The scenario as TOML, with every default filled in.
@@ -279,6 +298,11 @@ impl Results {
             name,
             self.metrics().iter().map(|metric| metric.name.as_str()),
         )
+    }
+
+    /// The index of the first metric that has this role, which is the one that speaks for it.
+    pub fn metric_for(&self, role: Role) -> Option<usize> {
+        self.metrics().iter().position(|it| it.role() == role)
     }
 
     /// The index of a swept key. The error lists those there are.
@@ -362,7 +386,7 @@ impl Results {
     pub(crate) fn line(&self, run: &Run, to: &Path) -> Result<Line, Error> {
         let (key, replication) = (self.key(run).clone(), run.replication);
         if run.recorded.is_on() {
-            let path = |dir| crate::recordings::path(dir, &key, replication);
+            let path = |dir| super::recordings::path(dir, &key, replication);
             crate::folder::files::copy(&path(&self.dir), &path(to))?;
         }
         let measured = Measured {

@@ -1,22 +1,18 @@
-//! What `--record` keeps: a compressed file per run, and tables over all of them.
+//! The tables over all of a folder's recordings.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Read};
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
-use aapn_network::Recording;
-use flate2::Compression;
 use flate2::read::GzDecoder;
-use flate2::write::GzEncoder;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use crate::folder::files::{Replacement, replace};
-use crate::results::field;
-use crate::{Error, Results, Run};
+use super::table::field;
+use super::{Results, Run};
+use crate::folder::files::Replacement;
+use crate::folder::recordings::path;
+use crate::{Error, Record, Recording};
 
-pub(crate) const FOLDER: &str = "recordings";
-pub(crate) const ENDING: &str = ".json.gz";
 pub(crate) const TABLES: [&str; 5] = [
     "frames.csv",
     "pairs.csv",
@@ -24,103 +20,6 @@ pub(crate) const TABLES: [&str; 5] = [
     "frame_pairs.csv",
     "schedules.csv",
 ];
-/// The most that one invocation may record, as text.
-const MAX_BYTES: f64 = 2e9;
-
-/// What to keep of a run besides its row. With both, each frame is also kept pair by pair, with
-/// its schedule. It parses from `frames`, `pairs` or `frames,pairs`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Record {
-    /// A row for each frame.
-    pub frames: bool,
-    /// A row for each source and destination, and the distribution of the delays.
-    pub pairs: bool,
-}
-
-impl Record {
-    /// Records frames, pairs, both or neither.
-    pub const fn new(frames: bool, pairs: bool) -> Self {
-        Self { frames, pairs }
-    }
-
-    /// What either records.
-    pub fn with(self, other: Self) -> Self {
-        Self::new(self.frames || other.frames, self.pairs || other.pairs)
-    }
-
-    /// Whether anything is recorded.
-    pub fn is_on(self) -> bool {
-        self.frames || self.pairs
-    }
-
-    pub(crate) fn is_off(&self) -> bool {
-        !self.is_on()
-    }
-
-    pub(crate) fn covers(self, other: Self) -> bool {
-        self.with(other) == self
-    }
-
-    pub(crate) fn for_network(self) -> aapn_network::Record {
-        aapn_network::Record::new(self.frames, self.pairs)
-    }
-}
-
-impl FromStr for Record {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        text.split(',').try_fold(Self::default(), |record, word| {
-            match word.trim().to_lowercase().as_str() {
-                "frames" => Ok(Self {
-                    frames: true,
-                    ..record
-                }),
-                "pairs" => Ok(Self {
-                    pairs: true,
-                    ..record
-                }),
-                word => {
-                    let advice = crate::scenario::advice(word, &["frames", "pairs"]);
-                    Err(Error::Input(format!("cannot record `{word}`; {advice}")))
-                }
-            }
-        })
-    }
-}
-
-pub(crate) fn check_size(runs: f64, bytes: f64) -> Result<(), Error> {
-    if bytes <= MAX_BYTES {
-        return Ok(());
-    }
-    Err(Error::Input(format!(
-        "recording these {runs:.0} runs would take up to {:.1} GB, and the limit is {} GB; pick runs with \
-         --only, shorten run.duration, or record frames or pairs alone",
-        bytes / 1e9,
-        MAX_BYTES / 1e9
-    )))
-}
-
-pub(crate) fn path(dir: &Path, key: &str, replication: u32) -> PathBuf {
-    dir.join(FOLDER)
-        .join(format!("{key}-{replication}{ENDING}"))
-}
-
-pub(crate) fn save(
-    dir: &Path,
-    key: &str,
-    replication: u32,
-    recording: &Recording,
-) -> Result<(), Error> {
-    let folder = dir.join(FOLDER);
-    fs::create_dir_all(&folder).map_err(Error::io("create", &folder))?;
-    replace(&path(dir, key, replication), |out| {
-        let mut text = BufWriter::with_capacity(1 << 16, GzEncoder::new(out, Compression::fast()));
-        serde_json::to_writer(&mut text, recording)?;
-        text.into_inner()?.finish().map(drop)
-    })
-}
 
 impl Results {
     /// Reads what was recorded of a run, if anything was.

@@ -1,7 +1,7 @@
 //! Paired differences between schedulers, and the rule for who wins.
 
 use super::{Results, Run};
-use crate::{Better, Estimate};
+use crate::{Better, Estimate, Role};
 
 /// A shortfall of this share of the baseline's packets bars a win on delay even where it is too
 /// noisy to be significant: heavy tails must not hide a large one.
@@ -95,10 +95,10 @@ impl Results {
         let percent = |value: f64| (base != 0.0).then(|| 100.0 * value / base.abs());
         let about = &self.metrics()[metric];
         let verdict = match verdict(&difference, about.better) {
-            Verdict::Better if is_delay(&about.name) && self.delivers_less(ours, theirs) => {
+            Verdict::Better if about.role() == Role::Delay && self.delivers_less(ours, theirs) => {
                 Verdict::DeliversLess
             }
-            Verdict::Worse if is_delay(&about.name) && self.delivers_less(theirs, ours) => {
+            Verdict::Worse if about.role() == Role::Delay && self.delivers_less(theirs, ours) => {
                 Verdict::BaselineDeliversLess
             }
             verdict => verdict,
@@ -115,6 +115,34 @@ impl Results {
         })
     }
 
+    /// The first scheduler's mean over the second's, with its paired interval.
+    #[doc(hidden)]
+    pub fn ratio(&self, point: usize, schedulers: [usize; 2], metric: usize) -> Option<Estimate> {
+        let pairs = self.pairs(point, schedulers, metric);
+        Estimate::ratio(pairs.iter().map(|it| it.1))
+    }
+
+    /// By how much the first scheduler's lead over the second is larger at the first point than at
+    /// the second. The two points must have the same packets.
+    #[doc(hidden)]
+    pub fn interaction(
+        &self,
+        points: [usize; 2],
+        schedulers: [usize; 2],
+        metric: usize,
+    ) -> Option<Estimate> {
+        let [here, there] = points.map(|point| self.pairs(point, schedulers, metric));
+        Estimate::difference(here.iter().filter_map(|(nth, [a, b])| {
+            let (_, [c, d]) = there.iter().find(|it| it.0 == *nth)?;
+            Some([a - b, c - d])
+        }))
+    }
+
+    fn pairs(&self, point: usize, schedulers: [usize; 2], metric: usize) -> Vec<(u32, [f64; 2])> {
+        let [ours, theirs] = schedulers.map(|scheduler| self.runs_of(point, scheduler));
+        pairs(ours, theirs, |run| run.metrics[metric])
+    }
+
     /// Delay counts only the packets that were sent, so withholding the awkward ones lowers it.
     fn delivers_less(&self, ours: &[Run], theirs: &[Run]) -> bool {
         self.surplus(ours, theirs).is_some_and(|(surplus, base)| {
@@ -125,13 +153,9 @@ impl Results {
 
     /// How many more packets we send than they do, and how many they send.
     pub(super) fn surplus(&self, ours: &[Run], theirs: &[Run]) -> Option<(Estimate, f64)> {
-        let sent = self.metric("packets_sent").ok()?;
+        let sent = self.metric_for(Role::Delivery)?;
         paired(ours, theirs, |run| run.metrics[sent])
     }
-}
-
-pub(super) fn is_delay(metric: &str) -> bool {
-    metric.ends_with("_delay_ms") || metric == "mean_end_to_end_ms"
 }
 
 pub(crate) fn verdict(difference: &Estimate, better: Better) -> Verdict {
@@ -143,21 +167,29 @@ pub(crate) fn verdict(difference: &Estimate, better: Better) -> Verdict {
     }
 }
 
+/// The two values of each replication in which both schedulers have one.
+fn pairs(
+    ours: &[Run],
+    theirs: &[Run],
+    value: impl Fn(&Run) -> Option<f64>,
+) -> Vec<(u32, [f64; 2])> {
+    let pair = |run: &Run| {
+        let twin = theirs.binary_search_by_key(&run.replication, |run| run.replication);
+        Some((run.replication, [value(run)?, value(&theirs[twin.ok()?])?]))
+    };
+    ours.iter().filter_map(pair).collect()
+}
+
 /// The mean difference, and the baseline's mean, over the replications in which both have a value.
-pub(crate) fn paired(
+pub(super) fn paired(
     ours: &[Run],
     theirs: &[Run],
     value: impl Fn(&Run) -> Option<f64>,
 ) -> Option<(Estimate, f64)> {
-    let pairs = ours.iter().filter_map(|run| {
-        let twin = theirs
-            .binary_search_by_key(&run.replication, |run| run.replication)
-            .ok()?;
-        Some((value(run)?, value(&theirs[twin])?))
-    });
-    let difference = Estimate::of(pairs.clone().map(|(ours, theirs)| ours - theirs))?;
+    let pairs = pairs(ours, theirs, value);
+    let base = Estimate::of(pairs.iter().map(|it| it.1[1]))?;
     Some((
-        difference,
-        Estimate::of(pairs.map(|(_, theirs)| theirs))?.mean,
+        Estimate::difference(pairs.iter().map(|it| it.1))?,
+        base.mean,
     ))
 }

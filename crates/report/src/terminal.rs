@@ -1,0 +1,54 @@
+//! The page's tables that a terminal gets.
+
+use aapn_study::Results;
+
+use crate::sweep::Sweep;
+use crate::{Options, ranking, summaries, wording};
+
+/// A longer summary is left to its file.
+const MOST_ROWS: usize = 100;
+const MOST_RANKED_ROWS: usize = 300;
+
+/// The results as the program prints them: a ranking if the study has named workloads, as the
+/// trial has, and otherwise each delay with its interval.
+pub fn terminal(results: &Results) -> String {
+    let rows = results.summary().len();
+    let blocks = match Sweep::new(results, &Options::default()) {
+        Ok(sweep) if results.has_workloads() && rows <= MOST_RANKED_ROWS => ranks(&sweep),
+        Ok(sweep) if rows <= MOST_ROWS => summary(&sweep),
+        _ => {
+            return format!(
+                "{rows} rows in {}",
+                results.dir().join("summary.csv").display()
+            );
+        }
+    };
+    blocks.join("\n\n")
+}
+
+fn summary(sweep: &Sweep) -> Vec<String> {
+    let (metrics, baseline) = (summaries::essentials(sweep), sweep.baselines.first());
+    let mut table = summaries::summary(sweep, &sweep.points, &metrics, baseline.copied());
+    // Here a key is headed as it is typed.
+    for (column, axis) in table.columns.iter_mut().zip(sweep.telling_axes()) {
+        column.head.clone_from(&sweep.results.axes()[axis].key);
+    }
+    vec![table.plain(), table.footnote]
+}
+
+fn ranks(sweep: &Sweep) -> Vec<String> {
+    let (standings, mut blocks) = (sweep.results.ranking(), Vec::new());
+    for standings in standings.chunk_by(|a, b| a.point == b.point) {
+        let point = standings[0].point;
+        let [packets, others] = ranking::workload(sweep, standings, point);
+        let heading = wording::capitalised(&sweep.describe(point));
+        blocks.extend([format!("{heading}\n{}", packets.plain()), others.plain()]);
+    }
+    let means = ranking::mean_ranks(sweep);
+    blocks.extend([
+        ranking::footnote(sweep, &sweep.points),
+        means.plain(),
+        means.footnote,
+    ]);
+    blocks
+}
