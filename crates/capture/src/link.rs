@@ -2,11 +2,13 @@
 //!
 //! The numbers are those of tcpdump.org's list of link-layer header types, and IANA's.
 
+pub(crate) mod erf;
+
 use std::net::Ipv4Addr;
 
 use etherparse::{IpNumber, LaxIpSlice};
 
-use crate::{Flow, Host, erf};
+use crate::{Flow, Host};
 
 pub(crate) const SUPPORTED: &str =
     "Ethernet, raw IP, Linux cooked, loopback, PPP, Cisco HDLC, MPLS, LLC and ERF";

@@ -17,8 +17,10 @@ use clap::Parser;
 
 pub use aapn_predictor as predictor;
 pub use aapn_scheduler as scheduler;
+pub use aapn_sim_core as sim_core;
 pub use aapn_study as study;
 pub use aapn_study::Registries;
+pub use aapn_traffic as traffic;
 
 pub use commands::trial::trial;
 

@@ -3,7 +3,7 @@
 use aapn_predictor::Choice;
 use aapn_scheduler::{Entry, Kind, Options};
 use aapn_sim_core::{Kernels, Seed, SettingError, Time};
-use aapn_traffic::{Inputs, Links, Traffic, TrafficModel};
+use aapn_traffic::{Inputs, Links, Traffic};
 
 use crate::network::Network;
 use crate::timeline::Timeline;
@@ -41,15 +41,34 @@ impl Model {
         seed: u64,
         inputs: &Inputs,
     ) -> Result<Self, SettingError> {
-        Self::with_kernels(
+        Self::with_traffic(
             settings,
             predictors,
+            &aapn_traffic::Registry::builtin(),
+            seed,
+            inputs,
+        )
+    }
+
+    /// The same, where the settings may name any traffic model of `models`.
+    pub fn with_traffic(
+        settings: &Settings,
+        predictors: &aapn_predictor::Registry,
+        models: &aapn_traffic::Registry,
+        seed: u64,
+        inputs: &Inputs,
+    ) -> Result<Self, SettingError> {
+        Self::resolve(
+            settings,
+            predictors,
+            models,
             Seed::new(seed, 0),
             inputs,
             Kernels::best(),
         )
     }
 
+    #[cfg(test)]
     pub(crate) fn with_kernels(
         settings: &Settings,
         predictors: &aapn_predictor::Registry,
@@ -57,74 +76,61 @@ impl Model {
         inputs: &Inputs,
         kernels: Kernels,
     ) -> Result<Self, SettingError> {
-        let (mut settings, mut notes) = (settings.clone(), Vec::new());
-        let kind = settings.traffic.model.unwrap_or_default();
-        let nodes = Traffic::nodes(&settings.traffic, inputs)?.unwrap_or(16);
-        let network = Network::new(&mut settings.network, nodes, &mut notes)?;
-        let predictor = predictors
-            .resolve(&settings.predictor)
-            .map_err(|error| SettingError::new(error.key, error.message))?;
-        let begun = Timeline::begin(&mut settings.run, &network, kind, &mut notes)?;
-        let traffic = Traffic::new(
-            &settings.traffic,
-            links(&network, begun, kernels),
-            seed,
-            inputs,
-        )?;
+        let models = aapn_traffic::Registry::builtin();
+        Self::resolve(settings, predictors, &models, seed, inputs, kernels)
+    }
+
+    fn resolve(
+        given: &Settings,
+        predictors: &aapn_predictor::Registry,
+        models: &aapn_traffic::Registry,
+        seed: Seed,
+        inputs: &Inputs,
+        kernels: Kernels,
+    ) -> Result<Self, SettingError> {
+        let mut notes = Vec::new();
+        let choice = models.resolve(&given.traffic)?;
+        let nodes = choice.model.nodes(inputs)?.unwrap_or(16);
+        let network = Network::new(&given.network, nodes, &mut notes)?;
+        let predictor = predictors.resolve(&given.predictor)?;
+        let begun = Timeline::begin(&given.run, &network, &choice, &mut notes)?;
+        let (links, frame) = (links(&network, begun, kernels), network.frame());
+        let traffic = Traffic::with_registry(&given.traffic, models, links, seed, inputs)?;
         let own_end = traffic.end(seed, network.first_grant())?;
-        let timeline = match (settings.run.duration, own_end) {
-            (Some(duration), _) => begun.lasting(duration, &network, &mut notes)?,
-            (None, Some(end)) => begun.until(end, &network)?,
-            (None, None) => begun.lasting(
-                *settings.run.duration.insert(DEFAULT_DURATION),
-                &network,
-                &mut notes,
-            )?,
+        let (timeline, duration) = match (given.run.duration, own_end) {
+            (None, Some(end)) => (begun.until(end, &network)?, None),
+            (duration, _) => {
+                let duration = duration.unwrap_or(DEFAULT_DURATION);
+                (
+                    begun.lasting(duration, &network, &mut notes)?,
+                    Some(duration),
+                )
+            }
         };
-        if own_end.is_some_and(|end| end.div_ceil(network.frame()) < timeline.end) {
-            let then = if kind == TrafficModel::Trace {
-                "nothing more arrives"
-            } else {
-                "it starts over"
-            };
+        let generator = traffic.generator();
+        generator.check_length(frame * (timeline.end - timeline.first))?;
+        if own_end.is_some_and(|end| end.div_ceil(frame) < timeline.end) {
+            let then = generator.past_end();
             notes.push(format!(
                 "run.duration is longer than the traffic's file, at whose end {then}"
             ));
         }
         notes.extend_from_slice(traffic.notes());
-        settings.traffic = traffic.settings().clone();
-        settings.predictor = predictor.settings().clone();
-        let step_slots = step_slots(&network, &traffic);
-        let model = Self {
-            settings,
+        Ok(Self {
+            settings: Settings {
+                network: network.filled_in(&given.network),
+                traffic: traffic.settings().clone(),
+                predictor: predictor.settings().clone(),
+                run: timeline.filled_in(&given.run, duration, frame),
+            },
+            step_slots: step_slots(&network, &traffic),
             notes,
             network,
             traffic,
             predictor,
             timeline,
-            step_slots,
             kernels,
-        };
-        model.check_surges()?;
-        Ok(model)
-    }
-
-    fn check_surges(&self) -> Result<(), SettingError> {
-        let length = self.network.frame() * (self.timeline.end - self.timeline.first);
-        let Some(surge) = self
-            .settings
-            .traffic
-            .surge
-            .iter()
-            .find(|surge| surge.from >= length)
-        else {
-            return Ok(());
-        };
-        let message = format!(
-            "the surge starts at {} and has no effect on a run of {length}; start it sooner, or lengthen run.duration",
-            surge.from
-        );
-        Err(SettingError::new("traffic.surge.from", message))
+        })
     }
 
     /// The settings, with every default that applies filled in. The duration of measured traffic
@@ -156,6 +162,11 @@ impl Model {
     /// Whether the predictor is one of ours, so that its results cannot change behind our back.
     pub fn has_builtin_predictor(&self) -> bool {
         self.predictor.is_builtin()
+    }
+
+    /// Whether the traffic model is one of ours.
+    pub fn has_builtin_traffic(&self) -> bool {
+        self.traffic.is_builtin()
     }
 
     /// Refuses a scheduler that cannot run on this network with these options.

@@ -6,6 +6,7 @@ use aapn_sim_core::{BitRate, Seed, SettingError, Time};
 use crate::{NetworkSettings, Packing, PropagationDelay};
 
 const DEFAULT_RATE: BitRate = BitRate::new(10_000_000_000);
+const DEFAULT_DELAY: PropagationDelay = PropagationDelay::Equal(Time::from_micros(5_000));
 const MINUTE: Time = Time::from_micros(60_000_000);
 /// The most entries in a frame's schedule: nodes × wavelengths × slots.
 const MAX_SCHEDULE: usize = 1 << 26;
@@ -34,37 +35,37 @@ pub(crate) struct Network {
 }
 
 impl Network {
-    /// Checks the settings and fills in their defaults.
+    /// Checks the settings, and takes the default of each that is unset.
     pub(crate) fn new(
-        settings: &mut NetworkSettings,
+        settings: &NetworkSettings,
         default_nodes: usize,
         notes: &mut Vec<String>,
     ) -> Result<Self, SettingError> {
-        let count = |key, setting: &mut Option<usize>, default, range| {
-            SettingError::check(key, *setting.get_or_insert(default), range)
+        let count = |key, setting: Option<usize>, default, range| {
+            SettingError::check(key, setting.unwrap_or(default), range)
         };
         let nodes = count(
             "network.nodes",
-            &mut settings.nodes,
+            settings.nodes,
             default_nodes,
             2..=aapn_scheduler::MAX_NODES,
         )?;
-        let slot = *settings.slot.get_or_insert(Time::from_micros(10));
+        let slot = settings.slot.unwrap_or(Time::from_micros(10));
         let slot = SettingError::check("network.slot", slot, Time::from_picos(1_000)..=MINUTE)?;
         let (link_rate, slot_bits, fixed_size) = link(settings, slot, notes)?;
         let delays = delays(settings, nodes)?;
-        let buffer = *settings.buffer_packets.get_or_insert(90_000);
-        let reconfiguration = *settings.reconfiguration_time.get_or_insert_default();
+        let buffer = settings.buffer_packets.unwrap_or(90_000);
+        let reconfiguration = settings.reconfiguration_time.unwrap_or_default();
         let network = Self {
             nodes,
             slots: count(
                 "network.slots_per_frame",
-                &mut settings.slots_per_frame,
+                settings.slots_per_frame,
                 100,
                 1..=100_000,
             )?,
-            wavelengths: count("network.wavelengths", &mut settings.wavelengths, 1, 1..=256)?,
-            stars: count("network.stars", &mut settings.stars, 1, 1..=64)?,
+            wavelengths: count("network.wavelengths", settings.wavelengths, 1, 1..=256)?,
+            stars: count("network.stars", settings.stars, 1, 1..=64)?,
             slot,
             slot_bits,
             link_rate,
@@ -80,6 +81,25 @@ impl Network {
         };
         network.check_size(notes)?;
         Ok(network)
+    }
+
+    /// The settings that it was made from, with the defaults that apply filled in.
+    pub(crate) fn filled_in(&self, given: &NetworkSettings) -> NetworkSettings {
+        NetworkSettings {
+            nodes: Some(self.nodes),
+            link_rate: self
+                .fixed_size
+                .is_none()
+                .then_some(given.link_rate.unwrap_or(DEFAULT_RATE)),
+            propagation_delay: given.propagation_delay.clone().or(Some(DEFAULT_DELAY)),
+            slot: Some(self.slot),
+            slots_per_frame: Some(self.slots),
+            buffer_packets: Some(self.buffer),
+            packing: Some(given.packing.unwrap_or_default()),
+            wavelengths: Some(self.wavelengths),
+            stars: Some(self.stars),
+            reconfiguration_time: Some(self.reconfiguration),
+        }
     }
 
     fn check_size(&self, notes: &mut Vec<String>) -> Result<(), SettingError> {
@@ -155,18 +175,14 @@ impl Network {
 
 /// A wavelength's bits per second, its bits per slot, and the size of all packets if they have one.
 fn link(
-    settings: &mut NetworkSettings,
+    settings: &NetworkSettings,
     slot: Time,
     notes: &mut Vec<String>,
 ) -> Result<(f64, u64, Option<u32>), SettingError> {
     const KEY: &str = "network.link_rate";
-    if *settings.packing.get_or_insert_default() == Packing::OnePacket {
+    if settings.packing.unwrap_or_default() == Packing::OnePacket {
         // The default passes, so that the packing can be changed in a scenario that spells it out.
-        if settings
-            .link_rate
-            .take()
-            .is_some_and(|rate| rate != DEFAULT_RATE)
-        {
+        if settings.link_rate.is_some_and(|rate| rate != DEFAULT_RATE) {
             let message = "has no effect when network.packing is \"one-packet\", since a link then carries a packet per network.slot; remove it";
             return Err(SettingError::new(KEY, message));
         }
@@ -177,7 +193,7 @@ fn link(
         ));
     }
     let range = BitRate::new(1)..=BitRate::new(100_000_000_000_000);
-    let rate = SettingError::check(KEY, *settings.link_rate.get_or_insert(DEFAULT_RATE), range)?;
+    let rate = SettingError::check(KEY, settings.link_rate.unwrap_or(DEFAULT_RATE), range)?;
     let (bits, exact) = (rate.bits_in(slot), rate.get() as f64 * slot.seconds());
     if bits == 0 {
         let message = format!(
@@ -191,11 +207,12 @@ fn link(
     Ok((rate.get() as f64, bits, None))
 }
 
-fn delays(settings: &mut NetworkSettings, nodes: usize) -> Result<Vec<Time>, SettingError> {
+fn delays(settings: &NetworkSettings, nodes: usize) -> Result<Vec<Time>, SettingError> {
     const KEY: &str = "network.propagation_delay";
     let delays = match settings
         .propagation_delay
-        .get_or_insert(PropagationDelay::Equal(Time::from_micros(5_000)))
+        .as_ref()
+        .unwrap_or(&DEFAULT_DELAY)
     {
         PropagationDelay::Equal(delay) => vec![*delay; nodes],
         PropagationDelay::PerNode(delays) => delays.clone(),

@@ -1,12 +1,8 @@
 //! The settings of one run, as typed. What is `None` takes its default.
 
-use std::fmt;
-
 use aapn_sim_core::{BitRate, Time};
 use aapn_traffic::TrafficSettings;
 use schemars::JsonSchema;
-use serde::de::value::SeqAccessDeserializer;
-use serde::de::{self, IntoDeserializer};
 use serde::{Deserialize, Serialize};
 
 /// All that a run depends on, but for its scheduler and its seed.
@@ -88,45 +84,15 @@ pub enum Start {
 }
 
 /// The time from an edge to the core.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, JsonSchema)]
-#[serde(untagged)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(
+    untagged,
+    expecting = "a time with its unit, in quotes, like \"5 ms\", or a list with one per node"
+)]
 #[non_exhaustive]
 pub enum PropagationDelay {
     /// The same for all nodes.
     Equal(Time),
     /// One for each node.
     PerNode(Vec<Time>),
-}
-
-/// Written out, because serde's untagged enums hide why a time was refused.
-impl<'de> Deserialize<'de> for PropagationDelay {
-    fn deserialize<D: de::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        input.deserialize_any(DelayVisitor)
-    }
-}
-
-struct DelayVisitor;
-
-impl<'de> de::Visitor<'de> for DelayVisitor {
-    type Value = PropagationDelay;
-
-    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("a time with its unit, in quotes, like \"5 ms\", or a list with one per node")
-    }
-
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<Self::Value, E> {
-        Time::deserialize(text.into_deserializer()).map(PropagationDelay::Equal)
-    }
-
-    fn visit_i64<E: de::Error>(self, number: i64) -> Result<Self::Value, E> {
-        self.visit_str(&number.to_string())
-    }
-
-    fn visit_u64<E: de::Error>(self, number: u64) -> Result<Self::Value, E> {
-        self.visit_str(&number.to_string())
-    }
-
-    fn visit_seq<A: de::SeqAccess<'de>>(self, list: A) -> Result<Self::Value, A::Error> {
-        Vec::deserialize(SeqAccessDeserializer::new(list)).map(PropagationDelay::PerNode)
-    }
 }

@@ -1,7 +1,7 @@
 //! The phases of a run, in frames: lead-in, warm-up, measured time.
 
 use aapn_sim_core::{SettingError, Time};
-use aapn_traffic::TrafficModel;
+use aapn_traffic::Choice;
 
 use crate::network::Network;
 use crate::{RunSettings, Start};
@@ -21,36 +21,35 @@ pub(crate) struct Timeline {
 }
 
 impl Timeline {
-    /// The start of a run, with no measured time yet. Fills in the defaults that it uses.
+    /// The start of a run, with no measured time yet.
     pub(crate) fn begin(
-        settings: &mut RunSettings,
+        settings: &RunSettings,
         network: &Network,
-        model: TrafficModel,
+        traffic: &Choice,
         notes: &mut Vec<String>,
     ) -> Result<Self, SettingError> {
-        let (frame, is_trace) = (network.frame(), model == TrafficModel::Trace);
-        let first = match settings.start.get_or_insert(if is_trace {
-            Start::Cold
-        } else {
-            Start::Steady
-        }) {
-            Start::Cold => 0,
-            Start::Steady if is_trace => {
-                let message =
-                    "a trace always starts cold, so that every packet is accounted for; remove it";
+        let (frame, is_cold) = (network.frame(), traffic.model.starts_cold());
+        let first = match (settings.start, is_cold) {
+            (Some(Start::Cold), _) | (None, true) => 0,
+            (_, false) => network.lag() + 1,
+            (Some(Start::Steady), true) => {
+                let name = traffic.entry.name();
+                let message = format!(
+                    "{name} traffic always starts cold, so that every packet is accounted for; remove it"
+                );
                 return Err(SettingError::new("run.start", message));
             }
-            Start::Steady => network.lag() + 1,
         };
-        let default = if is_trace {
-            0
+        let settling = (network.farthest * 4).div_ceil(frame).max(20);
+        let default = if is_cold {
+            Time::ZERO
         } else {
-            (network.farthest * 4).div_ceil(frame).max(20)
+            frame * settling
         };
         let measured = first
             + whole_frames(
                 "run.warmup",
-                *settings.warmup.get_or_insert(frame * default),
+                settings.warmup.unwrap_or(default),
                 frame,
                 notes,
             )?;
@@ -59,6 +58,24 @@ impl Timeline {
             measured,
             end: measured,
         })
+    }
+
+    /// The settings that it was made from, with the defaults filled in. Given times stay unrounded.
+    pub(crate) fn filled_in(
+        self,
+        given: &RunSettings,
+        duration: Option<Time>,
+        frame: Time,
+    ) -> RunSettings {
+        RunSettings {
+            duration,
+            warmup: given.warmup.or(Some(frame * (self.measured - self.first))),
+            start: Some(if self.first == 0 {
+                Start::Cold
+            } else {
+                Start::Steady
+            }),
+        }
     }
 
     /// Ends the run after `duration` of measured time.

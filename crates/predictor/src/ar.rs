@@ -2,9 +2,11 @@
 
 use std::collections::VecDeque;
 
-use crate::parameter::{Parameter, Range};
-use crate::registry::Builtin;
-use crate::{Error, Options, Predictor, Setup};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::entry::Builtin;
+use crate::{Entry, Error, Predictor, Setup};
 
 const MAX_ORDER: usize = 32;
 
@@ -15,54 +17,50 @@ const VALUES_PER_COEFFICIENT: usize = 4;
 /// ten good digits.
 const CANCELLATION: f64 = 1e-6;
 
-const ORDER: Parameter = Parameter {
-    name: "order",
-    help: "The number of past reports that a value depends on.",
-    range: Range::Count {
-        default: 2,
-        most: MAX_ORDER as u64,
-    },
-};
-
-const WINDOW: Parameter = Parameter {
-    name: "window",
-    help: "The number of reports that the model is fitted on, at least 4 times the order.",
-    range: Range::Count {
-        default: 100,
-        most: 100_000,
-    },
-};
-
-pub(crate) const MODEL: Builtin = Builtin {
-    name: "ar",
-    help: "An autoregressive model with a mean, fitted on a sliding window and iterated to the frame being scheduled",
-    parameters: &[ORDER, WINDOW],
-    check,
-    bytes_per_pair: |options| {
-        size_of::<Autoregression>()
-            + (WINDOW.count(options) + ORDER.count(options) + 1) * size_of::<f64>()
-    },
-    build,
-};
-
-fn check(options: &Options) -> Result<(), Error> {
-    let (order, window) = (ORDER.count(options), WINDOW.count(options));
-    let least = VALUES_PER_COEFFICIENT * order;
-    if window >= least {
-        return Ok(());
-    }
-    let message = format!(
-        "{window} reports are too few to fit order {order}; give at least {least}, or lower predictor.order"
-    );
-    Err(Error::new("window", message))
+#[derive(Serialize, Deserialize, JsonSchema)]
+struct Options {
+    /// The number of past reports that a value depends on.
+    #[schemars(range(min = 1, max = MAX_ORDER))]
+    order: usize,
+    /// The number of reports that the model is fitted on, at least 4 times the order.
+    #[schemars(range(min = 1, max = 100_000))]
+    window: usize,
 }
 
-fn build(setup: &Setup) -> Box<dyn Predictor> {
-    let model = || Autoregression::new(ORDER.count(&setup.options), WINDOW.count(&setup.options));
-    Box::new(PerPair {
-        models: (0..setup.pairs()).map(|_| model()).collect(),
-        horizon: setup.horizon,
-    })
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            order: 2,
+            window: 100,
+        }
+    }
+}
+
+pub(crate) fn entry() -> Entry {
+    let help = "An autoregressive model with a mean, fitted on a sliding window and iterated to the frame being scheduled";
+    Entry::builtin::<Options>("ar", help)
+}
+
+impl Builtin for Options {
+    fn bytes_per_pair(&self) -> Result<usize, Error> {
+        let Self { order, window } = *self;
+        let least = VALUES_PER_COEFFICIENT * order;
+        if window >= least {
+            return Ok(size_of::<Autoregression>() + (window + order + 1) * size_of::<f64>());
+        }
+        let message = format!(
+            "{window} reports are too few to fit order {order}; give at least {least}, or lower predictor.order"
+        );
+        Err(Error::new("predictor.window", message))
+    }
+
+    fn build(&self, setup: &Setup) -> Box<dyn Predictor> {
+        let model = |_| Autoregression::new(self.order, self.window);
+        Box::new(PerPair {
+            models: (0..setup.pairs()).map(model).collect(),
+            horizon: setup.horizon,
+        })
+    }
 }
 
 struct PerPair {

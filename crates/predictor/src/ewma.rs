@@ -1,27 +1,44 @@
 //! The exponentially weighted moving average.
 
-use crate::Predictor;
-use crate::parameter::{Parameter, Range};
-use crate::registry::Builtin;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-/// The default gives reports about the mean age that they have in a moving average of 10.
-const ALPHA: Parameter = Parameter {
-    name: "alpha",
-    help: "The weight of the newest report.",
-    range: Range::Share { default: 0.2 },
-};
+use crate::entry::Builtin;
+use crate::{Entry, Error, Predictor, Setup};
 
 /// Demand is rounded up, so a level that only tends to 0 would hold a slot for ever.
 const NEGLIGIBLE_SLOTS: f64 = 1e-9;
 
-pub(crate) const MODEL: Builtin = Builtin {
-    name: "ewma",
-    help: "An exponentially weighted mean of the reports, starting at the first",
-    parameters: &[ALPHA],
-    check: |_| Ok(()),
-    bytes_per_pair: |_| size_of::<f64>(),
-    build: |setup| Box::new(Ewma::new(setup.pairs(), ALPHA.number(&setup.options))),
-};
+#[derive(Serialize, Deserialize, JsonSchema)]
+struct Options {
+    /// The weight of the newest report.
+    #[schemars(range(max = 1), extend("exclusiveMinimum" = 0))]
+    alpha: f64,
+}
+
+/// Reports then have about the mean age that they have in a moving average of 10.
+impl Default for Options {
+    fn default() -> Self {
+        Self { alpha: 0.2 }
+    }
+}
+
+pub(crate) fn entry() -> Entry {
+    Entry::builtin::<Options>(
+        "ewma",
+        "An exponentially weighted mean of the reports, starting at the first",
+    )
+}
+
+impl Builtin for Options {
+    fn bytes_per_pair(&self) -> Result<usize, Error> {
+        Ok(size_of::<f64>())
+    }
+
+    fn build(&self, setup: &Setup) -> Box<dyn Predictor> {
+        Box::new(Ewma::new(setup.pairs(), self.alpha))
+    }
+}
 
 pub(crate) struct Ewma {
     alpha: f64,

@@ -23,18 +23,17 @@
 //! To add a predictor, implement the trait and [register](Registry::register) an [`Entry`].
 
 mod ar;
+mod entry;
 mod ewma;
 mod moving_average;
-mod parameter;
 mod registry;
 mod settings;
 
+pub use aapn_sim_core::{Options, SettingError as Error};
 pub use ar::Autoregression;
-pub use registry::{Choice, Entry, Registry};
+pub use entry::Entry;
+pub use registry::{Choice, Registry};
 pub use settings::Settings;
-
-/// A model's options by name, as a scenario gives them.
-pub type Options = serde_json::Map<String, serde_json::Value>;
 
 /// Forecasts each pair's arrivals. One instance serves one star for one run.
 ///
@@ -69,27 +68,15 @@ impl Setup {
         }
     }
 
+    /// The options, as the struct given to [`Entry::with_options`].
+    ///
+    /// # Panics
+    /// If they do not fit `T`, which they always do in the factory of an entry that declared it.
+    pub fn typed_options<T: aapn_sim_core::TypedOptions>(&self) -> T {
+        aapn_sim_core::typed(&self.options)
+    }
+
     fn pairs(&self) -> usize {
         self.nodes * self.nodes
-    }
-}
-
-/// A predictor's setting that cannot be used.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{key}: {message}")]
-#[non_exhaustive]
-pub struct Error {
-    /// The key at fault, dotted as in a scenario: `predictor.window`.
-    pub key: String,
-    /// The cause and the remedy.
-    pub message: String,
-}
-
-impl Error {
-    fn new(key: &str, message: String) -> Self {
-        Self {
-            key: format!("predictor.{key}"),
-            message,
-        }
     }
 }

@@ -1,33 +1,39 @@
 //! The mean of the last reports, as in section 6 of the paper.
 
-use crate::Predictor;
-use crate::parameter::{Parameter, Range};
-use crate::registry::Builtin;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::entry::Builtin;
+use crate::{Entry, Error, Predictor, Setup};
 
 pub(crate) const NAME: &str = "moving-average";
 
-const WINDOW: Parameter = Parameter {
-    name: "window",
-    help: "The number of reports averaged.",
-    range: Range::Count {
-        default: 10,
-        most: 100_000,
-    },
-};
+#[derive(Serialize, Deserialize, JsonSchema)]
+struct Options {
+    /// The number of reports averaged.
+    #[schemars(range(min = 1, max = 100_000))]
+    window: usize,
+}
 
-pub(crate) const MODEL: Builtin = Builtin {
-    name: NAME,
-    help: "The mean of the last reports, or of those there are",
-    parameters: &[WINDOW],
-    check: |_| Ok(()),
-    bytes_per_pair: |options| (WINDOW.count(options) + 1) * size_of::<f64>(),
-    build: |setup| {
-        Box::new(MovingAverage::new(
-            setup.pairs(),
-            WINDOW.count(&setup.options),
-        ))
-    },
-};
+impl Default for Options {
+    fn default() -> Self {
+        Self { window: 10 }
+    }
+}
+
+pub(crate) fn entry() -> Entry {
+    Entry::builtin::<Options>(NAME, "The mean of the last reports, or of those there are")
+}
+
+impl Builtin for Options {
+    fn bytes_per_pair(&self) -> Result<usize, Error> {
+        Ok((self.window + 1) * size_of::<f64>())
+    }
+
+    fn build(&self, setup: &Setup) -> Box<dyn Predictor> {
+        Box::new(MovingAverage::new(setup.pairs(), self.window))
+    }
+}
 
 /// A sliding sum that never subtracts, so a pair that falls silent is predicted exactly 0.
 ///

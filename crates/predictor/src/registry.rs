@@ -1,149 +1,37 @@
 //! The predictors by name.
 
+use std::borrow::Cow;
 use std::fmt;
-use std::sync::Arc;
 
-use serde_json::{Value, json};
+use aapn_sim_core::{Catalog, NoOptions};
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde_json::Value;
 
-use crate::parameter::Parameter;
-use crate::{Error, Options, Predictor, Settings, Setup, ar, ewma, moving_average};
+use crate::entry::Builtin;
+use crate::{Entry, Error, Predictor, Settings, Setup, ar, ewma, moving_average};
 
-/// Everything that a built-in model declares.
-pub(crate) struct Builtin {
-    pub(crate) name: &'static str,
-    pub(crate) help: &'static str,
-    pub(crate) parameters: &'static [Parameter],
-    /// Checks what concerns several parameters at once.
-    pub(crate) check: fn(&Options) -> Result<(), Error>,
-    pub(crate) bytes_per_pair: fn(&Options) -> usize,
-    pub(crate) build: fn(&Setup) -> Box<dyn Predictor>,
+/// The names of the first release. This list never grows.
+const RESERVED: &str = "moving-average ar ewma oracle";
+
+fn oracle() -> Entry {
+    let help = "The true arrivals of the frame being scheduled: separates prediction error from scheduling error";
+    Entry::builtin::<NoOptions>("oracle", help)
 }
 
-/// Only the network can see the future. It shows this predictor the frame being scheduled.
-const ORACLE: Builtin = Builtin {
-    name: "oracle",
-    help: "The true arrivals of the frame being scheduled: separates prediction error from scheduling error",
-    parameters: &[],
-    check: |_| Ok(()),
-    bytes_per_pair: |_| size_of::<f64>(),
-    build: |setup| Box::new(ewma::Ewma::new(setup.pairs(), 1.0)),
-};
-
-const BUILTINS: [&Builtin; 4] = [&moving_average::MODEL, &ar::MODEL, &ewma::MODEL, &ORACLE];
-
-type Factory = dyn Fn(&Setup) -> Box<dyn Predictor> + Send + Sync;
-
-#[derive(Clone)]
-enum Origin {
-    Builtin(&'static Builtin),
-    User(Arc<Factory>),
-}
-
-/// A named predictor and the way to build it.
-#[derive(Clone)]
-pub struct Entry {
-    name: String,
-    help: String,
-    origin: Origin,
-}
-
-impl Entry {
-    /// A predictor of your own. It takes any options, and finds them in [`Setup::options`].
-    ///
-    /// ```
-    /// use aapn_predictor::{Entry, Predictor, Registry};
-    ///
-    /// struct Newest(Vec<f64>);
-    ///
-    /// impl Predictor for Newest {
-    ///     fn observe(&mut self, arrivals: &[f64]) {
-    ///         self.0.copy_from_slice(arrivals);
-    ///     }
-    ///     fn predict(&mut self, forecast: &mut [f64]) {
-    ///         forecast.copy_from_slice(&self.0);
-    ///     }
-    /// }
-    ///
-    /// let mut registry = Registry::builtin();
-    /// registry.register(Entry::new("newest", "Repeats the newest report", |setup| {
-    ///     Newest(vec![0.0; setup.nodes * setup.nodes])
-    /// }))?;
-    /// # Ok::<(), aapn_predictor::Error>(())
-    /// ```
-    pub fn new<P: Predictor + 'static>(
-        name: impl Into<String>,
-        help: impl Into<String>,
-        factory: impl Fn(&Setup) -> P + Send + Sync + 'static,
-    ) -> Self {
-        let factory =
-            move |setup: &Setup| Box::new(NonNegative(factory(setup))) as Box<dyn Predictor>;
-        Self {
-            name: name.into(),
-            help: help.into(),
-            origin: Origin::User(Arc::new(factory)),
-        }
+/// Only the network can see the future. It shows the oracle the frame being scheduled.
+impl Builtin for NoOptions {
+    fn bytes_per_pair(&self) -> Result<usize, Error> {
+        Ok(size_of::<f64>())
     }
 
-    /// The value of `predictor.model` that selects it.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// One line on what it does.
-    pub fn help(&self) -> &str {
-        &self.help
-    }
-
-    /// The JSON Schema of its options.
-    pub fn schema(&self) -> Value {
-        let properties: Options = self
-            .parameters()
-            .iter()
-            .map(|p| (p.name.to_owned(), p.schema()))
-            .collect();
-        let is_open = matches!(self.origin, Origin::User(_));
-        json!({ "type": "object", "properties": properties, "additionalProperties": is_open })
-    }
-
-    pub(crate) fn parameters(&self) -> &'static [Parameter] {
-        match self.origin {
-            Origin::Builtin(model) => model.parameters,
-            Origin::User(_) => &[],
-        }
-    }
-}
-
-impl fmt::Debug for Entry {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Entry")
-            .field("name", &self.name)
-            .finish_non_exhaustive()
-    }
-}
-
-/// Holds users' predictors to the rule that a forecast is never below 0.
-struct NonNegative<P>(P);
-
-impl<P: Predictor> Predictor for NonNegative<P> {
-    fn observe(&mut self, arrivals: &[f64]) {
-        self.0.observe(arrivals);
-    }
-
-    fn predict(&mut self, forecast: &mut [f64]) {
-        self.0.predict(forecast);
-        // A NaN is left for the caller to refuse.
-        forecast
-            .iter_mut()
-            .filter(|slots| **slots < 0.0)
-            .for_each(|slots| *slots = 0.0);
+    fn build(&self, setup: &Setup) -> Box<dyn Predictor> {
+        Box::new(ewma::Ewma::new(setup.pairs(), 1.0))
     }
 }
 
 /// The predictors that a scenario may name.
 #[derive(Clone, Debug)]
-pub struct Registry {
-    entries: Vec<Entry>,
-}
+pub struct Registry(Catalog<Entry>);
 
 impl Default for Registry {
     fn default() -> Self {
@@ -154,141 +42,79 @@ impl Default for Registry {
 impl Registry {
     /// `moving-average`, `ar`, `ewma` and `oracle`.
     pub fn builtin() -> Self {
-        let entry = |model: &'static Builtin| Entry {
-            name: model.name.to_owned(),
-            help: model.help.to_owned(),
-            origin: Origin::Builtin(model),
-        };
-        Self {
-            entries: BUILTINS.map(entry).into(),
-        }
+        let entries = [
+            moving_average::entry(),
+            ar::entry(),
+            ewma::entry(),
+            oracle(),
+        ];
+        Self(Catalog::new(entries, RESERVED))
     }
 
-    /// Adds a predictor, unless its name is taken.
+    /// Adds a predictor, unless its name is taken. It replaces a built-in one that is newer than version 0.1.0.
     pub fn register(&mut self, entry: Entry) -> Result<(), Error> {
-        if self.find(&entry.name).is_some() {
-            let message = format!(
-                "a predictor named `{}` exists; choose another name",
-                entry.name
-            );
-            return Err(Error::new("model", message));
-        }
-        self.entries.push(entry);
-        Ok(())
+        self.0.register(entry).map_err(|name| {
+            Error::new(
+                "predictor.model",
+                format!("a predictor named `{name}` exists; choose another name"),
+            )
+        })
     }
 
     /// The entries, in the order of their registration.
     pub fn iter(&self) -> impl Iterator<Item = &Entry> {
-        self.entries.iter()
+        self.0.iter()
     }
 
     /// Finds the model, whatever the case of its name, checks its options and fills in their defaults.
     pub fn resolve(&self, settings: &Settings) -> Result<Choice, Error> {
-        let entry = self
-            .find(&settings.model)
-            .ok_or_else(|| self.unknown_model(&settings.model))?;
-        let options = match entry.origin {
-            Origin::Builtin(model) => resolve_options(model, &settings.options)?,
-            Origin::User(_) => settings.options.clone(),
-        };
-        Ok(Choice {
-            origin: entry.origin.clone(),
-            settings: Settings {
-                model: entry.name.clone(),
-                options,
-            },
-        })
-    }
-
-    fn find(&self, name: &str) -> Option<&Entry> {
-        self.iter()
-            .find(|entry| entry.name.eq_ignore_ascii_case(name))
-    }
-
-    fn unknown_model(&self, name: &str) -> Error {
-        let names: Vec<_> = self.iter().map(Entry::name).collect();
-        let message = format!(
-            "unknown predictor `{name}`{} The predictors are {}",
-            suggestion(name, &names),
-            names.join(", ")
-        );
-        Error::new("model", message)
-    }
-}
-
-fn resolve_options(model: &Builtin, given: &Options) -> Result<Options, Error> {
-    if let Some(key) = given.keys().find(|key| !takes(model, key)) {
-        return Err(unknown_option(model, key));
-    }
-    let options = model
-        .parameters
-        .iter()
-        .map(|parameter| {
-            Ok((
-                parameter.name.to_owned(),
-                parameter.resolve(given.get(parameter.name))?,
-            ))
-        })
-        .collect::<Result<_, Error>>()?;
-    (model.check)(&options)?;
-    Ok(options)
-}
-
-fn takes(model: &Builtin, key: &str) -> bool {
-    model
-        .parameters
-        .iter()
-        .any(|parameter| parameter.name == key)
-}
-
-fn unknown_option(model: &Builtin, key: &str) -> Error {
-    let owners: Vec<_> = BUILTINS
-        .iter()
-        .filter(|other| takes(other, key))
-        .map(|other| other.name)
-        .collect();
-    let message = if owners.is_empty() {
-        let keys: Vec<_> = std::iter::once("model")
-            .chain(model.parameters.iter().map(|p| p.name))
-            .collect();
-        format!(
-            "unknown key{} The keys for `{}` are {}",
-            suggestion(key, &keys),
-            model.name,
-            keys.join(", ")
-        )
-    } else {
-        format!(
-            "has no effect on the `{}` predictor; remove it, or set predictor.model to {}",
-            model.name,
-            owners.join(" or ")
-        )
-    };
-    Error::new(key, message)
-}
-
-/// The end of a sentence about an unknown name: the nearest known one, if any is near.
-fn suggestion(name: &str, known: &[&str]) -> String {
-    known
-        .iter()
-        .map(|candidate| {
-            (
-                strsim::jaro_winkler(&name.to_lowercase(), candidate),
-                candidate,
+        let within = |error: Error| error.under("predictor");
+        let entry = self.0.model("predictor", &settings.model).map_err(within)?;
+        let model = entry.name().to_owned();
+        let idle = |readers: &[&str]| {
+            let readers = readers.join(" or ");
+            format!(
+                "has no effect on the `{model}` predictor; remove it, or set predictor.model to {readers}"
             )
+        };
+        let options = self
+            .0
+            .options(entry, &settings.options, idle)
+            .map_err(within)?;
+        Ok(Choice {
+            bytes_per_pair: (entry.bytes_per_pair)(&options)? as u64,
+            entry: entry.clone(),
+            settings: Settings { model, options },
         })
-        .filter(|(likeness, _)| *likeness > 0.7)
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map_or_else(
-            || ".".to_owned(),
-            |(_, nearest)| format!("; did you mean `{nearest}`?"),
-        )
+    }
+
+    /// The JSON Schema of `[predictor]`, with the keys of all models or of those in `only`.
+    #[doc(hidden)]
+    pub fn table_schema(&self, only: Option<&[&str]>) -> Value {
+        let mut schema = self.0.table_schema("How demand is predicted.", only);
+        schema["properties"]["model"]["default"] = Settings::default().model.into();
+        schema
+    }
+}
+
+impl JsonSchema for Settings {
+    fn schema_name() -> Cow<'static, str> {
+        "PredictorSettings".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        Registry::builtin()
+            .table_schema(None)
+            .try_into()
+            .unwrap_or_default()
+    }
 }
 
 /// A model with checked options, ready to be built for any number of runs.
 #[derive(Clone)]
 pub struct Choice {
-    origin: Origin,
+    entry: Entry,
+    bytes_per_pair: u64,
     settings: Settings,
 }
 
@@ -301,12 +127,12 @@ impl Choice {
     /// Whether the caller must supply the future. What [`build`](Self::build) gives for `oracle`
     /// repeats the last thing that it observed.
     pub fn is_oracle(&self) -> bool {
-        matches!(self.origin, Origin::Builtin(model) if model.name == ORACLE.name)
+        self.entry.name() == "oracle"
     }
 
     /// Whether this crate implements it, so that its results depend on the version alone.
     pub fn is_builtin(&self) -> bool {
-        matches!(self.origin, Origin::Builtin(_))
+        self.entry.is_builtin
     }
 
     /// A predictor that has seen no report. The chosen options replace those of `setup`.
@@ -315,18 +141,12 @@ impl Choice {
             options: self.settings.options.clone(),
             ..setup.clone()
         };
-        match &self.origin {
-            Origin::Builtin(model) => (model.build)(&setup),
-            Origin::User(factory) => factory(&setup),
-        }
+        (self.entry.factory)(&setup)
     }
 
     /// The memory that it keeps per source and destination; 0 for a user's, which is unknown.
     pub fn bytes_per_pair(&self) -> u64 {
-        match self.origin {
-            Origin::Builtin(model) => (model.bytes_per_pair)(&self.settings.options) as u64,
-            Origin::User(_) => 0,
-        }
+        self.bytes_per_pair
     }
 }
 

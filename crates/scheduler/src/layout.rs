@@ -1,59 +1,48 @@
 //! The third step of a frame scheduler: from each pair's number of slots to their places in the frame.
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::decompose::{Matchings, exact_idling};
 use crate::round::GOLDEN;
-use crate::{Allocation, Error, OptionSpec, Schedule, Setup, limits};
+use crate::{Allocation, Error, Schedule, Setup, limits};
 
-/// The most batches that can be asked for by number.
-pub(crate) const MAX_BATCHES: u64 = 1024;
-
-/// Into how many batches, spread over the frame, each matching's slots are split.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Where a pair's slots go: side by side, in two or more batches, or evenly spread.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Layout {
-    Batches(u64),
+    Collocated,
+    Halves,
     Even,
+    #[serde(untagged)]
+    Batches(#[schemars(range(min = 1, max = 1024))] u64),
 }
 
 impl Layout {
-    pub(crate) const COLLOCATED: Self = Self::Batches(1);
-    pub(crate) const HALVES: Self = Self::Batches(2);
-
-    pub(crate) const HELP: &str =
-        "where a pair's slots go: side by side, in two or more batches, or evenly spread";
-
-    pub(crate) fn option(default: &str) -> OptionSpec {
-        OptionSpec::word(
-            "layout",
-            default,
-            &["collocated", "halves", "even"],
-            Self::HELP,
-        )
-        .or_whole(MAX_BATCHES)
-    }
-
-    pub(crate) fn of(setup: &Setup) -> Self {
-        match setup.options["layout"].as_str() {
-            Some("collocated") => Self::COLLOCATED,
-            Some("halves") => Self::HALVES,
-            Some(_) => Self::Even,
-            None => Self::Batches(setup.whole("layout")),
+    /// Into how many batches, spread over the frame, each matching's slots are split, unless evenly.
+    fn batches(self) -> Option<u64> {
+        match self {
+            Self::Collocated => Some(1),
+            Self::Halves => Some(2),
+            Self::Batches(batches) => Some(batches),
+            Self::Even => None,
         }
     }
 
     pub(crate) fn check(self, setup: &Setup) -> Result<(), Error> {
         let matchings = (setup.nodes * (setup.nodes + 2) + setup.wavelengths) as u64;
-        match self {
-            Self::Batches(batches) => limits::frame(setup, matchings * batches),
-            Self::Even => limits::frame(setup, setup.capacity()),
+        match self.batches() {
+            Some(batches) => limits::frame(setup, matchings * batches),
+            None => limits::frame(setup, setup.capacity()),
         }
     }
 
     /// Places an allocation whose lines fit the frame.
     pub(crate) fn lay_out(self, allocation: &Allocation, setup: &Setup) -> Schedule {
         let slots = setup.slots as u64;
-        let batches = match self {
-            Self::Batches(batches) => batches.min(slots),
-            Self::Even => slots,
+        let batches = match self.batches() {
+            Some(batches) => batches.min(slots),
+            None => slots,
         };
         let pieces = exact_idling(allocation, setup.capacity()).fold(slots, setup.wavelengths);
         let mut schedule = Schedule::default();

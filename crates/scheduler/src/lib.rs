@@ -52,6 +52,7 @@
 mod allocate;
 mod bounds;
 mod decompose;
+mod entry;
 mod error;
 mod graph;
 mod interface;
@@ -63,15 +64,19 @@ mod registry;
 mod round;
 mod schedule;
 mod schedulers;
+mod setup;
 mod solve;
 
+pub use aapn_sim_core::Options;
 pub use bounds::Bounds;
+pub use entry::{Entry, Kind};
 pub use error::Error;
-pub use interface::{Answer, Frame, FrameScheduler, Setup, SlotScheduler, VariableLengthScheduler};
+pub use interface::{Answer, Frame, FrameScheduler, SlotScheduler, VariableLengthScheduler};
 pub use matrix::{Allocation, Demand, Matrix};
-pub use options::{OptionSpec, Options};
-pub use registry::{Entry, Kind, Registry};
+pub use options::OptionSpec;
+pub use registry::Registry;
 pub use schedule::{Configuration, Schedule};
+pub use setup::{MAX_FRAME_SLOTS, MAX_NODES, MAX_WAVELENGTHS, Setup};
 pub use solve::{Request, Solution, solve};
 
-pub use limits::{MAX_DEMAND, MAX_FRAME_SLOTS, MAX_NODES, MAX_SCHEDULE_ENTRIES, MAX_WAVELENGTHS};
+pub use limits::{MAX_DEMAND, MAX_SCHEDULE_ENTRIES};

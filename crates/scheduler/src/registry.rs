@@ -1,323 +1,45 @@
-//! Schedulers by name: their help, their options and how to make one.
+//! Schedulers by name.
 
-use std::fmt;
-use std::sync::Arc;
+use std::sync::LazyLock;
 
-use serde_json::{Value, json};
+use aapn_sim_core::{Catalog, advice};
 
-use crate::interface::Checked;
-use crate::options::{self, OptionSpec};
-use crate::{Error, FrameScheduler, Options, Setup, SlotScheduler, VariableLengthScheduler};
+use crate::{Entry, Error, schedulers};
 
-type Factory<T> = Arc<dyn Fn(&Setup) -> Result<Box<T>, Error> + Send + Sync>;
-
-/// How a scheduler takes part in a simulation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Kind {
-    /// It schedules a frame at a time.
-    Frame,
-    /// It matches requests, a slot at a time.
-    Slot,
-    /// The yardstick with no contention at the core, which only a simulator can provide.
-    Ideal,
-    /// It only builds variable-length schedules, and cannot be simulated.
-    VariableLength,
-}
-
-/// A scheduler in a [`Registry`].
-#[derive(Clone)]
-pub struct Entry {
-    name: String,
-    help: String,
-    /// `None` for a user's scheduler, whose options are free.
-    options: Option<Vec<OptionSpec>>,
-    check: fn(&Setup) -> Result<(), Error>,
-    label: fn(&Options) -> Option<&'static str>,
-    frame: Option<Factory<dyn FrameScheduler>>,
-    slot: Option<Factory<dyn SlotScheduler>>,
-    variable_length: Option<Factory<dyn VariableLengthScheduler>>,
-}
-
-impl Entry {
-    /// A frame scheduler of your own. `factory` is called once per run and star, and its options are not checked.
-    pub fn frame(
-        name: impl Into<String>,
-        help: impl Into<String>,
-        factory: impl Fn(&Setup) -> Result<Box<dyn FrameScheduler>, Error> + Send + Sync + 'static,
-    ) -> Self {
-        Self {
-            frame: Some(Arc::new(factory)),
-            ..Self::bare(name.into(), help.into())
-        }
-    }
-
-    /// A slot-by-slot scheduler of your own.
-    pub fn slot(
-        name: impl Into<String>,
-        help: impl Into<String>,
-        factory: impl Fn(&Setup) -> Result<Box<dyn SlotScheduler>, Error> + Send + Sync + 'static,
-    ) -> Self {
-        Self {
-            slot: Some(Arc::new(factory)),
-            ..Self::bare(name.into(), help.into())
-        }
-    }
-
-    /// A variable-length scheduler of your own.
-    pub fn variable_length(
-        name: impl Into<String>,
-        help: impl Into<String>,
-        factory: impl Fn(&Setup) -> Result<Box<dyn VariableLengthScheduler>, Error>
-        + Send
-        + Sync
-        + 'static,
-    ) -> Self {
-        Self {
-            variable_length: Some(Arc::new(factory)),
-            ..Self::bare(name.into(), help.into())
-        }
-    }
-
-    fn bare(name: String, help: String) -> Self {
-        let (frame, slot, variable_length) = (None, None, None);
-        Self {
-            name,
-            help,
-            options: None,
-            check: |_| Ok(()),
-            label: |_| None,
-            frame,
-            slot,
-            variable_length,
-        }
-    }
-
-    /// A built-in scheduler. Its factories are given checked setups, with every option present and valid.
-    pub(crate) fn builtin(name: &str, help: &str, options: impl Into<Vec<OptionSpec>>) -> Self {
-        Self {
-            options: Some(options.into()),
-            ..Self::bare(name.into(), help.into())
-        }
-    }
-
-    pub(crate) fn with_frame<S: FrameScheduler + 'static>(
-        self,
-        new: impl Fn(&Setup) -> S + Send + Sync + 'static,
-    ) -> Self {
-        Self {
-            frame: Some(Arc::new(move |setup| {
-                Ok(Box::new(Checked {
-                    setup: setup.clone(),
-                    scheduler: new(setup),
-                }))
-            })),
-            ..self
-        }
-    }
-
-    pub(crate) fn with_slot(self, new: fn(&Setup) -> Box<dyn SlotScheduler>) -> Self {
-        Self {
-            slot: Some(Arc::new(move |setup| Ok(new(setup)))),
-            ..self
-        }
-    }
-
-    pub(crate) fn with_variable_length<S: VariableLengthScheduler + 'static>(
-        self,
-        new: impl Fn(&Setup) -> S + Send + Sync + 'static,
-    ) -> Self {
-        Self {
-            variable_length: Some(Arc::new(move |setup| {
-                Ok(Box::new(Checked {
-                    setup: setup.clone(),
-                    scheduler: new(setup),
-                }))
-            })),
-            ..self
-        }
-    }
-
-    /// Adds the scheduler's own limits, and rules that tie one option to another.
-    pub(crate) fn with_check(self, check: fn(&Setup) -> Result<(), Error>) -> Self {
-        Self { check, ..self }
-    }
-
-    pub(crate) fn with_label(self, label: fn(&Options) -> Option<&'static str>) -> Self {
-        Self { label, ..self }
-    }
-
-    /// The name that scenarios and commands use.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// What it does, in a line.
-    pub fn help(&self) -> &str {
-        &self.help
-    }
-
-    /// Whether it comes with this crate, so that a version number tells what it does.
-    pub fn is_builtin(&self) -> bool {
-        self.options.is_some()
-    }
-
-    /// How it takes part in a simulation.
-    pub fn kind(&self) -> Kind {
-        match (&self.frame, &self.slot, &self.variable_length) {
-            (Some(_), _, _) => Kind::Frame,
-            (_, Some(_), _) => Kind::Slot,
-            (_, _, Some(_)) => Kind::VariableLength,
-            _ => Kind::Ideal,
-        }
-    }
-
-    /// Whether it builds variable-length schedules, whatever else it does.
-    pub fn has_variable_length(&self) -> bool {
-        self.variable_length.is_some()
-    }
-
-    /// Its declared options. A user's scheduler declares none and takes any.
-    pub fn options(&self) -> &[OptionSpec] {
-        self.options.as_deref().unwrap_or_default()
-    }
-
-    /// The JSON Schema of its options, as an object.
-    pub fn options_schema(&self) -> Value {
-        let properties: Options = self
-            .options()
-            .iter()
-            .map(|spec| (spec.name().to_owned(), spec.schema()))
-            .collect();
-        json!({ "type": "object", "properties": properties, "additionalProperties": !self.is_builtin() })
-    }
-
-    /// Checks the options, and returns them in one spelling and order, with the defaults filled in.
-    pub fn resolve_options(&self, given: &Options) -> Result<Options, Error> {
-        // The smallest crossbar passes every limit on size, which leaves the rules on options.
-        Ok(self
-            .prepare(&Setup {
-                options: given.clone(),
-                ..Setup::new(1, 1)
-            })?
-            .options)
-    }
-
-    /// The label of its results unless one is given: its name, or `mcs-bare` for `mcs` with `fill = "none"`.
-    pub fn default_label(&self, options: &Options) -> String {
-        let label = self
-            .resolve_options(options)
-            .ok()
-            .and_then(|options| (self.label)(&options));
-        label.unwrap_or(&self.name).to_owned()
-    }
-
-    /// Checks the options and the size against the scheduler's limits, without making one.
-    pub fn check(&self, setup: &Setup) -> Result<(), Error> {
-        self.prepare(setup).map(drop)
-    }
-
-    fn prepare(&self, setup: &Setup) -> Result<Setup, Error> {
-        let mut setup = setup.clone();
-        if let Some(specs) = &self.options {
-            setup.check()?;
-            setup.options = options::resolve(&self.name, specs, &setup.options)?;
-        }
-        (self.check)(&setup)?;
-        Ok(setup)
-    }
-
-    /// A new instance, if it schedules frames.
-    pub fn frame_scheduler(&self, setup: &Setup) -> Result<Box<dyn FrameScheduler>, Error> {
-        self.make(self.frame.as_ref(), setup, "frames of fixed length")
-    }
-
-    /// A new instance, if it schedules slot by slot.
-    pub fn slot_scheduler(&self, setup: &Setup) -> Result<Box<dyn SlotScheduler>, Error> {
-        self.make(self.slot.as_ref(), setup, "slot by slot")
-    }
-
-    /// A new instance, if it builds variable-length schedules. The setup's `slots` is not used.
-    pub fn variable_length_scheduler(
-        &self,
-        setup: &Setup,
-    ) -> Result<Box<dyn VariableLengthScheduler>, Error> {
-        self.make(
-            self.variable_length.as_ref(),
-            setup,
-            "frames of variable length",
-        )
-    }
-
-    fn make<T: ?Sized>(
-        &self,
-        factory: Option<&Factory<T>>,
-        setup: &Setup,
-        job: &str,
-    ) -> Result<Box<T>, Error> {
-        let factory = factory.ok_or_else(|| {
-            Error::Unsupported(format!("`{}` does not schedule {job}", self.name))
-        })?;
-        factory(&self.prepare(setup)?)
-    }
-}
-
-impl fmt::Debug for Entry {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter
-            .debug_struct("Entry")
-            .field("name", &self.name)
-            .field("kind", &self.kind())
-            .finish_non_exhaustive()
-    }
-}
+/// The names of the first release. This list never grows.
+const RESERVED: &str = "fma1 fma2 esa mra mcs feedback rotor exact solstice eclipse bvn cma nonpreemptive list pim islip mwm ideal";
 
 /// The schedulers that can be asked for by name.
 #[derive(Clone, Debug)]
-pub struct Registry {
-    entries: Vec<Entry>,
-}
+pub struct Registry(Catalog<Entry>);
 
 impl Registry {
     /// The schedulers of this crate.
     pub fn builtin() -> Self {
-        Self {
-            entries: crate::schedulers::entries(),
-        }
+        static BUILTIN: LazyLock<Catalog<Entry>> =
+            LazyLock::new(|| Catalog::new(schedulers::entries(), RESERVED));
+        Self(BUILTIN.clone())
     }
 
-    /// Adds a scheduler, unless its name is taken.
+    /// Adds a scheduler, unless its name is taken. It replaces a built-in one that is newer than version 0.1.0.
     pub fn register(&mut self, entry: Entry) -> Result<(), Error> {
-        if self.get(&entry.name).is_ok() {
-            return Err(Error::DuplicateScheduler(entry.name));
-        }
-        self.entries.push(entry);
-        Ok(())
+        self.0.register(entry).map_err(Error::DuplicateScheduler)
     }
 
     /// The scheduler of that name, in upper or lower case. The error suggests the nearest name.
     pub fn get(&self, name: &str) -> Result<&Entry, Error> {
-        self.iter()
-            .find(|entry| entry.name.eq_ignore_ascii_case(name.trim()))
-            .ok_or_else(|| {
-                let advice = if name.eq_ignore_ascii_case("mcs-bare") {
-                    "that is the label of `mcs` with the option fill = \"none\"".to_owned()
-                } else {
-                    options::advise(
-                        name,
-                        &self.iter().map(Entry::name).collect::<Vec<_>>(),
-                        "the schedulers are",
-                    )
-                };
-                Error::UnknownScheduler {
-                    name: name.to_owned(),
-                    advice,
-                }
-            })
+        self.0.find(name).ok_or_else(|| Error::UnknownScheduler {
+            name: name.to_owned(),
+            advice: if name.eq_ignore_ascii_case("mcs-bare") {
+                "that is the label of `mcs` with the option fill = \"none\"".to_owned()
+            } else {
+                advice(name, &self.0.names())
+            },
+        })
     }
 
     /// All schedulers: the built-in ones, then the others in the order of their registration.
     pub fn iter(&self) -> impl Iterator<Item = &Entry> {
-        self.entries.iter()
+        self.0.iter()
     }
 }

@@ -1,13 +1,17 @@
 //! The second step of a frame scheduler: from real shares to whole slots.
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::allocate::cells_of;
-use crate::{Allocation, Matrix, OptionSpec, Setup};
+use crate::{Allocation, Matrix};
 
 /// 2³² over the golden ratio. Multiples of it, modulo 2³², spread as evenly as any sequence can.
 pub(crate) const GOLDEN: u32 = 0x9e37_79b9;
 
-/// How shares become whole slots.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// "balanced" keeps full lines full; "floor" is the paper's rule, and idles the remainders.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Rounding {
     /// Every cell and every line sum goes to its floor or its ceiling.
     Balanced,
@@ -16,19 +20,6 @@ pub(crate) enum Rounding {
 }
 
 impl Rounding {
-    pub(crate) fn option() -> OptionSpec {
-        let help = "\"balanced\" keeps full lines full; \"floor\" is the paper's rule, and idles the remainders";
-        OptionSpec::word("rounding", "balanced", &["balanced", "floor"], help)
-    }
-
-    pub(crate) fn of(setup: &Setup) -> Self {
-        if setup.options["rounding"] == "floor" {
-            Self::Floor
-        } else {
-            Self::Balanced
-        }
-    }
-
     /// Rounds shares whose lines sum to at most `capacity`.
     pub(crate) fn round(self, shares: &Matrix<f64>, capacity: u64, frame: u64) -> Allocation {
         self.round_by(shares, capacity, frame, |cell, remainder| {

@@ -14,6 +14,8 @@ mod rotor;
 mod slicing;
 mod windowed;
 
+use aapn_sim_core::NoOptions;
+
 use crate::Entry;
 
 pub(crate) fn entries() -> Vec<Entry> {
@@ -38,7 +40,7 @@ pub(crate) fn entries() -> Vec<Entry> {
         Entry::builtin(
             "ideal",
             "The yardstick: each source drains one queue, with no contention at the core",
-            [],
+            NoOptions {},
         ),
     ]
 }

@@ -14,10 +14,14 @@
 //! # Ok::<(), aapn_sim_core::QuantityError>(())
 //! ```
 
+mod catalog;
 mod events;
 mod kernels;
+mod options;
 mod poisson;
 mod quantity;
+#[doc(hidden)]
+pub mod schema;
 mod seed;
 mod setting;
 mod time;
@@ -25,9 +29,17 @@ mod units;
 
 pub use events::EventQueue;
 pub use kernels::Kernels;
-pub use poisson::{Batch, MarkedPoisson, Marks};
+pub use options::{InputFile, Options, TypedOptions};
+pub use poisson::{MarkedPoisson, Marks};
 pub use quantity::QuantityError;
 pub use seed::{Seed, Stream};
 pub use setting::SettingError;
 pub use time::Time;
 pub use units::{BitRate, Bits};
+#[doc(hidden)]
+pub use {
+    catalog::{Catalog, Listed},
+    options::{Declared, NoOptions, typed},
+    poisson::Batch,
+    setting::advice,
+};

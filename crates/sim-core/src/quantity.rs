@@ -174,7 +174,7 @@ macro_rules! quantity {
                     true
                 }
                 fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
-                    schemars::json_schema!({ "type": "string", "examples": [DIMENSION.example] })
+                    schemars::json_schema!({ "type": "string", "format": DIMENSION.name, "examples": [DIMENSION.example] })
                 }
             }
         };

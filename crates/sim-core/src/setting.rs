@@ -23,6 +23,22 @@ impl SettingError {
         }
     }
 
+    /// A name that is none of `known`, with the nearest that is.
+    #[doc(hidden)]
+    pub fn unknown(key: impl Into<String>, what: &str, name: &str, known: &[&str]) -> Self {
+        Self::new(
+            key,
+            format!("unknown {what} `{name}`; {}", advice(name, known)),
+        )
+    }
+
+    /// The same error, with its key inside `table`.
+    #[doc(hidden)]
+    pub fn under(self, table: &str) -> Self {
+        let key = format!("{table}.{}", self.key);
+        Self::new(key.trim_end_matches('.'), self.message)
+    }
+
     /// Passes `value` on if it lies in `range`. NaN lies in none.
     pub fn check<T: PartialOrd + Display>(
         key: &str,
@@ -37,5 +53,25 @@ impl SettingError {
             key,
             format!("{value} is out of range; give a value from {low} to {high}"),
         ))
+    }
+}
+
+/// The nearest of `known`, if one is near, and then all of them.
+pub fn advice(name: &str, known: &[&str]) -> String {
+    let name = name.to_lowercase();
+    let likeness = |candidate: &str| {
+        let tail = candidate.rsplit('.').next().unwrap_or(candidate);
+        let [whole, tail] = [candidate, tail].map(|it| strsim::jaro_winkler(&name, it));
+        whole.max(tail)
+    };
+    let nearest = known
+        .iter()
+        .rev()
+        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    let all = known.join(", ");
+    match nearest.filter(|nearest| likeness(nearest) > 0.75) {
+        Some(nearest) => format!("did you mean `{nearest}`? The choices are {all}"),
+        None if known.is_empty() => "it takes none".to_owned(),
+        None => format!("the choices are {all}"),
     }
 }

@@ -1,6 +1,6 @@
 //! The unit of work that threads, shards and clusters hand out, and the worker that does it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -15,13 +15,16 @@ use serde::{Deserialize, Serialize};
 use crate::folder::journal::Measured;
 use crate::{External, Record, Recording, Registries, Timing, VERSION, digest};
 
+/// The digests of input files, by path.
+pub(crate) type Files = BTreeMap<String, String>;
+
 /// The settings of a point, apart from its schedulers.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Workload {
     pub(crate) version: String,
     pub(crate) settings: Settings,
     pub(crate) seed: u64,
-    pub(crate) file_digest: Option<String>,
+    pub(crate) files: Files,
     pub(crate) size: Size,
 }
 
@@ -87,6 +90,7 @@ pub(crate) struct Task {
     pub(crate) key: String,
     pub(crate) name: String,
     pub(crate) options: Options,
+    pub(crate) files: Files,
     /// It runs code of the user's, which no version number pins.
     pub(crate) is_own: bool,
     pub(crate) external: Option<External>,
@@ -152,7 +156,7 @@ pub(crate) struct Reins<'a> {
 }
 
 impl Worker {
-    /// A worker that knows these schedulers and predictors.
+    /// A worker that knows these schedulers, predictors and traffic models.
     pub fn new(registries: Registries) -> Self {
         Self {
             registries: Arc::new(registries),
@@ -194,7 +198,12 @@ impl Worker {
     }
 
     pub(crate) fn model(&self, settings: &Settings, seed: u64) -> Result<Model, SettingError> {
-        Model::new(settings, &self.registries.predictors, seed, &self.inputs)
+        let Registries {
+            predictors,
+            traffic,
+            ..
+        } = &*self.registries;
+        Model::with_traffic(settings, predictors, traffic, seed, &self.inputs)
     }
 
     pub(crate) fn digest(&self, file: &Path) -> Result<String, String> {
@@ -207,28 +216,29 @@ impl Worker {
         Ok(digests[file].clone())
     }
 
-    /// On another machine, neither the program nor the file need be what the plan saw.
-    fn checked_model(&self, workload: &Workload) -> Result<Model, String> {
+    /// On another machine, neither the program nor the files need be what the plan saw.
+    fn checked_model(&self, job: &Job) -> Result<Model, String> {
+        let workload = &job.workload;
         if workload.version != VERSION {
             let planned = &workload.version;
             return Err(format!(
                 "the worker has aapn {VERSION}, but the study is for {planned}; install that"
             ));
         }
-        if let Some(file) = &workload.settings.traffic.file
-            && Some(self.digest(file)?) != workload.file_digest
-        {
-            return Err(format!(
-                "the worker's {} is not the study's; copy it there again",
-                file.display()
-            ));
+        let of_tasks = job.tasks.iter().flat_map(|task| &task.files);
+        for (file, digest) in workload.files.iter().chain(of_tasks) {
+            if self.digest(Path::new(file))? != *digest {
+                return Err(format!(
+                    "the worker's {file} is not the study's; copy it there again"
+                ));
+            }
         }
         self.model(&workload.settings, workload.seed)
             .map_err(|error| error.to_string())
     }
 
     fn simulate(&self, job: &Job, reins: Reins) -> Result<Vec<Result<Finished, String>>, String> {
-        let model = self.checked_model(&job.workload)?;
+        let model = self.checked_model(job)?;
         let scheduler =
             |task: &Arc<Task>| Ok((self.entry(task, job, reins.cancel)?, task.options.clone()));
         let schedulers = job

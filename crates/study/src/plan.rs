@@ -10,9 +10,11 @@ use std::sync::Arc;
 use aapn_network::METRICS;
 use aapn_scheduler::{Entry, Kind};
 
+use aapn_sim_core::SettingError;
+
 use crate::folder::manifest::{FORMAT, Manifest};
 use crate::job::{Task, Workload};
-use crate::scenario::{self, Common, Draft, Fault};
+use crate::scenario::{self, Common, Draft, Keys};
 use crate::{Error, Metric, Registries, Scenario, VERSION, Worker};
 
 pub(crate) use axes::quantity;
@@ -45,6 +47,8 @@ struct Planner<'a> {
     groups: Vec<Group>,
     /// Where each workload's digest is in `groups`.
     known: HashMap<String, usize>,
+    /// The schemas of the tables under each traffic model and predictor met so far.
+    keys: HashMap<[String; 2], Arc<Keys>>,
     common: Common,
     notes: Vec<String>,
 }
@@ -63,8 +67,8 @@ impl Plan {
         Self::check(scenario, Worker::new(registries)).map_err(|fault| scenario.locate(&fault))
     }
 
-    fn check(scenario: &Scenario, worker: Worker) -> Result<Self, Fault> {
-        let draft = Draft::new(scenario, &worker.registries().schedulers)?;
+    fn check(scenario: &Scenario, worker: Worker) -> Result<Self, SettingError> {
+        let draft = Draft::new(scenario, worker.registries())?;
         let replications = scenario::replications(&draft.given)?;
         let count = draft.sweep.points()?;
         limits::check_runs(count, draft.members.len(), &replications)?;
@@ -74,6 +78,7 @@ impl Plan {
             worker: &worker,
             groups: Vec::new(),
             known: HashMap::new(),
+            keys: HashMap::new(),
             common: Common::default(),
             notes: Vec::new(),
         };
@@ -117,7 +122,7 @@ impl Plan {
                 .collect(),
             replications,
             metrics: METRICS.iter().map(Metric::of).collect(),
-            axes: axes::finish(&draft, &mut points)?,
+            axes: axes::finish(&draft, &common.files, &mut points)?,
             points,
         };
         Ok(Self {

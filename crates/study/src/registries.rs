@@ -1,6 +1,6 @@
-//! The schedulers and predictors that a scenario may name.
+//! The schedulers, predictors and traffic models that a scenario may name.
 
-/// The schedulers and predictors that a scenario may name. Start from [`Registries::builtin`] and
+/// The schedulers, predictors and traffic models that a scenario may name. Start from [`Registries::builtin`] and
 /// register your own in its fields.
 #[derive(Clone)]
 #[non_exhaustive]
@@ -9,6 +9,8 @@ pub struct Registries {
     pub schedulers: aapn_scheduler::Registry,
     /// Predictors, by name.
     pub predictors: aapn_predictor::Registry,
+    /// Traffic models, by name.
+    pub traffic: aapn_traffic::Registry,
 }
 
 impl Registries {
@@ -17,6 +19,7 @@ impl Registries {
         Self {
             schedulers: aapn_scheduler::Registry::builtin(),
             predictors: aapn_predictor::Registry::builtin(),
+            traffic: aapn_traffic::Registry::builtin(),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod assignment;
 mod draft;
+mod keys;
 mod resolved;
 mod roster;
 mod schema;
@@ -9,16 +10,18 @@ mod settings;
 mod source;
 mod sweep;
 
-use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use aapn_sim_core::SettingError;
 use serde_json::{Map, Value};
 
 use crate::{Error, External};
 use assignment::Assignment;
 use source::Source;
 
+pub(crate) use aapn_sim_core::advice;
 pub(crate) use draft::Draft;
+pub(crate) use keys::Keys;
 pub(crate) use resolved::{Common, text_of};
 pub(crate) use roster::option as option_of;
 pub use schema::schema;
@@ -37,49 +40,6 @@ pub struct Scenario {
     assignments: Vec<Assignment>,
     added: Vec<String>,
     pub(crate) externals: Vec<External>,
-}
-
-/// A mistake in a scenario, at a dotted key. [`Scenario::locate`] finds where it was made.
-#[derive(Debug)]
-pub(crate) struct Fault {
-    pub(crate) key: String,
-    pub(crate) message: String,
-}
-
-impl Fault {
-    pub(crate) fn new(key: impl Into<String>, message: impl Display) -> Self {
-        Self {
-            key: key.into(),
-            message: message.to_string(),
-        }
-    }
-
-    /// A name that is none of `known`, with the nearest that is.
-    pub(crate) fn unknown(key: impl Into<String>, what: &str, name: &str, known: &[&str]) -> Self {
-        Self::new(
-            key,
-            format_args!("unknown {what} `{name}`; {}", advice(name, known)),
-        )
-    }
-}
-
-/// The nearest of `known`, if one is near, and then all of them.
-pub(crate) fn advice(name: &str, known: &[&str]) -> String {
-    let name = name.to_lowercase();
-    let likeness = |candidate: &str| {
-        let tail = candidate.rsplit('.').next().unwrap_or(candidate);
-        let [whole, tail] = [candidate, tail].map(|it| strsim::jaro_winkler(&name, it));
-        whole.max(tail)
-    };
-    let nearest = known
-        .iter()
-        .rev()
-        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-    let all = known.join(", ");
-    match nearest.filter(|nearest| likeness(nearest) > 0.75) {
-        Some(nearest) => format!("did you mean `{nearest}`? The choices are {all}"),
-        None => format!("the choices are {all}"),
-    }
 }
 
 impl Scenario {
@@ -160,8 +120,8 @@ impl Scenario {
     }
 
     /// The error for a fault, pointing at the override or the line that it came from.
-    pub(crate) fn locate(&self, fault: &Fault) -> Error {
-        let Fault { key, message } = fault;
+    pub(crate) fn locate(&self, fault: &SettingError) -> Error {
+        let SettingError { key, message, .. } = fault;
         let sets = |assignment: &&Assignment| assignment.covers(key);
         Error::Input(match self.assignments.iter().rev().find(sets) {
             Some(assignment) => format!("{}: {message}", assignment.typed),

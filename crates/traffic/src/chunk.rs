@@ -10,7 +10,7 @@ const MAX_BITS: u64 = i32::MAX as u64 - 1;
 
 /// One or more packets of one pair, in time order, at 8 bytes a packet.
 ///
-/// A clone shares the packets. Times are whole ticks of 2^[`shift`](Self::shift) picoseconds.
+/// A clone shares the packets.
 #[derive(Debug, Clone)]
 pub struct Chunk {
     /// A zero, the running sums of the sizes, the ticks since `base`, and padding.
@@ -25,6 +25,7 @@ pub struct Chunk {
 impl Chunk {
     /// How many words may be read past the last packet in [`sums`](Self::sums) and
     /// [`offsets`](Self::offsets). They mean nothing, and spare vector loops a tail.
+    #[doc(hidden)]
     pub const PADDING: usize = 7;
 
     /// The number of packets.
@@ -35,24 +36,28 @@ impl Chunk {
 
     /// The first packet's tick, from which offsets count.
     #[inline]
+    #[doc(hidden)]
     pub fn base(&self) -> u64 {
         self.base
     }
 
     /// A tick is 2^`shift` picoseconds.
     #[inline]
+    #[doc(hidden)]
     pub fn shift(&self) -> u32 {
         self.shift
     }
 
     /// Entry `k` is the bits before packet `k`, below 2^31, for `k` up to the length. Padded.
     #[inline]
+    #[doc(hidden)]
     pub fn sums(&self) -> &[u32] {
         &self.words[..=self.len() + Self::PADDING]
     }
 
     /// Each packet's ticks since the base, below 2^31. Padded.
     #[inline]
+    #[doc(hidden)]
     pub fn offsets(&self) -> &[u32] {
         &self.words[self.len() + 1..]
     }

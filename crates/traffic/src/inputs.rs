@@ -6,9 +6,8 @@ use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use aapn_sim_core::{Seed, SettingError};
+use aapn_sim_core::{InputFile, Seed, SettingError};
 
-use crate::TrafficSettings;
 use crate::capture::{Split, Survey};
 use crate::series::Series;
 
@@ -44,9 +43,9 @@ impl std::fmt::Debug for Inputs {
 }
 
 /// The file of a measured model.
-pub(crate) fn file_of(settings: &TrafficSettings) -> Result<&Path, SettingError> {
+pub(crate) fn file_of(file: &Option<InputFile>) -> Result<&Path, SettingError> {
     let missing = || file_error("is missing; name the capture or the series of matrices to play");
-    settings.file.as_deref().ok_or_else(missing)
+    file.as_ref().map(InputFile::path).ok_or_else(missing)
 }
 
 pub(crate) fn file_error(cause: impl Display) -> SettingError {

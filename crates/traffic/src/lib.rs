@@ -2,7 +2,7 @@
 //!
 //! [`TrafficSettings`] are checked into a [`Traffic`], which starts one [`Source`] per
 //! replication. A source hands out its packets in shared, immutable [`Chunk`]s, one pair of nodes
-//! at a time.
+//! at a time. To add a model, implement [`Model`] and [register](Registry::register) an [`Entry`].
 //!
 //! ```
 //! use aapn_sim_core::{Seed, Time};
@@ -25,7 +25,10 @@ mod chunk;
 mod inputs;
 mod links;
 mod matrices;
+mod model;
+mod outbox;
 mod rates;
+mod registry;
 mod replay;
 mod settings;
 mod source;
@@ -34,10 +37,18 @@ mod target;
 mod traffic;
 
 pub use aapn_capture as capture;
+pub use aapn_sim_core::InputFile;
 pub use aapn_table::series;
-pub use chunk::{Chunk, ChunkBuilder};
+pub use chunk::Chunk;
+#[doc(hidden)]
+pub use chunk::ChunkBuilder;
 pub use inputs::Inputs;
 pub use links::Links;
+pub use model::{Context, Entry, Generator, Model};
+pub use outbox::Outbox;
+#[doc(hidden)]
+pub use registry::Choice;
+pub use registry::Registry;
 pub use settings::{DestinationPer, Destinations, Surge, TrafficModel, TrafficSettings};
 pub use source::{Arrivals, PairChunk, Source};
 pub use traffic::Traffic;

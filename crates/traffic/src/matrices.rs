@@ -2,20 +2,52 @@
 
 use std::sync::Arc;
 
-use aapn_sim_core::{Seed, SettingError, Time};
+use aapn_sim_core::{Bits, InputFile, Seed, SettingError, Time};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::inputs::{file_error, file_of};
 use crate::rates::{Packets, RateSource, Rates};
 use crate::series::Series;
-use crate::target::{DEFAULT_LOAD, Ports, Target};
-use crate::{Inputs, Links, Source, TrafficSettings};
+use crate::target::{DEFAULT_LOAD, Ports, Scale, Target};
+use crate::{Context, Entry, Generator, Inputs, Links, Model, Source};
+
+pub(crate) fn entry() -> Entry {
+    Entry::new::<Options>(
+        "matrices",
+        "Poisson arrivals at the rates of a series of measured matrices.",
+    )
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+struct Options {
+    /// The capture or the series, relative to the scenario file.
+    file: Option<InputFile>,
+    #[serde(flatten)]
+    scale: Scale,
+    /// The mean of the exponential packet sizes. Default: "1000 bit".
+    mean_packet_size: Option<Bits>,
+    /// For how long each matrix holds.
+    interval: Time,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            file: None,
+            scale: Scale::default(),
+            mean_packet_size: None,
+            interval: Time::from_micros(50_000),
+        }
+    }
+}
 
 /// A series, scaled to its load.
 ///
 /// The first matrix also holds through the lead-in and the warm-up, so that the measured time
 /// starts with the series. After its last matrix the series starts over.
 #[derive(Clone)]
-pub(crate) struct Matrices {
+struct Matrices {
     links: Links,
     packets: Packets,
     series: Arc<Series>,
@@ -25,16 +57,14 @@ pub(crate) struct Matrices {
     ports: Ports,
 }
 
-impl Matrices {
-    /// Checks the settings and fills in their defaults.
-    pub(crate) fn new(
-        settings: &mut TrafficSettings,
-        links: Links,
-        inputs: &Inputs,
-        notes: &mut Vec<String>,
-    ) -> Result<Self, SettingError> {
-        let (file, nodes) = (file_of(settings)?, links.nodes);
-        let series = inputs.series(file)?;
+impl Model for Options {
+    fn nodes(&self, inputs: &Inputs) -> Result<Option<usize>, SettingError> {
+        Ok(Some(inputs.series(file_of(&self.file)?)?.nodes()))
+    }
+
+    fn prepare(&self, context: &mut Context) -> Result<Box<dyn Generator>, SettingError> {
+        let (file, links, nodes) = (file_of(&self.file)?, context.links, context.links.nodes);
+        let series = context.inputs.series(file)?;
         if series.nodes() != nodes {
             let message = format!(
                 "is {nodes}, but the matrices in {} have {} nodes; leave it out",
@@ -64,52 +94,58 @@ impl Matrices {
         let ports = Ports::of(nodes, |source, destination| {
             means[source * nodes + destination]
         });
-        let target = Target::of(settings)?
-            .unwrap_or_else(|| Target::Mean(*settings.load.insert(DEFAULT_LOAD)));
+        let target = Target::of(&self.scale)?.unwrap_or_else(|| {
+            context.settle("load", DEFAULT_LOAD);
+            Target::Mean(DEFAULT_LOAD)
+        });
         let factor = target.factor(&ports);
-        let packets = Packets::new(&mut settings.mean_packet_size, &links)?;
+        let packets = Packets::new(self.mean_packet_size, context)?;
         packets.check_peak(peak * factor)?;
-        let interval = *settings.interval.get_or_insert(Time::from_micros(50_000));
-        SettingError::check(
+        let interval = SettingError::check(
             "traffic.interval",
-            interval,
+            self.interval,
             Time::from_micros(1)..=Time::from_micros(86_400_000_000),
         )?;
-        notes.extend(series.notes().iter().cloned().chain(ports.overload(factor)));
-        Ok(Self {
+        context
+            .notes
+            .extend(series.notes().iter().cloned().chain(ports.overload(factor)));
+        Ok(Box::new(Matrices {
             links,
             packets,
             series,
             interval,
             factor,
             ports,
-        })
+        }))
+    }
+}
+
+impl Generator for Matrices {
+    fn end(&self, _: Seed, _: Time) -> Result<Option<Time>, SettingError> {
+        Ok(Some(
+            self.links.measured_from + self.interval * self.series.len() as u64,
+        ))
     }
 
-    pub(crate) fn end(&self) -> Time {
-        self.links.measured_from + self.interval * self.series.len() as u64
+    fn past_end(&self) -> &str {
+        "it starts over"
     }
 
-    pub(crate) fn mean_load(&self) -> f64 {
+    fn mean_load(&self) -> f64 {
         self.ports.mean * self.factor
     }
 
-    pub(crate) fn packet_rate(&self) -> f64 {
+    fn packet_rate(&self) -> f64 {
         self.mean_load() * self.packets.full_rate * self.links.nodes as f64
     }
 
-    /// How often a node's rates change, per second.
-    pub(crate) fn change_rate(&self) -> f64 {
+    fn change_rate(&self) -> f64 {
         1.0 / self.interval.seconds()
     }
 
-    pub(crate) fn start(&self, seed: Seed) -> Box<dyn Source> {
-        Box::new(RateSource::new(
-            self.clone(),
-            self.packets,
-            &self.links,
-            seed,
-        ))
+    fn start(&self, seed: Seed) -> Result<Box<dyn Source>, SettingError> {
+        let source = RateSource::new(self.clone(), self.packets, &self.links, seed);
+        Ok(Box::new(source))
     }
 }
 

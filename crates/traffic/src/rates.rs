@@ -2,7 +2,7 @@
 
 use aapn_sim_core::{Bits, MarkedPoisson, Marks, Seed, SettingError, Time};
 
-use crate::{Arrivals, ChunkBuilder, Links, PairChunk, Source};
+use crate::{Arrivals, ChunkBuilder, Context, Links, PairChunk, Source};
 
 /// The most that one pair may offer at any moment, in capacities. Its gaps are then ten ticks.
 const MAX_PEAK_LOAD: f64 = 400.0;
@@ -25,22 +25,26 @@ pub(crate) struct Packets {
 }
 
 impl Packets {
-    /// Checks `mean_packet_size` and fills in its default.
-    pub(crate) fn new(setting: &mut Option<Bits>, links: &Links) -> Result<Self, SettingError> {
+    /// Checks `mean_packet_size` and settles its default.
+    pub(crate) fn new(setting: Option<Bits>, context: &mut Context) -> Result<Self, SettingError> {
         const KEY: &str = "traffic.mean_packet_size";
         const DEFAULT: Bits = Bits::new(1_000);
-        let (marks, mean) = if let Some(size) = links.fixed_size {
+        let (links, size) = (context.links, setting.unwrap_or(DEFAULT));
+        context.settle(
+            "mean_packet_size",
+            links.fixed_size.is_none().then_some(size),
+        );
+        let (marks, mean) = if let Some(fixed) = links.fixed_size {
             // The default passes, so that the packing can be changed in a scenario that spells it out.
-            if setting.take().is_some_and(|size| size != DEFAULT) {
+            if size != DEFAULT {
                 let message =
                     "has no effect when network.packing is \"one-packet\"; remove one of the two";
                 return Err(SettingError::new(KEY, message));
             }
-            (Marks::fixed(size), size)
+            (Marks::fixed(fixed), fixed)
         } else {
             let range = Bits::new(1)..=Bits::new(Marks::MAX_MEAN.into());
-            let mean =
-                SettingError::check(KEY, *setting.get_or_insert(DEFAULT), range)?.get() as u32;
+            let mean = SettingError::check(KEY, size, range)?.get() as u32;
             (Marks::exponential(mean), mean)
         };
         Ok(Self {

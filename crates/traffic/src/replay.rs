@@ -3,62 +3,116 @@
 use std::iter::Peekable;
 use std::path::PathBuf;
 
-use aapn_sim_core::{BitRate, Seed, SettingError, Time};
+use aapn_sim_core::{BitRate, InputFile, Seed, SettingError, Time};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::capture::{Packet, Reader, Split, Survey};
 use crate::inputs::{file_error, file_of};
-use crate::target::{Ports, Target};
-use crate::{Arrivals, ChunkBuilder, Inputs, Links, PairChunk, Source, TrafficSettings};
+use crate::target::{Ports, Scale, Target};
+use crate::{Arrivals, Context, Entry, Generator, Inputs, Links, Model, Outbox, Source};
+
+pub(crate) fn entry() -> Entry {
+    Entry::new::<Options>(
+        "trace",
+        "A packet capture, its hosts spread over the nodes.",
+    )
+}
+
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+struct Options {
+    /// The capture or the series, relative to the scenario file.
+    file: Option<InputFile>,
+    #[serde(flatten)]
+    scale: Scale,
+}
 
 /// A capture and the load to which it is stretched, if any.
-#[derive(Clone)]
-pub(crate) struct Trace {
+struct Trace {
     links: Links,
     file: PathBuf,
     target: Option<Target>,
     inputs: Inputs,
     /// The replication whose split stands for all in checks and estimates.
     first: Seed,
+    mean_load: f64,
+    packet_rate: f64,
 }
 
 /// What one replication's split of the hosts makes of the capture.
-pub(crate) struct Playback {
+struct Playback {
     /// Played time over captured time.
     stretch: f64,
     /// When the last packet arrives.
-    pub(crate) last: Time,
+    last: Time,
     packets: u64,
     /// The switched bits.
     ports: Ports,
 }
 
-impl Trace {
-    pub(crate) fn new(
-        settings: &TrafficSettings,
-        links: Links,
-        first: Seed,
-        inputs: &Inputs,
-        notes: &mut Vec<String>,
-    ) -> Result<Self, SettingError> {
-        let (file, target) = (file_of(settings)?.to_owned(), Target::of(settings)?);
-        let trace = Self {
+impl Model for Options {
+    fn starts_cold(&self) -> bool {
+        true
+    }
+
+    fn prepare(&self, context: &mut Context) -> Result<Box<dyn Generator>, SettingError> {
+        let Context { links, first, .. } = *context;
+        let mut trace = Trace {
             links,
-            file,
-            target,
-            inputs: inputs.clone(),
+            file: file_of(&self.file)?.to_owned(),
+            target: Target::of(&self.scale)?,
+            inputs: context.inputs.clone(),
             first,
+            mean_load: 0.0,
+            packet_rate: 0.0,
         };
         let playback = trace.playback(first)?;
         if playback.packets == 0 {
             return Err(trace.all_local());
         }
-        notes.extend(trace.survey(first)?.warnings.iter().cloned());
-        notes.extend(playback.ports.overload(trace.load_per_bit(&playback)));
-        Ok(trace)
+        let seconds = playback.last.max(links.frame).seconds();
+        let load_per_bit = 1.0 / (links.capacity * seconds);
+        trace.mean_load = playback.ports.mean * load_per_bit;
+        trace.packet_rate = playback.packets as f64 / seconds;
+        context
+            .notes
+            .extend(trace.survey(first)?.warnings.iter().cloned());
+        context.notes.extend(playback.ports.overload(load_per_bit));
+        Ok(Box::new(trace))
+    }
+}
+
+impl Generator for Trace {
+    fn start(&self, seed: Seed) -> Result<Box<dyn Source>, SettingError> {
+        Ok(Box::new(Replay {
+            links: self.links,
+            stretch: self.playback(seed)?.stretch,
+            packets: Reader::open(&self.file).map_err(file_error)?.peekable(),
+            split: Split::for_replication(self.links.nodes, seed),
+            stars: seed.named("stars"),
+            outbox: Outbox::new(self.links),
+        }))
     }
 
+    fn mean_load(&self) -> f64 {
+        self.mean_load
+    }
+
+    fn packet_rate(&self) -> f64 {
+        self.packet_rate
+    }
+
+    fn end(&self, seed: Seed, first_grant: Time) -> Result<Option<Time>, SettingError> {
+        match self.playback(seed)? {
+            playback if playback.last < first_grant => Err(self.too_short(&playback, first_grant)),
+            playback => Ok(Some(playback.last + Time::from_picos(1))),
+        }
+    }
+}
+
+impl Trace {
     /// Each replication's hosts are split anew, so with a load each plays at its own speed.
-    pub(crate) fn playback(&self, seed: Seed) -> Result<Playback, SettingError> {
+    fn playback(&self, seed: Seed) -> Result<Playback, SettingError> {
         let survey = self.survey(if self.target.is_some() {
             seed
         } else {
@@ -94,7 +148,7 @@ impl Trace {
     }
 
     /// Why a replay that ends before `first_grant` cannot be used, and what would make it longer.
-    pub(crate) fn too_short(&self, playback: &Playback, first_grant: Time) -> SettingError {
+    fn too_short(&self, playback: &Playback, first_grant: Time) -> SettingError {
         let remedy = if playback.stretch >= 1.0 {
             "use a longer capture, stretch it with a lower traffic.load or network.link_rate, or shorten network.propagation_delay".to_owned()
         } else if self.links.fixed_size.is_some() {
@@ -120,30 +174,6 @@ impl Trace {
         file_error(format!(
             "{file} plays for {length:.3} ms and ends before the first grant arrives, at {grant} ms; {remedy}"
         ))
-    }
-
-    pub(crate) fn mean_load(&self, playback: &Playback) -> f64 {
-        playback.ports.mean * self.load_per_bit(playback)
-    }
-
-    pub(crate) fn packet_rate(&self, playback: &Playback) -> f64 {
-        playback.packets as f64 / playback.last.max(self.links.frame).seconds()
-    }
-
-    pub(crate) fn start(&self, seed: Seed) -> Result<Box<dyn Source>, SettingError> {
-        Ok(Box::new(Replay {
-            links: self.links,
-            stretch: self.playback(seed)?.stretch,
-            packets: Reader::open(&self.file).map_err(file_error)?.peekable(),
-            split: Split::for_replication(self.links.nodes, seed),
-            stars: seed.named("stars"),
-            switched: Vec::new(),
-            builder: ChunkBuilder::with_shift(0),
-        }))
-    }
-
-    fn load_per_bit(&self, playback: &Playback) -> f64 {
-        1.0 / (self.links.capacity * playback.last.max(self.links.frame).seconds())
     }
 
     fn survey(&self, seed: Seed) -> Result<std::sync::Arc<Survey>, SettingError> {
@@ -173,61 +203,28 @@ struct Replay {
     packets: Peekable<Reader>,
     split: Split,
     stars: Seed,
-    /// The packets in hand: source, star and destination; arrival; bits.
-    switched: Vec<([u16; 3], Time, u32)>,
-    builder: ChunkBuilder,
-}
-
-impl Replay {
-    fn route(&mut self, packet: &Packet, arrivals: &mut Arrivals) {
-        match packet
-            .ends
-            .as_ref()
-            .map(|(from, to)| (self.split.node(from), self.split.node(to)))
-        {
-            None => arrivals.not_ip += 1,
-            Some((source, destination)) if source == destination => arrivals.local += 1,
-            Some((source, destination)) => {
-                let star = self.stars.numbered(packet.flow).below(self.links.stars);
-                let bits = self
-                    .links
-                    .fixed_size
-                    .unwrap_or((packet.wire_bytes * 8).max(1));
-                let way = [source, star, destination].map(|number| number as u16);
-                self.switched
-                    .push((way, played(packet.time, self.stretch), bits));
-            }
-        }
-    }
+    outbox: Outbox,
 }
 
 impl Source for Replay {
     fn advance(&mut self, until: Time, arrivals: &mut Arrivals) -> Result<(), SettingError> {
         let stretch = self.stretch;
         let is_due = |packet: &Packet| played(packet.time, stretch) < until;
-        self.switched.clear();
         while let Some(packet) = self
             .packets
             .next_if(|next| next.as_ref().map_or(true, is_due))
         {
-            self.route(&packet.map_err(file_error)?, arrivals);
-        }
-        self.switched.sort_by_key(|packet| packet.0);
-        for packets in self.switched.chunk_by(|a, b| a.0 == b.0) {
-            let [source, star, destination] = packets[0].0.map(usize::from);
-            let mut emit = |chunk| {
-                arrivals.chunks.push(PairChunk {
-                    source,
-                    star,
-                    destination,
-                    chunk,
-                })
+            let packet = packet.map_err(file_error)?;
+            let Some((from, to)) = &packet.ends else {
+                arrivals.not_ip += 1;
+                continue;
             };
-            for &(_, time, bits) in packets {
-                self.builder.push(time.picos(), bits, &mut emit);
-            }
-            self.builder.seal(emit);
+            let (source, destination) = (self.split.node(from), self.split.node(to));
+            let star = self.stars.numbered(packet.flow).below(self.links.stars);
+            let (time, bits) = (played(packet.time, stretch), (packet.wire_bytes * 8).max(1));
+            self.outbox.push(time, source, star, destination, bits)?;
         }
+        self.outbox.flush(until, arrivals);
         Ok(())
     }
 }

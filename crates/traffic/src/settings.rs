@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use aapn_sim_core::{Bits, SettingError, Time};
+use aapn_sim_core::{Bits, Options, SettingError, Time, schema};
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, de};
+use serde_json::Value;
 
-/// Who sends what and when.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
+/// Who sends what and when, unchecked. Which keys are known depends on the model, so unknown ones
+/// are refused when the traffic is made.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct TrafficSettings {
     /// The kind of traffic. Default: "poisson".
@@ -42,6 +43,10 @@ pub struct TrafficSettings {
     /// Synthetic models only: times at which a node sends more, or less.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub surge: Vec<Surge>,
+    /// Every key that has no field above, or whose value the field cannot hold, such as `model`
+    /// with the name of a model of your own. A key here wins over its field.
+    #[serde(flatten)]
+    pub other: Options,
 }
 
 /// The kind of traffic.
@@ -100,68 +105,90 @@ pub struct Surge {
     pub factor: f64,
 }
 
-impl TrafficModel {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Poisson => "poisson",
-            Self::OnOff => "on-off",
-            Self::Trace => "trace",
-            Self::Matrices => "matrices",
+impl TrafficSettings {
+    /// The keys that are set.
+    pub(crate) fn table(&self) -> Result<Options, SettingError> {
+        // JSON would take these for unset.
+        let Self {
+            load,
+            busiest_load,
+            favourite_weight,
+            hot_spot,
+            shape,
+            ..
+        } = *self;
+        let keys = [
+            "load",
+            "busiest_load",
+            "favourite_weight",
+            "hot_spot",
+            "shape",
+        ];
+        for (key, number) in
+            keys.into_iter()
+                .zip([load, busiest_load, favourite_weight, hot_spot, shape])
+        {
+            if let Some(number) = number.filter(|it| !it.is_finite()) {
+                return Err(SettingError::new(
+                    key,
+                    format!("{number} is out of range; give a finite number"),
+                ));
+            }
         }
+        let table = serde_json::to_value(self)
+            .map_err(|error| SettingError::new("file", format!("{error}; rename it")))?;
+        let mut table: Options = schema::read(table)?;
+        table.retain(|_, value| !value.is_null());
+        Ok(table)
     }
 }
 
-impl TrafficSettings {
-    /// Refuses a key that the chosen model does not read.
-    pub(crate) fn check_keys(&self) -> Result<(), SettingError> {
-        use TrafficModel::{Matrices, OnOff, Poisson, Trace};
-        let keys: [(&str, bool, &[TrafficModel]); _] = [
-            (
-                "busiest_load",
-                self.busiest_load.is_some(),
-                &[Trace, Matrices],
-            ),
-            (
-                "destinations",
-                self.destinations.is_some(),
-                &[Poisson, OnOff],
-            ),
-            (
-                "favourite_weight",
-                self.favourite_weight.is_some(),
-                &[Poisson, OnOff],
-            ),
-            (
-                "mean_packet_size",
-                self.mean_packet_size.is_some(),
-                &[Poisson, OnOff, Matrices],
-            ),
-            ("hot_spot", self.hot_spot.is_some(), &[Poisson, OnOff]),
-            ("sources", self.sources.is_some(), &[OnOff]),
-            ("shape", self.shape.is_some(), &[OnOff]),
-            ("mean_on", self.mean_on.is_some(), &[OnOff]),
-            ("mean_off", self.mean_off.is_some(), &[OnOff]),
-            ("destination_per", self.destination_per.is_some(), &[OnOff]),
-            ("file", self.file.is_some(), &[Trace, Matrices]),
-            ("interval", self.interval.is_some(), &[Matrices]),
-            ("surge", !self.surge.is_empty(), &[Poisson, OnOff]),
-        ];
-        let model = self.model.unwrap_or_default();
-        let Some((key, _, readers)) = keys
-            .iter()
-            .find(|(_, set, readers)| *set && !readers.contains(&model))
-        else {
-            return Ok(());
-        };
-        let readers: Vec<_> = readers
-            .iter()
-            .map(|reader| format!("{:?}", reader.name()))
-            .collect();
-        let message = format!(
-            "has no effect on {} traffic; remove it, or set traffic.model to {}",
-            model.name(),
-            readers.join(" or ")
-        );
-        Err(SettingError::new(format!("traffic.{key}"), message))
+/// Written out, because a model of the user's may give one of our keys another type.
+impl<'de> Deserialize<'de> for TrafficSettings {
+    fn deserialize<D: de::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        input.deserialize_map(Table)
+    }
+}
+
+struct Table;
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Field<T> {
+    Typed(T),
+    Other(Value),
+}
+
+impl<'de> de::Visitor<'de> for Table {
+    type Value = TrafficSettings;
+
+    fn expecting(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str("a table")
+    }
+
+    fn visit_map<A: de::MapAccess<'de>>(self, mut table: A) -> Result<Self::Value, A::Error> {
+        let mut settings = TrafficSettings::default();
+        while let Some(key) = table.next_key::<String>()? {
+            macro_rules! take {
+                ($($field:ident)*) => {
+                    match key.as_str() {
+                        $(stringify!($field) => match table.next_value()? {
+                            Field::Typed(value) => {
+                                settings.$field = value;
+                                Value::Null
+                            }
+                            Field::Other(value) => value,
+                        },)*
+                        _ => table.next_value()?,
+                    }
+                };
+            }
+            let other = take!(model load busiest_load destinations favourite_weight mean_packet_size hot_spot
+                sources shape mean_on mean_off destination_per file interval surge);
+            if !other.is_null() {
+                settings.other.insert(key, other);
+            }
+        }
+        Ok(settings)
     }
 }

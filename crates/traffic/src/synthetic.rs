@@ -2,16 +2,85 @@
 
 mod on_off;
 
-use aapn_sim_core::{Seed, SettingError, Time};
+use aapn_sim_core::{Bits, Seed, SettingError, Time};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::rates::{Packets, RateSource, Rates};
-use crate::target::{DEFAULT_LOAD, LOADS};
-use crate::{Destinations, Links, Source, Surge, TrafficModel, TrafficSettings};
+use crate::target::DEFAULT_LOAD;
+use crate::{Context, Destinations, Entry, Generator, Links, Model, Source, Surge};
 use on_off::{Emitter, OnOff};
+
+pub(crate) fn poisson() -> Entry {
+    Entry::new::<Options>("poisson", "Poisson arrivals at a constant rate.")
+}
+
+pub(crate) fn on_off() -> Entry {
+    Entry::new::<Bursty>(
+        "on-off",
+        "Bursts from sources with Pareto on and off periods.",
+    )
+}
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+struct Options {
+    /// A node's mean offered bit rate over its capacity.
+    #[schemars(range(min = 1e-9, max = 100))]
+    load: f64,
+    destinations: Destinations,
+    /// Non-uniform only: node i sends this many times as much to node i + 1 as to each other. Default: 5.
+    #[schemars(range(min = 0.001, max = 1e6))]
+    favourite_weight: Option<f64>,
+    /// The mean of the exponential packet sizes. Default: "1000 bit".
+    mean_packet_size: Option<Bits>,
+    /// The factor z on one source's rate and one destination's weight, drawn each frame.
+    #[schemars(range(min = 0.001, max = 1000))]
+    hot_spot: f64,
+    /// Times at which a node sends more, or less.
+    surge: Vec<Surge>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            load: DEFAULT_LOAD,
+            destinations: Destinations::default(),
+            favourite_weight: None,
+            mean_packet_size: None,
+            hot_spot: 1.0,
+            surge: Vec::new(),
+        }
+    }
+}
+
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+struct Bursty {
+    #[serde(flatten)]
+    mean: Options,
+    #[serde(flatten)]
+    on_off: OnOff,
+}
+
+impl Model for Options {
+    fn prepare(&self, context: &mut Context) -> Result<Box<dyn Generator>, SettingError> {
+        Ok(Box::new(Synthetic::new(self, None, context)?))
+    }
+}
+
+impl Model for Bursty {
+    fn prepare(&self, context: &mut Context) -> Result<Box<dyn Generator>, SettingError> {
+        self.on_off.check()?;
+        Ok(Box::new(Synthetic::new(
+            &self.mean,
+            Some(self.on_off),
+            context,
+        )?))
+    }
+}
 
 /// A checked synthetic model.
 #[derive(Debug, Clone)]
-pub(crate) struct Synthetic {
+struct Synthetic {
     links: Links,
     packets: Packets,
     load: f64,
@@ -21,61 +90,22 @@ pub(crate) struct Synthetic {
     surges: Vec<Surge>,
 }
 
-impl Synthetic {
-    /// Checks the settings and fills in their defaults.
-    pub(crate) fn new(
-        settings: &mut TrafficSettings,
-        links: Links,
-        notes: &mut Vec<String>,
-    ) -> Result<Self, SettingError> {
-        let is_on_off = settings.model == Some(TrafficModel::OnOff);
-        let model = Self {
-            links,
-            packets: Packets::new(&mut settings.mean_packet_size, &links)?,
-            load: SettingError::check(
-                "traffic.load",
-                *settings.load.get_or_insert(DEFAULT_LOAD),
-                LOADS,
-            )?,
-            favourite_weight: favourite_weight(settings)?,
-            hot_spot: SettingError::check(
-                "traffic.hot_spot",
-                *settings.hot_spot.get_or_insert(1.0),
-                0.001..=1000.0,
-            )?,
-            on_off: is_on_off.then(|| OnOff::new(settings)).transpose()?,
-            surges: settings.surge.clone(),
-        };
-        settings
-            .surge
-            .iter()
-            .try_for_each(|surge| check_surge(surge, links.nodes))?;
-        let burst = model.on_off.map_or(1.0, |on_off| 1.0 / on_off.share_on());
-        model
-            .packets
-            .check_peak(model.load * model.hot_spot.max(1.0) * model.largest_surge() * burst)?;
-        if model.load > 1.0 {
-            notes.push(format!("a load of {} overloads every port: delays will depend on the run's length and the buffers", model.load));
-        }
-        Ok(model)
-    }
-
+impl Generator for Synthetic {
     /// The mean load, hot spot included, surges aside.
-    pub(crate) fn mean_load(&self) -> f64 {
+    fn mean_load(&self) -> f64 {
         let nodes = self.links.nodes as f64;
         self.load * (nodes - 1.0 + self.hot_spot) / nodes
     }
 
-    pub(crate) fn packet_rate(&self) -> f64 {
+    fn packet_rate(&self) -> f64 {
         self.mean_load() * self.packets.full_rate * self.links.nodes as f64
     }
 
-    /// How often a node's rates change, per second.
-    pub(crate) fn change_rate(&self) -> f64 {
+    fn change_rate(&self) -> f64 {
         self.on_off.map_or(0.0, OnOff::change_rate)
     }
 
-    pub(crate) fn start(&self, seed: Seed) -> Box<dyn Source> {
+    fn start(&self, seed: Seed) -> Result<Box<dyn Source>, SettingError> {
         let emitters = |node: usize| {
             let seed = seed.named("bursts").numbered(node as u64);
             self.on_off
@@ -87,7 +117,51 @@ impl Synthetic {
             emitters: (0..self.links.nodes).map(emitters).collect(),
             shares: vec![0.0; self.links.nodes],
         };
-        Box::new(RateSource::new(rates, self.packets, &self.links, seed))
+        Ok(Box::new(RateSource::new(
+            rates,
+            self.packets,
+            &self.links,
+            seed,
+        )))
+    }
+
+    fn check_length(&self, length: Time) -> Result<(), SettingError> {
+        let Some(Surge { from, .. }) = self.surges.iter().find(|surge| surge.from >= length) else {
+            return Ok(());
+        };
+        let message = format!(
+            "the surge starts at {from} and has no effect on a run of {length}; start it sooner, or lengthen run.duration"
+        );
+        Err(SettingError::new("traffic.surge.from", message))
+    }
+}
+
+impl Synthetic {
+    fn new(
+        options: &Options,
+        on_off: Option<OnOff>,
+        context: &mut Context,
+    ) -> Result<Self, SettingError> {
+        let model = Self {
+            links: context.links,
+            packets: Packets::new(options.mean_packet_size, context)?,
+            load: options.load,
+            favourite_weight: favourite_weight(options, context)?,
+            hot_spot: options.hot_spot,
+            on_off,
+            surges: options.surge.clone(),
+        };
+        for surge in &model.surges {
+            check_surge(surge, model.links.nodes)?;
+        }
+        let burst = model.on_off.map_or(1.0, |on_off| 1.0 / on_off.share_on());
+        model
+            .packets
+            .check_peak(model.load * model.hot_spot.max(1.0) * model.largest_surge() * burst)?;
+        if model.load > 1.0 {
+            context.notes.push(format!("a load of {} overloads every port: delays will depend on the run's length and the buffers", model.load));
+        }
+        Ok(model)
     }
 
     /// The product of the factors that hold at `clock` on `node`.
@@ -127,18 +201,16 @@ impl Synthetic {
     }
 }
 
-fn favourite_weight(settings: &mut TrafficSettings) -> Result<f64, SettingError> {
-    const KEY: &str = "traffic.favourite_weight";
-    match (
-        settings.destinations.get_or_insert_default(),
-        &mut settings.favourite_weight,
-    ) {
+fn favourite_weight(options: &Options, context: &mut Context) -> Result<f64, SettingError> {
+    match (options.destinations, options.favourite_weight) {
         (Destinations::NonUniform, weight) => {
-            SettingError::check(KEY, *weight.get_or_insert(5.0), 0.001..=1e6)
+            let weight = weight.unwrap_or(5.0);
+            context.settle("favourite_weight", weight);
+            Ok(weight)
         }
         (Destinations::Uniform, None) => Ok(1.0),
         (Destinations::Uniform, Some(_)) => Err(SettingError::new(
-            KEY,
+            "traffic.favourite_weight",
             "has no effect on uniform destinations; remove it, or set traffic.destinations to \"non-uniform\"",
         )),
     }

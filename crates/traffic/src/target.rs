@@ -1,11 +1,21 @@
 //! The load to which measured traffic is scaled.
 
 use aapn_sim_core::SettingError;
-
-use crate::TrafficSettings;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 pub(crate) const DEFAULT_LOAD: f64 = 0.5;
-pub(crate) const LOADS: std::ops::RangeInclusive<f64> = 1e-9..=100.0;
+
+/// The options that scale measured traffic.
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Scale {
+    /// A node's mean offered bit rate over its capacity. Default: 0.5; a trace plays in real time.
+    #[schemars(range(min = 1e-9, max = 100))]
+    load: Option<f64>,
+    /// In place of `load`: the mean load of the busiest port.
+    #[schemars(range(min = 1e-9, max = 100))]
+    busiest_load: Option<f64>,
+}
 
 /// Which load the user has set.
 #[derive(Debug, Clone, Copy)]
@@ -15,12 +25,11 @@ pub(crate) enum Target {
 }
 
 impl Target {
-    pub(crate) fn of(settings: &TrafficSettings) -> Result<Option<Self>, SettingError> {
-        let check = |key, load| SettingError::check(key, load, LOADS);
-        match (settings.load, settings.busiest_load) {
+    pub(crate) fn of(scale: &Scale) -> Result<Option<Self>, SettingError> {
+        match (scale.load, scale.busiest_load) {
             (None, None) => Ok(None),
-            (Some(load), None) => Ok(Some(Self::Mean(check("traffic.load", load)?))),
-            (None, Some(load)) => Ok(Some(Self::Busiest(check("traffic.busiest_load", load)?))),
+            (Some(load), None) => Ok(Some(Self::Mean(load))),
+            (None, Some(load)) => Ok(Some(Self::Busiest(load))),
             (Some(_), Some(_)) => Err(SettingError::new(
                 "traffic.busiest_load",
                 "stands in place of traffic.load, and both are set; remove one",

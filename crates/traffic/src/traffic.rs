@@ -1,29 +1,18 @@
 //! Checked traffic, of any model.
 
-use aapn_sim_core::{Seed, SettingError, Time};
+use std::sync::Arc;
 
-use crate::inputs::file_of;
-use crate::matrices::Matrices;
-use crate::replay::Trace;
-use crate::synthetic::Synthetic;
-use crate::{Inputs, Links, Source, TrafficModel, TrafficSettings};
+use aapn_sim_core::{Seed, SettingError, Time, schema};
+
+use crate::{Choice, Context, Generator, Inputs, Links, Registry, Source, TrafficSettings};
 
 /// Traffic that is ready to start.
 #[derive(Clone)]
 pub struct Traffic {
-    kind: Kind,
+    generator: Arc<dyn Generator>,
     settings: TrafficSettings,
     notes: Vec<String>,
-    mean_load: f64,
-    packet_rate: f64,
-    change_rate: f64,
-}
-
-#[derive(Clone)]
-enum Kind {
-    Synthetic(Synthetic),
-    Matrices(Matrices),
-    Trace(Trace),
+    is_builtin: bool,
 }
 
 impl Traffic {
@@ -32,10 +21,7 @@ impl Traffic {
         settings: &TrafficSettings,
         inputs: &Inputs,
     ) -> Result<Option<usize>, SettingError> {
-        let is_series = settings.model == Some(TrafficModel::Matrices);
-        is_series
-            .then(|| Ok(inputs.series(file_of(settings)?)?.nodes()))
-            .transpose()
+        Registry::builtin().resolve(settings)?.model.nodes(inputs)
     }
 
     /// Checks the settings and reads their file. A capture's notes and estimates hold for the
@@ -46,45 +32,48 @@ impl Traffic {
         first: Seed,
         inputs: &Inputs,
     ) -> Result<Self, SettingError> {
-        settings.check_keys()?;
-        let (mut settings, mut notes) = (settings.clone(), Vec::new());
-        let ((mean_load, packet_rate, change_rate), kind) =
-            match *settings.model.get_or_insert_default() {
-                TrafficModel::Poisson | TrafficModel::OnOff => {
-                    let model = Synthetic::new(&mut settings, links, &mut notes)?;
-                    (
-                        (model.mean_load(), model.packet_rate(), model.change_rate()),
-                        Kind::Synthetic(model),
-                    )
-                }
-                TrafficModel::Matrices => {
-                    let model = Matrices::new(&mut settings, links, inputs, &mut notes)?;
-                    (
-                        (model.mean_load(), model.packet_rate(), model.change_rate()),
-                        Kind::Matrices(model),
-                    )
-                }
-                TrafficModel::Trace => {
-                    let trace = Trace::new(&settings, links, first, inputs, &mut notes)?;
-                    let playback = trace.playback(first)?;
-                    (
-                        (
-                            trace.mean_load(&playback),
-                            trace.packet_rate(&playback),
-                            0.0,
-                        ),
-                        Kind::Trace(trace),
-                    )
-                }
-            };
+        Self::with_registry(settings, &Registry::builtin(), links, first, inputs)
+    }
+
+    /// The same, for any model of `registry`.
+    pub fn with_registry(
+        settings: &TrafficSettings,
+        registry: &Registry,
+        links: Links,
+        first: Seed,
+        inputs: &Inputs,
+    ) -> Result<Self, SettingError> {
+        let Choice {
+            entry,
+            model,
+            options,
+        } = registry.resolve(settings)?;
+        let mut context = Context {
+            links,
+            first,
+            notes: Vec::new(),
+            inputs,
+            options,
+        };
+        let generator = model.prepare(&mut context)?.into();
+        context.settle("model", entry.name());
         Ok(Self {
-            kind,
-            settings,
-            notes,
-            mean_load,
-            packet_rate,
-            change_rate,
+            generator,
+            settings: schema::read(context.options.into())?,
+            notes: context.notes,
+            is_builtin: entry.is_builtin,
         })
+    }
+
+    /// Whether this crate implements the model, so that its packets depend on the version alone.
+    pub fn is_builtin(&self) -> bool {
+        self.is_builtin
+    }
+
+    /// All that the model declares.
+    #[doc(hidden)]
+    pub fn generator(&self) -> &dyn Generator {
+        &*self.generator
     }
 
     /// The settings, with the defaults that apply filled in.
@@ -99,41 +88,28 @@ impl Traffic {
 
     /// The expected load, surges aside.
     pub fn mean_load(&self) -> f64 {
-        self.mean_load
+        self.generator.mean_load()
     }
 
     /// The expected packets per second of all nodes together, surges aside.
     pub fn packet_rate(&self) -> f64 {
-        self.packet_rate
+        self.generator.packet_rate()
     }
 
     /// How often bursts or matrices change a node's rates, per second.
     pub fn change_rate(&self) -> f64 {
-        self.change_rate
+        self.generator.change_rate()
     }
 
     /// When measured traffic has played once, in this replication. A capture that would end before
     /// `first_grant` is an error.
     pub fn end(&self, seed: Seed, first_grant: Time) -> Result<Option<Time>, SettingError> {
-        match &self.kind {
-            Kind::Synthetic(_) => Ok(None),
-            Kind::Matrices(model) => Ok(Some(model.end())),
-            Kind::Trace(trace) => match trace.playback(seed)? {
-                playback if playback.last < first_grant => {
-                    Err(trace.too_short(&playback, first_grant))
-                }
-                playback => Ok(Some(playback.last + Time::from_picos(1))),
-            },
-        }
+        self.generator.end(seed, first_grant)
     }
 
     /// The packets of one replication.
     pub fn start(&self, seed: Seed) -> Result<Box<dyn Source>, SettingError> {
-        match &self.kind {
-            Kind::Synthetic(model) => Ok(model.start(seed)),
-            Kind::Matrices(model) => Ok(model.start(seed)),
-            Kind::Trace(trace) => trace.start(seed),
-        }
+        self.generator.start(seed)
     }
 }
 

@@ -1,5 +1,8 @@
 //! The paper's water-filling schedulers: allocate, round, lay out.
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::allocate::{equal_share, fair, minimum_rejection};
 use crate::layout::Layout;
 use crate::round::Rounding;
@@ -12,7 +15,7 @@ pub(super) fn fma1() -> Entry {
         "fma1",
         "Fair Matching Algorithm: shares in proportion to demand, each matching's slots side by side",
         fairly,
-        "collocated",
+        Layout::Collocated,
     )
 }
 
@@ -21,7 +24,7 @@ pub(super) fn fma2() -> Entry {
         "fma2",
         "Fair Matching Algorithm, each matching's slots split between the halves of the frame",
         fairly,
-        "halves",
+        Layout::Halves,
     )
 }
 
@@ -32,7 +35,7 @@ pub(super) fn esa() -> Entry {
         "esa",
         "Equal Share Algorithm: the same number of slots added to, or taken from, each connection",
         allocate,
-        "halves",
+        Layout::Halves,
     )
 }
 
@@ -42,7 +45,7 @@ pub(super) fn mra() -> Entry {
         "mra",
         "Minimum Rejection Algorithm: rejects the least demand in total",
         allocate,
-        "halves",
+        Layout::Halves,
     )
 }
 
@@ -53,22 +56,42 @@ pub(super) fn fairly(demand: &Demand, setup: &Setup) -> Matrix<f64> {
     )
 }
 
-fn entry(name: &str, help: &str, allocate: Allocate, layout: &str) -> Entry {
-    Entry::builtin(name, help, [Rounding::option(), Layout::option(layout)])
-        .with_frame(move |setup| Allocating {
-            allocate,
-            rounding: Rounding::of(setup),
-            layout: Layout::of(setup),
-            setup: setup.clone(),
-            shares: None,
-        })
-        .with_check(|setup| Layout::of(setup).check(setup))
+#[derive(Serialize, Deserialize, JsonSchema)]
+struct Options {
+    rounding: Rounding,
+    layout: Layout,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            rounding: Rounding::Balanced,
+            layout: Layout::Halves,
+        }
+    }
+}
+
+fn entry(name: &str, help: &str, allocate: Allocate, layout: Layout) -> Entry {
+    Entry::builtin(
+        name,
+        help,
+        Options {
+            layout,
+            ..Options::default()
+        },
+    )
+    .with_frame(move |setup| Allocating {
+        allocate,
+        options: setup.typed_options(),
+        setup: setup.clone(),
+        shares: None,
+    })
+    .with_check(|setup| setup.typed_options::<Options>().layout.check(setup))
 }
 
 struct Allocating {
     allocate: Allocate,
-    rounding: Rounding,
-    layout: Layout,
+    options: Options,
     setup: Setup,
     shares: Option<Matrix<f64>>,
 }
@@ -79,10 +102,11 @@ impl FrameScheduler for Allocating {
             .shares
             .insert((self.allocate)(frame.demand, &self.setup));
         let allocation = self
+            .options
             .rounding
             .round(shares, self.setup.capacity(), frame.index);
         Ok(Answer::Schedule(
-            self.layout.lay_out(&allocation, &self.setup),
+            self.options.layout.lay_out(&allocation, &self.setup),
         ))
     }
 

@@ -1,5 +1,7 @@
 //! The Complete Matching Algorithm (section 3.3.1): the least transmission time, through a weight-regular graph.
 
+use aapn_sim_core::NoOptions;
+
 use crate::decompose::{Matchings, Window, exact};
 use crate::graph::UNMATCHED;
 use crate::{Demand, Entry, Error, Matrix, Schedule, VariableLengthScheduler, limits};
@@ -8,7 +10,7 @@ pub(super) fn entry() -> Entry {
     Entry::builtin(
         "cma",
         "Complete Matching Algorithm: the least transmission time, with fictitious nodes",
-        [],
+        NoOptions {},
     )
     .with_variable_length(|setup| Cma {
         wavelengths: setup.wavelengths,

@@ -1,5 +1,7 @@
 //! EXACT on the bare demand (section 3.3.1): the shortest schedule, or as much of it as fits a frame.
 
+use aapn_sim_core::NoOptions;
+
 use crate::decompose::{Window, exact, exact_idling, pad};
 use crate::layout::Layout;
 use crate::{
@@ -11,11 +13,11 @@ pub(super) fn entry() -> Entry {
     Entry::builtin(
         "exact",
         "EXACT: the least transmission time; in a frame, cut off at its end",
-        [],
+        NoOptions {},
     )
     .with_frame(|setup| Exact(setup.clone()))
     .with_variable_length(|setup| Exact(setup.clone()))
-    .with_check(|setup| Layout::COLLOCATED.check(setup))
+    .with_check(|setup| Layout::Collocated.check(setup))
 }
 
 struct Exact(Setup);

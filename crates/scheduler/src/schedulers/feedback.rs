@@ -8,12 +8,15 @@ mod pacer;
 
 use std::collections::VecDeque;
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use self::estimate::Estimate;
 use self::pacer::Pacer;
 use crate::allocate::{fair, fair_within};
-use crate::layout::{Layout, MAX_BATCHES};
+use crate::layout::Layout;
 use crate::round::Rounding;
-use crate::{Answer, Entry, Error, Frame, FrameScheduler, Matrix, OptionSpec, Schedule, Setup};
+use crate::{Answer, Entry, Error, Frame, FrameScheduler, Matrix, Schedule, Setup};
 
 /// The backlog, in frames of a whole link, at which a pair asks for twice the usual share of it. Favouring long queues
 /// keeps one from overflowing while its neighbours have room.
@@ -29,41 +32,52 @@ const LEAST_VARIANCE: f64 = 0.001;
 /// The most for N²·L with which the pacer is used: it finds a maximum-weight matching for every slot.
 const MAX_PACED: u64 = 1 << 24;
 
+#[derive(Serialize, Deserialize, JsonSchema)]
+struct Options {
+    /// Frames over which a steady rate is averaged.
+    #[schemars(range(min = 1, max = 1_000_000))]
+    memory: u32,
+    /// The share of its projected backlog that a pair asks for in each frame.
+    #[schemars(range(min = 0, max = 1))]
+    drain: f64,
+    /// "auto" paces slots across frames, in runs that suit the reconfiguration time.
+    layout: Placing,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            memory: 30,
+            drain: 0.02,
+            layout: Placing::Auto,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Placing {
+    Auto,
+    #[serde(untagged)]
+    Fixed(Layout),
+}
+
 pub(super) fn entry() -> Entry {
-    let layouts = &["auto", "collocated", "halves", "even"];
-    let options = [
-        OptionSpec::whole(
-            "memory",
-            30,
-            1_000_000,
-            "frames over which a steady rate is averaged",
-        ),
-        OptionSpec::real(
-            "drain",
-            0.02,
-            1.0,
-            "the share of its projected backlog that a pair asks for in each frame",
-        ),
-        OptionSpec::word(
-            "layout",
-            "auto",
-            layouts,
-            "\"auto\" paces slots across frames, in runs that suit the reconfiguration time",
-        )
-        .or_whole(MAX_BATCHES),
-    ];
     Entry::builtin(
         "feedback",
         "Follows rates and projected backlogs, and paces each pair's slots evenly",
-        options,
+        Options::default(),
     )
     .with_frame(Feedback::new)
-    .with_check(|setup| Layout::of(setup).check(setup))
+    .with_check(|setup| match setup.typed_options::<Options>().layout {
+        Placing::Auto => Layout::Even.check(setup),
+        Placing::Fixed(layout) => layout.check(setup),
+    })
 }
 
 struct Feedback {
     setup: Setup,
-    drain: f64,
+    options: Options,
     estimates: Matrix<Estimate>,
     /// The number of each frame granted and not yet reported, and the slots that each pair can use in it.
     in_flight: VecDeque<(u64, Matrix<f32>)>,
@@ -77,11 +91,12 @@ struct Feedback {
 
 impl Feedback {
     fn new(setup: &Setup) -> Self {
-        let paced = setup.options["layout"] == "auto"
+        let options: Options = setup.typed_options();
+        let paced = options.layout == Placing::Auto
             && setup.nodes.pow(2) as u64 * setup.capacity() <= MAX_PACED;
         Self {
             setup: setup.clone(),
-            drain: setup.real("drain"),
+            options,
             estimates: Matrix::filled(setup.nodes, Estimate::default()),
             in_flight: VecDeque::new(),
             shares: Matrix::filled(setup.nodes, 0.0),
@@ -105,7 +120,7 @@ impl Feedback {
                 ));
             }
         }
-        let memory = self.setup.real("memory");
+        let memory = f64::from(self.options.memory);
         for (estimate, &arrivals) in self
             .estimates
             .as_mut_slice()
@@ -137,7 +152,7 @@ impl Feedback {
         self.connections(|pair| {
             // Up to one visit's worth is only waiting for its turn.
             let queued = (backlog[pair] - self.hold as f64).max(0.0);
-            rates[pair] + self.drain * queued * (1.0 + queued / long)
+            rates[pair] + self.options.drain * queued * (1.0 + queued / long)
         })
     }
 
@@ -203,12 +218,13 @@ impl Feedback {
         if let Some(pacer) = &mut self.pacer {
             return pacer.frame(&self.shares, self.hold);
         }
-        let layout = match Layout::of(&self.setup) {
+        let layout = match self.options.layout {
             // Too large to pace. A pair has about two runs in a batch, and each should last a hold.
-            _ if self.setup.options["layout"] == "auto" && self.hold > 1 => Layout::Batches(
+            Placing::Auto if self.hold > 1 => Layout::Batches(
                 (self.setup.capacity() / (2 * self.hold * self.setup.nodes as u64)).max(1),
             ),
-            layout => layout,
+            Placing::Auto => Layout::Even,
+            Placing::Fixed(layout) => layout,
         };
         layout.lay_out(
             &Rounding::Balanced.round(&self.shares, self.setup.capacity(), frame),

@@ -2,15 +2,17 @@
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::graph::{NodeSet, with_words};
-use crate::{Entry, MAX_NODES, Matrix, OptionSpec, Setup, SlotScheduler};
+use crate::{Entry, MAX_NODES, Matrix, Setup, SlotScheduler};
 
 pub(super) fn pim() -> Entry {
     Entry::builtin(
         "pim",
         "Parallel iterative matching, slot by slot: random grants and accepts",
-        [iterations()],
+        Options::default(),
     )
     .with_slot(|setup| boxed(setup, Random(Xoshiro256PlusPlus::seed_from_u64(setup.seed))))
 }
@@ -19,7 +21,7 @@ pub(super) fn islip() -> Entry {
     Entry::builtin(
         "islip",
         "Iterative matching, slot by slot, with round-robin grants and accepts",
-        [iterations()],
+        Options::default(),
     )
     .with_slot(|setup| {
         boxed(
@@ -32,19 +34,23 @@ pub(super) fn islip() -> Entry {
     })
 }
 
-fn iterations() -> OptionSpec {
-    OptionSpec::whole(
-        "iterations",
-        4,
-        MAX_NODES as u64,
-        "rounds of request, grant and accept in each slot",
-    )
+#[derive(Serialize, Deserialize, JsonSchema)]
+struct Options {
+    /// Rounds of request, grant and accept in each slot.
+    #[schemars(range(min = 1, max = MAX_NODES))]
+    iterations: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { iterations: 4 }
+    }
 }
 
 fn boxed<A: Arbiter + 'static>(setup: &Setup, arbiter: A) -> Box<dyn SlotScheduler> {
     with_words!(setup.nodes, WORDS => Box::new(Iterative::<A, WORDS> {
         arbiter,
-        iterations: setup.whole("iterations"),
+        iterations: setup.typed_options::<Options>().iterations,
         pending: Matrix::filled(setup.nodes, 0),
         requesters: vec![NodeSet::EMPTY; setup.nodes],
         requested: NodeSet::EMPTY,

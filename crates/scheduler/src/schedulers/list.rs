@@ -1,5 +1,7 @@
 //! Graham's list scheduling (section 3.3.3): a demand starts as soon as both its ports are free, and runs to its end.
 
+use aapn_sim_core::NoOptions;
+
 use std::cmp::Reverse;
 
 use super::nonpreemptive::one_wavelength;
@@ -11,7 +13,7 @@ pub(super) fn entry() -> Entry {
     Entry::builtin(
         "list",
         "Graham's list scheduling: no demand split, within twice the least transmission time",
-        [],
+        NoOptions {},
     )
     .with_variable_length(|_| List)
     .with_check(one_wavelength)

@@ -1,43 +1,57 @@
 //! Minimum Cost Search (section 5.3): keeps the last schedule, and moves only the slots that a change in demand needs.
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use super::allocating::fairly;
 use crate::graph::UNMATCHED;
 use crate::round::Rounding;
-use crate::{
-    Answer, Demand, Entry, Error, Frame, FrameScheduler, Matrix, OptionSpec, Schedule, Setup,
-};
+use crate::{Answer, Demand, Entry, Error, Frame, FrameScheduler, Matrix, Schedule, Setup};
 
 /// The most for N·L²: filling an empty frame compares up to L places for each of its N·L grants.
 const MAX_SEARCH: u64 = 1 << 32;
 
+#[derive(Serialize, Deserialize, JsonSchema)]
+struct Options {
+    /// The cost of a switching operation, against 1 for each free source in the slot.
+    #[schemars(range(min = 0, max = 1_000_000))]
+    lambda: f64,
+    /// "fair" asks for the rounded fair allocation, "none" for the bare demand.
+    fill: Fill,
+    rounding: Rounding,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            lambda: 0.1,
+            fill: Fill::Fair,
+            rounding: Rounding::Balanced,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Fill {
+    Fair,
+    None,
+}
+
 pub(super) fn entry() -> Entry {
-    let options = [
-        OptionSpec::real(
-            "lambda",
-            0.1,
-            1e6,
-            "the cost of a switching operation, against 1 for each free source in the slot",
-        ),
-        OptionSpec::word(
-            "fill",
-            "fair",
-            &["fair", "none"],
-            "\"fair\" asks for the rounded fair allocation, \"none\" for the bare demand",
-        ),
-        Rounding::option(),
-    ];
     Entry::builtin(
         "mcs",
         "Minimum Cost Search: keeps the last schedule and changes it a slot at a time",
-        options,
+        Options::default(),
     )
     .with_frame(Mcs::new)
-    .with_label(|options| (options["fill"] == "none").then_some("mcs-bare"))
+    .with_label(|setup| (setup.typed_options::<Options>().fill == Fill::None).then_some("mcs-bare"))
     .with_check(check)
 }
 
 fn check(setup: &Setup) -> Result<(), Error> {
-    if setup.options["fill"] == "none" && Rounding::of(setup) == Rounding::Floor {
+    let Options { fill, rounding, .. } = setup.typed_options();
+    if fill == Fill::None && rounding == Rounding::Floor {
         let message = "option `rounding` of `mcs` has no effect with fill = \"none\", since the demand is already whole; leave it out";
         return Err(Error::Option {
             key: "rounding".into(),
@@ -74,12 +88,17 @@ struct Mcs {
 impl Mcs {
     fn new(setup: &Setup) -> Self {
         let (nodes, places) = (setup.nodes, setup.capacity() as usize);
+        let Options {
+            lambda,
+            fill,
+            rounding,
+        } = setup.typed_options();
         let mut all_free = vec![0_u64; places.div_ceil(64)];
         (0..places).for_each(|place| all_free[place / 64] |= 1 << (place % 64));
         Self {
             setup: setup.clone(),
-            lambda: setup.real("lambda"),
-            fill: (setup.options["fill"] == "fair").then(|| Rounding::of(setup)),
+            lambda,
+            fill: (fill == Fill::Fair).then_some(rounding),
             shares: None,
             table: vec![UNMATCHED; places * nodes],
             free_sources: vec![nodes as u16; places],

@@ -1,5 +1,7 @@
 //! Maximum-weight matching, slot by slot, with a pair's pending requests as its weight (McKeown et al., 1999).
 
+use aapn_sim_core::NoOptions;
+
 use crate::graph::Assignment;
 use crate::{Entry, Error, Matrix, SlotScheduler};
 
@@ -10,7 +12,7 @@ pub(super) fn entry() -> Entry {
     Entry::builtin(
         "mwm",
         "Maximum-weight matching of the pending requests, slot by slot",
-        [],
+        NoOptions {},
     )
     .with_slot(|setup| {
         Box::new(Mwm {

@@ -1,5 +1,7 @@
 //! Nonpreemptive open-shop scheduling (section 3.3.2): no demand is split, and the configurations are the fewest.
 
+use aapn_sim_core::NoOptions;
+
 use std::cmp::Reverse;
 
 use crate::decompose::Matchings;
@@ -10,7 +12,7 @@ pub(super) fn entry() -> Entry {
     Entry::builtin(
         "nonpreemptive",
         "The fewest configurations, with no demand split",
-        [],
+        NoOptions {},
     )
     .with_variable_length(|_| Nonpreemptive)
     .with_check(one_wavelength)

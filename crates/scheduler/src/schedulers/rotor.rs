@@ -1,22 +1,32 @@
 //! A fixed rotation that ignores demand.
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use crate::graph::UNMATCHED;
-use crate::{Answer, Entry, Error, Frame, FrameScheduler, OptionSpec, Schedule, Setup, limits};
+use crate::{Answer, Entry, Error, Frame, FrameScheduler, Schedule, Setup, limits};
+
+#[derive(Serialize, Deserialize, JsonSchema)]
+struct Options {
+    /// Slots for which each step of the rotation is held.
+    #[schemars(range(min = 1, max = 1_000_000))]
+    hold: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { hold: 1 }
+    }
+}
 
 pub(super) fn entry() -> Entry {
-    let hold = OptionSpec::whole(
-        "hold",
-        1,
-        1_000_000,
-        "slots for which each step of the rotation is held",
-    );
     Entry::builtin(
         "rotor",
         "Ignores demand: each node steps through all the others in turn",
-        [hold],
+        Options::default(),
     )
     .with_frame(|setup| Rotor {
-        hold: setup.whole("hold"),
+        hold: setup.typed_options::<Options>().hold,
         setup: setup.clone(),
     })
     .with_check(|setup| limits::frame(setup, setup.capacity()))

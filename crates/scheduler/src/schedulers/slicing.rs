@@ -11,7 +11,7 @@ pub(super) fn solstice() -> Entry {
         slice(pad_nonzero_first(demand), Threshold::Halving, window)
     };
     windowed::entry("solstice", help, decompose, limit)
-        .with_check(|setup| Layout::COLLOCATED.check(setup))
+        .with_check(|setup| Layout::Collocated.check(setup))
 }
 
 pub(super) fn bvn() -> Entry {
@@ -20,7 +20,7 @@ pub(super) fn bvn() -> Entry {
         slice(pad_nonzero_first(demand), Threshold::Bottleneck, window)
     };
     windowed::entry("bvn", help, decompose, limit)
-        .with_check(|setup| Layout::COLLOCATED.check(setup))
+        .with_check(|setup| Layout::Collocated.check(setup))
 }
 
 fn limit(demand: &Demand) -> Result<(), Error> {

@@ -1,5 +1,7 @@
 //! What `solstice`, `eclipse` and `bvn` share: each is a decomposition that can stop when its time is up.
 
+use aapn_sim_core::NoOptions;
+
 use crate::decompose::{Matchings, Window};
 use crate::{
     Answer, Demand, Entry, Error, Frame, FrameScheduler, Schedule, Setup, VariableLengthScheduler,
@@ -19,7 +21,7 @@ pub(super) fn entry(name: &str, help: &str, decompose: Decompose, limit: Limit) 
         limit,
         setup: setup.clone(),
     };
-    Entry::builtin(name, help, [])
+    Entry::builtin(name, help, NoOptions {})
         .with_frame(new)
         .with_variable_length(new)
 }

@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use aapn_sim_core::{BitRate, Bits, Time};
+use aapn_sim_core::{BitRate, Bits, SettingError, Time};
 
-use crate::scenario::{Draft, FILE, Fault};
+use crate::job::Files;
+use crate::scenario::{Draft, WORKLOAD};
 use crate::{Axis, Point, Value};
 
 /// A quantity's unit as a column's suffix, and its size in that unit.
@@ -18,24 +19,28 @@ pub(crate) fn quantity(text: &str) -> Option<(&'static str, f64)> {
 }
 
 /// Finishes the values of `points`, which have only their text and plain numbers so far.
-pub(super) fn finish(draft: &Draft, points: &mut [Point]) -> Result<Vec<Axis>, Fault> {
+pub(super) fn finish(
+    draft: &Draft,
+    files: &Files,
+    points: &mut [Point],
+) -> Result<Vec<Axis>, SettingError> {
     let mut axes = Vec::new();
     for (at, (dimension, swept)) in draft.sweep.keys().enumerate() {
         let mut values: Vec<_> = points
             .iter_mut()
             .map(|point| &mut point.values[at])
             .collect();
-        let is_setting = ["network.", "traffic.", "run."]
+        // Options and names of steps may be any text, and keep their plain columns.
+        let is_free = ["schedulers.", "predictor.", WORKLOAD]
             .iter()
             .any(|it| swept.key.starts_with(it));
-        let unit = match swept.key.as_str() {
-            FILE => {
-                shorten(&mut values);
-                None
-            }
-            _ if is_setting => add_numbers(&mut values),
-            _ => None,
+        let unit = if is_free {
+            None
+        } else {
+            add_numbers(&mut values)
         };
+        values.retain(|value| files.contains_key(&value.text));
+        shorten(&mut values);
         axes.push(Axis {
             key: swept.key.clone(),
             unit: unit.map(str::to_owned),
@@ -58,10 +63,7 @@ fn add_numbers(values: &mut [&mut Value]) -> Option<&'static str> {
 
 /// Drops the folders that all files share, so that the rows do not depend on where a project lies.
 fn shorten(values: &mut [&mut Value]) {
-    let mut paths = values
-        .iter()
-        .map(|value| Path::new(&value.text))
-        .filter(|it| it.is_absolute());
+    let mut paths = values.iter().map(|value| Path::new(&value.text));
     let others = paths.clone();
     let holds_all = |folder: &&Path| others.clone().all(|path| path.starts_with(folder));
     let shared = paths
@@ -76,7 +78,7 @@ fn shorten(values: &mut [&mut Value]) {
 }
 
 /// Two rows of summary.csv must never bear the same name.
-fn check_distinct(draft: &Draft, points: &[Point]) -> Result<(), Fault> {
+fn check_distinct(draft: &Draft, points: &[Point]) -> Result<(), SettingError> {
     let (mut stride, mut first) = (points.len(), 0);
     for side in &draft.sweep.sides {
         let steps = side[0].values.len();
@@ -89,7 +91,7 @@ fn check_distinct(draft: &Draft, points: &[Point]) -> Result<(), Fault> {
                 .collect();
             if let Some(twice) = seen.replace(texts) {
                 let message = format!("the sweep has {} twice; list it once", twice.join(" with "));
-                return Err(Fault::new(&side[0].key, message));
+                return Err(SettingError::new(&side[0].key, message));
             }
         }
         first += side.len();

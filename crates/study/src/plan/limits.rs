@@ -4,8 +4,9 @@ use std::sync::LazyLock;
 
 use sysinfo::System;
 
+use aapn_sim_core::SettingError;
+
 use crate::replications::Replications;
-use crate::scenario::Fault;
 
 /// The most runs in a study. Its rows are held in memory, at about a kilobyte each.
 const MAX_RUNS: u64 = 1_000_000;
@@ -14,7 +15,7 @@ pub(super) fn check_runs(
     points: usize,
     schedulers: usize,
     replications: &Replications,
-) -> Result<(), Fault> {
+) -> Result<(), SettingError> {
     let most = replications.most();
     let runs = points as u64 * schedulers as u64 * u64::from(most);
     if runs <= MAX_RUNS {
@@ -29,7 +30,7 @@ pub(super) fn check_runs(
         "{points} points × {schedulers} schedulers × {most} replications are {runs} runs, and the \
          limit is {MAX_RUNS}; split the study, or ask for fewer"
     );
-    Err(Fault::new(key, message))
+    Err(SettingError::new(key, message))
 }
 
 /// The machine's memory in bytes, or the container's if that is less.
@@ -48,7 +49,7 @@ pub(crate) fn memory_limit() -> u64 {
     *LIMIT
 }
 
-pub(super) fn check_memory(needed: u64) -> Result<(), Fault> {
+pub(super) fn check_memory(needed: u64) -> Result<(), SettingError> {
     if needed <= memory_limit() {
         return Ok(());
     }
@@ -57,5 +58,5 @@ pub(super) fn check_memory(needed: u64) -> Result<(), Fault> {
         "one run may need {needed:.1} GB of memory, and this machine has {limit:.1} GB; \
          use fewer nodes, slots or stars, a shorter delay or a smaller buffer"
     );
-    Err(Fault::new("network", message))
+    Err(SettingError::new("network", message))
 }

@@ -1,23 +1,25 @@
 //! Planning one point of the sweep.
 
 use std::collections::HashMap;
+use std::path::Path;
 use std::sync::Arc;
 
 use aapn_network::{METRICS, Model};
 use aapn_scheduler::Options;
+use aapn_sim_core::{SettingError, schema};
 use serde_json::{Value as Json, json};
 
 use super::{Group, Planner, limits};
 use crate::digest;
-use crate::job::{Size, Task, Workload};
-use crate::scenario::{Chosen, FILE, Fault, Tree, flatten, is_unset, option_of, text_of};
+use crate::job::{Files, Size, Task, Workload};
+use crate::scenario::{Chosen, FILE, Keys, Tree, flatten, is_unset, option_of, text_of};
 use crate::{Point, VERSION, Value};
 
 /// The swept keys with their values at one point.
 type Swept<'a> = [(&'a str, &'a Json)];
 
 impl Planner<'_> {
-    pub(super) fn point(&mut self, at: usize) -> Result<Point, Fault> {
+    pub(super) fn point(&mut self, at: usize) -> Result<Point, SettingError> {
         let swept = self.draft.sweep.at(at);
         self.resolve(at, &swept).map_err(|fault| {
             let others = swept.iter().filter(|(key, _)| *key != fault.key);
@@ -28,14 +30,14 @@ impl Planner<'_> {
             if at == 0 || others.is_empty() {
                 return fault;
             }
-            Fault::new(
+            SettingError::new(
                 fault.key,
-                format_args!("{} (at {})", fault.message, others.join(", ")),
+                format!("{} (at {})", fault.message, others.join(", ")),
             )
         })
     }
 
-    fn resolve(&mut self, at: usize, swept: &Swept) -> Result<Point, Fault> {
+    fn resolve(&mut self, at: usize, swept: &Swept) -> Result<Point, SettingError> {
         let given = self
             .draft
             .given
@@ -46,8 +48,7 @@ impl Planner<'_> {
             .copied()
             .filter(|(key, _)| !key.starts_with("schedulers."));
         let chosen = Chosen::new(given.chain(settings))?;
-        let model = self.worker.model(&chosen.settings, chosen.seed);
-        let model = model.map_err(|error| Fault::new(error.key, error.message))?;
+        let model = self.worker.model(&chosen.settings, chosen.seed)?;
         limits::check_memory(model.memory_bytes(1))?;
         for note in model.notes() {
             if !self.notes.contains(note) {
@@ -63,16 +64,14 @@ impl Planner<'_> {
         for member in 0..self.draft.members.len() {
             let task = self.task(member, at, swept, &model, &digest)?;
             self.list_options(member, &task, &mut resolved);
+            self.common.files.extend(task.files.clone());
             keys.push(task.key.clone());
             self.groups[group]
                 .tasks
                 .entry(task.key.clone())
                 .or_insert_with(|| Arc::new(task));
         }
-        self.common.add(
-            &resolved,
-            self.groups[group].workload.file_digest.as_deref(),
-        );
+        self.common.add(&resolved);
         let values = swept
             .iter()
             .map(|&(key, raw)| spelling(key, raw, &typed, &resolved))
@@ -86,12 +85,23 @@ impl Planner<'_> {
         chosen: Chosen,
         model: &Model,
         resolved: &Tree,
-    ) -> Result<(usize, String), Fault> {
-        let file = chosen.settings.traffic.file.as_deref();
-        let file_digest = file.map(|file| self.worker.digest(file)).transpose();
-        let file_digest = file_digest.map_err(|cause| Fault::new(FILE, cause))?;
-        let mut settings = resolved.clone();
-        settings.insert(FILE.to_owned(), json!(file_digest));
+    ) -> Result<(usize, String), SettingError> {
+        let names = ["traffic.model", "predictor.model"].map(|key| text_of(&resolved[key]));
+        let keys = self
+            .keys
+            .entry(names)
+            .or_insert_with_key(|[traffic, predictor]| {
+                Arc::new(Keys::new(
+                    self.worker.registries(),
+                    Some(&[traffic]),
+                    Some(&[predictor]),
+                ))
+            });
+        let keys = Arc::clone(keys);
+        let (mut settings, files) = self.digested(resolved, |key| keys.schema(key))?;
+        self.common.files.extend(files.clone());
+        // The keys of stored runs hold this one even where it is unset.
+        settings.entry(FILE).or_insert(Json::Null);
         let metrics: Vec<_> = METRICS.iter().map(|metric| metric.name).collect();
         let digest = digest::of_text(&json!([VERSION, metrics, settings]).to_string());
         let group = *self
@@ -105,7 +115,7 @@ impl Planner<'_> {
                 version,
                 settings,
                 seed,
-                file_digest,
+                files,
                 size: Size::of(model),
             };
             self.groups.push(Group {
@@ -117,6 +127,31 @@ impl Planner<'_> {
         Ok((group, digest))
     }
 
+    /// The values with each input file's digest in place of its path, and those files.
+    fn digested<'a>(
+        &self,
+        values: &Tree,
+        schema_of: impl Fn(&str) -> &'a Json,
+    ) -> Result<(Tree, Files), SettingError> {
+        let (mut digested, mut files) = (Tree::new(), Files::new());
+        for (key, value) in values {
+            let mut failure = None;
+            let value = schema::map_files(schema_of(key), value, |file| {
+                let digest = self.worker.digest(Path::new(file));
+                let digest = digest
+                    .map_err(|cause| failure = Some(cause))
+                    .unwrap_or_default();
+                files.insert(file.to_owned(), digest.clone());
+                digest
+            });
+            if let Some(cause) = failure {
+                return Err(SettingError::new(key, cause));
+            }
+            digested.insert(key.clone(), value);
+        }
+        Ok((digested, files))
+    }
+
     fn task(
         &self,
         index: usize,
@@ -124,12 +159,15 @@ impl Planner<'_> {
         swept: &Swept,
         model: &Model,
         workload: &str,
-    ) -> Result<Task, Fault> {
+    ) -> Result<Task, SettingError> {
         let member = &self.draft.members[index];
         let options = self.options(index, swept)?;
         model
             .check_scheduler(&member.entry, &options)
-            .map_err(|error| Fault::new(&member.place, error.message))?;
+            .map_err(|error| SettingError::new(&member.place, error.message))?;
+        let schema = member.entry.options_schema();
+        let digested = self.digested(&options, |key| &schema["properties"][key]);
+        let (digested, files) = digested.map_err(|error| error.under(&member.place))?;
         let name = member.entry.name().to_owned();
         let external = self
             .scenario
@@ -141,18 +179,21 @@ impl Planner<'_> {
             .as_ref()
             .and_then(|it| self.worker.digest(it.script()?).ok());
         Ok(Task {
-            key: digest::of_text(&json!([workload, name, options, script]).to_string()),
-            is_own: !member.entry.is_builtin() || !model.has_builtin_predictor(),
+            key: digest::of_text(&json!([workload, name, digested, script]).to_string()),
+            is_own: !member.entry.is_builtin()
+                || !model.has_builtin_predictor()
+                || !model.has_builtin_traffic(),
             point,
             scheduler: index,
             log: format!("{}-{}-point{point}", index, file_name(&member.label)),
             name,
             options,
+            files,
             external,
         })
     }
 
-    fn options(&self, index: usize, swept: &Swept) -> Result<Options, Fault> {
+    fn options(&self, index: usize, swept: &Swept) -> Result<Options, SettingError> {
         let member = &self.draft.members[index];
         let mut options = member.options.clone();
         let mut places = HashMap::new();
@@ -169,7 +210,7 @@ impl Planner<'_> {
         }
         member.entry.resolve_options(&options).map_err(|error| {
             let aapn_scheduler::Error::Option { key, .. } = &error else {
-                return Fault::new(&member.place, error);
+                return SettingError::new(&member.place, error.to_string());
             };
             let by_label = format!("schedulers.{}.{key}", member.label);
             let place = match places.get(key.as_str()) {
@@ -177,7 +218,7 @@ impl Planner<'_> {
                 None if self.scenario.sets(&by_label) => by_label,
                 None => format!("{}.{key}", member.place),
             };
-            Fault::new(place, error)
+            SettingError::new(place, error.to_string())
         })
     }
 
@@ -198,12 +239,7 @@ impl Planner<'_> {
 
 /// A swept value in the spelling that the program itself would write, but not yet rounded to frames.
 fn spelling(key: &str, raw: &Json, typed: &Tree, resolved: &Tree) -> Value {
-    let first = if key.starts_with("predictor.") {
-        resolved
-    } else {
-        typed
-    };
-    let value = first.get(key).or_else(|| resolved.get(key)).unwrap_or(raw);
+    let value = resolved.get(key).or_else(|| typed.get(key)).unwrap_or(raw);
     Value {
         text: text_of(value),
         number: value.as_f64(),

@@ -3,19 +3,19 @@
 use std::path::Path;
 
 use aapn_scheduler::Registry;
+use aapn_sim_core::{SettingError, schema};
 use serde_json::Value;
 
 use super::assignment::Assignment;
+use super::keys::{Keys, SURGE, TABLES};
 use super::roster::{self, Member};
-use super::settings::{self, FILE, SURGE, TABLES, WORKLOAD};
+use super::settings::{self, WORKLOAD};
 use super::sweep::{self, Sweep};
-use super::{Fault, Scenario, Tree};
+use super::{Scenario, Tree};
+use crate::Registries;
 
 const TOP: [&str; 4] = ["title", "schedulers", "baseline", "sweep"];
-/// Keys whose one value may be a list.
-const LISTS: [&str; 2] = ["network.propagation_delay", SURGE];
 
-#[derive(Debug)]
 pub(crate) struct Draft {
     pub(crate) title: String,
     pub(crate) members: Vec<Member>,
@@ -23,21 +23,50 @@ pub(crate) struct Draft {
     /// The values in the tables, by dotted key.
     pub(crate) given: Tree,
     pub(crate) sweep: Sweep,
+    keys: Keys,
 }
 
 impl Draft {
-    pub(crate) fn new(scenario: &Scenario, registry: &Registry) -> Result<Self, Fault> {
+    pub(crate) fn new(scenario: &Scenario, registries: &Registries) -> Result<Self, SettingError> {
+        // Which values are paths depends on the models, and the last override may still change those.
+        let first = Self::assemble(scenario, registries, &Keys::all(registries))?;
+        let (traffic, predictors) = (first.names("traffic.model"), first.names("predictor.model"));
+        let named = Keys::new(registries, traffic.as_deref(), predictors.as_deref());
+        Self::assemble(scenario, registries, &named)
+    }
+
+    /// The words that a key takes at one point or another, if it is set.
+    fn names(&self, key: &str) -> Option<Vec<&str>> {
+        let swept = self
+            .sweep
+            .keys()
+            .filter(|it| it.1.key == key)
+            .flat_map(|it| &it.1.values);
+        let names: Vec<_> = swept
+            .chain(self.given.get(key))
+            .filter_map(Value::as_str)
+            .collect();
+        (!names.is_empty() && !names.contains(&"default")).then_some(names)
+    }
+
+    fn assemble(
+        scenario: &Scenario,
+        registries: &Registries,
+        named: &Keys,
+    ) -> Result<Self, SettingError> {
+        let registry = &registries.schedulers;
         let mut draft = Self {
             title: scenario.name.clone(),
             members: Vec::new(),
             baselines: Vec::new(),
             given: Tree::new(),
             sweep: Sweep::default(),
+            keys: Keys::all(registries),
         };
         for (key, value) in &scenario.tree {
             draft.take(key, value, registry)?;
         }
-        draft.anchor_files(&scenario.dir);
+        draft.anchor_files(&scenario.dir, named, registry);
         // The list comes first, since other overrides may name what is in it.
         let (lists, others): (Vec<_>, Vec<_>) = scenario
             .assignments
@@ -58,16 +87,16 @@ impl Draft {
         for assignment in others {
             draft.assign(assignment, registry)?;
         }
-        draft.anchor_files(Path::new(""));
+        draft.anchor_files(Path::new(""), named, registry);
         draft.settle_baselines()?;
         draft.check_sweep()?;
         Ok(draft)
     }
 
-    fn take(&mut self, key: &str, value: &Value, registry: &Registry) -> Result<(), Fault> {
+    fn take(&mut self, key: &str, value: &Value, registry: &Registry) -> Result<(), SettingError> {
         let text = |value: &Value| {
             let text = value.as_str().map(str::to_owned);
-            text.ok_or_else(|| Fault::new(key, format_args!("takes text in quotes, not {value}")))
+            text.ok_or_else(|| SettingError::new(key, format!("takes text in quotes, not {value}")))
         };
         match (key, value) {
             // Editors find the schema by this key.
@@ -85,32 +114,32 @@ impl Draft {
                 }
             }
             _ if TABLES.contains(&key) => {
-                return Err(Fault::new(
+                return Err(SettingError::new(
                     key,
-                    format_args!("is a table: write [{key}], and its keys below"),
+                    format!("is a table: write [{key}], and its keys below"),
                 ));
             }
             _ if key.contains('.') => self.give(key, value)?,
-            _ => return Err(settings::unknown_key(key, &[&TOP[..], &TABLES].concat())),
+            _ => return Err(self.keys.unknown(key, &[&TOP[..], &TABLES[..]].concat())),
         }
         Ok(())
     }
 
-    fn give(&mut self, key: &str, value: &Value) -> Result<(), Fault> {
+    fn give(&mut self, key: &str, value: &Value) -> Result<(), SettingError> {
         if let Some((_, top)) = key.split_once('.').filter(|(_, inner)| TOP.contains(inner)) {
             let message =
                 format!("`{top}` belongs at the top of the file, above the first [table]");
-            return Err(Fault::new(key, message));
+            return Err(SettingError::new(key, message));
         }
-        settings::check_key(key)?;
+        self.keys.check(key)?;
         self.given.insert(key.to_owned(), value.clone());
         Ok(())
     }
 
-    fn add(&mut self, name: &str, registry: &Registry) -> Result<(), Fault> {
+    fn add(&mut self, name: &str, registry: &Registry) -> Result<(), SettingError> {
         let entry = registry
             .get(name)
-            .map_err(|error| Fault::new("schedulers", error))?;
+            .map_err(|error| SettingError::new("schedulers", error.to_string()))?;
         if self
             .members
             .iter()
@@ -120,29 +149,39 @@ impl Draft {
         }
         if roster::find(&self.members, name).is_some() {
             let message = format!("`{name}` labels another scheduler; give yours another name");
-            return Err(Fault::new("schedulers", message));
+            return Err(SettingError::new("schedulers", message));
         }
-        roster::check_label(name).map_err(|cause| Fault::new("schedulers", cause))?;
+        roster::check_label(name).map_err(|cause| SettingError::new("schedulers", cause))?;
         self.members
             .push(Member::plain(entry, "schedulers".to_owned()));
         Ok(())
     }
 
-    fn assign(&mut self, assignment: &Assignment, registry: &Registry) -> Result<(), Fault> {
+    fn assign(&mut self, assignment: &Assignment, registry: &Registry) -> Result<(), SettingError> {
         let Assignment {
             key, value, sweeps, ..
         } = assignment;
         let key = &roster::spell(&self.members, key);
         if key == WORKLOAD {
-            return Err(Fault::new(
+            return Err(SettingError::new(
                 key,
                 "only names the steps of a sweep; pick one with --only",
             ));
         }
         let option = roster::option(&self.members, key)?;
-        let takes_list = LISTS.contains(&key.as_str())
+        let forms = |schema: &Value| {
+            schema::alternatives(schema)
+                .iter()
+                .any(|it| it["type"] == "array")
+        };
+        let takes_list = forms(self.keys.schema(key))
             || !key.contains('.')
-            || option.is_some_and(|(at, _)| !self.members[at].entry.is_builtin());
+            || option.is_some_and(|(at, option)| {
+                let entry = &self.members[at].entry;
+                entry.options_schema()["properties"]
+                    .get(option)
+                    .map_or(!entry.is_builtin(), forms)
+            });
         let is_several = match value {
             Value::Array(_) => !takes_list,
             Value::Object(table) => key != SURGE && sweep::is_range(table),
@@ -171,30 +210,48 @@ impl Draft {
         }
     }
 
-    /// Makes each relative `traffic.file` absolute, from `dir`.
-    fn anchor_files(&mut self, dir: &Path) {
-        let swept = self
-            .sweep
-            .sides
-            .iter_mut()
-            .flatten()
-            .filter(|swept| swept.key == FILE);
-        for value in swept
-            .flat_map(|swept| &mut swept.values)
-            .chain(self.given.get_mut(FILE))
-        {
-            if let Some(file) = value.as_str().filter(|_| !settings::is_unset(value))
-                && let Ok(path) = std::path::absolute(dir.join(file))
-            {
-                *value = path.to_string_lossy().into();
+    /// Makes the path of each input file absolute, from `dir`.
+    fn anchor_files(&mut self, dir: &Path, keys: &Keys, registry: &Registry) {
+        let anchor = |schema: &Value, value: &mut Value| {
+            if !settings::is_unset(value) {
+                *value = schema::map_files(schema, value, |file| {
+                    std::path::absolute(dir.join(file))
+                        .map_or(file.to_owned(), |path| path.to_string_lossy().into())
+                });
+            }
+        };
+        for (key, value) in &mut self.given {
+            anchor(keys.schema(key), value);
+        }
+        for member in &mut self.members {
+            let schema = member.entry.options_schema();
+            for (key, value) in &mut member.options {
+                anchor(&schema["properties"][key], value);
+            }
+        }
+        for swept in self.sweep.sides.iter_mut().flatten() {
+            // A scheduler that is not listed yet may be added under its own name.
+            let option = swept
+                .key
+                .strip_prefix("schedulers.")
+                .and_then(|rest| rest.rsplit_once('.'));
+            let option = option.and_then(|(label, option)| {
+                let listed = roster::find(&self.members, label).map(|at| &self.members[at].entry);
+                Some(
+                    listed.or(registry.get(label).ok())?.options_schema()["properties"][option]
+                        .clone(),
+                )
+            });
+            for value in &mut swept.values {
+                anchor(option.as_ref().unwrap_or(keys.schema(&swept.key)), value);
             }
         }
     }
 
-    fn settle_baselines(&mut self) -> Result<(), Fault> {
+    fn settle_baselines(&mut self) -> Result<(), SettingError> {
         let Some(first) = self.members.first() else {
             let message = "list at least one, above the first [table]: schedulers = [\"fma2\"]";
-            return Err(Fault::new("schedulers", message));
+            return Err(SettingError::new("schedulers", message));
         };
         let mut labels = Vec::new();
         let is_list =
@@ -218,7 +275,7 @@ impl Draft {
         Ok(())
     }
 
-    fn check_sweep(&self) -> Result<(), Fault> {
+    fn check_sweep(&self) -> Result<(), SettingError> {
         for side in &self.sweep.sides {
             for key in side.iter().map(|swept| swept.key.as_str()) {
                 let refusal = match key {
@@ -234,11 +291,11 @@ impl Draft {
                     }
                     _ if roster::option(&self.members, key)?.is_some() => continue,
                     _ => {
-                        settings::check_key(key)?;
+                        self.keys.check(key)?;
                         continue;
                     }
                 };
-                return Err(Fault::new(key, refusal));
+                return Err(SettingError::new(key, refusal));
             }
         }
         Ok(())

@@ -5,7 +5,8 @@ use std::fmt::Write;
 
 use serde_json::Value;
 
-use super::settings::{self, FILE, WORKLOAD};
+use super::keys::surge_part;
+use super::settings::{self, WORKLOAD};
 use super::{Draft, Tree};
 use crate::replications::Replications;
 
@@ -13,13 +14,12 @@ use crate::replications::Replications;
 #[derive(Debug, Default)]
 pub(crate) struct Common {
     values: Option<Tree>,
-    /// The digest of the last point's input file.
-    contents: Option<String>,
+    /// The digest of every input file, by its path.
+    pub(crate) files: BTreeMap<String, String>,
 }
 
 impl Common {
-    pub(crate) fn add(&mut self, point: &Tree, contents: Option<&str>) {
-        self.contents = contents.map(str::to_owned);
+    pub(crate) fn add(&mut self, point: &Tree) {
         let common = self.values.get_or_insert_with(|| point.clone());
         for (key, value) in common.iter_mut() {
             if point.get(key) != Some(value) {
@@ -47,12 +47,12 @@ impl Common {
 
     pub(crate) fn texts(&self, draft: &Draft) -> BTreeMap<String, Option<String>> {
         // A file may move; what counts is what it holds.
-        let text = |key: &str, value| match &self.contents {
-            Some(digest) if key == FILE => format!("a file with digest {digest}"),
-            _ => text_of(value),
+        let text = |value: &Value| match value.as_str().and_then(|path| self.files.get(path)) {
+            Some(digest) => format!("a file with digest {digest}"),
+            None => text_of(value),
         };
         self.settled(draft)
-            .map(|(key, value)| (key.clone(), value.map(|it| text(key, it))))
+            .map(|(key, value)| (key.clone(), value.map(text)))
             .collect()
     }
 
@@ -67,8 +67,7 @@ impl Common {
                     .map(|value| (key.clone(), value.clone())),
             );
         }
-        let is_surge_part =
-            |key: &str| settings::surge_part(key).is_some() && !draft.sweep.sweeps(key);
+        let is_surge_part = |key: &str| surge_part(key).is_some() && !draft.sweep.sweeps(key);
         flat.extend(
             draft
                 .given

@@ -1,9 +1,8 @@
 //! The `schedulers` list: names, labels and options.
 
 use aapn_scheduler::{Entry, Options, Registry};
+use aapn_sim_core::SettingError;
 use serde_json::Value;
-
-use super::Fault;
 
 /// The longest label, in characters.
 const MAX_LABEL: usize = 80;
@@ -30,26 +29,31 @@ impl Member {
         }
     }
 
-    fn parse(item: &Value, place: String, registry: &Registry) -> Result<Self, Fault> {
+    fn parse(item: &Value, place: String, registry: &Registry) -> Result<Self, SettingError> {
         let mut options = item.as_object().cloned().unwrap_or_default();
         let name = options.shift_remove("name").unwrap_or_else(|| item.clone());
         let name = name.as_str().ok_or_else(|| {
             let example = "{ name = \"mcs\", fill = \"none\" }";
-            Fault::new(
+            SettingError::new(
                 &place,
-                format_args!("a scheduler is a name, or a table such as {example}"),
+                format!("a scheduler is a name, or a table such as {example}"),
             )
         })?;
         let entry = registry.get(name).map_err(|error| {
             let own = "One of your own is added with --external LABEL=COMMAND";
-            Fault::new(&place, format_args!("{error}. {own}"))
+            SettingError::new(&place, format!("{error}. {own}"))
         })?;
         let label = match options.shift_remove("label") {
             None => entry.default_label(&options),
             Some(Value::String(label)) => label,
-            Some(_) => return Err(Fault::new(format!("{place}.label"), "is text, in quotes")),
+            Some(_) => {
+                return Err(SettingError::new(
+                    format!("{place}.label"),
+                    "is text, in quotes",
+                ));
+            }
         };
-        check_label(&label).map_err(|cause| Fault::new(format!("{place}.label"), cause))?;
+        check_label(&label).map_err(|cause| SettingError::new(format!("{place}.label"), cause))?;
         Ok(Self {
             entry: entry.clone(),
             label,
@@ -74,7 +78,7 @@ pub(super) fn parse(
     list: &Value,
     earlier: &[Member],
     registry: &Registry,
-) -> Result<Vec<Member>, Fault> {
+) -> Result<Vec<Member>, SettingError> {
     let items = list
         .as_array()
         .map_or(std::slice::from_ref(list), Vec::as_slice);
@@ -92,7 +96,7 @@ pub(super) fn parse(
             let label = &member.label;
             let message =
                 format!("two schedulers are labelled `{label}`; give one another `label`");
-            return Err(Fault::new(member.place, message));
+            return Err(SettingError::new(member.place, message));
         }
         members.push(member);
     }
@@ -105,27 +109,27 @@ pub(super) fn find(members: &[Member], label: &str) -> Option<usize> {
         .position(|member| member.label.eq_ignore_ascii_case(label.trim()))
 }
 
-pub(super) fn unknown_label(members: &[Member], key: &str, label: &str) -> Fault {
+pub(super) fn unknown_label(members: &[Member], key: &str, label: &str) -> SettingError {
     let labels: Vec<_> = members.iter().map(|member| member.label.as_str()).collect();
-    Fault::unknown(key, "label", label, &labels)
+    SettingError::unknown(key, "label", label, &labels)
 }
 
 /// The scheduler and the option that `schedulers.LABEL.OPTION` names; `None` for any other key.
 pub(crate) fn option<'a>(
     members: &[Member],
     key: &'a str,
-) -> Result<Option<(usize, &'a str)>, Fault> {
+) -> Result<Option<(usize, &'a str)>, SettingError> {
     let Some(rest) = key.strip_prefix("schedulers.") else {
         return Ok(None);
     };
     let Some((label, option)) = rest.rsplit_once('.') else {
-        return Err(Fault::new(
+        return Err(SettingError::new(
             key,
             "an option is named schedulers.LABEL.OPTION",
         ));
     };
     if matches!(option, "name" | "label") {
-        return Err(Fault::new(
+        return Err(SettingError::new(
             key,
             "is not an option; list another scheduler in `schedulers`",
         ));

@@ -1,24 +1,15 @@
 //! The JSON Schema of a scenario, with which editors complete its keys.
 
-use aapn_network::{METRICS, Settings};
-use schemars::generate::SchemaSettings;
 use serde_json::{Value, json};
 
 use super::Tree;
-use super::settings::{TABLES, WORKLOAD, is_repetition};
+use super::keys::{Keys, TABLES};
+use super::settings::{WORKLOAD, is_repetition};
 use crate::Registries;
 
 /// The JSON Schema (draft 7) of a scenario file that may name what is in `registries`.
 pub fn schema(registries: &Registries) -> Value {
-    let mut tables = tables();
-    let models: Vec<_> = registries
-        .predictors
-        .iter()
-        .map(|entry| entry.name())
-        .collect();
-    tables["predictor"]["properties"]["model"]["enum"] = json!(models);
-    let is_open = |entry: &aapn_predictor::Entry| entry.schema()["additionalProperties"] == true;
-    tables["predictor"]["additionalProperties"] = registries.predictors.iter().any(is_open).into();
+    let Keys(tables) = Keys::all(registries);
     let mut properties = json!({
         "$schema": { "type": "string" },
         "title": { "description": "The heading of plots and of the page. Default: the file's name.", "type": "string" },
@@ -34,7 +25,7 @@ pub fn schema(registries: &Registries) -> Value {
             "items": { "type": "string" },
         },
     });
-    for table in TABLES {
+    for &table in &*TABLES {
         properties[table] = tables[table].clone();
     }
     properties["sweep"] = sweep(&tables);
@@ -46,46 +37,6 @@ pub fn schema(registries: &Registries) -> Value {
         "properties": properties,
         "additionalProperties": false,
     })
-}
-
-/// The schemas of `[network]`, `[traffic]`, `[predictor]` and `[run]`, by name.
-pub(super) fn tables() -> Value {
-    let generator = SchemaSettings::draft07()
-        .with(|it| it.inline_subschemas = true)
-        .into_generator();
-    let mut tables = generator.into_root_schema_for::<Settings>().to_value()["properties"].take();
-    drop_nulls(&mut tables);
-    let metrics: Vec<_> = METRICS.iter().map(|metric| metric.name).collect();
-    let count =
-        |description: &str| json!({ "description": description, "type": "integer", "minimum": 1 });
-    let run = &mut tables["run"]["properties"];
-    run["replications"] = count("Independent runs of each point and scheduler. Default: 5.");
-    run["seed"] = json!({ "description": "The root of all random numbers. Default: 1.", "type": "integer", "minimum": 0 });
-    run["precision"] = json!({
-        "description": "Add replications until each 95% half-width is at most this share of its mean.",
-        "type": "number", "exclusiveMinimum": 0, "exclusiveMaximum": 1,
-    });
-    run["precision_metric"] = json!({
-        "description": "The metric that `precision` applies to. Default: \"mean_delay_ms\".",
-        "type": "string", "enum": metrics,
-    });
-    run["max_replications"] = count("With `precision`: stop at this many. Default: 100.");
-    tables
-}
-
-/// TOML has no null, so editors should not offer one.
-fn drop_nulls(schema: &mut Value) {
-    match schema {
-        Value::Array(items) => {
-            items.retain(|item| !item.is_null() && item != "null" && item["type"] != "null");
-            items.iter_mut().for_each(drop_nulls);
-        }
-        Value::Object(table) => {
-            table.retain(|key, value| key != "default" || !(value.is_null() || value.is_object()));
-            table.values_mut().for_each(drop_nulls);
-        }
-        _ => {}
-    }
 }
 
 fn schedulers(registries: &Registries) -> Vec<Value> {
@@ -118,7 +69,7 @@ fn sweep(tables: &Value) -> Value {
     });
     let values = |description: &Value| json!({ "description": description.as_str().unwrap_or_default(), "anyOf": [{ "type": "array", "minItems": 1 }, range] });
     let mut keys = Tree::new();
-    for table in TABLES {
+    for &table in &*TABLES {
         for (key, schema) in tables[table]["properties"]
             .as_object()
             .into_iter()

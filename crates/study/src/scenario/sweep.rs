@@ -1,8 +1,9 @@
 //! The `[sweep]` table: lists, ranges and keys that move together.
 
+use aapn_sim_core::SettingError;
 use serde_json::Value;
 
-use super::{Fault, Tree};
+use super::Tree;
 
 /// The most points in a sweep.
 const MAX_POINTS: usize = 100_000;
@@ -20,11 +21,11 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
-    pub(super) fn parse(table: &Value) -> Result<Self, Fault> {
+    pub(super) fn parse(table: &Value) -> Result<Self, SettingError> {
         let example = "is a table, as in [sweep] with \"traffic.load\" = [0.1, 0.5]";
         let table = table
             .as_object()
-            .ok_or_else(|| Fault::new("sweep", example))?;
+            .ok_or_else(|| SettingError::new("sweep", example))?;
         let mut sweep = Self::default();
         for (key, value) in table {
             match (key.as_str(), value) {
@@ -45,7 +46,10 @@ impl Sweep {
             .enumerate()
             .find(|(at, key)| keys[..*at].contains(key))
         {
-            Some((_, key)) => Err(Fault::new(*key, "is swept twice; keep one of the two")),
+            Some((_, key)) => Err(SettingError::new(
+                *key,
+                "is swept twice; keep one of the two",
+            )),
             None => Ok(sweep),
         }
     }
@@ -61,7 +65,7 @@ impl Sweep {
     }
 
     /// Gives a key new values, or sweeps it for the first time.
-    pub(super) fn assign(&mut self, key: &str, value: &Value) -> Result<(), Fault> {
+    pub(super) fn assign(&mut self, key: &str, value: &Value) -> Result<(), SettingError> {
         let mut values = values_of(key, value)?;
         let holds = |side: &&mut Vec<Swept>| side.iter().any(|swept| swept.key == key);
         let Some(side) = self.sides.iter_mut().find(holds) else {
@@ -81,7 +85,7 @@ impl Sweep {
     }
 
     /// The number of points, once the sweep is known to be well formed and within the limit.
-    pub(crate) fn points(&self) -> Result<usize, Fault> {
+    pub(crate) fn points(&self) -> Result<usize, SettingError> {
         for side in &self.sides {
             let (first, length) = (&side[0].key, side[0].values.len());
             if let Some(odd) = side.iter().find(|swept| swept.values.len() != length) {
@@ -90,7 +94,7 @@ impl Sweep {
                     "has {count} values, but moves together with {first}, which has {length}; \
                      make the lists equally long"
                 );
-                return Err(Fault::new(&odd.key, message));
+                return Err(SettingError::new(&odd.key, message));
             }
         }
         let points: f64 = self
@@ -117,17 +121,17 @@ impl Sweep {
     }
 }
 
-fn too_many(key: &str, points: f64) -> Fault {
-    Fault::new(
+fn too_many(key: &str, points: f64) -> SettingError {
+    SettingError::new(
         key,
-        format_args!("makes {points:.0} points, and the limit is {MAX_POINTS}; sweep fewer values"),
+        format!("makes {points:.0} points, and the limit is {MAX_POINTS}; sweep fewer values"),
     )
 }
 
-fn together(group: &Value) -> Result<Vec<Swept>, Fault> {
+fn together(group: &Value) -> Result<Vec<Swept>, SettingError> {
     let group = group.as_object().filter(|group| !group.is_empty());
     let group = group.ok_or_else(|| {
-        Fault::new(
+        SettingError::new(
             "sweep.together",
             "holds keys with lists of equal length; add some, or remove it",
         )
@@ -146,7 +150,7 @@ pub(super) fn is_range(table: &Tree) -> bool {
 }
 
 /// Without its quotes, `traffic.load = […]` is a table `traffic` in TOML. It means the same here.
-fn keys_under(key: &str, value: &Value) -> Result<Vec<Swept>, Fault> {
+fn keys_under(key: &str, value: &Value) -> Result<Vec<Swept>, SettingError> {
     match value {
         Value::Object(table) if !is_range(table) && !table.is_empty() => {
             let mut keys = Vec::new();
@@ -162,9 +166,9 @@ fn keys_under(key: &str, value: &Value) -> Result<Vec<Swept>, Fault> {
     }
 }
 
-fn values_of(key: &str, value: &Value) -> Result<Vec<Value>, Fault> {
+fn values_of(key: &str, value: &Value) -> Result<Vec<Value>, SettingError> {
     match value {
-        Value::Array(values) if values.is_empty() => Err(Fault::new(
+        Value::Array(values) if values.is_empty() => Err(SettingError::new(
             key,
             "is swept over no values; list some, or remove it",
         )),
@@ -175,25 +179,25 @@ fn values_of(key: &str, value: &Value) -> Result<Vec<Value>, Fault> {
 }
 
 /// Steps are taken in decimal, so that 0.1 + 2 × 0.1 is the 0.3 that one would have typed.
-fn range(key: &str, table: &Tree) -> Result<Vec<Value>, Fault> {
+fn range(key: &str, table: &Tree) -> Result<Vec<Value>, SettingError> {
     const PARTS: [&str; 3] = ["from", "to", "step"];
     if let Some(odd) = table.keys().find(|part| !PARTS.contains(&part.as_str())) {
-        return Err(Fault::unknown(key, "part of a range", odd, &PARTS));
+        return Err(SettingError::unknown(key, "part of a range", odd, &PARTS));
     }
     let [Some(from), Some(to), Some(step)] = PARTS.map(|part| table.get(part)) else {
-        return Err(Fault::new(
+        return Err(SettingError::new(
             key,
             "a range has three parts: { from = 0.1, to = 0.9, step = 0.1 }",
         ));
     };
     let ([from, to, step], write) = ticks([from, to, step]).ok_or_else(|| {
-        Fault::new(
+        SettingError::new(
             key,
             "a range's parts are three numbers, or three quantities of one kind",
         )
     })?;
     if step == 0 || (to - from).signum() == -step.signum() {
-        return Err(Fault::new(
+        return Err(SettingError::new(
             key,
             "the range's step does not lead from `from` to `to`",
         ));

@@ -1,6 +1,7 @@
 //! Studies from scenario to folder, through the public interface.
 
 mod comparisons;
+mod extending;
 mod folder;
 mod format;
 mod jobs;

@@ -3,17 +3,36 @@
 use aapn_sim_core::{Seed, SettingError, Stream, Time};
 use rand::Rng;
 use rand_distr::{Distribution, OpenClosed01};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-use crate::{DestinationPer, TrafficSettings};
+use crate::DestinationPer;
 
-/// The checked settings of a node's sources.
-#[derive(Debug, Clone, Copy)]
+/// The options of a node's sources.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize, JsonSchema)]
 pub(super) struct OnOff {
+    /// The sources at each node.
+    #[schemars(range(min = 1, max = 10_000))]
     sources: u32,
+    /// The Pareto shape of the periods, above 1.
     shape: f64,
+    /// The mean on period.
     mean_on: Time,
+    /// The mean off period.
     mean_off: Time,
     destination_per: DestinationPer,
+}
+
+impl Default for OnOff {
+    fn default() -> Self {
+        Self {
+            sources: 6,
+            shape: 1.9,
+            mean_on: Time::from_micros(1_000),
+            mean_off: Time::from_micros(5_000),
+            destination_per: DestinationPer::default(),
+        }
+    }
 }
 
 /// One source.
@@ -26,33 +45,16 @@ pub(super) struct Emitter {
 }
 
 impl OnOff {
-    /// Checks the settings and fills in their defaults.
-    pub(super) fn new(settings: &mut TrafficSettings) -> Result<Self, SettingError> {
-        let shape = *settings.shape.get_or_insert(1.9);
-        if !(shape > 1.0 && shape.is_finite()) {
+    pub(super) fn check(self) -> Result<(), SettingError> {
+        let shape = self.shape;
+        if shape <= 1.0 {
             let message =
                 format!("a Pareto law of shape {shape} has no finite mean; give a shape above 1");
             return Err(SettingError::new("traffic.shape", message));
         }
-        let period = |key, setting: &mut Option<Time>, default| {
-            let range = Time::from_micros(1)..=Time::from_micros(3_600_000_000);
-            SettingError::check(
-                key,
-                *setting.get_or_insert(Time::from_micros(default)),
-                range,
-            )
-        };
-        Ok(Self {
-            sources: SettingError::check(
-                "traffic.sources",
-                *settings.sources.get_or_insert(6),
-                1..=10_000,
-            )?,
-            shape,
-            mean_on: period("traffic.mean_on", &mut settings.mean_on, 1_000)?,
-            mean_off: period("traffic.mean_off", &mut settings.mean_off, 5_000)?,
-            destination_per: *settings.destination_per.get_or_insert_default(),
-        })
+        let range = Time::from_micros(1)..=Time::from_micros(3_600_000_000);
+        SettingError::check("traffic.mean_on", self.mean_on, range.clone())?;
+        SettingError::check("traffic.mean_off", self.mean_off, range).map(drop)
     }
 
     /// The share of time for which a source is on.
@@ -207,11 +209,10 @@ mod tests {
 
     #[test]
     fn a_source_is_on_for_its_share_of_the_time_from_the_first_instant() {
-        let mut settings = TrafficSettings {
-            sources: Some(10_000),
-            ..TrafficSettings::default()
+        let on_off = OnOff {
+            sources: 10_000,
+            ..OnOff::default()
         };
-        let on_off = OnOff::new(&mut settings).unwrap();
         let mut emitters = on_off.emitters(Seed::new(2, 0));
         for micros in [0, 200, 470, 1_000, 2_400, 3_000, 10_000, 100_000] {
             let mut loads = [0.0; 2];

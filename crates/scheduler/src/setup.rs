@@ -1,0 +1,125 @@
+//! The size of the crossbar, and all else that holds for a whole run.
+
+use aapn_sim_core::{Options, TypedOptions};
+use serde::Serialize;
+
+use crate::{Demand, Error};
+
+/// The most nodes.
+pub const MAX_NODES: usize = 1024;
+
+/// The most wavelengths.
+pub const MAX_WAVELENGTHS: usize = 1024;
+
+/// The most slots in a frame, over all its wavelengths.
+pub const MAX_FRAME_SLOTS: u64 = 1_000_000_000;
+
+/// What a scheduler is told once, before its first frame.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Setup {
+    /// The number of sources, and of destinations.
+    pub nodes: usize,
+    /// Slots in a frame, on each wavelength.
+    pub slots: usize,
+    /// Wavelengths on each link.
+    pub wavelengths: usize,
+    /// Frames that pass between the one reported and the one scheduled.
+    pub lag_frames: u64,
+    /// Which of the network's stars this instance schedules.
+    pub star: usize,
+    /// For how long a changed connection carries nothing, in slots.
+    pub reconfiguration_slots: f64,
+    /// The seed of any random choices.
+    pub seed: u64,
+    /// The scheduler's options.
+    pub options: Options,
+    /// Whether source i may send to destination i. In a network of nodes it may not.
+    #[serde(skip)]
+    pub diagonal: bool,
+}
+
+impl Setup {
+    /// One wavelength, no lag, free switching, default options and no diagonal. Set the fields to change those.
+    pub fn new(nodes: usize, slots: usize) -> Self {
+        Self {
+            nodes,
+            slots,
+            wavelengths: 1,
+            lag_frames: 0,
+            star: 0,
+            reconfiguration_slots: 0.0,
+            seed: 0,
+            options: Options::new(),
+            diagonal: false,
+        }
+    }
+
+    /// The most that a row or a column can be granted in a frame: slots × wavelengths, the paper's L.
+    pub fn capacity(&self) -> u64 {
+        (self.slots as u64).saturating_mul(self.wavelengths as u64)
+    }
+
+    /// The options, as the struct given to [`Entry::with_options`](crate::Entry::with_options).
+    ///
+    /// # Panics
+    /// If they do not fit `T`, which they always do in the factory of an entry that declared it.
+    pub fn typed_options<T: TypedOptions>(&self) -> T {
+        aapn_sim_core::typed(&self.options)
+    }
+
+    pub(crate) fn check_demand(&self, demand: &Demand) -> Result<(), Error> {
+        let (size, nodes) = (demand.nodes(), self.nodes);
+        if size != nodes {
+            return Err(Error::Matrix(format!(
+                "the demand is {size} by {size}, but the setup has {nodes} nodes"
+            )));
+        }
+        match (0..nodes).find(|&node| !self.diagonal && demand[(node, node)] > 0) {
+            Some(node) => Err(Error::Matrix(format!(
+                "node {node} has a demand to itself; set the diagonal to 0, or `diagonal` in the setup"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        if !(0.0..f64::INFINITY).contains(&self.reconfiguration_slots) {
+            let message = format!(
+                "the switching time must be 0 slots or more, not {}",
+                self.reconfiguration_slots
+            );
+            return Err(Error::Setting {
+                key: "reconfiguration_slots",
+                message,
+            });
+        }
+        let within = |key, name: &str, value: u64, most: u64| {
+            if (1..=most).contains(&value) {
+                return Ok(());
+            }
+            Err(Error::Setting {
+                key,
+                message: format!("{name} must be from 1 to {most}, not {value}"),
+            })
+        };
+        within(
+            "nodes",
+            "the number of nodes",
+            self.nodes as u64,
+            MAX_NODES as u64,
+        )?;
+        within(
+            "wavelengths",
+            "the number of wavelengths",
+            self.wavelengths as u64,
+            MAX_WAVELENGTHS as u64,
+        )?;
+        within(
+            "slots",
+            "a frame's slots times its wavelengths",
+            self.capacity(),
+            MAX_FRAME_SLOTS,
+        )
+    }
+}

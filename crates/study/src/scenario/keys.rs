@@ -1,0 +1,114 @@
+//! The tables of a scenario and their keys, from the settings' schema and the registries.
+
+use std::sync::LazyLock;
+
+use aapn_network::{METRICS, Settings};
+use aapn_sim_core::{SettingError, schema};
+use serde_json::{Value, json};
+
+use crate::Registries;
+
+pub(super) const SURGE: &str = "traffic.surge";
+
+/// The schema of the settings. The other keys of a table with a `model` are its registry's to check.
+pub(super) static SETTINGS: LazyLock<Value> = LazyLock::new(|| {
+    let mut settings = schema::of::<Settings>();
+    for table in ["traffic", "predictor"] {
+        let table = &mut settings["properties"][table];
+        table["properties"] = json!({ "model": { "type": "string" } });
+        table["additionalProperties"] = true.into();
+    }
+    settings
+});
+
+/// The names of the tables.
+pub(super) static TABLES: LazyLock<Vec<&str>> =
+    LazyLock::new(|| schema::properties(&SETTINGS).map(|it| it.0).collect());
+
+/// The schema of each table, by name.
+pub(crate) struct Keys(pub(super) Value);
+
+impl Keys {
+    /// With the keys of every model.
+    pub(super) fn all(registries: &Registries) -> Self {
+        Self::new(registries, None, None)
+    }
+
+    /// With the keys of these models, or else of all.
+    pub(crate) fn new(
+        registries: &Registries,
+        traffic: Option<&[&str]>,
+        predictors: Option<&[&str]>,
+    ) -> Self {
+        let mut tables = SETTINGS["properties"].clone();
+        for (name, mut table) in [
+            ("traffic", registries.traffic.table_schema(traffic)),
+            ("predictor", registries.predictors.table_schema(predictors)),
+        ] {
+            table["description"] = tables[name]["description"].take();
+            tables[name] = table;
+        }
+        let metrics: Vec<_> = METRICS.iter().map(|metric| metric.name).collect();
+        let count = |description: &str| json!({ "description": description, "type": "integer", "minimum": 1 });
+        let run = &mut tables["run"]["properties"];
+        run["replications"] = count("Independent runs of each point and scheduler. Default: 5.");
+        run["seed"] = json!({ "description": "The root of all random numbers. Default: 1.", "type": "integer", "minimum": 0 });
+        run["precision"] = json!({
+            "description": "Add replications until each 95% half-width is at most this share of its mean.",
+            "type": "number", "exclusiveMinimum": 0, "exclusiveMaximum": 1,
+        });
+        run["precision_metric"] = json!({
+            "description": "The metric that `precision` applies to. Default: \"mean_delay_ms\".",
+            "type": "string", "enum": metrics,
+        });
+        run["max_replications"] = count("With `precision`: stop at this many. Default: 100.");
+        Self(tables)
+    }
+
+    /// The schema of a dotted key, or null.
+    pub(crate) fn schema(&self, key: &str) -> &Value {
+        let (table, name) = key.split_once('.').unwrap_or_default();
+        &self.0[table]["properties"][name]
+    }
+
+    pub(super) fn check(&self, key: &str) -> Result<(), SettingError> {
+        // A predictor of the user's may take any key, so its registry checks them.
+        let is_predictor = key
+            .strip_prefix("predictor.")
+            .is_some_and(|rest| !rest.contains('.'));
+        if is_predictor || surge_part(key).is_some() || !self.schema(key).is_null() {
+            return Ok(());
+        }
+        let siblings = match key.split_once('.').and_then(|(table, _)| self.0.get(table)) {
+            Some(table) => schema::properties(table).map(|it| it.0).collect(),
+            None => TABLES.clone(),
+        };
+        Err(self.unknown(key, &siblings))
+    }
+
+    /// The usual slips are a misspelling, and a right key in the wrong table.
+    pub(super) fn unknown(&self, key: &str, siblings: &[&str]) -> SettingError {
+        let (table, name) = key.split_once('.').unwrap_or(("", key));
+        match TABLES
+            .iter()
+            .find(|&&home| self.0[home]["properties"].get(name).is_some())
+        {
+            Some(home) => SettingError::new(
+                key,
+                format!("unknown key; did you mean `{home}.{name}`, under [{home}]?"),
+            ),
+            None if table.is_empty() || TABLES.contains(&table) => {
+                SettingError::unknown(key, "key", name, siblings)
+            }
+            None => SettingError::unknown(key, "table", table, siblings),
+        }
+    }
+}
+
+/// The `factor` of `traffic.surge.factor`, a key that stands for that part of every surge.
+pub(super) fn surge_part(key: &str) -> Option<&str> {
+    let part = key.strip_prefix(SURGE)?.strip_prefix('.')?;
+    ["node", "from", "to", "factor"]
+        .contains(&part)
+        .then_some(part)
+}

@@ -1,0 +1,104 @@
+//! The traffic models by name. A new one is a file and a line in [`Registry::builtin`].
+
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use aapn_sim_core::{Catalog, Options, SettingError};
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde_json::Value;
+
+use crate::{Entry, Model, TrafficSettings, matrices, replay, synthetic};
+
+/// The names of the first release. This list never grows.
+const RESERVED: &str = "poisson on-off trace matrices";
+const DEFAULT: &str = "poisson";
+
+/// The traffic models that a scenario may name.
+#[derive(Clone, Debug)]
+pub struct Registry(Catalog<Entry>);
+
+impl Registry {
+    /// The models of this crate.
+    pub fn builtin() -> Self {
+        static BUILTIN: LazyLock<Catalog<Entry>> = LazyLock::new(|| {
+            let mut entries = [
+                synthetic::poisson(),
+                synthetic::on_off(),
+                replay::entry(),
+                matrices::entry(),
+            ];
+            entries.iter_mut().for_each(|entry| entry.is_builtin = true);
+            Catalog::new(entries, RESERVED)
+        });
+        Self(BUILTIN.clone())
+    }
+
+    /// Adds a model, unless its name is taken. It replaces a built-in one that is newer than version 0.1.0.
+    pub fn register(&mut self, entry: Entry) -> Result<(), SettingError> {
+        self.0.register(entry).map_err(|name| {
+            SettingError::new(
+                "traffic.model",
+                format!("a traffic model named `{name}` exists; choose another name"),
+            )
+        })
+    }
+
+    /// The entries, in the order of their registration.
+    pub fn iter(&self) -> impl Iterator<Item = &Entry> {
+        self.0.iter()
+    }
+
+    /// Finds the model, checks its options and fills in their defaults.
+    #[doc(hidden)]
+    pub fn resolve(&self, settings: &TrafficSettings) -> Result<Choice, SettingError> {
+        let within = |error: SettingError| error.under("traffic");
+        let mut given = settings.table().map_err(within)?;
+        let name = given.shift_remove("model").unwrap_or(DEFAULT.into());
+        let name = name
+            .as_str()
+            .map_or_else(|| name.to_string(), str::to_owned);
+        let entry = self.0.model("traffic model", &name).map_err(within)?;
+        let idle = |readers: &[&str]| {
+            let (name, readers) = (entry.name(), readers.join("\" or \""));
+            format!(
+                "has no effect on {name} traffic; remove it, or set traffic.model to \"{readers}\""
+            )
+        };
+        let options = self.0.options(entry, &given, idle).map_err(within)?;
+        Ok(Choice {
+            model: (entry.model)(&options),
+            entry: entry.clone(),
+            options,
+        })
+    }
+
+    /// The JSON Schema of `[traffic]`, with the keys of all models or of those in `only`.
+    #[doc(hidden)]
+    pub fn table_schema(&self, only: Option<&[&str]>) -> Value {
+        let mut schema = self.0.table_schema("The kind of traffic.", only);
+        schema["properties"]["model"]["default"] = DEFAULT.into();
+        schema
+    }
+}
+
+impl JsonSchema for TrafficSettings {
+    fn schema_name() -> Cow<'static, str> {
+        "TrafficSettings".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        Registry::builtin()
+            .table_schema(None)
+            .try_into()
+            .unwrap_or_default()
+    }
+}
+
+/// A model with checked options, before the network is known.
+pub struct Choice {
+    /// Its entry.
+    pub entry: Entry,
+    /// What it declares.
+    pub model: Box<dyn Model>,
+    pub(crate) options: Options,
+}
