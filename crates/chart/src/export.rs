@@ -6,8 +6,8 @@ use std::sync::{Arc, LazyLock};
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{self, fontdb};
 
-use super::canvas::Drawing;
-use super::font;
+use crate::font;
+use crate::svg::Drawing;
 
 const PNG_DOTS_PER_INCH: f32 = 200.0;
 const MOST_PIXELS: f32 = 16e6;

@@ -1,55 +1,53 @@
 //! A title, a legend and a grid of panels.
 
-use plotters::style::text_anchor::HPos;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::canvas::{Area, Canvas, Drawing, INK, MUTED, POINTS_PER_MM};
-use super::font::{self, LABEL, LEADING, TICK, TITLE};
-use super::pen::Pen;
-use super::scale::Axis;
+use crate::axis::Axis;
+use crate::font::{self, LABEL, TICK, TITLE};
+use crate::mesh::{self, Chart, Scale, TICK_LENGTH};
+use crate::pen::{Dashes, Marker, Pen};
+use crate::svg::{Drawing, Drawn, INK, MUTED, POINTS_PER_MM, Page, at, lettering, stroke};
 
 const EDGE: f64 = 2.0;
 const GUTTER: f64 = 6.0;
 /// A panel narrower than this has no room for its ticks.
 const NARROWEST_PANEL: f64 = 150.0;
 const SAMPLE_LENGTH: f64 = 22.0;
-
-/// Where a panel stands in the grid, and so which axis labels its neighbours already show.
-#[derive(Clone, Copy)]
-pub(super) struct Place {
-    /// Whether the panel to the left has the same y axis.
-    pub repeats_y: bool,
-    pub last_row: bool,
-    /// The left of the panel, margin included.
-    pub left: f64,
-}
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Margins {
-    pub left: f64,
-    pub right: f64,
-    pub bottom: f64,
-}
+const LEGEND: f64 = 8.0;
 
 /// What a panel shows.
-pub(super) trait Plot {
+pub(crate) trait Plot {
+    /// The panel's width against others in its row.
+    fn weight(&self) -> f64 {
+        1.0
+    }
+    /// The length of the y axis's ticks, which is also the room for a key beside them.
+    fn tick_length(&self) -> f64 {
+        TICK_LENGTH
+    }
+    /// The room that the plot needs on its right, at this width.
+    fn beside(&self, _width: f64) -> f64 {
+        7.0
+    }
     /// The narrowest that the panel may be, axes included.
-    fn least_width(&self) -> f64 {
-        0.0
-    }
-    fn y_axis(&self) -> Option<&Axis> {
-        None
-    }
-    /// The height that the plot would like, axes aside, at this width.
-    fn height(&self, width: f64) -> f64;
-    fn margins(&self, width: f64, height: f64, place: Place) -> Margins;
-    fn draw(&self, canvas: &mut Canvas, area: Area, place: Place);
+    fn least_width(&self) -> f64;
+    /// The plot's height, axes aside, at this width and in a row at least this high.
+    fn height(&self, width: f64, row: f64) -> f64;
+    fn axes(&self) -> [&Axis; 2];
+    fn draw(&self, page: &Page, chart: &mut Chart) -> Drawn;
 }
 
 pub struct Panel {
     pub heading: String,
-    pub(super) plot: Box<dyn Plot>,
-    /// The panel's width against others in its row.
-    pub(super) weight: f64,
+    plot: Box<dyn Plot>,
+}
+
+impl Panel {
+    pub(crate) fn new(heading: &str, plot: impl Plot + 'static) -> Self {
+        let (heading, plot) = (heading.to_owned(), Box::new(plot));
+        Self { heading, plot }
+    }
 }
 
 #[derive(Default)]
@@ -58,8 +56,8 @@ pub struct Figure {
     /// What a reader must know even when the title is left out.
     pub note: String,
     pub legend: Vec<(String, Pen)>,
-    /// Whether the legend explains hollow markers.
-    pub saturated: bool,
+    /// What a hollow marker means, if the legend is to say.
+    pub hollow: Option<&'static str>,
     pub panels: Vec<Panel>,
     /// The most panels side by side; fewer if the figure is too narrow for them.
     pub columns: usize,
@@ -79,7 +77,7 @@ impl Figure {
         self.panels.extend(other.panels);
         Self {
             columns: 2,
-            saturated: self.saturated || other.saturated,
+            hollow: self.hollow.or(other.hollow),
             ..self
         }
     }
@@ -95,187 +93,132 @@ impl Figure {
 
     pub fn draw(&self, width_mm: f64, titled: bool) -> Drawing {
         let width = width_mm * POINTS_PER_MM;
-        let mut canvas = Canvas::default();
-        let mut y = EDGE;
         let title = if titled { self.title.as_str() } else { "" };
-        for (text, size, colour) in [(title, TITLE, INK), (self.note.as_str(), TICK, MUTED)] {
-            for line in font::wrap(text, size, width - 2.0 * EDGE, 4) {
-                canvas.text(
-                    &line,
-                    (width / 2.0, y + size * 0.6),
-                    size,
-                    HPos::Center,
-                    colour,
-                );
-                y += size * LEADING;
+        Page::draw(width, &self.title, |page| {
+            let mut y = EDGE;
+            for (text, size, colour) in [(title, TITLE, INK), (&self.note, TICK, MUTED)] {
+                let text = font::wrap(text, size, width - 2.0 * EDGE, 4);
+                let height = font::height(&text, size);
+                let middle = at(width / 2.0, y + height / 2.0);
+                page.area
+                    .draw_text(&text, &lettering(size, colour), middle)?;
+                y += height;
             }
-        }
-        y = self.draw_legend(&mut canvas, y + 1.0, width);
-        y = self.draw_panels(&mut canvas, y + 3.0, width);
-        canvas.finish(width, y - GUTTER + EDGE, &self.title)
+            y = self.draw_legend(page, y + 1.0, width)?;
+            Ok(self.draw_panels(page, y + 3.0, width)? - GUTTER + EDGE)
+        })
     }
 
-    /// Sets the entries in aligned columns above the panels, where they can hide no curve.
-    fn draw_legend(&self, canvas: &mut Canvas, top: f64, width: f64) -> f64 {
+    /// Sets the entries in aligned columns above the panels. plotters' legend would cover curves.
+    fn draw_legend(&self, page: &Page, top: f64, width: f64) -> Drawn<f64> {
         let room = width - 2.0 * EDGE;
-        let label = |text: &str| font::elide(text, TICK + 0.5, room - SAMPLE_LENGTH - 12.0);
-        let mut entries: Vec<(String, Option<Pen>)> = self
+        let pens = self
             .legend
             .iter()
-            .map(|(text, pen)| (label(text), Some(*pen)))
+            .map(|(text, pen)| (text.as_str(), Some(*pen)));
+        let entries: Vec<_> = (pens.chain(self.hollow.map(|text| (text, None))))
+            .map(|(text, pen)| (font::elide(text, LEGEND, room - SAMPLE_LENGTH - 12.0), pen))
             .collect();
-        if self.saturated {
-            entries.push(("saturated".to_owned(), None));
-        }
-        let needed = |(text, _): &(String, Option<Pen>)| {
-            SAMPLE_LENGTH + 10.0 + font::width(text, TICK + 0.5)
-        };
         let widths = |rows: usize| -> Vec<f64> {
             let columns = entries.len().div_ceil(rows);
-            (0..columns)
-                .map(|c| {
-                    entries
-                        .iter()
-                        .skip(c)
-                        .step_by(columns)
-                        .map(needed)
-                        .fold(0.0, f64::max)
-                })
-                .collect()
+            let texts = |c| entries.iter().skip(c).step_by(columns).map(|it| &it.0);
+            let width = |c| SAMPLE_LENGTH + 10.0 + font::widest(texts(c), LEGEND);
+            (0..columns).map(width).collect()
         };
-        let Some(widths) = (1..=entries.len())
-            .map(widths)
-            .find(|w| w.len() == 1 || w.iter().sum::<f64>() <= room + 7.0)
-        else {
-            return top;
+        let fits = |it: &Vec<f64>| it.len() == 1 || it.iter().sum::<f64>() <= room + 7.0;
+        let Some(widths) = (1..=entries.len()).map(widths).find(fits) else {
+            return Ok(top);
         };
-        let mut y = top;
+        let style = lettering(LEGEND, INK).pos(Pos::new(HPos::Left, VPos::Center));
+        let mut y = top + 5.5;
         for row in entries.chunks(widths.len()) {
             let mut x = (width - widths.iter().sum::<f64>() + 7.0) / 2.0;
-            let middle = y + 5.5;
             for ((text, pen), width) in row.iter().zip(&widths) {
+                let along = |length| at(x + length, y);
                 if let Some(pen) = pen {
-                    pen.stroke(canvas, &[(x, middle), (x + SAMPLE_LENGTH, middle)], 1.0);
+                    let line =
+                        PathElement::new([0.0, SAMPLE_LENGTH].map(along), stroke(pen.colour, 1.0));
+                    pen.dash(page, || page.area.draw(&line))?;
                 }
-                pen.unwrap_or(Pen::SAMPLE).mark(
-                    canvas,
-                    (x + SAMPLE_LENGTH / 2.0, middle),
-                    pen.is_none(),
-                );
-                canvas.text(
-                    text,
-                    (x + SAMPLE_LENGTH + 3.0, middle),
-                    TICK + 0.5,
-                    HPos::Left,
-                    INK,
-                );
+                let sample = pen.unwrap_or(Pen::new(0x1A1A1A, Marker::CIRCLE, Dashes::SOLID));
+                sample.mark(page, along(SAMPLE_LENGTH / 2.0), pen.is_none())?;
+                page.area
+                    .draw_text(text, &style, along(SAMPLE_LENGTH + 3.0))?;
                 x += width;
             }
             y += 10.5;
         }
-        y
+        Ok(y - 5.5)
     }
 
     fn columns_at(&self, width: f64) -> usize {
         // Many panels in one narrow column would outgrow the page.
-        let narrowest = if self.panels.len() > 3 {
-            NARROWEST_PANEL * 0.8
-        } else {
-            NARROWEST_PANEL
-        };
-        let narrowest = self
-            .panels
-            .iter()
-            .map(|panel| panel.plot.least_width())
-            .fold(narrowest, f64::max);
-        self.columns
-            .min(self.panels.len())
-            .min((width / narrowest) as usize)
-            .max(1)
+        let narrowest = NARROWEST_PANEL * if self.panels.len() > 3 { 0.8 } else { 1.0 };
+        let widths = self.panels.iter().map(|panel| panel.plot.least_width());
+        let fitting = (width / widths.fold(narrowest, f64::max)) as usize;
+        self.columns.min(self.panels.len()).min(fitting).max(1)
     }
 
-    fn draw_panels(&self, canvas: &mut Canvas, top: f64, width: f64) -> f64 {
+    /// The axes of panel `k` in columns of these widths, less the titles that its neighbours show.
+    fn scales(&self, k: usize, widths: &[f64]) -> [Scale<'_>; 2] {
+        let (columns, plot) = (widths.len(), &self.panels[k].plot);
+        let (column, [x, y]) = (k % columns, plot.axes());
+        let row = self.panels[k - column..].iter().zip(widths);
+        let row = row.fold(0.0, |row, (it, &width)| it.plot.height(width, row).max(row));
+        let mut x = Scale::horizontal(x, widths[column]);
+        let mut y = Scale::vertical(y, plot.height(widths[column], row));
+        y.tick_length = plot.tick_length();
+        if k + columns < self.panels.len() {
+            x.title.clear();
+        }
+        if column > 0 && self.panels[k - 1].plot.axes()[1] == plot.axes()[1] {
+            y.title.clear();
+        }
+        [x, y]
+    }
+
+    fn draw_panels(&self, page: &Page, mut top: f64, width: f64) -> Drawn<f64> {
         let columns = self.columns_at(width);
-        let weights: Vec<f64> = self
-            .panels
-            .iter()
-            .take(columns)
-            .map(|panel| panel.weight)
-            .collect();
-        let shares: Vec<f64> = weights
-            .iter()
-            .map(|weight| weight / weights.iter().sum::<f64>())
-            .collect();
+        let weights = self.panels.iter().take(columns).map(|it| it.plot.weight());
+        let total: f64 = weights.clone().sum();
+        let shared =
+            |room: f64| -> Vec<f64> { weights.clone().map(|it| it / total * room).collect() };
         let room = width - 2.0 * EDGE - GUTTER * (columns - 1) as f64;
-        let place = |k: usize, left: f64| Place {
-            repeats_y: !k.is_multiple_of(columns)
-                && self.panels[k].plot.y_axis() == self.panels[k - 1].plot.y_axis(),
-            last_row: k + columns >= self.panels.len(),
-            left,
-        };
-        let heights = |widths: &[f64]| -> Vec<f64> {
-            let row_height = |row: &[Panel]| {
-                row.iter()
-                    .zip(widths)
-                    .map(|(p, &w)| p.plot.height(w))
-                    .fold(0.0, f64::max)
-            };
-            self.panels.chunks(columns).map(row_height).collect()
-        };
 
         // Margins depend on the ticks, and ticks on the room that the margins leave: a few rounds settle both.
-        let mut margins = vec![Margins::default(); shares.len()];
-        let mut widths: Vec<f64> = shares.iter().map(|share| share * room * 0.8).collect();
+        let (mut margins, mut widths) = (vec![[0.0_f64; 2]; columns], shared(room * 0.8));
         for _ in 0..3 {
-            let heights = heights(&widths);
             for (k, panel) in self.panels.iter().enumerate() {
-                let wanted =
-                    panel
-                        .plot
-                        .margins(widths[k % columns], heights[k / columns], place(k, 0.0));
-                let column = &mut margins[k % columns];
-                (column.left, column.right) =
-                    (column.left.max(wanted.left), column.right.max(wanted.right));
+                let ([x, y], [left, right]) = (self.scales(k, &widths), &mut margins[k % columns]);
+                *left = left.max(y.width()).max(x.overhang().0);
+                *right = right.max(panel.plot.beside(x.length)).max(x.overhang().1);
             }
-            let inside = (room - margins.iter().map(|m| m.left + m.right).sum::<f64>()).max(20.0);
-            widths = shares.iter().map(|share| share * inside).collect();
+            widths = shared((room - margins.iter().flatten().sum::<f64>()).max(20.0));
         }
 
-        let mut y = top;
-        for (r, (row, height)) in self
-            .panels
-            .chunks(columns)
-            .zip(heights(&widths))
-            .enumerate()
-        {
-            let headings: Vec<_> = row
+        let style = lettering(LABEL, INK).pos(Pos::new(HPos::Center, VPos::Bottom));
+        for (r, row) in self.panels.chunks(columns).enumerate() {
+            let wrap =
+                |(it, width): (&Panel, &f64)| font::wrap(&it.heading, LABEL, width + 16.0, 3);
+            let headings: Vec<_> = row.iter().zip(&widths).map(wrap).collect();
+            top += headings
                 .iter()
-                .zip(&widths)
-                .map(|(p, w)| font::wrap(&p.heading, LABEL, w + 16.0, 3))
-                .collect();
-            y += headings.iter().map(Vec::len).max().unwrap_or(0) as f64 * LABEL * LEADING + 1.0;
-            let (mut x, mut below) = (EDGE, 0.0_f64);
-            for (c, panel) in row.iter().enumerate() {
-                let area = Area {
-                    left: x + margins[c].left,
-                    top: y,
-                    width: widths[c],
-                    height,
-                };
-                let place = place(r * columns + c, x);
-                for (k, line) in headings[c].iter().rev().enumerate() {
-                    let at = (
-                        area.left + area.width / 2.0,
-                        y - 1.5 - (k as f64 + 0.5) * LABEL * LEADING,
-                    );
-                    canvas.text(line, at, LABEL, HPos::Center, INK);
-                }
-                panel.plot.draw(canvas, area, place);
-                below = below.max(panel.plot.margins(area.width, height, place).bottom);
-                x = area.right() + margins[c].right + GUTTER;
+                .fold(0.0, |most, it| font::height(it, LABEL).max(most))
+                + 1.0;
+            let (mut left, mut height) = (EDGE, 0.0_f64);
+            for (c, Panel { plot, .. }) in row.iter().enumerate() {
+                let ([x, y], [before, after]) = (self.scales(r * columns + c, &widths), margins[c]);
+                left += before;
+                height = height.max(y.length + x.height());
+                page.area
+                    .draw_text(&headings[c], &style, at(left + x.length / 2.0, top - 1.5))?;
+                mesh::draw(page, (left, top), Some(before), [x, y], |chart| {
+                    plot.draw(page, chart)
+                })?;
+                left += widths[c] + after + GUTTER;
             }
-            y += height + below + GUTTER;
+            top += height + GUTTER;
         }
-        y
+        Ok(top)
     }
 }

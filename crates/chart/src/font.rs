@@ -5,15 +5,15 @@ use std::sync::LazyLock;
 use ttf_parser::{Face, GlyphId};
 
 /// Browsers that lack the first take one of the others, which are about as wide.
-pub(super) const FAMILIES: &str = "'DejaVu Sans Condensed', Helvetica, Arial, sans-serif";
+pub(crate) const FAMILIES: &str = "'DejaVu Sans Condensed', Helvetica, Arial, sans-serif";
 
-pub(super) const TITLE: f64 = 9.5;
-pub(super) const LABEL: f64 = 8.5;
-pub(super) const TICK: f64 = 7.5;
+pub(crate) const TITLE: f64 = 9.5;
+pub(crate) const LABEL: f64 = 8.5;
+pub(crate) const TICK: f64 = 7.5;
 /// The distance between baselines, in font sizes.
-pub(super) const LEADING: f64 = 1.25;
+pub(crate) const LEADING: f64 = 1.25;
 
-pub(super) fn data() -> &'static [u8] {
+pub(crate) fn data() -> &'static [u8] {
     dejavu::sans_condensed::regular()
 }
 
@@ -25,21 +25,30 @@ fn advance(c: char, size: f64) -> f64 {
     f64::from(FACE.glyph_hor_advance(glyph).unwrap_or(0)) * size / f64::from(FACE.units_per_em())
 }
 
-pub(super) fn width(text: &str, size: f64) -> f64 {
+pub(crate) fn width(text: &str, size: f64) -> f64 {
     text.chars().map(|c| advance(c, size)).sum()
 }
 
-pub(super) fn widest<'a>(texts: impl IntoIterator<Item = &'a String>, size: f64) -> f64 {
+pub(crate) fn widest<'a>(texts: impl IntoIterator<Item = &'a String>, size: f64) -> f64 {
     texts
         .into_iter()
         .map(|text| width(text, size))
         .fold(0.0, f64::max)
 }
 
+/// XML has no way to write control characters, not even escaped.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(
+        |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),
+        " ",
+    )
+}
+
 /// Shortens `text` in the middle, since labels and file names tend to differ at their ends.
-pub(super) fn elide(text: &str, size: f64, room: f64) -> String {
-    if width(text, size) <= room {
-        return text.to_owned();
+pub(crate) fn elide(text: &str, size: f64, room: f64) -> String {
+    let text = printable(text);
+    if width(&text, size) <= room {
+        return text;
     }
     let half = (room - advance('…', size)) / 2.0;
     let fitting = |used: &mut f64, c: char| {
@@ -56,7 +65,7 @@ pub(super) fn elide(text: &str, size: f64, room: f64) -> String {
 }
 
 /// Breaks `text` at spaces into at most `most` lines.
-pub(super) fn wrap(text: &str, size: f64, room: f64, most: usize) -> Vec<String> {
+pub(crate) fn wrap(text: &str, size: f64, room: f64, most: usize) -> String {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split_whitespace() {
         let full = lines.len() == most;
@@ -70,7 +79,12 @@ pub(super) fn wrap(text: &str, size: f64, room: f64, most: usize) -> Vec<String>
             _ => lines.push(word.to_owned()),
         }
     }
-    lines.iter().map(|line| elide(line, size, room)).collect()
+    let lines: Vec<_> = lines.iter().map(|line| elide(line, size, room)).collect();
+    lines.join("\n")
+}
+
+pub(crate) fn height(text: &str, size: f64) -> f64 {
+    text.lines().count() as f64 * size * LEADING
 }
 
 #[cfg(test)]
@@ -80,7 +94,8 @@ mod tests {
     #[test]
     fn wrapped_lines_fit_and_keep_every_word() {
         let text = "Mean queueing delay under bursty traffic with a hot spot";
-        let lines = wrap(text, LABEL, 90.0, 9);
+        let wrapped = wrap(text, LABEL, 90.0, 9);
+        let lines: Vec<_> = wrapped.lines().collect();
         assert!(lines.len() > 1 && lines.iter().all(|line| width(line, LABEL) <= 90.0));
         assert_eq!(lines.join(" "), text);
     }

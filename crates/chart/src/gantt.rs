@@ -1,54 +1,52 @@
-//! Who sends to whom, and when.
+//! Which row is joined to which, and when.
 
-use plotters::style::text_anchor::HPos;
-use plotters::style::{Color, HSLColor, RGBColor};
+use plotters::prelude::*;
 
-use super::canvas::{Area, Canvas, GRID, INK};
-use super::figure::{Margins, Panel, Place, Plot};
-use super::font::{self, LABEL, LEADING, TICK};
-use super::heat_map::{names_width, sparse_names};
-use super::scale::Axis;
-use crate::number;
+use crate::axis::Axis;
+use crate::figure::{Panel, Plot};
+use crate::mesh::Chart;
+use crate::svg::{Drawn, GRID, INK, Page, lettering, points, units};
+use crate::{font, number};
 
 const MOST_BARS_WITH_HOVER: usize = 1500;
-const KEY: f64 = 7.5;
 const BAR_TEXT: f64 = 6.5;
+/// The share of a row that its lanes fill.
+const FILLED: f64 = 0.88;
 
-/// One unbroken connection.
+/// One unbroken stretch in one lane of a row. It has the name and the colour of its `target`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bar {
-    pub source: usize,
-    pub wavelength: usize,
-    pub destination: usize,
+    pub row: usize,
+    pub lane: usize,
+    pub target: usize,
     pub start: f64,
     pub end: f64,
 }
 
 pub struct Gantt {
+    /// The targets' names.
     pub names: Vec<String>,
-    /// How many sources have a row, from the first.
-    pub sources: usize,
-    pub wavelengths: usize,
+    /// An axis of the first few names, or all.
+    pub rows: Axis,
+    /// How many lanes a row has, and what one is called.
+    pub lanes: (usize, &'static str),
     pub bars: Vec<Bar>,
-    /// The stretches of time spent switching.
-    pub switching: Vec<(f64, f64)>,
+    /// Stretches of time that are grey in every row.
+    pub pauses: Vec<(f64, f64)>,
     pub time: Axis,
 }
 
-/// Hues a golden angle apart, in three lightnesses, so that neighbouring nodes differ in grey too.
-fn colour(destination: usize) -> RGBColor {
-    let hue = (0.58 + destination as f64 * 0.381_966).fract();
-    let (r, g, b) = HSLColor(hue, 0.55, [0.70, 0.84, 0.77][destination % 3]).rgb();
+/// Hues a golden angle apart, in three lightnesses, so that neighbouring targets differ in grey too.
+fn colour(target: usize) -> RGBColor {
+    let hue = (0.58 + target as f64 * 0.381_966).fract();
+    let (r, g, b) = HSLColor(hue, 0.55, [0.70, 0.84, 0.77][target % 3]).rgb();
     RGBColor(r, g, b)
 }
 
 impl Gantt {
-    pub fn panel(self, heading: &str) -> Panel {
-        Panel {
-            heading: heading.to_owned(),
-            plot: Box::new(self),
-            weight: 2.0,
-        }
+    pub fn panel(mut self, heading: &str) -> Panel {
+        self.rows = self.rows.downward();
+        Panel::new(heading, self)
     }
 
     /// Whether the bars need the width of a page for their labels.
@@ -56,119 +54,75 @@ impl Gantt {
         self.bars.len() > 200
     }
 
-    fn draw_bar(&self, canvas: &mut Canvas, bar: &Bar, area: Area) {
-        let (pitch, x) = (area.height / self.sources as f64, |t| {
-            area.left + self.time.share(t) * area.width
-        });
-        let lane = pitch * 0.88 / self.wavelengths as f64;
-        let length = x(bar.end) - x(bar.start);
-        let seam = (length * 0.15).min(0.4);
-        let top = area.top + (bar.source as f64 + 0.06) * pitch + bar.wavelength as f64 * lane;
-        let shape = Area {
-            left: x(bar.start) + seam / 2.0,
-            top,
-            width: length - seam,
-            height: lane,
-        };
-        canvas.rectangle(shape, colour(bar.destination));
-        let name = &self.names[bar.destination];
-        if lane >= BAR_TEXT && font::width(name, BAR_TEXT) + 1.8 <= length {
-            canvas.text(
-                name,
-                (shape.left + shape.width / 2.0, top + lane / 2.0),
-                BAR_TEXT,
-                HPos::Center,
-                INK,
-            );
+    fn draw_bar(&self, chart: &Chart, bar: &Bar) -> Drawn {
+        let lane = FILLED / self.lanes.0 as f64;
+        let top = bar.row as f64 - FILLED / 2.0 + bar.lane as f64 * lane;
+        let corners = [(bar.start, top), (bar.end, top + lane)];
+        let [from, to] = corners.map(|corner| chart.backend_coord(&corner));
+        let (length, height) = (points(to.0 - from.0), points(to.1 - from.1));
+        let seam = units((length * 0.075).min(0.2)) as u32;
+        let mut shape = Rectangle::new(corners, colour(bar.target).filled());
+        shape.set_margin(0, 0, seam, seam);
+        chart.plotting_area().draw(&shape)?;
+        let name = font::printable(&self.names[bar.target]);
+        if height >= BAR_TEXT && font::width(&name, BAR_TEXT) + 1.8 <= length {
+            let middle = ((bar.start + bar.end) / 2.0, top + lane / 2.0);
+            chart
+                .plotting_area()
+                .draw(&Text::new(name, middle, lettering(BAR_TEXT, INK)))?;
         }
+        Ok(())
     }
 
     fn describe(&self, bar: &Bar) -> String {
-        let (from, to) = (&self.names[bar.source], &self.names[bar.destination]);
-        let wavelength = if self.wavelengths > 1 {
-            format!(", wavelength {}", bar.wavelength)
-        } else {
-            String::new()
-        };
-        format!(
-            "{from} → {to}: {} to {}{wavelength}",
-            number::plain(bar.start),
-            number::plain(bar.end)
-        )
+        let (from, to) = (&self.names[bar.row], &self.names[bar.target]);
+        let [start, end] = [bar.start, bar.end].map(number::plain);
+        match self.lanes {
+            (1, _) => format!("{from} → {to}: {start} to {end}"),
+            (_, lane) => format!("{from} → {to}: {start} to {end}, {lane} {}", bar.lane),
+        }
     }
 }
 
 impl Plot for Gantt {
+    fn weight(&self) -> f64 {
+        2.0
+    }
+
+    fn tick_length(&self) -> f64 {
+        5.0
+    }
+
     fn least_width(&self) -> f64 {
         if self.is_crowded() { 300.0 } else { 180.0 }
     }
 
-    fn height(&self, width: f64) -> f64 {
-        ((self.sources * self.wavelengths) as f64 * 9.0).clamp(60.0, width.max(150.0))
+    fn height(&self, width: f64, row: f64) -> f64 {
+        let lanes = self.rows.names.len() * self.lanes.0;
+        (lanes as f64 * 9.0).clamp(60.0, width.max(150.0)).max(row)
     }
 
-    fn margins(&self, width: f64, _: f64, _: Place) -> Margins {
-        let left = names_width(&self.names) + 4.0 + KEY + LABEL * LEADING;
-        Margins {
-            left,
-            right: self.time.overhang_right(width).max(9.0),
-            bottom: self.time.height_below(width, true),
-        }
+    fn axes(&self) -> [&Axis; 2] {
+        [&self.time, &self.rows]
     }
 
-    fn draw(&self, canvas: &mut Canvas, area: Area, place: Place) {
-        let pitch = area.height / self.sources as f64;
-        for &(start, end) in &self.switching {
-            let (from, to) = (self.time.share(start), self.time.share(end));
-            canvas.rectangle(
-                Area {
-                    left: area.left + from * area.width,
-                    width: (to - from) * area.width,
-                    ..area
-                },
-                GRID,
-            );
-        }
+    fn draw(&self, page: &Page, chart: &mut Chart) -> Drawn {
+        let [bottom, top] = self.rows.ends();
+        let pause = |&(start, end)| Rectangle::new([(start, top), (end, bottom)], GRID.filled());
+        chart.draw_series(self.pauses.iter().map(pause))?;
         for bar in &self.bars {
-            if self.bars.len() <= MOST_BARS_WITH_HOVER {
-                canvas.hover(&self.describe(bar), |canvas| {
-                    self.draw_bar(canvas, bar, area)
-                });
-            } else {
-                self.draw_bar(canvas, bar, area);
-            }
+            let words = (self.bars.len() <= MOST_BARS_WITH_HOVER).then(|| self.describe(bar));
+            page.hover(words, || self.draw_bar(chart, bar))?;
         }
-        canvas.frame(area);
-        // Each node's colour beside its name is the key to the bars that are too short for a label.
-        for node in 0..self.sources {
-            let height = (pitch * 0.88).min(7.0);
-            let top = area.top + (node as f64 + 0.5) * pitch - height / 2.0;
-            canvas.rectangle(
-                Area {
-                    left: area.left - KEY,
-                    top,
-                    width: KEY - 2.5,
-                    height,
-                },
-                colour(node),
-            );
-        }
-        for (k, name) in sparse_names(&self.names[..self.sources], pitch, TICK) {
-            canvas.text(
-                &name,
-                (area.left - KEY - 2.5, area.top + (k as f64 + 0.5) * pitch),
-                TICK,
-                HPos::Right,
-                INK,
-            );
-        }
-        canvas.turned(
-            "Source",
-            (place.left + LABEL / 2.0, area.top + area.height / 2.0),
-            LABEL,
-            HPos::Center,
-            90,
-        );
-        self.time.draw_below(canvas, area, true);
+        // Each row's colour beside its name is the key to the bars that are too short for a label.
+        let rows = self.rows.names.len();
+        let pitch = points(chart.plotting_area().dim_in_pixel().1 as i32) / rows as f64;
+        let half = units((pitch * FILLED).min(7.0) / 2.0);
+        let key = |row: usize| {
+            let corners = [(units(-7.5), -half), (units(-2.5), half)];
+            EmptyElement::at((self.time.ends()[0], row as f64))
+                + Rectangle::new(corners, colour(row).filled())
+        };
+        chart.draw_series((0..rows).map(key)).map(drop)
     }
 }

@@ -1,26 +1,27 @@
-//! Figures from plain numbers. Nothing here knows of studies or schedulers.
+//! Figures from plain numbers. plotters draws each panel, onto the backend in `svg`.
 //!
 //! Lengths are in points (1/72 inch) on the printed page, so text keeps its size at any width.
 
 // Only our own crates draw with this.
 #![doc(hidden)]
 
-mod canvas;
+mod axis;
 mod curves;
 mod export;
 mod figure;
 mod font;
 mod gantt;
 mod heat_map;
+mod mesh;
 pub mod number;
 mod pen;
-mod scale;
+mod svg;
 
-pub use canvas::{Drawing, escaped};
+pub use axis::Axis;
 pub use curves::{Curve, Curves, Point};
 pub use export::Format;
 pub use figure::{Figure, Panel};
 pub use gantt::{Bar, Gantt};
 pub use heat_map::HeatMap;
 pub use pen::{Dashes, Marker, Pen};
-pub use scale::Axis;
+pub use svg::{Drawing, escaped};

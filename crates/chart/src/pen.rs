@@ -3,9 +3,9 @@
 
 use std::f64::consts::TAU;
 
-use plotters::style::{RGBColor, WHITE};
+use plotters::prelude::*;
 
-use super::canvas::{At, Canvas};
+use crate::svg::{Drawn, Page, at, hex, units};
 
 /// A regular polygon or star: its tips, its turn in degrees, and the radii of tips and notches.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,38 +64,49 @@ impl Pen {
         }
     }
 
-    pub(super) const SAMPLE: Self = Self::new(0x1A1A1A, Marker::CIRCLE, Dashes::SOLID);
-
-    pub(super) fn stroke(&self, canvas: &mut Canvas, path: &[At], width: f64) {
-        canvas.dashed(path, self.colour, width, self.dashes.0);
-    }
-
-    /// The colour mixed with white. Journals' PDF checks often refuse transparency.
-    pub(super) fn tint(&self) -> RGBColor {
-        let pale = |channel: u8| 255 - (255 - channel) / 5;
-        RGBColor(
-            pale(self.colour.0),
-            pale(self.colour.1),
-            pale(self.colour.2),
+    /// Dashes the lines that `draw` draws.
+    pub(crate) fn dash<T>(&self, page: &Page, draw: impl FnOnce() -> Drawn<T>) -> Drawn {
+        if self.dashes == Dashes::SOLID {
+            return draw().map(drop);
+        }
+        let lengths: Vec<_> = self
+            .dashes
+            .0
+            .iter()
+            .map(|&it| units(it).to_string())
+            .collect();
+        page.group(
+            &format!(r#"stroke-dasharray="{}""#, lengths.join(" ")),
+            draw,
         )
     }
 
-    pub(super) fn mark(&self, canvas: &mut Canvas, (x, y): At, hollow: bool) {
+    /// The colour mixed with white. Journals' PDF checks often refuse transparency.
+    pub(crate) fn tint(&self) -> RGBColor {
+        let (RGBColor(r, g, b), pale) = (self.colour, |channel: u8| 255 - (255 - channel) / 5);
+        RGBColor(pale(r), pale(g), pale(b))
+    }
+
+    pub(crate) fn mark(&self, page: &Page, centre: (i32, i32), hollow: bool) -> Drawn {
         let Some(Marker(tips, turn, radius, notch)) = self.marker else {
-            return;
+            return Ok(());
         };
         let corners = tips * if notch.is_some() { 2 } else { 1 };
-        let outline: Vec<At> = (0..corners)
-            .map(|k| {
-                let radius = notch.filter(|_| k % 2 == 1).unwrap_or(radius);
-                let angle = TAU * (f64::from(k) / f64::from(corners) + turn / 360.0);
-                (x + radius * libm::sin(angle), y - radius * libm::cos(angle))
-            })
-            .collect();
-        if hollow {
-            canvas.outlined(&outline, WHITE, self.colour, 0.8);
+        let corner = |k: u32| {
+            let radius = notch.filter(|_| k % 2 == 1).unwrap_or(radius);
+            let angle = TAU * (f64::from(k) / f64::from(corners) + turn / 360.0);
+            at(radius * libm::sin(angle), -radius * libm::cos(angle))
+        };
+        let (fill, edge) = if hollow {
+            (WHITE, 0.8)
         } else {
-            canvas.outlined(&outline, self.colour, self.colour, 0.3);
-        }
+            (self.colour, 0.3)
+        };
+        let shape = Polygon::new((0..corners).map(corner).collect::<Vec<_>>(), fill);
+        let (colour, edge) = (hex(self.colour.to_backend_color()), units(edge));
+        page.group(
+            &format!(r#"stroke="{colour}" stroke-width="{edge}""#),
+            || page.area.draw(&(EmptyElement::at(centre) + shape)),
+        )
     }
 }

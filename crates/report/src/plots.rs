@@ -129,7 +129,7 @@ impl<'a> Plotter<'a> {
                 x,
                 y: reading.map(|it| it.mean),
                 half_width,
-                saturated: sweep.is_saturated(point, scheduler),
+                hollow: sweep.is_saturated(point, scheduler),
             });
             details.push(Detail {
                 point,
@@ -143,7 +143,7 @@ impl<'a> Plotter<'a> {
             self.places.clone(),
         );
         let describe = move |k: usize, point: &Point| {
-            details[k].describe(&label, &places[details[k].point], &unit, point.saturated)
+            details[k].describe(&label, &places[details[k].point], &unit, point.hollow)
         };
         Curve {
             pen: sweep.palette.pen(sweep.label(scheduler)),
@@ -204,7 +204,7 @@ impl<'a> Plotter<'a> {
         };
         let saturated = drawn()
             .flat_map(|curve| &curve.points)
-            .any(|point| point.saturated && point.y.is_some());
+            .any(|point| point.hollow && point.y.is_some());
         let entries = sweep.schedulers.iter().map(|&it| {
             (
                 sweep.label(it).to_owned(),
@@ -222,7 +222,7 @@ impl<'a> Plotter<'a> {
             .collect();
         let mut figure = Figure {
             legend,
-            saturated,
+            hollow: saturated.then_some("saturated"),
             columns: sweep.columns(panels.len()),
             panels,
             ..titled(sweep.results)

@@ -85,12 +85,7 @@ pub fn schedule_plot(
         180.0
     };
     let panels = vec![
-        HeatMap {
-            names,
-            values,
-            scale,
-        }
-        .panel("Demand"),
+        pair_map(names, values, scale).panel("Demand"),
         gantt.panel("Schedule, coloured by destination"),
     ];
     let figure = Figure {
@@ -106,6 +101,17 @@ pub fn schedule_plot(
         cause,
     })?;
     aapn_study::write_whole(path, &bytes.concat()).map_err(Error::io(path.to_owned()))
+}
+
+/// A value per source and destination, row by row. An infinite one stands for a pair that sent nothing.
+pub(crate) fn pair_map(names: Vec<String>, values: Vec<Option<f64>>, scale: Axis) -> HeatMap {
+    HeatMap {
+        rows: Axis::names("Source", names.clone()),
+        columns: Axis::names("Destination", names),
+        values,
+        crossed: "nothing sent",
+        scale,
+    }
 }
 
 pub(crate) fn numbered(nodes: usize) -> Vec<String> {
@@ -141,11 +147,11 @@ fn bars_of(
         };
         let wavelength = configuration.wavelength;
         match lanes[wavelength].last_mut() {
-            Some(held) if held.destination == destination && held.end == start => held.end = end,
+            Some(held) if held.target == destination && held.end == start => held.end = end,
             _ => lanes[wavelength].push(Bar {
-                source,
-                wavelength,
-                destination,
+                row: source,
+                lane: wavelength,
+                target: destination,
                 start,
                 end,
             }),
@@ -200,11 +206,11 @@ pub(crate) fn gantt(
     );
     (
         Gantt {
+            rows: Axis::names("Source", names[..sources].to_vec()),
             names,
-            sources,
-            wavelengths,
+            lanes: (wavelengths, "wavelength"),
             bars,
-            switching,
+            pauses: switching,
             time,
         },
         remarks.join(" "),
@@ -228,7 +234,7 @@ mod tests {
         ];
         let bars = gantt(&schedule, numbered(2), switch_time).0.bars;
         bars.iter()
-            .map(|bar| (bar.source, bar.destination, bar.start, bar.end))
+            .map(|bar| (bar.row, bar.target, bar.start, bar.end))
             .collect()
     }
 

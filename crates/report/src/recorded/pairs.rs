@@ -1,10 +1,10 @@
 //! A recorded run, pair by pair.
 
-use aapn_chart::{Axis, Figure, HeatMap};
+use aapn_chart::{Axis, Figure};
 use aapn_study::Recording;
 
 use super::{Shown, Views};
-use crate::schedule::numbered;
+use crate::schedule::{numbered, pair_map};
 
 /// What the maps need of one pair.
 struct Pair {
@@ -79,12 +79,7 @@ impl Views<'_> {
             for ((source, destination), pair) in pairs(&shown.recording) {
                 values[source * nodes + destination] = Some(value(&pair).unwrap_or(f64::INFINITY));
             }
-            HeatMap {
-                names: numbered(nodes),
-                values,
-                scale: scale.clone(),
-            }
-            .panel(shown.label)
+            pair_map(numbered(nodes), values, scale.clone()).panel(shown.label)
         };
         Some(Figure {
             panels: shown.into_iter().map(panel).collect(),

@@ -52,7 +52,7 @@ fn read_off(svg: &str, height: f64, logarithmic: bool) -> f64 {
         .map(|node| {
             let number = |name: &str| node.attribute(name).unwrap().parse::<f64>().unwrap();
             (
-                number("y") + 0.395 * number("font-size"),
+                number("y") - 0.365 * number("font-size"),
                 node.text().unwrap().trim().parse().unwrap(),
             )
         })
