@@ -45,3 +45,12 @@ impl From<aapn_study::Error> for Error {
         }
     }
 }
+
+impl From<aapn_report::Error> for Error {
+    fn from(error: aapn_report::Error) -> Self {
+        match error.is_bad_input() {
+            true => Self::input(error),
+            false => Self::failed(error),
+        }
+    }
+}

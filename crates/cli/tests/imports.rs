@@ -8,13 +8,7 @@ use std::fs;
 use std::path::Path;
 
 /// Where circles remain: a crate, and the start of a module's path that is at one end of each import.
-const REMAINING: [(&str, &str); 5] = [
-    ("capture", ""),
-    ("predictor", ""),
-    ("scheduler", ""),
-    ("study", "scenario"),
-    ("table", ""),
-];
+const REMAINING: [(&str, &str); 1] = [("table", "")];
 
 /// A path in the source, such as `folder::files`, from the crate's root.
 type Name = Vec<String>;

@@ -53,7 +53,7 @@ fn a_folder_is_drawn_again_as_asked_and_its_runs_stay() {
     assert!(
         plot.contains(r#"width="88.00mm""#)
             && plot.contains("Slot (µs)")
-            && !plot.contains("\nstudy\n")
+            && !plot.contains(">study<")
     );
     let comparison = desk.read("out/comparison.csv");
     assert!(comparison.contains(",fma2,mcs,") && !comparison.contains(",mcs,fma2,"));
@@ -61,7 +61,7 @@ fn a_folder_is_drawn_again_as_asked_and_its_runs_stay() {
 
     desk.expect(0, &["report", "out"]);
     assert!(
-        desk.read("out/p99_delay.svg").contains("\nstudy\n"),
+        desk.read("out/p99_delay.svg").contains(">study<"),
         "a plot once asked for is kept current"
     );
 }

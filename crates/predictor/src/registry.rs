@@ -1,7 +1,6 @@
 //! The predictors by name.
 
 use std::borrow::Cow;
-use std::fmt;
 
 use aapn_sim_core::{Catalog, NoOptions};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
@@ -111,7 +110,7 @@ impl JsonSchema for Settings {
 }
 
 /// A model with checked options, ready to be built for any number of runs.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Choice {
     entry: Entry,
     bytes_per_pair: u64,
@@ -147,11 +146,5 @@ impl Choice {
     /// The memory that it keeps per source and destination; 0 for a user's, which is unknown.
     pub fn bytes_per_pair(&self) -> u64 {
         self.bytes_per_pair
-    }
-}
-
-impl fmt::Debug for Choice {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Choice").field(&self.settings).finish()
     }
 }

@@ -1,13 +1,13 @@
 //! Handing plots and tables to the folder's writer.
 
+use std::fs;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::{fs, thread};
-
-use aapn_study::Writer;
 
 use aapn_chart::{Drawing, Format};
+use aapn_study::Writer;
+use rayon::ThreadPoolBuilder;
+use rayon::prelude::*;
 
 use crate::Error;
 
@@ -57,27 +57,12 @@ pub(crate) fn put_plots(
     plots: &[(String, Drawing)],
     threads: Option<NonZeroUsize>,
 ) -> Result<Vec<PathBuf>, Error> {
-    let threads = threads
-        .or_else(|| thread::available_parallelism().ok())
-        .map_or(1, NonZeroUsize::get);
-    let next = AtomicUsize::new(0);
-    let work = || {
-        while let Some((stem, drawing)) = plots.get(next.fetch_add(1, Ordering::Relaxed)) {
-            put_plot(writer, stem, drawing)?;
-        }
-        Ok::<(), Error>(())
-    };
-    thread::scope(|scope| {
-        // If the system refuses a thread, the others do its share.
-        let spawn = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
-        let others: Vec<_> = (1..threads.min(plots.len())).filter_map(spawn).collect();
-        work()?;
-        others.into_iter().try_for_each(|other| {
-            other
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })
-    })?;
+    let put = |(stem, drawing): &(String, Drawing)| put_plot(writer, stem, drawing);
+    let pool = ThreadPoolBuilder::new().num_threads(threads.map_or(0, NonZeroUsize::get));
+    match pool.build() {
+        Ok(pool) => pool.install(|| plots.par_iter().try_for_each(put))?,
+        Err(_) => plots.iter().try_for_each(put)?,
+    }
     Ok(plots
         .iter()
         .map(|(stem, _)| writer.dir().join(format!("{stem}.svg")))

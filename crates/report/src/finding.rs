@@ -18,23 +18,10 @@ pub(crate) fn findings(sweep: &Sweep) -> Vec<Finding> {
     let results = sweep.results;
     let has_runs = |point: usize, scheduler: usize| results.summary_of(point, scheduler).is_some();
     let rivals = |point: usize| {
-        let pairs = sweep.schedulers.iter().flat_map(|&scheduler| {
-            sweep
-                .baselines
-                .iter()
-                .map(move |&baseline| (scheduler, baseline))
-        });
         // Two baselines meet once, not once each way.
-        let is_mirror = |scheduler, baseline| {
-            sweep
-                .baselines
-                .iter()
-                .take_while(|&&it| it != baseline)
-                .any(|&it| it == scheduler)
-        };
-        pairs.filter(move |&(ours, theirs)| {
-            ours != theirs
-                && !is_mirror(ours, theirs)
+        let place = |scheduler| sweep.baselines.iter().position(|&it| it == scheduler);
+        sweep.rivals().filter(move |&(ours, theirs)| {
+            (place(ours).is_none() || place(ours) > place(theirs))
                 && has_runs(point, ours)
                 && has_runs(point, theirs)
         })
@@ -66,6 +53,7 @@ pub(crate) fn findings(sweep: &Sweep) -> Vec<Finding> {
         .map(|scheduler| merit(sweep, decisive, scheduler))
         .collect();
     let mut pairs: Vec<(usize, usize)> = rivals(point).collect();
+    pairs.sort_by_key(|pair| pair.0);
     pairs.sort_by(|&(a, _), &(b, _)| {
         let by_merit = merits[b]
             .0
@@ -88,17 +76,8 @@ pub(crate) fn findings(sweep: &Sweep) -> Vec<Finding> {
 
 /// A scheduler's wins less its losses against the baselines, and the size of its wins.
 fn merit(sweep: &Sweep, points: &[usize], scheduler: usize) -> (i32, f64) {
-    let pairs = points.iter().flat_map(|&point| {
-        sweep
-            .baselines
-            .iter()
-            .map(move |&baseline| (point, baseline))
-    });
-    let comparisons = pairs.filter_map(|(point, baseline)| {
-        sweep
-            .results
-            .compare(point, scheduler, baseline, sweep.lead)
-    });
+    let against = |&baseline: &usize| sweep.leads(points, scheduler, baseline);
+    let comparisons = sweep.baselines.iter().flat_map(against);
     comparisons.fold((0, 0.0), |(balance, size), it| match it.verdict {
         Verdict::Better => (balance + 1, size + it.relative_pct.map_or(0.0, f64::abs)),
         Verdict::Worse | Verdict::DeliversLess => (balance - 1, size),
@@ -122,7 +101,7 @@ fn on_its_own(sweep: &Sweep, point: usize, scheduler: usize) -> Finding {
     let name = wording::in_sentence(&metric.label);
     let clause = match sweep
         .estimate(point, scheduler, sweep.lead)
-        .map(|it| wording::quantity(&it, &metric.unit))
+        .map(|it| wording::quantity(it.mean, it.ci95, &metric.unit))
     {
         Some(value) if metric.name == wording::DELAY => format!("{label} waits {value} on average"),
         Some(value) => format!("{label} has {value} as its {name}"),
@@ -173,12 +152,7 @@ fn against(sweep: &Sweep, point: usize, scheduler: usize, baseline: usize) -> Fi
 /// A trial's workloads have no order, so none speaks for the rest.
 fn over_workloads(sweep: &Sweep, scheduler: usize, baseline: usize) -> Finding {
     let metric = &sweep.results.metrics()[sweep.lead];
-    let compare = |&point: &usize| {
-        sweep
-            .results
-            .compare(point, scheduler, baseline, sweep.lead)
-    };
-    let comparisons: Vec<Comparison> = sweep.points.iter().filter_map(compare).collect();
+    let comparisons = sweep.leads(&sweep.points, scheduler, baseline);
     let count = |wanted| comparisons.iter().filter(|it| it.verdict == wanted).count();
     let sentence = format!(
         "On {}, {} beats {} on {} of {} and loses on {}.",
@@ -281,13 +255,7 @@ fn difference(sweep: &Sweep, comparison: &Comparison, name: &str) -> String {
         // A percentage of a percentage is easily misread.
         _ if metric.unit == "%" => format!("{} points", number::estimate(gap.mean.abs(), gap.ci95)),
         Some(share) => number::percentage(share.abs(), half),
-        None => format!(
-            "{} {}",
-            number::estimate(gap.mean.abs(), gap.ci95),
-            metric.unit
-        )
-        .trim_end()
-        .to_owned(),
+        None => wording::quantity(gap.mean.abs(), gap.ci95, &metric.unit),
     };
     if metric.name == wording::DELAY {
         format!(
@@ -336,24 +304,11 @@ fn undelivered(sweep: &Sweep, point: usize, schedulers: &[usize]) -> String {
 
 /// The tally over the whole sweep, so that one point does not speak for all.
 fn elsewhere(sweep: &Sweep, scheduler: usize, baseline: usize) -> String {
-    let compare = |&point: &usize| {
-        Some(
-            sweep
-                .results
-                .compare(point, scheduler, baseline, sweep.lead)?
-                .verdict,
-        )
-    };
-    let verdicts: Vec<Verdict> = sweep.points.iter().filter_map(compare).collect();
-    if verdicts.len() < 2 || verdicts.contains(&Verdict::Differs) {
+    let verdicts = sweep.leads(&sweep.points, scheduler, baseline);
+    let count = |wanted| verdicts.iter().filter(|it| it.verdict == wanted).count();
+    if verdicts.len() < 2 || count(Verdict::Differs) > 0 {
         return String::new();
     }
-    let count = |wanted| {
-        verdicts
-            .iter()
-            .filter(|&&verdict| verdict == wanted)
-            .count()
-    };
     let (ours, all) = (sweep.label(scheduler), verdicts.len());
     format!(
         "Of all {all} points, {ours} is better at {} and worse at {}.",

@@ -132,11 +132,7 @@ impl Page {
             for row in group {
                 self.body += "<tr>";
                 for (cell, column) in row.iter().zip(&table.columns) {
-                    let text = if cell.strong {
-                        format!("<strong>{}</strong>", escaped(&cell.text))
-                    } else {
-                        escaped(&cell.text)
-                    };
+                    let text = cell.marked_up(escaped, ["<strong>", "</strong>"]);
                     let _ = write!(self.body, "<td{}>{text}</td>", class(column.numeric));
                 }
                 self.body += "</tr>\n";

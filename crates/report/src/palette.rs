@@ -40,36 +40,17 @@ pub(crate) const NEUTRAL: Pen = Pen::plain(0x969696, Dashes::SOLID);
 pub(crate) const FORECAST: Pen = Pen::plain(0x000000, Dashes::SHORT);
 
 /// The pens of one study's schedulers.
-pub(crate) struct Palette(Vec<(String, Pen)>);
-
-impl Palette {
-    pub(crate) fn new<'a>(labels: impl IntoIterator<Item = &'a str>) -> Self {
-        let labels: Vec<&str> = labels.into_iter().collect();
-        let unused = DECLARED
-            .iter()
-            .rev()
-            .filter(|(name, _)| !labels.contains(name))
-            .map(|&(_, pen)| pen);
-        let mut spare = SPARE.into_iter().chain(unused).cycle();
-        let pens = labels.iter().map(|&label| {
-            let known = DECLARED
-                .iter()
-                .find(|(name, _)| *name == label)
-                .map(|&(_, pen)| pen);
-            (
-                label.to_owned(),
-                known.or_else(|| spare.next()).unwrap_or(SPARE[0]),
-            )
-        });
-        Self(pens.collect())
-    }
-
-    pub(crate) fn pen(&self, label: &str) -> Pen {
-        self.0
-            .iter()
-            .find(|(name, _)| name == label)
-            .map_or(SPARE[0], |&(_, pen)| pen)
-    }
+pub(crate) fn pens(labels: &[String]) -> Vec<Pen> {
+    let unused = DECLARED
+        .iter()
+        .rev()
+        .filter(|it| !labels.iter().any(|label| label == it.0));
+    let mut spare = SPARE.into_iter().chain(unused.map(|it| it.1)).cycle();
+    let pen = |label: &String| match DECLARED.iter().find(|it| it.0 == label) {
+        Some(declared) => Some(declared.1),
+        None => spare.next(),
+    };
+    labels.iter().filter_map(pen).collect()
 }
 
 #[cfg(test)]
@@ -78,28 +59,20 @@ mod tests {
 
     #[test]
     fn a_built_in_scheduler_keeps_its_pen_in_any_company() {
-        let (one, other) = (
-            Palette::new(["mcs", "fma2"]),
-            Palette::new(["mine", "pim", "yours", "mcs"]),
-        );
-        assert_eq!(one.pen("mcs"), other.pen("mcs"));
+        let other = pens(&["mine", "pim", "yours", "mcs"].map(String::from));
+        assert_eq!(pens(&["mcs", "fma2"].map(String::from))[0], other[3]);
     }
 
     #[test]
     fn no_two_of_twenty_labels_look_alike_in_grey() {
-        let own: Vec<String> = (0..17).map(|k| format!("mine-{k}")).collect();
-        let palette = Palette::new(
-            own.iter()
-                .map(String::as_str)
-                .chain(["fma2", "mcs", "ideal"]),
-        );
-        for (k, (label, pen)) in palette.0.iter().enumerate() {
-            for (rival, other) in &palette.0[..k] {
-                assert!(
-                    (pen.marker, pen.dashes) != (other.marker, other.dashes),
-                    "{label} and {rival}"
-                );
-            }
+        let mut labels: Vec<String> = (0..17).map(|k| format!("mine-{k}")).collect();
+        labels.extend(["fma2", "mcs", "ideal"].map(String::from));
+        let looks: Vec<_> = pens(&labels)
+            .iter()
+            .map(|it| (it.marker, it.dashes))
+            .collect();
+        for (k, label) in labels.iter().enumerate() {
+            assert!(!looks[..k].contains(&looks[k]), "{label}");
         }
     }
 }

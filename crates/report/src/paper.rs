@@ -101,11 +101,11 @@ pub fn check_folder(dir: &Path) -> Result<(), Error> {
     if dir.join("runs.csv").exists() {
         return refuse("holds the results of another study".to_owned());
     }
-    let plots = figures::STEMS
+    let plots = PARTS
         .iter()
-        .filter(|stem| !files::has_plot(dir, stem));
+        .filter(|part| !files::has_plot(dir, part.folder));
     let mut plots = plots
-        .flat_map(|stem| files::plot_names(stem))
+        .flat_map(|part| files::plot_names(part.folder))
         .filter(|name| dir.join(name).exists());
     let texts = [
         (PAGE, html::SIGNATURE),

@@ -146,7 +146,7 @@ impl<'a> Plotter<'a> {
             details[k].describe(&label, &places[details[k].point], &unit, point.hollow)
         };
         Curve {
-            pen: sweep.palette.pen(sweep.label(scheduler)),
+            pen: sweep.pens[scheduler],
             points,
             describe: Box::new(describe),
         }
@@ -205,12 +205,10 @@ impl<'a> Plotter<'a> {
         let saturated = drawn()
             .flat_map(|curve| &curve.points)
             .any(|point| point.hollow && point.y.is_some());
-        let entries = sweep.schedulers.iter().map(|&it| {
-            (
-                sweep.label(it).to_owned(),
-                sweep.palette.pen(sweep.label(it)),
-            )
-        });
+        let entries = sweep
+            .schedulers
+            .iter()
+            .map(|&it| (sweep.label(it).to_owned(), sweep.pens[it]));
         let legend = entries
             .filter(|(_, pen)| {
                 !sweep.has_schedulers_along_x() && drawn().any(|curve| curve.pen == *pen)

@@ -141,7 +141,7 @@ impl<'a> Views<'a> {
             let label = sweep.label(run.scheduler);
             shown.extend(results.recording(run)?.map(|recording| Shown {
                 label,
-                pen: sweep.palette.pen(label),
+                pen: sweep.pens[run.scheduler],
                 recording,
             }));
         }
@@ -319,18 +319,4 @@ fn tail(recording: &Recording) -> Vec<(f64, f64)> {
         tail.push((span.to_ms, 100.0 * longer as f64 / all as f64));
     }
     tail
-}
-
-/// The packets queued at the end of each frame, by the frame's start in seconds; empty if not recorded.
-pub(crate) fn queue_over_time(results: &Results, run: &Run) -> Vec<(f64, f64)> {
-    let frames = results
-        .recording(run)
-        .ok()
-        .flatten()
-        .map(|recording| recording.frames)
-        .unwrap_or_default();
-    frames
-        .iter()
-        .map(|row| (row.time_s, row.queued_packets as f64))
-        .collect()
 }

@@ -171,9 +171,7 @@ pub(crate) fn comparison(sweep: &Sweep, points: &[usize]) -> Table {
         }
     }
     let row = |point: usize, scheduler: usize, baseline: usize| {
-        let lead = results
-            .compare(point, scheduler, baseline, sweep.lead)
-            .filter(|_| scheduler != baseline)?;
+        let lead = results.compare(point, scheduler, baseline, sweep.lead)?;
         let mut cells = leading_cells(sweep, point, scheduler);
         cells.push(marked_label(sweep, point, baseline));
         cells.push(cell(Some(lead.difference)));
@@ -188,13 +186,8 @@ pub(crate) fn comparison(sweep: &Sweep, points: &[usize]) -> Table {
         Some(cells)
     };
     let rows = |&point: &usize| {
-        let pairs = sweep.baselines.iter().flat_map(|&baseline| {
-            sweep
-                .schedulers
-                .iter()
-                .map(move |&scheduler| (scheduler, baseline))
-        });
-        pairs
+        sweep
+            .rivals()
             .filter_map(|(scheduler, baseline)| row(point, scheduler, baseline))
             .collect()
     };

@@ -3,10 +3,10 @@
 mod choices;
 mod facets;
 
-use aapn_study::{Estimate, Results, Role};
+use aapn_chart::Pen;
+use aapn_study::{Comparison, Estimate, Results, Role};
 
-use crate::palette::Palette;
-use crate::{Error, Options, wording};
+use crate::{Error, Options, palette, wording};
 use choices::{find_key, find_metric};
 
 pub(crate) use facets::Facet;
@@ -17,6 +17,16 @@ enum Key {
     Scheduler,
 }
 
+impl Key {
+    /// The side of the grid that it lies on; the schedulers lie on none.
+    fn side(self, results: &Results) -> Option<usize> {
+        match self {
+            Self::Swept(axis) => Some(results.axes()[axis].dimension),
+            Self::Scheduler => None,
+        }
+    }
+}
+
 pub(crate) struct Sweep<'a> {
     pub results: &'a Results,
     pub points: Vec<usize>,
@@ -25,7 +35,8 @@ pub(crate) struct Sweep<'a> {
     /// The metric that leads the page.
     pub lead: usize,
     pub replications: Vec<u32>,
-    pub palette: Palette,
+    /// One for each scheduler of the study.
+    pub pens: Vec<Pen>,
     x: Key,
     panel: Option<Key>,
 }
@@ -52,13 +63,7 @@ impl<'a> Sweep<'a> {
                 .transpose()
         };
         let (x, panel) = (key(&options.x)?, key(&options.panel)?);
-        let side = |key: Key| {
-            if let Key::Swept(axis) = key {
-                Some(results.axes()[axis].dimension)
-            } else {
-                None
-            }
-        };
+        let side = |key: Key| key.side(results);
         let mut sweep = Self {
             results,
             points: (0..results.points().len()).collect(),
@@ -75,7 +80,7 @@ impl<'a> Sweep<'a> {
                     .map_or_else(|| results.metric(wording::DELAY), Ok)?,
             },
             replications: Vec::new(),
-            palette: Palette::new(results.schedulers().iter().map(String::as_str)),
+            pens: palette::pens(results.schedulers()),
             x: Key::Scheduler,
             panel,
         };
@@ -149,6 +154,26 @@ impl<'a> Sweep<'a> {
         metric: usize,
     ) -> Option<Estimate> {
         self.results.summary_of(point, scheduler)?.metrics[metric]
+    }
+
+    /// How a scheduler compares with a baseline on the lead metric, at each of `points` that has both.
+    pub(crate) fn leads(
+        &self,
+        points: &[usize],
+        scheduler: usize,
+        baseline: usize,
+    ) -> Vec<Comparison> {
+        let compare = |&point: &usize| self.results.compare(point, scheduler, baseline, self.lead);
+        points.iter().filter_map(compare).collect()
+    }
+
+    /// Each scheduler with each baseline but itself.
+    pub(crate) fn rivals(&self) -> impl Iterator<Item = (usize, usize)> {
+        let against = |&baseline: &usize| self.schedulers.iter().map(move |&it| (it, baseline));
+        self.baselines
+            .iter()
+            .flat_map(against)
+            .filter(|(a, b)| a != b)
     }
 
     pub(crate) fn in_role(&self, point: usize, scheduler: usize, role: Role) -> Option<Estimate> {

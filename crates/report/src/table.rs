@@ -14,6 +14,15 @@ pub(crate) struct Cell {
     pub strong: bool,
 }
 
+impl Cell {
+    /// Its text made safe by `escape`, and between the two marks if it is strong.
+    pub(crate) fn marked_up(&self, escape: fn(&str) -> String, marks: [&str; 2]) -> String {
+        marks
+            .map(|it| if self.strong { it } else { "" })
+            .join(&escape(&self.text))
+    }
+}
+
 impl<T: Into<String>> From<T> for Cell {
     fn from(text: T) -> Self {
         Self {
@@ -90,13 +99,7 @@ impl Table {
                 .collect(),
         );
         for row in self.groups.iter().flatten() {
-            let cell = |cell: &Cell| {
-                if cell.strong {
-                    format!("**{}**", markdown(&cell.text))
-                } else {
-                    markdown(&cell.text)
-                }
-            };
+            let cell = |cell: &Cell| cell.marked_up(markdown, ["**", "**"]);
             text += &line(row.iter().map(cell).collect());
         }
         if !self.footnote.is_empty() {
@@ -126,13 +129,7 @@ impl Table {
                 text += "\\addlinespace\n";
             }
             for row in group {
-                let cell = |cell: &Cell| {
-                    if cell.strong {
-                        format!("\\textbf{{{}}}", latex(&cell.text))
-                    } else {
-                        latex(&cell.text)
-                    }
-                };
+                let cell = |cell: &Cell| cell.marked_up(latex, ["\\textbf{", "}"]);
                 let _ = writeln!(
                     text,
                     "{} \\\\",

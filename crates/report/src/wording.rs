@@ -1,6 +1,6 @@
 //! The words for keys and metrics.
 
-use aapn_study::{Axis, Estimate, Metric};
+use aapn_study::{Axis, Metric};
 
 use crate::number;
 
@@ -93,10 +93,10 @@ pub(crate) fn metric_heading(metric: &Metric) -> String {
 }
 
 /// "0.312 ± 0.004 ms", "1.2% ± 0.3%".
-pub(crate) fn quantity(estimate: &Estimate, unit: &str) -> String {
+pub(crate) fn quantity(mean: f64, half: Option<f64>, unit: &str) -> String {
     match unit {
-        "%" => number::percentage(estimate.mean, estimate.ci95),
-        _ => format!("{} {unit}", number::estimate(estimate.mean, estimate.ci95))
+        "%" => number::percentage(mean, half),
+        _ => format!("{} {unit}", number::estimate(mean, half))
             .trim_end()
             .to_owned(),
     }

@@ -163,7 +163,7 @@ fn parse(line: &[u8]) -> Result<Answer, String> {
         )
     })?;
     // Numerical libraries write a whole number as 3.0.
-    crate::scenario::make_whole(&mut value);
+    make_whole(&mut value);
     let is_answer = |table: &serde_json::Map<_, _>| {
         table.len() == 1
             && ["allocation", "configurations"]
@@ -181,4 +181,21 @@ fn parse(line: &[u8]) -> Result<Answer, String> {
             "the program's answer is malformed: {error}; slots and nodes are whole numbers from 0"
         )
     })
+}
+
+/// Turns 16.0 into 16, at any depth.
+fn make_whole(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(make_whole),
+        Value::Object(table) => table.values_mut().for_each(make_whole),
+        Value::Number(number) if number.is_f64() => {
+            if let Some(real) = number
+                .as_f64()
+                .filter(|it| it.fract() == 0.0 && it.abs() < 9e15)
+            {
+                *value = (real as i64).into();
+            }
+        }
+        _ => {}
+    }
 }

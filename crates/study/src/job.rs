@@ -39,8 +39,8 @@ pub(crate) struct Size {
     slots: u64,
     /// Bytes for a job of one scheduler, and for each further one.
     memory: (u64, u64),
-    /// Bytes of recording: frames alone, pairs alone, and both.
-    recording: [u64; 3],
+    /// Bytes of recording, without and with frames, and without and with pairs.
+    recording: [[u64; 2]; 2],
 }
 
 impl Size {
@@ -55,8 +55,9 @@ impl Size {
             stars: count(network.stars),
             slots: count(network.slots_per_frame) * count(network.wavelengths),
             memory: (alone, model.memory_bytes(2).saturating_sub(alone)),
-            recording: [(true, false), (false, true), (true, true)].map(|(frames, pairs)| {
-                model.recording_bytes(Record::new(frames, pairs).for_network())
+            recording: [false, true].map(|frames| {
+                [false, true]
+                    .map(|pairs| model.recording_bytes(aapn_network::Record::new(frames, pairs)))
             }),
         }
     }
@@ -69,12 +70,7 @@ impl Size {
     }
 
     pub(crate) fn recording(&self, record: Record) -> u64 {
-        match (record.frames, record.pairs) {
-            (false, false) => 0,
-            (true, false) => self.recording[0],
-            (false, true) => self.recording[1],
-            (true, true) => self.recording[2],
-        }
+        self.recording[usize::from(record.frames)][usize::from(record.pairs)]
     }
 
     /// A job's work, in what one scheduler spends on a packet. It orders jobs and paces the bar.
@@ -146,15 +142,6 @@ pub struct Worker {
     digests: Arc<Mutex<HashMap<PathBuf, String>>>,
 }
 
-/// What a job is told while it runs.
-#[derive(Clone, Copy)]
-pub(crate) struct Reins<'a> {
-    pub(crate) cancel: &'a Arc<AtomicBool>,
-    /// Takes the share of the job that is done.
-    pub(crate) progress: &'a (dyn Fn(f64) + Sync),
-    pub(crate) pool: Option<&'a ThreadPool>,
-}
-
 impl Worker {
     /// A worker that knows these schedulers, predictors and traffic models.
     pub fn new(registries: Registries) -> Self {
@@ -167,22 +154,24 @@ impl Worker {
 
     /// Does a job on the calling thread. Whatever goes wrong is reported as failed runs.
     pub fn run(&self, job: &Job, cancel: &Arc<AtomicBool>) -> Done {
-        self.run_with(
-            job,
-            Reins {
-                cancel,
-                progress: &|_| {},
-                pool: None,
-            },
-        )
+        self.run_with(job, cancel, &|_| {}, None)
     }
 
-    pub(crate) fn run_with(&self, job: &Job, reins: Reins) -> Done {
-        let endings = self.simulate(job, reins);
+    /// `progress` takes the share of the job that is done.
+    pub(crate) fn run_with(
+        &self,
+        job: &Job,
+        cancel: &Arc<AtomicBool>,
+        progress: &(dyn Fn(f64) + Sync),
+        pool: Option<&ThreadPool>,
+    ) -> Done {
+        let mut control = Control::default();
+        (control.cancel, control.progress, control.pool) = (Some(&**cancel), Some(progress), pool);
+        let endings = self.simulate(job, cancel, &control);
         let endings =
             endings.unwrap_or_else(|cause| job.tasks.iter().map(|_| Err(cause.clone())).collect());
         // Ctrl-C may reach a user's scheduler first, and what it then raises is no failure.
-        let is_cancelled = reins.cancel.load(Ordering::Relaxed);
+        let is_cancelled = cancel.load(Ordering::Relaxed);
         let runs = job.tasks.iter().map(|task| task.key.clone()).zip(endings);
         let runs = runs
             .filter(|(_, ending)| ending.is_ok() || !is_cancelled)
@@ -237,10 +226,15 @@ impl Worker {
             .map_err(|error| error.to_string())
     }
 
-    fn simulate(&self, job: &Job, reins: Reins) -> Result<Vec<Result<Finished, String>>, String> {
+    fn simulate(
+        &self,
+        job: &Job,
+        cancel: &Arc<AtomicBool>,
+        control: &Control,
+    ) -> Result<Vec<Result<Finished, String>>, String> {
         let model = self.checked_model(job)?;
         let scheduler =
-            |task: &Arc<Task>| Ok((self.entry(task, job, reins.cancel)?, task.options.clone()));
+            |task: &Arc<Task>| Ok((self.entry(task, job, cancel)?, task.options.clone()));
         let schedulers = job
             .tasks
             .iter()
@@ -248,13 +242,10 @@ impl Worker {
             .collect::<Result<_, String>>()?;
         let mut order =
             aapn_network::Job::new(job.workload.seed, job.replication.into(), schedulers);
-        order.record = job.record.for_network();
-        let mut control = Control::default();
-        (control.cancel, control.progress, control.pool) =
-            (Some(&**reins.cancel), Some(reins.progress), reins.pool);
+        order.record = aapn_network::Record::new(job.record.frames, job.record.pairs);
         // The network contains a scheduler's panic. This is for a predictor's, which all its runs share.
         let outcomes = catch_unwind(AssertUnwindSafe(|| {
-            aapn_network::simulate(&model, &order, &control)
+            aapn_network::simulate(&model, &order, control)
         }));
         let outcomes =
             outcomes.map_err(|_| "the job panicked, with the message on standard error")?;

@@ -56,6 +56,8 @@ pub use plan::Plan;
 pub use registries::Registries;
 pub use scenario::{Scenario, schema};
 pub use statistics::Estimate;
+#[doc(hidden)]
+pub use study::Selection;
 pub use study::{Options, Preview, Progress, Shard, Study};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -19,13 +19,12 @@ use crate::{Error, External};
 use assignment::Assignment;
 use source::Source;
 
-pub(crate) use aapn_sim_core::advice;
 pub(crate) use draft::Draft;
 pub(crate) use keys::Keys;
 pub(crate) use resolved::{Common, text_of};
 pub(crate) use roster::option as option_of;
 pub use schema::schema;
-pub(crate) use settings::{Chosen, FILE, WORKLOAD, flatten, is_unset, make_whole, replications};
+pub(crate) use settings::{Chosen, FILE, WORKLOAD, flatten, is_unset, replications};
 
 pub(crate) type Tree = Map<String, Value>;
 

@@ -15,7 +15,7 @@ use agenda::Agenda;
 
 pub use execute::Progress;
 pub use preview::Preview;
-pub use selection::Shard;
+pub use selection::{Selection, Shard};
 
 /// How to run a plan. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]

@@ -54,7 +54,14 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
     let predictors: Vec<Item> = predictors
         .map(|entry| item(entry.name(), entry.help(), entry.schema()))
         .collect();
-    let (traffic, traffic_keys) = traffic(context);
+    let traffic = context.registries.traffic.iter();
+    let traffic: Vec<Item> = traffic
+        .map(|it| item(it.name(), it.help(), json!({})))
+        .collect();
+    let mut traffic_keys = aapn_study::schema(&context.registries)["properties"]["traffic"].take();
+    if let Some(keys) = traffic_keys["properties"].as_object_mut() {
+        keys.shift_remove("model");
+    }
     if arguments.json {
         return console::print(
             json!({ "schedulers": schedulers, "traffic": traffic, "traffic_keys": traffic_keys, "predictors": predictors }),
@@ -97,31 +104,6 @@ fn scheduler(entry: &Entry) -> Item {
         kind: Some(kind),
         ..item(entry.name(), entry.help(), entry.options_schema())
     }
-}
-
-/// The traffic models, and the schema of the keys that they share out among themselves.
-fn traffic(context: &Context) -> (Vec<Item>, Value) {
-    let mut keys = aapn_study::schema(&context.registries)["properties"]["traffic"].take();
-    let model = keys["properties"]
-        .as_object_mut()
-        .and_then(|keys| keys.shift_remove("model"));
-    (model.as_ref().map(models).unwrap_or_default(), keys)
-}
-
-/// The named constants among a schema's alternatives.
-fn models(schema: &Value) -> Vec<Item> {
-    if let Some(name) = schema["const"].as_str() {
-        return vec![item(
-            name,
-            schema["description"].as_str().unwrap_or_default(),
-            json!({}),
-        )];
-    }
-    let alternatives = ["oneOf", "anyOf"]
-        .into_iter()
-        .filter_map(|key| schema[key].as_array())
-        .flatten();
-    alternatives.flat_map(models).collect()
 }
 
 fn section<'a>(heading: &str, items: impl Iterator<Item = &'a Item>) -> String {

@@ -86,13 +86,3 @@ pub(crate) fn run(arguments: Arguments, _: &Context) -> Result<(), Error> {
     ));
     Ok(())
 }
-
-impl From<aapn_report::Error> for Error {
-    fn from(error: aapn_report::Error) -> Self {
-        if error.is_bad_input() {
-            Self::input(error)
-        } else {
-            Self::failed(error)
-        }
-    }
-}

@@ -86,18 +86,11 @@ impl Meter {
         if let Some(bar) = &self.bar {
             bar.finish_and_clear();
         }
+        let (name, time) = (self.name, duration(self.start.elapsed()));
         match self.seen.into_inner().map_or(0, |seen| seen.done) {
-            0 => format!("{}: nothing to simulate, every run is there", self.name),
-            1 => format!(
-                "{}: simulated 1 run in {}",
-                self.name,
-                duration(self.start.elapsed())
-            ),
-            runs => format!(
-                "{}: simulated {runs} runs in {}",
-                self.name,
-                duration(self.start.elapsed())
-            ),
+            0 => format!("{name}: nothing to simulate, every run is there"),
+            1 => format!("{name}: simulated 1 run in {time}"),
+            runs => format!("{name}: simulated {runs} runs in {time}"),
         }
     }
 }

@@ -9,18 +9,6 @@ use crate::recorded::Views;
 use crate::sweep::Sweep;
 use crate::{Error, Options, wording};
 
-pub(super) const STEMS: [&str; 9] = [
-    "fig5",
-    "fig5-cold",
-    "fig5-uniform",
-    "fig6",
-    "fig7",
-    "fig8",
-    "fig9",
-    "fig10",
-    "fig10-oracle",
-];
-
 pub(super) struct Named {
     /// The name of its files, and of the folder that holds its runs.
     pub stem: &'static str,
@@ -106,10 +94,8 @@ fn undelivered(results: &Results) -> Option<String> {
 
 pub(super) fn figures(folders: &Folders) -> Result<Vec<Named>, Error> {
     let mut figures = Vec::new();
-    for (stem, results) in STEMS
-        .into_iter()
-        .filter_map(|stem| Some((stem, folders.get(stem)?)))
-    {
+    for (part, results) in folders.0 {
+        let stem = part.folder;
         if let Some(figure) = figure(folders, stem, results)? {
             let caption = format!(
                 "{}. {}",

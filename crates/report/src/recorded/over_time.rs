@@ -77,6 +77,10 @@ impl Clock {
     }
 }
 
+fn real(slots: Option<u64>) -> Option<f64> {
+    slots.map(|slots| slots as f64)
+}
+
 fn spanning<'a>(label: &str, curves: impl Iterator<Item = &'a Curve> + Clone) -> Axis {
     Axis::spanning(label, curves.flat_map(Curve::estimates))
 }
@@ -148,36 +152,44 @@ impl Views<'_> {
         })
     }
 
-    /// A panel per scheduler, all on one scale.
-    fn panel_each(
+    /// A panel per scheduler on one scale: each frame's slots that arrived, were granted, and were
+    /// `asked` for.
+    fn slots(
         &self,
-        label: &str,
         clock: &Clock,
-        curves_of: impl Fn(&Shown) -> Vec<Curve>,
+        asked: &str,
+        frames: impl Fn(&Shown) -> Vec<[Option<f64>; 3]>,
     ) -> Figure {
-        let curves: Vec<Vec<Curve>> = self.shown.iter().map(curves_of).collect();
-        let y = spanning(label, curves.iter().flatten());
+        let curves = |shown: &Shown| {
+            let frames = frames(shown);
+            let kinds = [
+                ("arrived", NEUTRAL),
+                ("granted", shown.pen),
+                (asked, FORECAST),
+            ];
+            let curve =
+                |k: usize| clock.curve(kinds[k].0, kinds[k].1, frames.iter().map(|it| it[k]));
+            Vec::from([0, 1, 2].map(curve))
+        };
+        let curves: Vec<Vec<Curve>> = self.shown.iter().map(curves).collect();
+        let y = spanning("Slots per frame", curves.iter().flatten());
         let panel = |(shown, curves): (&Shown, _)| {
             Curves::new(clock.axis(), y.clone(), curves).panel(shown.label)
         };
+        let mut legend = vec![
+            ("arrived".to_owned(), NEUTRAL),
+            (asked.to_owned(), FORECAST),
+        ];
+        legend.extend(
+            self.shown
+                .iter()
+                .map(|it| (format!("granted by {}", it.label), it.pen)),
+        );
         Figure {
+            legend,
             panels: self.shown.iter().zip(curves).map(panel).collect(),
             ..self.figure(self.columns())
         }
-    }
-
-    fn legend_of_slots(&self, forecast: &str) -> Vec<(String, Pen)> {
-        let grants = self
-            .shown
-            .iter()
-            .map(|it| (format!("granted by {}", it.label), it.pen));
-        [
-            ("arrived".to_owned(), NEUTRAL),
-            (forecast.to_owned(), FORECAST),
-        ]
-        .into_iter()
-        .chain(grants)
-        .collect()
     }
 
     pub(super) fn prediction(&self) -> Option<Figure> {
@@ -188,30 +200,18 @@ impl Views<'_> {
                 .any(|row| row.predicted_slots.is_some())
         };
         let clock = Clock::of(&self.shown.iter().find(predicts)?.recording)?;
-        let figure = self.panel_each("Slots per frame", &clock, |shown| {
-            let frames = || shown.recording.frames.iter();
-            vec![
-                clock.curve(
-                    "arrived",
-                    NEUTRAL,
-                    frames().map(|row| Some(row.arrival_slots)),
-                ),
-                clock.curve(
-                    "granted",
-                    shown.pen,
-                    frames().map(|row| row.granted_slots.map(|slots| slots as f64)),
-                ),
-                clock.curve(
-                    "predicted",
-                    FORECAST,
-                    frames().map(|row| row.predicted_slots),
-                ),
-            ]
-        });
-        Some(Figure {
-            legend: self.legend_of_slots("predicted"),
-            ..figure
-        })
+        Some(self.slots(&clock, "predicted", |shown| {
+            let frames = shown.recording.frames.iter();
+            frames
+                .map(|it| {
+                    [
+                        Some(it.arrival_slots),
+                        real(it.granted_slots),
+                        it.predicted_slots,
+                    ]
+                })
+                .collect()
+        }))
     }
 
     pub(super) fn worst_pair(&self) -> Option<Figure> {
@@ -230,27 +230,16 @@ impl Views<'_> {
                 .cloned()
                 .collect()
         };
-        let mut figure = self.panel_each("Slots per frame", &clock, |shown| {
-            let rows = rows(shown);
-            vec![
-                clock.curve(
-                    "arrived",
-                    NEUTRAL,
-                    rows.iter().map(|row| Some(row.arrival_slots)),
-                ),
-                clock.curve(
-                    "granted",
-                    shown.pen,
-                    rows.iter()
-                        .map(|row| row.granted_slots.map(|slots| slots as f64)),
-                ),
-                clock.curve(
-                    "demand",
-                    FORECAST,
-                    rows.iter()
-                        .map(|row| row.demand_slots.map(|slots| slots as f64)),
-                ),
-            ]
+        let mut figure = self.slots(&clock, "demand", |shown| {
+            let rows = rows(shown).into_iter();
+            rows.map(|it| {
+                [
+                    Some(it.arrival_slots),
+                    real(it.granted_slots),
+                    real(it.demand_slots),
+                ]
+            })
+            .collect()
         });
         let backlog = |it: &Shown| {
             clock.curve(
@@ -269,7 +258,6 @@ impl Views<'_> {
             .panel("Its queue"),
         );
         figure.columns = if figure.panels.len() == 4 { 2 } else { 3 };
-        figure.legend = self.legend_of_slots("demand");
         figure.remark(&format!(
             "From node {source} to node {destination}, the worst pair of {}",
             subject.label

@@ -19,21 +19,10 @@ pub(crate) struct Facet {
 impl Sweep<'_> {
     /// The axes that tell panels apart, the chosen panel key last so that it varies fastest.
     fn panel_axes(&self) -> Vec<usize> {
-        let axes = self.results.axes();
-        let dimension = |key| {
-            if let Some(Key::Swept(axis)) = key {
-                Some(axes[axis].dimension)
-            } else {
-                None
-            }
-        };
-        let mut others: Vec<usize> = self
-            .telling_axes()
-            .into_iter()
-            .filter(|&k| Some(axes[k].dimension) != dimension(Some(self.x)))
-            .collect();
-        others.retain(|&k| self.varies(k));
-        others.sort_by_key(|&k| Some(axes[k].dimension) == dimension(self.panel));
+        let side = |axis: usize| Key::Swept(axis).side(self.results);
+        let mut others = self.telling_axes();
+        others.retain(|&k| side(k) != self.x.side(self.results) && self.varies(k));
+        others.sort_by_key(|&k| side(k) == self.panel.and_then(|key| key.side(self.results)));
         others
     }
 

@@ -33,6 +33,13 @@ impl Axis {
     pub fn names_workloads(&self) -> bool {
         self.key == WORKLOAD
     }
+
+    /// Whether this is the name of one of its columns in runs.csv.
+    #[doc(hidden)]
+    pub fn is_column(&self, name: &str) -> bool {
+        let numbers = |unit: &String| format!("{}_{unit}", self.key) == name;
+        self.key == name || self.unit.as_ref().is_some_and(numbers)
+    }
 }
 
 /// What a swept key is at one point.

@@ -52,10 +52,6 @@ impl Record {
     pub(crate) fn covers(self, other: Self) -> bool {
         self.with(other) == self
     }
-
-    pub(crate) fn for_network(self) -> aapn_network::Record {
-        aapn_network::Record::new(self.frames, self.pairs)
-    }
 }
 
 impl FromStr for Record {
@@ -64,16 +60,10 @@ impl FromStr for Record {
     fn from_str(text: &str) -> Result<Self, Error> {
         text.split(',').try_fold(Self::default(), |record, word| {
             match word.trim().to_lowercase().as_str() {
-                "frames" => Ok(Self {
-                    frames: true,
-                    ..record
-                }),
-                "pairs" => Ok(Self {
-                    pairs: true,
-                    ..record
-                }),
+                "frames" => Ok(record.with(Self::new(true, false))),
+                "pairs" => Ok(record.with(Self::new(false, true))),
                 word => {
-                    let advice = crate::scenario::advice(word, &["frames", "pairs"]);
+                    let advice = aapn_sim_core::advice(word, &["frames", "pairs"]);
                     Err(Error::Input(format!("cannot record `{word}`; {advice}")))
                 }
             }

@@ -85,23 +85,6 @@ fn alter_surges(flat: &mut Tree) -> Result<(), SettingError> {
     Ok(())
 }
 
-/// Turns 16.0 into 16, at any depth.
-pub(crate) fn make_whole(value: &mut Value) {
-    match value {
-        Value::Array(items) => items.iter_mut().for_each(make_whole),
-        Value::Object(table) => table.values_mut().for_each(make_whole),
-        Value::Number(number) if number.is_f64() => {
-            if let Some(real) = number
-                .as_f64()
-                .filter(|it| it.fract() == 0.0 && it.abs() < 9e15)
-            {
-                *value = (real as i64).into();
-            }
-        }
-        _ => {}
-    }
-}
-
 fn whole(given: &Tree, key: &str, least: u64, most: u64) -> Result<Option<u64>, SettingError> {
     let range = json!({ "type": "integer", "minimum": least, "maximum": most });
     let Some(value) = given.get(key).filter(|value| !is_unset(value)) else {
@@ -153,7 +136,9 @@ pub(crate) fn replications(given: &Tree) -> Result<Replications, SettingError> {
     let most = whole(given, MAX_REPLICATIONS, least, MOST_REPLICATIONS)?.unwrap_or(least.max(100));
     let name = given
         .get(PRECISION_METRIC)
-        .map_or("mean_delay_ms".to_owned(), super::text_of);
+        .map_or("mean_delay_ms".to_owned(), |name| {
+            name.as_str().map_or(name.to_string(), String::from)
+        });
     let names: Vec<_> = METRICS.iter().map(|metric| metric.name).collect();
     let metric = names.iter().position(|known| *known == name);
     let metric =

@@ -6,7 +6,6 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Study;
-use crate::job::Reins;
 use crate::plan::memory_limit;
 use crate::{Error, Job, Worker};
 
@@ -143,14 +142,7 @@ impl Round<'_> {
                     .fetch_add(now.saturating_sub(counted.fetch_max(now, Relaxed)), Relaxed);
                 self.tell(None);
             };
-            let done = self.worker.run_with(
-                job,
-                Reins {
-                    cancel: self.cancel,
-                    progress: &advance,
-                    pool,
-                },
-            );
+            let done = self.worker.run_with(job, self.cancel, &advance, pool);
             advance(1.0);
             self.tally.done.fetch_add(done.runs.len(), Relaxed);
             let mut study = self.study.lock().unwrap_or_else(PoisonError::into_inner);

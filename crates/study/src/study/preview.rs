@@ -9,7 +9,6 @@ use super::Options;
 use super::agenda::{Agenda, Wanted};
 use super::execute::count_threads;
 use crate::folder::journal::Ledger;
-use crate::job::Reins;
 use crate::{Cell, Error, Job, Plan, Record, Results, Table, folder};
 
 /// How long this machine is timed for.
@@ -114,14 +113,7 @@ impl Plan {
             share.store(done.to_bits(), Relaxed);
             cancel.store(start.elapsed() > SAMPLE, Relaxed);
         };
-        self.worker.run_with(
-            &job,
-            Reins {
-                cancel: &cancel,
-                progress: &progress,
-                pool: None,
-            },
-        );
+        self.worker.run_with(&job, &cancel, &progress, None);
         match f64::from_bits(share.into_inner()) {
             0.0 => TYPICAL,
             share => start.elapsed().as_secs_f64() / (share * job.work()),

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use crate::folder::manifest::Manifest;
 use crate::plan::quantity;
-use crate::{Error, Point, Value};
+use crate::{Error, Point, Results, Value};
 
 /// One of several equal parts of a study, written `K/N` with K counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,12 +47,23 @@ impl fmt::Display for Shard {
     }
 }
 
+/// What `COLUMN=VALUE` conditions leave of a study.
 #[derive(Debug)]
-pub(super) struct Selection {
-    pub(super) points: Vec<bool>,
-    pub(super) schedulers: Vec<bool>,
+pub struct Selection {
+    /// Whether each point is left.
+    pub points: Vec<bool>,
+    /// Whether each scheduler is left.
+    pub schedulers: Vec<bool>,
     /// `None` is all of them.
-    pub(super) replications: Option<BTreeSet<u32>>,
+    pub replications: Option<BTreeSet<u32>>,
+}
+
+impl Results {
+    /// See [`Options::only`](crate::Options::only).
+    #[doc(hidden)]
+    pub fn select(&self, only: &[String]) -> Result<Selection, Error> {
+        Selection::new(&self.manifest, only)
+    }
 }
 
 impl Selection {
@@ -131,21 +142,18 @@ fn split(text: &str) -> Result<(&str, &str), Error> {
 }
 
 fn axis(manifest: &Manifest, column: &str) -> Result<usize, Error> {
-    let named = |axis: &crate::Axis| {
-        axis.key == column
-            || axis
-                .unit
-                .as_ref()
-                .is_some_and(|unit| format!("{}_{unit}", axis.key) == column)
-    };
-    manifest.axes.iter().position(named).ok_or_else(|| {
-        let keys = manifest.axes.iter().map(|axis| axis.key.as_str());
-        let columns: Vec<_> = keys.chain(["scheduler", "replication", "seed"]).collect();
-        let advice = crate::scenario::advice(column, &columns);
-        Error::Input(format!(
-            "--only: `{column}` is not a column that names a run; {advice}"
-        ))
-    })
+    manifest
+        .axes
+        .iter()
+        .position(|axis| axis.is_column(column))
+        .ok_or_else(|| {
+            let keys = manifest.axes.iter().map(|axis| axis.key.as_str());
+            let columns: Vec<_> = keys.chain(["scheduler", "replication", "seed"]).collect();
+            let advice = aapn_sim_core::advice(column, &columns);
+            Error::Input(format!(
+                "--only: `{column}` is not a column that names a run; {advice}"
+            ))
+        })
 }
 
 fn keep(chosen: &mut [bool], values: &[Value], column: &str, wanted: &[&str]) -> Result<(), Error> {

@@ -1,7 +1,7 @@
 //! The claims made of Figure 6.
 
 use super::readings::{
-    Reading, at_90, each, is_shown_above_zero, range, readings, span, those, with_interval,
+    at_90, each, is_shown_above_zero, most_loss, readings, span, those, with_interval,
 };
 use super::{CLOSE, Claim, Folders, Measurement, Verdict};
 use crate::number::{brief, percentage};
@@ -90,17 +90,7 @@ fn delay_gaps(folders: &Folders) -> Measurement {
 
 fn onset_of_loss(folders: &Folders) -> Measurement {
     let points = readings(folders, "fig6")?;
-    let most = |points: &[_]| {
-        Some(
-            range(
-                &each(points, |at: &Reading| {
-                    each(&SCHEDULERS, |label| at.mean(label, LOSS))
-                })?
-                .concat(),
-            )
-            .1,
-        )
-    };
+    let most = |points: &[_]| most_loss(points, &SCHEDULERS);
     let (high, lower) = (
         most(&[at_90(&points)?])?,
         most(&those(&points, |at| at.load <= 0.8)?)?,

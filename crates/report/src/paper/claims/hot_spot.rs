@@ -73,6 +73,11 @@ fn with_z_2<'a>(folders: &Folders<'a>, folder: &str) -> Option<Vec<Reading<'a>>>
     })
 }
 
+fn of_gaps(gaps: &[aapn_study::Estimate]) -> Verdict {
+    let shown = || gaps.iter().map(is_shown_above_zero);
+    Verdict::of(shown().all(|it| it), shown().any(|it| it))
+}
+
 fn less_rejection(folders: &Folders) -> Measurement {
     let points = those(&with_z_2(folders, "fig8")?, |at| at.load > 0.7)?;
     let gaps = each(&points, |at| at.gap("fma2", "mra", REJECTION))?;
@@ -81,13 +86,7 @@ fn less_rejection(folders: &Folders) -> Measurement {
         .zip(&gaps)
         .map(|(at, gap)| format!("{} points less at load {}", with_interval(gap), at.load))
         .collect();
-    Some((
-        words.join(", "),
-        Verdict::of(
-            gaps.iter().all(is_shown_above_zero),
-            gaps.iter().any(is_shown_above_zero),
-        ),
-    ))
+    Some((words.join(", "), of_gaps(&gaps)))
 }
 
 /// The paper's "percent" may be percentage points or a share.
@@ -122,13 +121,7 @@ fn concentration(folders: &Folders) -> Measurement {
         means("mra")?,
         means("fma2")?
     );
-    Some((
-        measured,
-        Verdict::of(
-            gaps.iter().all(is_shown_above_zero),
-            gaps.iter().any(is_shown_above_zero),
-        ),
-    ))
+    Some((measured, of_gaps(&gaps)))
 }
 
 fn largest_rejection_gap(folders: &Folders) -> Measurement {

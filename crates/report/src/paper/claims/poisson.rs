@@ -1,11 +1,12 @@
 //! The claims made of Figure 5.
 
 use super::readings::{
-    Reading, at_90, each, is_shown_above_zero, range, readings, span, those, with_interval,
+    Reading, at_90, each, is_shown_above_zero, most_loss, range, readings, span, those,
+    with_interval,
 };
 use super::{Claim, Folders, Measurement, Verdict};
 use crate::number::brief;
-use crate::wording::{DELAY, LOSS};
+use crate::wording::DELAY;
 
 const FRAME_SCHEDULERS: [&str; 4] = ["fma1", "fma2", "esa", "mcs"];
 const BLOCKING: &str = "unallocated_pct";
@@ -230,10 +231,6 @@ fn blocking(folders: &Folders, labels: &[&str], paper: f64) -> Measurement {
             .map(|&mean| Verdict::of_match(mean, paper))
             .min()?,
     ))
-}
-
-fn most_loss(points: &[Reading], labels: &[&str]) -> Option<f64> {
-    Some(range(&each(points, |at| each(labels, |label| at.mean(label, LOSS)))?.concat()).1)
 }
 
 fn only_slot_by_slot_loses(folders: &Folders) -> Measurement {

@@ -4,6 +4,7 @@ use aapn_study::{Estimate, Results};
 
 use crate::number;
 use crate::paper::Folders;
+use crate::wording::LOSS;
 
 /// One point of a study.
 #[derive(Clone, Copy)]
@@ -97,6 +98,11 @@ impl Reading<'_> {
 /// `read` of every item; `None` if any has none.
 pub(super) fn each<T, U>(items: &[T], read: impl FnMut(&T) -> Option<U>) -> Option<Vec<U>> {
     items.iter().map(read).collect()
+}
+
+/// The largest mean loss of these schedulers at these points.
+pub(super) fn most_loss(points: &[Reading], labels: &[&str]) -> Option<f64> {
+    Some(range(&each(points, |at| each(labels, |label| at.mean(label, LOSS)))?.concat()).1)
 }
 
 pub(super) fn is_shown_above_zero(gap: &Estimate) -> bool {

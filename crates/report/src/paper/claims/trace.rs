@@ -5,7 +5,6 @@ use aapn_study::{Estimate, Results, Run};
 use super::readings::{is_shown_above_zero, with_interval};
 use super::{CLOSE, Claim, Folders, Measurement, ROUGHLY_ALIKE, Verdict};
 use crate::number::brief;
-use crate::recorded;
 
 const VERY_SIMILAR: f64 = 0.95;
 const SIMILAR: f64 = 0.8;
@@ -46,19 +45,16 @@ type Queue = Vec<(f64, f64)>;
 /// Each replication's queue under fma2 and under mcs.
 fn queues(results: &Results) -> Option<Vec<[Queue; 2]>> {
     let runs = |label| Some(results.runs_of(0, results.scheduler(label).ok()?));
-    let queue =
-        |run: &Run| Some(recorded::queue_over_time(results, run)).filter(|queue| !queue.is_empty());
-    let (ours, theirs) = (runs("fma2")?, runs("mcs")?);
-    let both = |run: &Run| {
-        Some([
-            queue(run)?,
-            queue(
-                theirs
-                    .iter()
-                    .find(|twin| twin.replication == run.replication)?,
-            )?,
-        ])
+    let queue = |run: &Run| {
+        let frames = results.recording(run).ok()??.frames;
+        let queue = frames
+            .iter()
+            .map(|it| (it.time_s, it.queued_packets as f64));
+        (!frames.is_empty()).then(|| queue.collect())
     };
+    let (ours, theirs) = (runs("fma2")?, runs("mcs")?);
+    let twin = |run: &Run| theirs.iter().find(|it| it.replication == run.replication);
+    let both = |run: &Run| Some([queue(run)?, queue(twin(run)?)?]);
     Some(ours.iter().filter_map(both).collect::<Vec<_>>()).filter(|pairs| !pairs.is_empty())
 }
 

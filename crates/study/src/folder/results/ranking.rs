@@ -19,48 +19,20 @@ pub struct Criterion {
     pub unit: &'static str,
 }
 
+const fn on(name: &'static str, label: &'static str, unit: &'static str) -> Criterion {
+    Criterion { name, label, unit }
+}
+
 /// What [`Results::ranking`] ranks on.
 pub const CRITERIA: &[Criterion] = &[
-    Criterion {
-        name: "mean_delay_ms",
-        label: "delay",
-        unit: "ms",
-    },
-    Criterion {
-        name: "p99_delay_ms",
-        label: "p99 delay",
-        unit: "ms",
-    },
-    Criterion {
-        name: "loss_pct",
-        label: "loss",
-        unit: "%",
-    },
-    Criterion {
-        name: "rejection_pct",
-        label: "rejection",
-        unit: "%",
-    },
-    Criterion {
-        name: "jain_fairness",
-        label: "fairness",
-        unit: "",
-    },
-    Criterion {
-        name: "worst_pair_delay_ms",
-        label: "worst pair",
-        unit: "ms",
-    },
-    Criterion {
-        name: "reconfigurations_per_frame",
-        label: "reconfigurations",
-        unit: "",
-    },
-    Criterion {
-        name: COMPUTING,
-        label: "computing",
-        unit: "µs",
-    },
+    on("mean_delay_ms", "delay", "ms"),
+    on("p99_delay_ms", "p99 delay", "ms"),
+    on("loss_pct", "loss", "%"),
+    on("rejection_pct", "rejection", "%"),
+    on("jain_fairness", "fairness", ""),
+    on("worst_pair_delay_ms", "worst pair", "ms"),
+    on("reconfigurations_per_frame", "reconfigurations", ""),
+    on(COMPUTING, "computing", "µs"),
 ];
 
 /// A row of ranking.csv: where a scheduler stands on one criterion at one point.
