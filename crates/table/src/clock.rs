@@ -29,6 +29,8 @@ pub struct Clock {
     date_column: Option<usize>,
     /// The header's unit in nanoseconds, as a factor and a power of ten.
     unit: Option<(i128, i32)>,
+    /// How many digits past the nanosecond are kept.
+    finer_digits: u32,
     style: Option<Style>,
     zone: Option<String>,
     /// The first date's day if days come first, and if months do; none once a date rules that out.
@@ -49,6 +51,7 @@ impl Clock {
                 .column_named(&["date"])
                 .filter(|&date| date != column),
             unit: unit_in_nanoseconds(layout.unit(field))?,
+            finer_digits: 0,
             style: None,
             zone: None,
             origins: None,
@@ -65,6 +68,19 @@ impl Clock {
         Ok(clock)
     }
 
+    /// Makes it count picoseconds.
+    pub(crate) fn in_picoseconds(self) -> Self {
+        Self {
+            finer_digits: 3,
+            ..self
+        }
+    }
+
+    /// Whether the times so far are numbers, and no dates or times of day.
+    pub(crate) fn has_numbers(&self) -> bool {
+        self.style == Some(Style::Number)
+    }
+
     /// The time of the next row.
     pub fn read(&mut self, row: &Row, numbers: &mut Numbers) -> Result<i128, Error> {
         let cell = row.cell(self.column);
@@ -73,6 +89,10 @@ impl Clock {
             self.keep_style(Style::Number, cell)?;
             return self.number(cell, numbers, is_first);
         }
+        Ok(self.date(row, cell)? * 10_i128.pow(self.finer_digits))
+    }
+
+    fn date(&mut self, row: &Row, cell: Cell) -> Result<i128, Error> {
         let (date, time) = self.date_and_time(row);
         let time = if time.is_empty() && !date.is_empty() {
             "0:0"
@@ -121,10 +141,10 @@ impl Clock {
 
     fn number(&mut self, cell: Cell, numbers: &mut Numbers, is_first: bool) -> Result<i128, Error> {
         let (factor, power) = self.unit.unwrap_or((1, 9));
-        let time = date::scaled(&numbers.plain(cell)?, power)
+        let time = date::scaled(&numbers.plain(cell)?, power + self.finer_digits as i32)
             .ok_or_else(|| cell.error("is out of range for a time"))?;
         if is_first && self.unit.is_none() {
-            let seconds = time / NANOSECONDS_PER_SECOND;
+            let seconds = time / NANOSECONDS_PER_SECOND / 10_i128.pow(self.finer_digits);
             if seconds > IMPLAUSIBLE_SECONDS {
                 return Err(cell.error("is too large to be seconds; name the unit in the header, as in time_ms, time_us or time_ns"));
             }

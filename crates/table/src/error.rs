@@ -54,7 +54,10 @@ impl From<std::io::Error> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let line = self.line.map(|line| format!("line {line}"));
+        let line = self
+            .line
+            .filter(|&line| line > 0)
+            .map(|line| format!("line {line}"));
         let column = self.column.map(|column| format!("column {column}"));
         let place: Vec<String> = [self.file.clone(), line, column]
             .into_iter()

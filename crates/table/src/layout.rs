@@ -130,7 +130,7 @@ impl Field {
 }
 
 /// A column's name and unit, from a heading such as `Time (ms)` or `time_ms`.
-fn name_and_unit(heading: &str) -> (String, String) {
+pub(crate) fn name_and_unit(heading: &str) -> (String, String) {
     let heading = heading.to_lowercase();
     let suffixed = || {
         heading
@@ -145,6 +145,13 @@ fn name_and_unit(heading: &str) -> (String, String) {
         name.chars().filter(|c| c.is_alphanumeric()).collect(),
         bare_unit(unit),
     )
+}
+
+pub(crate) fn headings(header: &Row) -> Vec<String> {
+    header
+        .cells()
+        .map(|cell| name_and_unit(cell.text()).0)
+        .collect()
 }
 
 fn bare_unit(unit: &str) -> String {
@@ -168,6 +175,11 @@ impl Layout {
     /// and no row names them all.
     pub fn from_header<R: Read>(table: &Table<R>, fields: &[Field]) -> Result<Option<Self>, Error> {
         let mut incomplete = None;
+        let later = &table.sample()[table
+            .sample()
+            .len()
+            .div_ceil(2)
+            .min(table.sample().len().saturating_sub(1))..];
         for (index, row) in table
             .sample()
             .iter()
@@ -180,10 +192,7 @@ impl Layout {
             {
                 continue;
             }
-            let names: Vec<String> = row
-                .cells()
-                .map(|cell| name_and_unit(cell.text()).0)
-                .collect();
+            let names = headings(row);
             let found: Vec<Option<usize>> = fields
                 .iter()
                 .map(|field| position(&names, field.0))
@@ -195,20 +204,17 @@ impl Layout {
                 .collect();
             // A sentence split at its spaces may hold the names too, but is not as wide as the records.
             let is_sentence = table.separator() == Separator::Spaces
-                && table
-                    .sample()
-                    .last()
-                    .is_some_and(|last| last.width() < row.width());
+                && later
+                    .iter()
+                    .all(|record| record.width() < row.width() || record.line() < row.line());
             match missing[..] {
                 _ if is_sentence => {}
                 [] => {
-                    return Self::under(
-                        table,
-                        index,
-                        &names,
+                    let (columns, next) = (
                         found.into_iter().flatten().collect(),
-                    )
-                    .map(Some);
+                        table.sample().get(index + 1),
+                    );
+                    return Self::under(table.separator(), row, next, columns).map(Some);
                 }
                 [(field, _)] if !row.is_comment() => incomplete = incomplete.or(Some((row, field))),
                 _ => {}
@@ -222,13 +228,65 @@ impl Layout {
         })
     }
 
-    fn under<R: Read>(
+    /// The layout under the header `names`, which takes the place of any that the table has.
+    #[doc(hidden)]
+    pub fn from_columns<R: Read>(
         table: &Table<R>,
-        index: usize,
-        names: &[String],
+        fields: &[Field],
+        names: &[impl AsRef<str>],
+    ) -> Result<Self, Error> {
+        let mut header = Row::default();
+        names
+            .iter()
+            .try_for_each(|name| header.push(name.as_ref()))?;
+        let column = |Field(names): &Field| {
+            position(&headings(&header), names).ok_or_else(|| {
+                Error::new(format!(
+                    "traffic.columns has no `{}`; name each column, in the file's order",
+                    names[0]
+                ))
+            })
+        };
+        let columns: Vec<usize> = fields.iter().map(column).collect::<Result<_, _>>()?;
+        let has_values = |row: &&Row| {
+            let is_value = |column: &&usize| {
+                row.cell(**column)
+                    .text()
+                    .starts_with(|c: char| c.is_ascii_digit())
+            };
+            !row.is_comment() && columns.iter().filter(is_value).count() > 1
+        };
+        let first = table.sample().iter().find(has_values).ok_or_else(|| {
+            Error::new("has no row with numbers where traffic.columns puts them; name each column, in the file's order")
+        })?;
+        let mut layout = Self::under(table.separator(), &header, None, columns)?;
+        if !layout.widths.contains(&first.width()) {
+            return Err(first.error(format!(
+                "has {} cells, but traffic.columns names {}; name each column, with `_` for one to leave out",
+                first.width(), names.len()
+            )));
+        }
+        layout.first_line = first.line();
+        let above = table
+            .sample()
+            .iter()
+            .rfind(|row| row.line() < first.line() && !row.is_comment() && !row.is_counts(1));
+        layout.notes.extend(above.map(|row| {
+            format!(
+                "line {} was taken for a title or a header, and left out",
+                row.line()
+            )
+        }));
+        Ok(layout)
+    }
+
+    fn under(
+        separator: Separator,
+        header: &Row,
+        next: Option<&Row>,
         columns: Vec<usize>,
     ) -> Result<Self, Error> {
-        let header = &table.sample()[index];
+        let names = headings(header);
         for &column in &columns {
             if let Some(twin) =
                 (column + 1..names.len()).find(|&other| names[other] == names[column])
@@ -251,9 +309,7 @@ impl Layout {
                     || unit.starts_with("unit")
             }
         };
-        let units_row = table
-            .sample()
-            .get(index + 1)
+        let units_row = next
             .filter(has_no_digit)
             .filter(|row| row.cells().any(is_unit) || row.cells().all(|cell| cell.is_blank()));
         let unit = |&column: &usize| match (name_and_unit(header.cell(column).text()).1, units_row)
@@ -262,7 +318,7 @@ impl Layout {
             (unit, _) => unit,
         };
         // Between spaces an empty cell leaves no trace, so a short row has shifted.
-        let narrowest = if table.separator() == Separator::Spaces {
+        let narrowest = if separator == Separator::Spaces {
             header.width()
         } else {
             0
@@ -320,13 +376,17 @@ impl Layout {
 
     /// The column with the first of these names that the header has.
     pub fn column_named(&self, names: &[&str]) -> Option<usize> {
-        let headings: Vec<String> = self
-            .header
-            .as_ref()?
-            .cells()
-            .map(|cell| name_and_unit(cell.text()).0)
-            .collect();
-        position(&headings, names)
+        position(&headings(self.header.as_ref()?), names)
+    }
+
+    /// The headings of the columns that are neither a field's nor among `also`.
+    pub(crate) fn unused(&self, also: &[Option<usize>]) -> Vec<&str> {
+        let cells = self.header.iter().flat_map(Row::cells).enumerate();
+        cells
+            .filter(|&(column, _)| !self.columns.contains(&column) && !also.contains(&Some(column)))
+            .map(|(_, cell)| cell.text())
+            .filter(|text| text.contains(char::is_alphanumeric))
+            .collect()
     }
 
     /// A field's cell in a row.
@@ -379,7 +439,7 @@ impl Layout {
     }
 }
 
-fn position(headings: &[String], names: &[&str]) -> Option<usize> {
+pub(crate) fn position(headings: &[String], names: &[&str]) -> Option<usize> {
     names
         .iter()
         .find_map(|name| headings.iter().position(|heading| heading == name))

@@ -17,6 +17,8 @@
 mod clock;
 mod date;
 mod error;
+#[doc(hidden)]
+pub mod flows;
 mod layout;
 mod lines;
 mod matrix;
@@ -25,6 +27,8 @@ mod numbers;
 mod row;
 mod separator;
 pub mod series;
+#[doc(hidden)]
+pub mod sizes;
 #[doc(hidden)]
 pub mod source;
 mod table;

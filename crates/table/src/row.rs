@@ -48,6 +48,11 @@ impl<'a> Cell<'a> {
         !self.is_blank() && !self.is_number()
     }
 
+    /// A part of its text, at the same place.
+    pub(crate) fn part(self, text: &'a str) -> Self {
+        Self { text, ..self }
+    }
+
     pub(crate) fn is_total(&self) -> bool {
         let word = self.text.trim_end_matches(':');
         ["total", "totals", "grand total", "sum"]
@@ -132,6 +137,11 @@ impl Row {
     /// An error on this line.
     pub fn error(&self, message: impl Into<String>) -> Error {
         Error::new(message).on_line(self.line)
+    }
+
+    /// Whether it has this many cells, all of them whole numbers.
+    pub(crate) fn is_counts(&self, width: usize) -> bool {
+        self.width() == width && self.cells().all(|cell| cell.text.parse::<u64>().is_ok())
     }
 
     pub(crate) fn has_cells_of(&self, other: &Row) -> bool {

@@ -12,11 +12,10 @@
 mod flat;
 mod list;
 
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::source::Source;
+use crate::source::{self, Source};
 use crate::{Error, Table};
 
 /// The most values in all matrices together: half a gigabyte of them.
@@ -33,28 +32,21 @@ pub struct Series {
 impl Series {
     /// Reads a file.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let name = path.as_ref().display().to_string();
-        let file = File::open(path).map_err(|error| Error::from(error).in_file(&name))?;
+        let (name, file) = source::open(path.as_ref())?;
         Self::from_reader(&name, file)
     }
 
     /// Reads a stream, which errors call `name`.
     pub fn from_reader(name: &str, stream: impl Read + Send + 'static) -> Result<Self, Error> {
-        Self::parse(stream).map_err(|error| error.in_file(name))
+        source::read_whole(name, stream, Self::parse)
     }
 
-    fn parse(stream: impl Read + Send + 'static) -> Result<Self, Error> {
-        let source = Source::new(stream)?;
-        let cut_off = source.cut_off();
+    fn parse(source: Source) -> Result<Self, Error> {
         let mut table = Table::new(source)?;
         let series = match list::layout(&table)? {
             Some(layout) => list::read(&mut table, layout),
             None => flat::read(&mut table),
-        };
-        if cut_off.is_set() {
-            return Err(Error::new("is a gzip file that is cut off; copy it again"));
-        }
-        let series = series?;
+        }?;
         let nodes = series.nodes;
         let crosses_core = |(index, &rate): (usize, &f64)| {
             rate > 0.0 && !(index % (nodes * nodes)).is_multiple_of(nodes + 1)

@@ -1,12 +1,43 @@
 //! A file's bytes, unpacked if they are gzipped, through a window that parsers look into.
 
+use std::fs::File;
 use std::io::{self, ErrorKind, Read};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use flate2::read::MultiGzDecoder;
 
+use crate::Error;
+
 const WINDOW_BYTES: usize = 1 << 18;
+
+/// A file, and what errors call it.
+pub fn open(path: &Path) -> Result<(String, File), Error> {
+    let name = path.display().to_string();
+    let file = File::open(path).map_err(|error| Error::from(error).in_file(&name))?;
+    Ok((name, file))
+}
+
+/// Parses a stream that is of no use unless it is whole. Errors call it `name`.
+pub(crate) fn read_whole<T>(
+    name: &str,
+    stream: impl Read + Send + 'static,
+    parse: impl FnOnce(Source) -> Result<T, Error>,
+) -> Result<T, Error> {
+    let read = || {
+        let source = Source::new(stream)?;
+        let cut_off = source.cut_off();
+        let parsed = parse(source);
+        if cut_off.is_set() {
+            return Err(Error::new(
+                "is a compressed file that is cut off; copy it again",
+            ));
+        }
+        parsed
+    };
+    read().map_err(|error| error.in_file(name))
+}
 
 /// Whether the end came within a record, or within the gzip stream. It outlives handing the
 /// source to another reader.

@@ -1,0 +1,242 @@
+//! htsim's connection matrices. A flow is `0->1 id 7 start 0 size 9000`, with its start in
+//! picoseconds. In place of a start it may name a trigger, which other flows fire as they complete.
+
+use std::collections::BTreeMap;
+use std::io::Read;
+
+use super::draft::Draft;
+use super::{Flow, List};
+use crate::{Cell, Error, Row, Table};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// Starts all that wait once it has been fired this often. A `oneshot` is a barrier of 1.
+    Barrier(u64),
+    /// Starts one more each time that it is fired.
+    Multishot,
+}
+
+#[derive(Default)]
+struct Trigger {
+    kind: Option<Kind>,
+    /// Where it is declared, or else first named.
+    line: u64,
+    firers: Vec<u32>,
+    waiters: Vec<u32>,
+}
+
+struct Connections {
+    draft: Draft,
+    triggers: BTreeMap<u64, Trigger>,
+    has_ids: bool,
+}
+
+fn is_flow(row: &Row) -> bool {
+    !row.is_comment()
+        && row
+            .cell(0)
+            .text()
+            .split_once("->")
+            .is_some_and(|(source, _)| source.parse::<u64>().is_ok())
+}
+
+pub(super) fn recognises(sample: &[Row]) -> bool {
+    sample
+        .iter()
+        .any(|row| is_flow(row) && row.cells().any(|cell| cell.text() == "size"))
+}
+
+pub(super) fn read<R: Read>(mut table: Table<R>) -> Result<List, Error> {
+    let mut file = Connections {
+        draft: Draft::new("an htsim connection matrix", table.numbers([])),
+        triggers: BTreeMap::new(),
+        has_ids: table
+            .sample()
+            .iter()
+            .flat_map(Row::cells)
+            .any(|cell| cell.text() == "id"),
+    };
+    let (mut row, mut announced, mut failures) = (Row::default(), None, 0);
+    while table.read(&mut row)? {
+        let is_head = file.draft.list.flows.is_empty();
+        match row.cell(0).text() {
+            _ if row.is_comment() => {}
+            "Nodes" if is_head => file.draft.set_hosts(row.cell(1), row.line())?,
+            "Connections" if is_head => {
+                announced = Some((file.draft.numbers.count(row.cell(1))?, row.line()))
+            }
+            "trigger" => file.declare(&row)?,
+            "failure" => failures += 1,
+            _ if is_flow(&row) => file.add(&row)?,
+            _ if is_head && !row.cell(0).text().contains("->") => {}
+            _ => {
+                return Err(row
+                    .cell(0)
+                    .error("starts no flow; write one as in `0->1 start 0 size 9000`"));
+            }
+        }
+    }
+    let List { flows, notes, .. } = &mut file.draft.list;
+    if let Some((count, line)) = announced.filter(|&(count, _)| count != flows.len() as u64) {
+        let message = format!(
+            "announces {count} connections, but the file holds {}; correct it, or copy the file again",
+            flows.len()
+        );
+        return Err(Error::new(message).on_line(line));
+    }
+    if flows.iter().any(|flow| flow.start > 0) {
+        notes.push("the starts were read as picoseconds, as htsim's loader reads them".to_owned());
+    }
+    if failures > 0 {
+        notes.push(format!(
+            "{failures} failures of a fat tree's links were left out"
+        ));
+    }
+    file.connect()?;
+    file.draft.finish()
+}
+
+impl Connections {
+    fn trigger(&mut self, id: Cell, line: u64) -> Result<&mut Trigger, Error> {
+        let id = self.draft.numbers.count(id)?;
+        Ok(self.triggers.entry(id).or_insert_with(|| Trigger {
+            line,
+            ..Trigger::default()
+        }))
+    }
+
+    fn add(&mut self, row: &Row) -> Result<(), Error> {
+        let (ends, line, place) = (row.cell(0), row.line(), self.draft.list.flows.len() as u32);
+        let (source, destination) = ends.text().split_once("->").unwrap_or_default();
+        let (mut id, mut start, mut bytes, mut waits) = (None, None, 0, 0);
+        let mut cells = row.cells().skip(1).filter(|cell| cell.text() != "addon");
+        while let Some(key) = cells.next() {
+            let value = cells.next().unwrap_or(key.part(""));
+            match key.text() {
+                "id" => id = Some(value.text().to_owned()),
+                "start" => start = Some(self.draft.start(value, 0)?),
+                "size" => bytes = self.draft.numbers.count(value)?,
+                "trigger" => {
+                    self.trigger(value, line)?.waiters.push(place);
+                    waits += 1;
+                }
+                "send_done_trigger" | "recv_done_trigger" => self.trigger(value, line)?.firers.push(place),
+                "prio" => {}
+                _ => return Err(key.error("is none of id, start, size, trigger, send_done_trigger, recv_done_trigger and prio; correct or remove it")),
+            }
+        }
+        if waits + usize::from(start.is_some()) != 1 {
+            return Err(row.error("needs one start or one trigger; give exactly one"));
+        }
+        if bytes == 0 {
+            return Err(row.error(
+                "has no size above 0, which in htsim is a flow without end; give its size in bytes",
+            ));
+        }
+        let flow = Flow {
+            start: start.unwrap_or(0),
+            bytes,
+            source: self.draft.host(ends.part(source), line)?,
+            destination: self.draft.host(ends.part(destination), line)?,
+            job: None,
+        };
+        let id = self
+            .has_ids
+            .then(|| id.unwrap_or_else(|| format!("line {line}")));
+        self.draft.push(flow, id.as_deref(), line).map(drop)
+    }
+
+    fn declare(&mut self, row: &Row) -> Result<(), Error> {
+        let after = |word| {
+            row.cells()
+                .position(|cell| cell.text() == word)
+                .map(|column| row.cell(column + 1))
+        };
+        let (id, kind) = match (after("id"), after("count")) {
+            (Some(id), _) if after("oneshot").is_some() => (id, Kind::Barrier(1)),
+            (Some(id), _) if after("multishot").is_some() => (id, Kind::Multishot),
+            (Some(id), Some(count)) if after("barrier").is_some() => (id, Kind::Barrier(self.draft.numbers.count(count)?)),
+            _ => return Err(row.error("is no trigger; write `trigger id 1` and then `oneshot`, `multishot` or `barrier count 4`")),
+        };
+        let trigger = self.trigger(id, row.line())?;
+        if trigger.kind.replace(kind).is_some() {
+            return Err(id.error(format!(
+                "is declared on line {} too; remove one",
+                trigger.line
+            )));
+        }
+        trigger.line = row.line();
+        Ok(())
+    }
+
+    /// Turns the triggers into waits.
+    fn connect(&mut self) -> Result<(), Error> {
+        let mut is_order_assumed = false;
+        for (
+            id,
+            Trigger {
+                kind,
+                line,
+                firers,
+                waiters,
+            },
+        ) in &self.triggers
+        {
+            let (fired, after) = (firers.len(), &mut self.draft.list.after);
+            let error =
+                |message: String| Err(Error::new(format!("trigger {id} {message}")).on_line(*line));
+            match *kind {
+                _ if waiters.is_empty() => {}
+                None => {
+                    return error(format!(
+                        "is never declared; add the line `trigger id {id} oneshot`"
+                    ));
+                }
+                Some(Kind::Multishot) if fired >= waiters.len() => {
+                    is_order_assumed |= fired > 1;
+                    after.extend(firers.iter().copied().zip(waiters.iter().copied()));
+                }
+                Some(Kind::Barrier(count)) if count == fired as u64 && fired > 0 => {
+                    let mut awaited = firers.clone();
+                    if fired > 1 && waiters.len() > 1 {
+                        let barrier = Flow {
+                            start: 0,
+                            bytes: 0,
+                            source: 0,
+                            destination: 0,
+                            job: None,
+                        };
+                        let name = self.has_ids.then(|| format!("trigger {id}"));
+                        awaited = vec![self.draft.push(barrier, name.as_deref(), *line)?];
+                        self.draft
+                            .list
+                            .after
+                            .extend(firers.iter().map(|&firer| (firer, awaited[0])));
+                    }
+                    for first in awaited {
+                        self.draft
+                            .list
+                            .after
+                            .extend(waiters.iter().map(|&waiter| (first, waiter)));
+                    }
+                }
+                Some(kind) => {
+                    let needed = if let Kind::Barrier(count) = kind {
+                        count.max(1)
+                    } else {
+                        waiters.len() as u64
+                    };
+                    return error(format!(
+                        "is fired by {fired} flows, but needs {needed}; correct it, or the flows' send_done_trigger"
+                    ));
+                }
+            }
+        }
+        if is_order_assumed {
+            self.draft.list.notes.push(
+                "the k-th flow on a multishot trigger waits for the k-th in the file that fires it, where htsim takes the k-th to complete".to_owned(),
+            );
+        }
+        Ok(())
+    }
+}

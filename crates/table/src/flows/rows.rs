@@ -1,0 +1,299 @@
+//! A flow a row: our own form, HPCC's, nfdump's, and any whose columns the user names.
+
+use std::io::Read;
+use std::net::IpAddr;
+
+use indexmap::IndexSet;
+
+use super::draft::{Draft, LATEST_START, MAX_WAITS, no_start};
+use super::{Flow, List};
+use crate::error::quoted;
+use crate::{Cell, Clock, Error, Field, Layout, Row, Table};
+
+const FIELDS: [Field; 4] = [
+    Field(&[
+        "start",
+        "starttime",
+        "firstseen",
+        "arrival",
+        "arrivaltime",
+        "time",
+        "timestamp",
+        "ts",
+        "t",
+    ]),
+    Field::SOURCE,
+    Field::DESTINATION,
+    Field(&["bytes", "size", "flowsize", "octets"]),
+];
+const START: usize = 0;
+const SOURCE: usize = 1;
+const DESTINATION: usize = 2;
+const BYTES: usize = 3;
+
+/// nfdump's names before its version 1.7.5.
+const OLD_NFDUMP: [Field; 4] = [
+    Field(&["ts"]),
+    Field(&["sa"]),
+    Field(&["da"]),
+    Field(&["ibyt"]),
+];
+const HPCC: [&str; 6] = ["source", "destination", "_", "_", "bytes", "start_s"];
+
+/// A first start past this, in 1985, counts from 1970.
+const CALENDAR_TIME: i128 = 500 * LATEST_START;
+
+/// HPCC's files start with the number of flows, above rows of six numbers.
+fn hpcc_count(sample: &[Row]) -> Option<usize> {
+    let mut rows = sample
+        .iter()
+        .filter(|row| !row.is_comment() && !row.is_prose());
+    let (count, flow) = (rows.next()?, rows.next()?);
+    count
+        .cell(0)
+        .text()
+        .parse()
+        .ok()
+        .filter(|_| count.width() == 1 && flow.width() == HPCC.len())
+}
+
+/// The form's name, its layout, and the number of flows if it states one.
+fn form<R: Read>(
+    table: &Table<R>,
+    columns: Option<&[String]>,
+) -> Result<(&'static str, Layout, Option<usize>), Error> {
+    let has = |name| {
+        table
+            .sample()
+            .iter()
+            .take(20)
+            .flat_map(Row::cells)
+            .any(|cell| cell.text() == name)
+    };
+    if let Some(columns) = columns {
+        return Ok((
+            "a list of flows",
+            Layout::from_columns(table, &FIELDS, columns)?,
+            None,
+        ));
+    }
+    let (form, fields) = match (has("ibyt"), has("firstSeen")) {
+        (true, _) => ("nfdump's CSV", &OLD_NFDUMP),
+        (_, true) => ("nfdump's CSV", &FIELDS),
+        _ => ("a list of flows", &FIELDS),
+    };
+    match (Layout::from_header(table, fields)?, hpcc_count(table.sample())) {
+        (Some(layout), _) => Ok((form, layout, None)),
+        (None, Some(count)) => Ok(("HPCC's list of flows", Layout::from_columns(table, &FIELDS, &HPCC)?, Some(count))),
+        (None, None) => Err(match table.sample().iter().find(|row| !row.is_comment()) {
+            Some(row) => row.error(
+                "is no header that names start, source, destination and bytes; add one, or name the columns in their order, \
+                 as in traffic.columns = [\"source\", \"destination\", \"bytes\", \"start_ns\"]",
+            ),
+            None => Error::new("holds no flows; list them under the header start,source,destination,bytes"),
+        }),
+    }
+}
+
+struct Rows {
+    draft: Draft,
+    layout: Layout,
+    clock: Clock,
+    /// The columns of `id`, `after` and `job`, and of nfdump's bytes in the other direction.
+    optional: [Option<usize>; 4],
+    /// The first start, if starts are times on a calendar.
+    origin: Option<i128>,
+    /// None if hosts are numbers.
+    addresses: Option<IndexSet<IpAddr>>,
+    jobs: IndexSet<Box<str>>,
+    /// Ids that were not yet known, each with the flow that waits for it.
+    ahead: Vec<(Box<str>, u32)>,
+}
+
+pub(super) fn read<R: Read>(
+    mut table: Table<R>,
+    columns: Option<&[String]>,
+) -> Result<List, Error> {
+    let (form, layout, count) = form(&table, columns)?;
+    if !["", "b", "byte", "bytes", "unit", "units"].contains(&layout.unit(BYTES)) {
+        return Err(Error::new(format!(
+            "gives sizes in {}; give them in bytes",
+            quoted(layout.unit(BYTES))
+        )));
+    }
+    let names: [&[&str]; 4] = [&["id", "flowid"], &["after"], &["job", "jobid"], &["obyt"]];
+    let mut records = layout.records(table.sample());
+    let cells = records
+        .clone()
+        .flat_map(|row| [START, BYTES].map(|field| layout.cell(row, field)));
+    let draft = Draft::new(form, table.numbers(cells));
+    let address = records
+        .next()
+        .and_then(|row| layout.cell(row, SOURCE).text().parse::<IpAddr>().ok());
+    drop(records);
+    let mut rows = Rows {
+        draft,
+        clock: Clock::new(&layout, START, table.sample())?.in_picoseconds(),
+        optional: names.map(|names| layout.column_named(names)),
+        layout,
+        origin: None,
+        addresses: address.map(|_| IndexSet::new()),
+        jobs: IndexSet::new(),
+        ahead: Vec::new(),
+    };
+    let mut row = Row::default();
+    while table.read(&mut row)? {
+        let flows = rows.draft.list.flows.len();
+        // nfdump ends with its totals, under this word.
+        if flows > 0 && row.width() == 1 && row.cell(0).text() == "Summary" {
+            break;
+        }
+        if flows > 0 && count == Some(flows) && !row.is_comment() {
+            rows.draft.list.notes.push(format!(
+                "the file announces {flows} flows, so all from line {} on was left out, as HPCC does", row.line()
+            ));
+            break;
+        }
+        if rows.layout.admit(&row)? {
+            rows.add(&row)?;
+        }
+    }
+    let flows = rows.draft.list.flows.len();
+    match count.filter(|&count| count != flows) {
+        Some(count) => Err(Error::new(format!(
+            "announces {count} flows, but holds {flows}; correct its first line, or copy it again"
+        ))),
+        None => rows.finish(),
+    }
+}
+
+/// pandas writes a column of whole numbers that has gaps as `7.0`.
+fn name(text: &str) -> &str {
+    text.strip_suffix(".0")
+        .filter(|rest| rest.parse::<u64>().is_ok())
+        .unwrap_or(text)
+}
+
+impl Rows {
+    fn add(&mut self, row: &Row) -> Result<(), Error> {
+        let [id, after, job, back] = self
+            .optional
+            .map(|column| Some(row.cell(column?)).filter(|cell| !cell.is_blank()));
+        let flow = Flow {
+            start: self.start(row)?,
+            source: self.host(self.layout.cell(row, SOURCE), row.line())?,
+            destination: self.host(self.layout.cell(row, DESTINATION), row.line())?,
+            bytes: self.draft.numbers.count(self.layout.cell(row, BYTES))?,
+            job: job.map(|cell| {
+                let known = self.jobs.get_index_of(name(cell.text()));
+                known.unwrap_or_else(|| self.jobs.insert_full(name(cell.text()).into()).0) as u32
+            }),
+        };
+        let has_ids = self.optional[0].is_some();
+        let unnamed = |what| has_ids.then(|| format!("{what} {}", row.line()));
+        let place = match id {
+            Some(id) => self.draft.push(flow, Some(name(id.text())), row.line())?,
+            None => self
+                .draft
+                .push(flow, unnamed("line").as_deref(), row.line())?,
+        };
+        if let Some(bytes) = back
+            .map(|cell| self.draft.numbers.count(cell))
+            .transpose()?
+            .filter(|&bytes| bytes > 0)
+        {
+            let back = Flow {
+                bytes,
+                source: flow.destination,
+                destination: flow.source,
+                ..flow
+            };
+            self.draft
+                .push(back, unnamed("back from line").as_deref(), row.line())?;
+        }
+        let Some(after) = after else { return Ok(()) };
+        if !has_ids {
+            return Err(
+                after.error("names flows by their ids, but there are none; add a column `id`")
+            );
+        }
+        for id in after.text().split_whitespace().map(name) {
+            if self.draft.list.after.len() + self.ahead.len() == MAX_WAITS {
+                return Err(after.error(format!("passes the limit of {MAX_WAITS} waits; let one flow of 0 bytes wait for many, and others for it")));
+            }
+            match self.draft.place_of(id) {
+                Some(awaited) => self.draft.list.after.push((awaited, place)),
+                None => self.ahead.push((id.into(), place)),
+            }
+        }
+        Ok(())
+    }
+
+    /// Times on a calendar are kept around `LATEST_START` until the earliest is known.
+    fn start(&mut self, row: &Row) -> Result<u64, Error> {
+        let start = self.clock.read(row, &mut self.draft.numbers)?;
+        if self.draft.list.flows.is_empty() && (!self.clock.has_numbers() || start > CALENDAR_TIME)
+        {
+            self.origin = Some(start);
+        }
+        match self.origin {
+            Some(origin) if (start - origin).abs() <= LATEST_START => {
+                Ok((start - origin + LATEST_START) as u64)
+            }
+            None if (0..=LATEST_START).contains(&start) => Ok(start as u64),
+            _ => Err(no_start(self.layout.cell(row, START))),
+        }
+    }
+
+    fn host(&mut self, cell: Cell, line: u64) -> Result<u32, Error> {
+        let Some(addresses) = &mut self.addresses else {
+            return self.draft.host(cell, line);
+        };
+        let address = cell.text().parse().map_err(|_| {
+            cell.error("is no IP address, though the first source is one; correct it")
+        })?;
+        let host = addresses.insert_full(address).0;
+        self.draft.list.hosts = addresses.len();
+        Ok(host as u32)
+    }
+
+    fn finish(mut self) -> Result<List, Error> {
+        for (id, waiter) in &self.ahead {
+            let awaited = self.draft.place_of(id).ok_or_else(|| {
+                self.draft.error(*waiter, format!("`after` names {}, which is no flow's id; give ids from the column `id`, separated by spaces", quoted(id)))
+            })?;
+            self.draft.list.after.push((awaited, *waiter));
+        }
+        let list = &mut self.draft.list;
+        list.notes
+            .extend(self.layout.notes().iter().cloned().chain(self.clock.note()));
+        if self.origin.is_some() {
+            let earliest = list.flows.iter().map(|flow| flow.start).min().unwrap_or(0);
+            list.flows
+                .iter_mut()
+                .for_each(|flow| flow.start -= earliest);
+            list.notes.push(
+                "the starts are times on a calendar, and were counted from the earliest".to_owned(),
+            );
+        }
+        let unused: Vec<String> = self
+            .layout
+            .unused(&self.optional)
+            .into_iter()
+            .map(quoted)
+            .collect();
+        if !unused.is_empty() && self.addresses.is_none() {
+            list.notes.push(format!(
+                "these columns were not used: {}",
+                unused.join(", ")
+            ));
+        }
+        let empty = list.flows.iter().filter(|flow| flow.bytes == 0).count();
+        if empty > 0 {
+            list.notes.push(format!("{empty} of the rows have 0 bytes and count as no flow, though others may wait for them"));
+        }
+        list.addresses = self.addresses.into_iter().flatten().collect();
+        list.jobs = self.jobs.len();
+        self.draft.finish()
+    }
+}

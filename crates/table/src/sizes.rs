@@ -1,0 +1,270 @@
+//! Distributions of sizes.
+
+use std::io::Read;
+use std::path::Path;
+
+use crate::layout::{headings, name_and_unit, position};
+use crate::{Cell, Error, Row, Table, source};
+
+const MAX_POINTS: usize = 1 << 20;
+
+/// A last share, or a sum of shares, within this range of the whole has only been rounded.
+const NEARLY_ALL: std::ops::RangeInclusive<f64> = 0.99..=1.001;
+
+const FORM: &str = "give a size and the share that is no larger on each line, as in `1000 0.5`";
+const SIZE_NAMES: [&str; 7] = [
+    "size",
+    "bytes",
+    "flowsize",
+    "packetsize",
+    "messagesize",
+    "length",
+    "packets",
+];
+const SHARE_NAMES: [&str; 9] = [
+    "cdf",
+    "share",
+    "cumulative",
+    "cumulativeprobability",
+    "percent",
+    "percentile",
+    "probability",
+    "prob",
+    "fraction",
+];
+
+/// A cumulative distribution, in a unit that its file does not give.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sizes {
+    /// Each size with the share that is no larger. Neither falls, and the last share is exactly 1.
+    pub points: Vec<(f64, f64)>,
+    /// What was assumed or left out, for the user to see.
+    pub notes: Vec<String>,
+}
+
+impl Sizes {
+    /// Reads a file.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let (name, file) = source::open(path)?;
+        Self::from_reader(&name, file)
+    }
+
+    /// Reads a stream, which errors call `name`.
+    pub fn from_reader(name: &str, stream: impl Read + Send + 'static) -> Result<Self, Error> {
+        source::read_whole(name, stream, |source| parse(Table::new(source)?))
+    }
+
+    /// The mean, if sizes between two points are uniform, or else if they all lie at the upper one.
+    /// The first point's share sits on its size.
+    pub fn mean(&self, is_linear: bool) -> f64 {
+        let between = self.points.array_windows().map(|[low, high]| {
+            (high.1 - low.1)
+                * if is_linear {
+                    low.0.midpoint(high.0)
+                } else {
+                    high.0
+                }
+        });
+        self.points[0].0 * self.points[0].1 + between.sum::<f64>()
+    }
+}
+
+/// A line's two numbers: the size and the share, once it is known which is which.
+type Point = ([f64; 2], u64);
+
+fn parse<R: Read>(mut table: Table<R>) -> Result<Sizes, Error> {
+    let rows: Vec<&Row> = table
+        .sample()
+        .iter()
+        .filter(|row| !row.is_comment())
+        .collect();
+    let is_point = |row: &Row| {
+        row.cells().filter(|&cell| bare(cell).is_number()).count() > 1 && !row.is_prose()
+    };
+    let start = rows.iter().position(|row| is_point(row));
+    let start = start.ok_or_else(|| Error::new(format!("holds no distribution; {FORM}")))?;
+    let (first, above) = (rows[start].clone(), rows[..start].last().copied().cloned());
+    let mut notes = Vec::new();
+    let named = above
+        .as_ref()
+        .and_then(|header| named_columns(header, &mut notes));
+    let is_pfabric = first.width() == 3
+        && rows[start..]
+            .iter()
+            .all(|row| !is_point(row) || row.cell(1).text().parse() == Ok(1.0));
+    let columns = match named {
+        Some(columns) => columns,
+        None if is_pfabric => [0, 2],
+        None if first.width() == 2 => [0, 1],
+        None => {
+            return Err(first.error(format!(
+                "has {} cells; {FORM}, or head two columns `size` and `share`",
+                first.width()
+            )));
+        }
+    };
+    if is_pfabric {
+        notes.push("the column of ones is pFabric's, whose sizes count packets of 1460 B; traffic.size_unit says what a size counts".to_owned());
+    }
+    // A damaged first point must not pass for a title.
+    let is_damaged = |row: &Row| row.width() == first.width() && bare(row.cell(0)).is_number();
+    let from = above
+        .as_ref()
+        .filter(|row| is_damaged(row))
+        .unwrap_or(&first)
+        .line();
+    let mut numbers = table.numbers(
+        rows[start..]
+            .iter()
+            .flat_map(|row| columns.map(|column| bare(row.cell(column)))),
+    );
+    let (mut points, mut row, mut remark) = (Vec::new(), Row::default(), None);
+    while table.read(&mut row)? {
+        if row.line() < from || row.is_comment() {
+            continue;
+        }
+        if row.is_totals() || (row.is_prose() && !is_damaged(&row)) {
+            remark.get_or_insert(row.line());
+            continue;
+        }
+        if let Some(line) = remark {
+            return Err(Error::new(format!("is text among the points; {FORM}")).on_line(line));
+        }
+        if row.width() > first.width() {
+            return Err(row.error(format!(
+                "has {} cells where line {} has {}; {FORM}",
+                row.width(),
+                first.line(),
+                first.width()
+            )));
+        }
+        if points.len() == MAX_POINTS {
+            return Err(row.error(format!(
+                "is one point more than the limit of {MAX_POINTS}; thin them out"
+            )));
+        }
+        let [left, right] = columns.map(|column| numbers.amount(bare(row.cell(column))));
+        points.push(([left?, right?], row.line()));
+    }
+    if named.is_none() && is_reversed(&points)? {
+        points.iter_mut().for_each(|point| point.0.reverse());
+        notes.push("the shares come first, and the sizes second".to_owned());
+    }
+    let points = cumulative(points, &mut notes)?;
+    let mut sizes = Sizes { points, notes };
+    if !sizes.mean(true).is_normal() {
+        return Err(Error::new(format!(
+            "has a mean size of {}; {FORM}",
+            sizes.mean(true)
+        )));
+    }
+    if let Some(row) = above.filter(|row| row.width() == 1 && row.cell(0).is_number()) {
+        let is_mean = numbers
+            .amount(row.cell(0))
+            .is_ok_and(|mean| (mean / sizes.mean(false) - 1.0).abs() < 0.01);
+        let what = if is_mean {
+            "the mean under traffic.interpolation = \"step\""
+        } else {
+            "one number alone"
+        };
+        sizes.notes.push(format!(
+            "line {} holds {what}, and was left out",
+            row.line()
+        ));
+    }
+    sizes.notes.extend(numbers.note());
+    Ok(sizes)
+}
+
+/// The cell without a percent sign.
+fn bare(cell: Cell) -> Cell {
+    cell.part(cell.text().trim_end_matches(['%', ' ']))
+}
+
+fn named_columns(header: &Row, notes: &mut Vec<String>) -> Option<[usize; 2]> {
+    let names = headings(header);
+    let columns = [
+        position(&names, &SIZE_NAMES)?,
+        position(&names, &SHARE_NAMES)?,
+    ];
+    let (_, unit) = name_and_unit(header.cell(columns[0]).text());
+    if !["", "b", "byte", "bytes"].contains(&&*unit) {
+        notes.push(format!(
+            "the header's unit, {unit:?}, is not applied; traffic.size_unit says what a size counts"
+        ));
+    }
+    Some(columns)
+}
+
+/// 1 or 100, if the shares come to that.
+fn whole(share: f64) -> Option<f64> {
+    [1.0, 100.0]
+        .into_iter()
+        .find(|whole| NEARLY_ALL.contains(&(share / whole)))
+}
+
+/// Whether only the first column ends as shares do. If both do, the sizes are the whole numbers.
+fn is_reversed(points: &[Point]) -> Result<bool, Error> {
+    let (last, line) = points[points.len() - 1];
+    let is_whole = |column: usize| points.iter().all(|point| point.0[column].fract() == 0.0);
+    let adds_up = |column: usize| whole(points.iter().map(|point| point.0[column]).sum()).is_some();
+    match last.map(|share| whole(share).is_some()) {
+        [true, true] if !is_whole(0) || is_whole(1) => Err(Error::new(format!(
+            "may end at the size {} or at the size {}; head the columns `size` and `share`",
+            last[0], last[1]
+        ))
+        .on_line(line)),
+        [false, false] => Ok(adds_up(0) && !adds_up(1) && !is_whole(0)),
+        // A column that passes 100 holds no shares.
+        [left, right] => Ok(left && !right && (last[1] > 100.0 || !is_whole(0))),
+    }
+}
+
+fn cumulative(mut points: Vec<Point>, notes: &mut Vec<String>) -> Result<Vec<(f64, f64)>, Error> {
+    let fall = |points: &[Point], column: usize| {
+        let pair = points
+            .array_windows()
+            .find(|[low, high]| high.0[column] < low.0[column]);
+        pair.map(|[low, high]| (low.0[column], high.0[column], high.1))
+    };
+    let ([_, last], line) = points[points.len() - 1];
+    let sum: f64 = points.iter().map(|point| point.0[1]).sum();
+    let is_cumulative = whole(last).is_some() && fall(&points, 1).is_none();
+    if !is_cumulative && whole(sum).is_some() {
+        notes.push("the shares are not cumulative but add up to the whole, so each was given to exactly its size".to_owned());
+        points.sort_by(|one, other| one.0[0].total_cmp(&other.0[0]));
+        let mut below = 0.0;
+        let step = |&([size, share], _): &Point| {
+            let before = below;
+            below += share;
+            [(size, before), (size, below)]
+        };
+        let steps: Vec<_> = points.iter().flat_map(step).collect();
+        return Ok(steps
+            .into_iter()
+            .map(|(size, share)| (size, share / below))
+            .collect());
+    }
+    for (column, what, remedy) in [
+        (0, "size", "sort the lines by size"),
+        (1, "share", "give each size the share that is no larger"),
+    ] {
+        if let Some((from, to, line)) = fall(&points, column) {
+            return Err(
+                Error::new(format!("the {what} falls from {from} to {to}; {remedy}")).on_line(line),
+            );
+        }
+    }
+    let Some(whole) = whole(last) else {
+        return Err(Error::new(format!("the shares end at {last}, and not at 1 or at 100 percent; add the largest size, with the share 1")).on_line(line));
+    };
+    if last != whole {
+        notes.push(format!(
+            "the shares end at {last}, and were scaled to end at {whole}"
+        ));
+    }
+    Ok(points
+        .iter()
+        .map(|&([size, share], _)| (size, share / last))
+        .collect())
+}
