@@ -37,6 +37,14 @@ def test_a_file_in_a_dict_is_relative_to_the_working_directory(scenario):
     assert set(result.pairs["source"]) == {0, 1}
 
 
+def test_a_numpy_array_is_a_traffic_matrix():
+    matrix = np.array([[0, 3, 0], [0, 0, 0], [1, 0, 0]])
+    values = {"traffic.matrix": matrix, "traffic.load": 0.1, "run.duration": "10 ms"}
+    pairs = aapn.run({"schedulers": ["fma2"]}, set=values, record="pairs").pairs
+    busy = pairs[pairs["packets_offered"] > 0]
+    assert set(zip(busy["source"], busy["destination"], strict=True)) == {(0, 1), (2, 0)}
+
+
 def test_without_out_nothing_is_left_behind(scenario):
     result = aapn.run(scenario)
     folder = result.path

@@ -49,6 +49,8 @@ struct Planner<'a> {
     known: HashMap<String, usize>,
     /// The schemas of the tables under each traffic model and predictor met so far.
     keys: HashMap<[String; 2], Arc<Keys>>,
+    /// The wavelengths times stars with which each load was first met.
+    channels: HashMap<String, u64>,
     common: Common,
     notes: Vec<String>,
 }
@@ -79,6 +81,7 @@ impl Plan {
             groups: Vec::new(),
             known: HashMap::new(),
             keys: HashMap::new(),
+            channels: HashMap::new(),
             common: Common::default(),
             notes: Vec::new(),
         };

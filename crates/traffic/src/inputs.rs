@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use aapn_sim_core::{InputFile, Seed, SettingError};
+use aapn_table::Matrix;
+use aapn_table::sizes::Sizes;
 
 use crate::capture::{Split, Survey};
 use crate::series::Series;
@@ -15,6 +17,8 @@ use crate::series::Series;
 #[derive(Clone, Default)]
 pub struct Inputs {
     series: Cache<PathBuf, Series>,
+    matrices: Cache<PathBuf, Matrix>,
+    sizes: Cache<PathBuf, Sizes>,
     surveys: Cache<(PathBuf, usize, Seed), Survey>,
 }
 
@@ -22,6 +26,20 @@ impl Inputs {
     pub(crate) fn series(&self, file: &Path) -> Result<Arc<Series>, SettingError> {
         self.series
             .get(file.to_owned(), || Series::read(file).map_err(file_error))
+    }
+
+    /// The matrix in the file that the option `key` names.
+    pub(crate) fn matrix(&self, key: &str, file: &Path) -> Result<Arc<Matrix>, SettingError> {
+        let read = || Matrix::read(file).map_err(file_error);
+        let matrix = self.matrices.get(file.to_owned(), read);
+        matrix.map_err(|error| SettingError::new(key, error.message))
+    }
+
+    /// The distribution in the file that the option `key` names.
+    pub(crate) fn sizes(&self, key: &str, file: &Path) -> Result<Arc<Sizes>, SettingError> {
+        let read = || Sizes::read(file).map_err(file_error);
+        let sizes = self.sizes.get(file.to_owned(), read);
+        sizes.map_err(|error| SettingError::new(key, error.message))
     }
 
     /// The capture's survey when the replication `seed` splits its hosts over `nodes`.

@@ -21,16 +21,21 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod alias;
+mod bernoulli;
 mod chunk;
 mod inputs;
 mod links;
 mod matrices;
 mod model;
 mod outbox;
+mod packets;
+mod pattern;
 mod rates;
 mod registry;
 mod replay;
 mod settings;
+mod sizes;
 mod source;
 mod synthetic;
 mod target;
@@ -50,5 +55,7 @@ pub use outbox::Outbox;
 pub use registry::Choice;
 pub use registry::Registry;
 pub use settings::{DestinationPer, Destinations, Surge, TrafficModel, TrafficSettings};
+#[doc(hidden)]
+pub use source::Packet;
 pub use source::{Arrivals, PairChunk, Source};
 pub use traffic::Traffic;

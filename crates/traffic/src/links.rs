@@ -16,6 +16,10 @@ pub struct Links {
     pub capacity: f64,
     /// The bits that every packet counts for, if each takes one slot.
     pub fixed_size: Option<u32>,
+    /// Whether a node has a queue to itself, so that such packets are switched and not local.
+    pub self_traffic: bool,
+    /// The length of a slot.
+    pub slot: Time,
     /// The length of a frame, for which a hot spot stays.
     pub frame: Time,
     /// When the scenario's clock starts, after any lead-in.
@@ -27,7 +31,7 @@ pub struct Links {
 }
 
 impl Links {
-    /// One star, with no lead-in and no warm-up.
+    /// One star and one slot a frame, with no lead-in and no warm-up.
     pub fn new(nodes: usize, capacity: f64, frame: Time) -> Self {
         Self {
             nodes,
@@ -35,10 +39,17 @@ impl Links {
             wavelengths: 1,
             capacity,
             fixed_size: None,
+            self_traffic: false,
+            slot: frame,
             frame,
             origin: Time::ZERO,
             measured_from: Time::ZERO,
             kernels: Kernels::best(),
         }
+    }
+
+    /// Whether this pair's traffic crosses the core.
+    pub(crate) fn switches(&self, source: usize, destination: usize) -> bool {
+        source != destination || self.self_traffic
     }
 }

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use aapn_sim_core::{Bits, InputFile, Seed, SettingError, Time};
+use aapn_sim_core::{InputFile, Seed, SettingError, Time};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::inputs::{file_error, file_of};
-use crate::rates::{Packets, RateSource, Rates};
+use crate::packets::{PacketSizes, Packets};
+use crate::rates::{RateSource, Rates};
 use crate::series::Series;
-use crate::target::{DEFAULT_LOAD, Ports, Scale, Target};
+use crate::target::{Ports, Scale};
 use crate::{Context, Entry, Generator, Inputs, Links, Model, Source};
 
 pub(crate) fn entry() -> Entry {
@@ -25,8 +26,8 @@ struct Options {
     file: Option<InputFile>,
     #[serde(flatten)]
     scale: Scale,
-    /// The mean of the exponential packet sizes. Default: "1000 bit".
-    mean_packet_size: Option<Bits>,
+    #[serde(flatten)]
+    sizes: PacketSizes,
     /// For how long each matrix holds.
     interval: Time,
 }
@@ -36,7 +37,7 @@ impl Default for Options {
         Self {
             file: None,
             scale: Scale::default(),
-            mean_packet_size: None,
+            sizes: PacketSizes::default(),
             interval: Time::from_micros(50_000),
         }
     }
@@ -79,7 +80,7 @@ impl Model for Options {
                 .matrix(index)
                 .iter()
                 .enumerate()
-                .filter(|(cell, _)| cell % (nodes + 1) != 0)
+                .filter(|(cell, _)| links.switches(cell / nodes, cell % nodes))
             {
                 means[cell] += rate / series.len() as f64;
                 peak = peak.max(rate);
@@ -91,16 +92,12 @@ impl Model for Options {
                 file.display()
             )));
         }
-        let ports = Ports::of(nodes, |source, destination| {
+        let ports = Ports::of(&links, |source, destination| {
             means[source * nodes + destination]
         });
-        let target = Target::of(&self.scale)?.unwrap_or_else(|| {
-            context.settle("load", DEFAULT_LOAD);
-            Target::Mean(DEFAULT_LOAD)
-        });
-        let factor = target.factor(&ports);
-        let packets = Packets::new(self.mean_packet_size, context)?;
-        packets.check_peak(peak * factor)?;
+        let factor = self.scale.target_or_default(context)?.factor(&ports);
+        let packets = self.sizes.packets(context)?;
+        packets.check_peak(self.scale.key(), peak * factor, 1.0 / links.stars as f64)?;
         let interval = SettingError::check(
             "traffic.interval",
             self.interval,
@@ -139,12 +136,16 @@ impl Generator for Matrices {
         self.mean_load() * self.packets.full_rate * self.links.nodes as f64
     }
 
+    fn packet_bits(&self) -> Option<u32> {
+        self.packets.fixed
+    }
+
     fn change_rate(&self) -> f64 {
         1.0 / self.interval.seconds()
     }
 
     fn start(&self, seed: Seed) -> Result<Box<dyn Source>, SettingError> {
-        let source = RateSource::new(self.clone(), self.packets, &self.links, seed);
+        let source = RateSource::new(self.clone(), &self.packets, &self.links, seed);
         Ok(Box::new(source))
     }
 }
@@ -165,7 +166,9 @@ impl Rates for Matrices {
             star.iter_mut()
                 .zip(row)
                 .for_each(|(load, rate)| *load = rate * self.factor / stars as f64);
-            star[source] = 0.0;
+            if !self.links.self_traffic {
+                star[source] = 0.0;
+            }
         }
         measured_from + self.interval * (step + 1)
     }

@@ -17,6 +17,12 @@ pub trait Model {
         false
     }
 
+    /// Whether its packets take a slot each, which implies `network.packing = "one-packet"`.
+    #[doc(hidden)]
+    fn takes_slots(&self) -> bool {
+        false
+    }
+
     /// Checks the options against the network, and reads their files. An error's key is dotted, as in `traffic.load`.
     fn prepare(&self, context: &mut Context) -> Result<Box<dyn Generator>, SettingError>;
 }
@@ -31,6 +37,12 @@ pub trait Generator: Send + Sync {
 
     /// The expected packets per second of all nodes together. It serves to estimate a run's work.
     fn packet_rate(&self) -> f64;
+
+    /// The size of every packet, if it is fixed.
+    #[doc(hidden)]
+    fn packet_bits(&self) -> Option<u32> {
+        None
+    }
 
     /// How often a node's rates change, per second.
     fn change_rate(&self) -> f64 {

@@ -65,13 +65,14 @@ impl Outbox {
         ))
     }
 
-    /// Moves the packets before `until` to `arrivals`, and keeps the others. Those from a node to itself count as local.
+    /// Moves the packets before `until` to `arrivals`, and keeps the others. Without self-traffic,
+    /// those from a node to itself count as local.
     pub fn flush(&mut self, until: Time, arrivals: &mut Arrivals) {
         self.packets.sort_by_key(|packet| (packet.0, packet.1));
         for packets in self.packets.chunk_by(|a, b| a.0 == b.0) {
             let [source, star, destination] = packets[0].0.map(usize::from);
             let due = &packets[..packets.partition_point(|packet| packet.1 < until)];
-            if source == destination {
+            if !self.links.switches(source, destination) {
                 arrivals.local += due.len() as u64;
                 continue;
             }

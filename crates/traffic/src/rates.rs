@@ -1,13 +1,12 @@
 //! Packets from piecewise-constant Poisson rates, which is all that a synthetic model has to give.
 
-use aapn_sim_core::{Bits, MarkedPoisson, Marks, Seed, SettingError, Time};
+use std::sync::Arc;
 
-use crate::{Arrivals, ChunkBuilder, Context, Links, PairChunk, Source};
+use aapn_sim_core::{Batch, MarkedPoisson, Seed, SettingError, Stream, Time};
 
-/// The most that one pair may offer at any moment, in capacities. Its gaps are then ten ticks.
-const MAX_PEAK_LOAD: f64 = 400.0;
-/// At full load a node's packets are at least this many ticks apart, on average.
-const TICKS_PER_PACKET: f64 = 4096.0;
+use crate::packets::Packets;
+use crate::sizes::SizeLaw;
+use crate::{Arrivals, Chunk, ChunkBuilder, Links, PairChunk, Source};
 
 /// The offered load of each pair over time.
 pub(crate) trait Rates: Send {
@@ -16,68 +15,12 @@ pub(crate) trait Rates: Send {
     fn at(&mut self, source: usize, now: Time, loads: &mut [f64]) -> Time;
 }
 
-/// The sizes of drawn packets, and the grid on which they arrive.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Packets {
-    marks: Marks,
-    /// A node's packets per second at a load of 1.
-    pub(crate) full_rate: f64,
-}
-
-impl Packets {
-    /// Checks `mean_packet_size` and settles its default.
-    pub(crate) fn new(setting: Option<Bits>, context: &mut Context) -> Result<Self, SettingError> {
-        const KEY: &str = "traffic.mean_packet_size";
-        const DEFAULT: Bits = Bits::new(1_000);
-        let (links, size) = (context.links, setting.unwrap_or(DEFAULT));
-        context.settle(
-            "mean_packet_size",
-            links.fixed_size.is_none().then_some(size),
-        );
-        let (marks, mean) = if let Some(fixed) = links.fixed_size {
-            // The default passes, so that the packing can be changed in a scenario that spells it out.
-            if size != DEFAULT {
-                let message =
-                    "has no effect when network.packing is \"one-packet\"; remove one of the two";
-                return Err(SettingError::new(KEY, message));
-            }
-            (Marks::fixed(fixed), fixed)
-        } else {
-            let range = Bits::new(1)..=Bits::new(Marks::MAX_MEAN.into());
-            let mean = SettingError::check(KEY, size, range)?.get() as u32;
-            (Marks::exponential(mean), mean)
-        };
-        Ok(Self {
-            marks,
-            full_rate: links.capacity / f64::from(mean),
-        })
-    }
-
-    /// A tick is 2^shift picoseconds: 16 on the paper's network. It does not depend on the load,
-    /// so a surge changes no packet before it.
-    fn shift(self) -> u32 {
-        ((1e12 / self.full_rate / TICKS_PER_PACKET) as u64)
-            .max(1)
-            .ilog2()
-    }
-
-    /// The packets per tick at a load of 1.
-    fn per_tick(self) -> f64 {
-        self.full_rate * (1u64 << self.shift()) as f64 / 1e12
-    }
-
-    /// Refuses rates at which the grid of ticks would show in the gaps.
-    pub(crate) fn check_peak(self, load: f64) -> Result<(), SettingError> {
-        let limit = MAX_PEAK_LOAD.min(0.1 / self.per_tick());
-        if load <= limit {
-            return Ok(());
-        }
-        let message = format!(
-            "a pair can offer {load:.1} times a node's capacity, and the limit is {limit:.1}; \
-             lower the load, or the hot spot, surges or bursts on top of it"
-        );
-        Err(SettingError::new("traffic.load", message))
-    }
+/// Sizes from a distribution, with a stream for each process.
+struct DrawnSizes {
+    law: Arc<SizeLaw>,
+    streams: Vec<Stream>,
+    /// The arrivals that wait for their sizes.
+    arrivals: Batch,
 }
 
 /// One Poisson process per pair and star, each with a random stream of its own.
@@ -88,6 +31,7 @@ pub(crate) struct RateSource<R> {
     shift: u32,
     per_tick: f64,
     processes: Vec<MarkedPoisson>,
+    sizes: Option<DrawnSizes>,
     next_change: Vec<Time>,
     builder: ChunkBuilder,
     /// The ticks at which the source in hand changes its loads, and those loads, a row per change.
@@ -96,23 +40,30 @@ pub(crate) struct RateSource<R> {
 }
 
 impl<R: Rates> RateSource<R> {
-    pub(crate) fn new(rates: R, packets: Packets, links: &Links, seed: Seed) -> Self {
+    pub(crate) fn new(rates: R, packets: &Packets, links: &Links, seed: Seed) -> Self {
         let Links {
             nodes,
             stars,
             kernels,
             ..
         } = *links;
-        let seed = seed.named("packets");
-        let process =
-            |index| MarkedPoisson::new(seed.numbered(index as u64), packets.marks, kernels);
+        let seeds = |name| {
+            let seed = seed.named(name);
+            (0..nodes * stars * nodes).map(move |index| seed.numbered(index as u64))
+        };
+        let process = |seed| MarkedPoisson::new(seed, packets.marks, kernels);
         Self {
             rates,
             nodes,
             stars,
             shift: packets.shift(),
             per_tick: packets.per_tick(),
-            processes: (0..nodes * stars * nodes).map(process).collect(),
+            processes: seeds("packets").map(process).collect(),
+            sizes: packets.law.clone().map(|law| DrawnSizes {
+                law,
+                streams: seeds("sizes").map(Seed::stream).collect(),
+                arrivals: Batch::default(),
+            }),
             next_change: vec![Time::ZERO; nodes],
             builder: ChunkBuilder::with_shift(packets.shift()),
             changes: Vec::new(),
@@ -155,11 +106,21 @@ impl<R: Rates> Source for RateSource<R> {
                         chunk,
                     })
                 };
+                let mut draw = |process: &mut MarkedPoisson, until| match &mut self.sizes {
+                    None => draw(process, until, &mut self.builder, &mut emit),
+                    Some(sizes) => sizes.draw(
+                        source * width + column,
+                        process,
+                        until,
+                        &mut self.builder,
+                        &mut emit,
+                    ),
+                };
                 for (&change, loads) in self.changes.iter().zip(self.loads.chunks_exact(width)) {
-                    draw(process, change, &mut self.builder, &mut emit);
+                    draw(process, change);
                     process.set_rate(change, loads[column] * self.per_tick);
                 }
-                draw(process, end, &mut self.builder, &mut emit);
+                draw(process, end);
                 self.builder.seal(emit);
             }
         }
@@ -171,10 +132,30 @@ fn draw(
     process: &mut MarkedPoisson,
     until: u64,
     builder: &mut ChunkBuilder,
-    mut full: impl FnMut(crate::Chunk),
+    mut full: impl FnMut(Chunk),
 ) {
     while process.quiet_until() < until {
         builder.reach(process.quiet_until(), &mut full);
         process.fill(until.min(builder.batch.reach()), &mut builder.batch);
+    }
+}
+
+impl DrawnSizes {
+    fn draw(
+        &mut self,
+        index: usize,
+        process: &mut MarkedPoisson,
+        until: u64,
+        builder: &mut ChunkBuilder,
+        mut full: impl FnMut(Chunk),
+    ) {
+        while process.quiet_until() < until {
+            self.arrivals.restart(process.quiet_until());
+            process.fill(until.min(self.arrivals.reach()), &mut self.arrivals);
+            for &offset in self.arrivals.offsets() {
+                let bits = 8 * self.law.draw(&mut self.streams[index]) as u32;
+                builder.push(self.arrivals.base() + u64::from(offset), bits, &mut full);
+            }
+        }
     }
 }

@@ -7,7 +7,7 @@ use aapn_sim_core::{Catalog, Options, SettingError};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::Value;
 
-use crate::{Entry, Model, TrafficSettings, matrices, replay, synthetic};
+use crate::{Entry, Model, TrafficSettings, bernoulli, matrices, replay, synthetic};
 
 /// The names of the first release. This list never grows.
 const RESERVED: &str = "poisson on-off trace matrices";
@@ -24,6 +24,7 @@ impl Registry {
             let mut entries = [
                 synthetic::poisson(),
                 synthetic::on_off(),
+                bernoulli::entry(),
                 replay::entry(),
                 matrices::entry(),
             ];

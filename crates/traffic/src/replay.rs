@@ -60,7 +60,7 @@ impl Model for Options {
         let mut trace = Trace {
             links,
             file: file_of(&self.file)?.to_owned(),
-            target: Target::of(&self.scale)?,
+            target: self.scale.target(&links)?,
             inputs: context.inputs.clone(),
             first,
             mean_load: 0.0,
@@ -119,11 +119,13 @@ impl Trace {
             self.first
         })?;
         let nodes = self.links.nodes;
-        let ports = Ports::of(nodes, |source, destination| match self.links.fixed_size {
-            Some(size) => {
-                survey.pair_packets[source * nodes + destination] as f64 * f64::from(size)
+        let ports = Ports::of(&self.links, |source, destination| {
+            match self.links.fixed_size {
+                Some(size) => {
+                    survey.pair_packets[source * nodes + destination] as f64 * f64::from(size)
+                }
+                None => survey.pair_bytes[source * nodes + destination] as f64 * 8.0,
             }
-            None => survey.pair_bytes[source * nodes + destination] as f64 * 8.0,
         });
         let stretch = match self.target {
             None => 1.0,
@@ -138,7 +140,10 @@ impl Trace {
                 1e12 / (target.factor(&ports) * self.links.capacity) / survey.duration as f64
             }
         };
-        let packets = survey.ip_packets - survey.local_packets;
+        let packets = match self.links.self_traffic {
+            true => survey.ip_packets,
+            false => survey.ip_packets - survey.local_packets,
+        };
         Ok(Playback {
             stretch,
             last: played(survey.duration, stretch),

@@ -16,7 +16,7 @@ pub struct TrafficSettings {
     pub model: Option<TrafficModel>,
     /// A node's mean offered bit rate over its capacity. Default: 0.5; a trace plays in real time.
     pub load: Option<f64>,
-    /// Traces and matrices, in place of `load`: the mean load of the busiest port.
+    /// Traces, series and matrices, in place of `load`: the mean load of the busiest port.
     pub busiest_load: Option<f64>,
     /// How a node's traffic is split over the others. Default: "non-uniform".
     pub destinations: Option<Destinations>,
@@ -76,6 +76,14 @@ pub enum Destinations {
     /// With more for the next node.
     #[default]
     NonUniform,
+    /// All to the next node.
+    Permutation,
+    /// Two thirds to the next node, and one third to the one after.
+    Diagonal,
+    /// Half as much to each node as to the one before, starting at the next.
+    LogDiagonal,
+    /// To the node k ahead in proportion to a power of k.
+    Zipf,
 }
 
 /// What draws a destination under on-off traffic.

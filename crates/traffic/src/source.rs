@@ -18,10 +18,28 @@ pub trait Source: Send {
 pub struct Arrivals {
     /// The packets to be switched, by source, then star, then destination, then time.
     pub chunks: Vec<PairChunk>,
+    /// In place of `chunks`, where a pair has too few packets to share one: by time, then source.
+    #[doc(hidden)]
+    pub packets: Vec<Packet>,
     /// Packets of a capture whose ends are on one node.
     pub local: u64,
     /// Packets of a capture that are not IP.
     pub not_ip: u64,
+}
+
+/// One packet with its way through the network.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Packet {
+    /// When it arrives.
+    pub time: Time,
+    /// Its size.
+    pub bits: u32,
+    /// The sending node.
+    pub source: u16,
+    /// The receiving node.
+    pub destination: u16,
+    /// The star that carries it.
+    pub star: u8,
 }
 
 /// A chunk with its way through the network.
@@ -32,7 +50,7 @@ pub struct PairChunk {
     pub source: usize,
     /// The star that carries it.
     pub star: usize,
-    /// The receiving node, never the source.
+    /// The receiving node, which is the source only under self-traffic.
     pub destination: usize,
     /// The packets.
     pub chunk: Chunk,

@@ -1,14 +1,15 @@
-//! Poisson and on/off traffic, with their destinations, the hot spot and surges.
+//! Poisson and on/off traffic, with the hot spot and surges.
 
 mod on_off;
 
-use aapn_sim_core::{Bits, Seed, SettingError, Time};
+use aapn_sim_core::{Seed, SettingError, Time};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::rates::{Packets, RateSource, Rates};
-use crate::target::DEFAULT_LOAD;
-use crate::{Context, Destinations, Entry, Generator, Links, Model, Source, Surge};
+use crate::packets::{PacketSizes, Packets};
+use crate::pattern::{Loads, Pattern};
+use crate::rates::{RateSource, Rates};
+use crate::{Context, Destinations, Entry, Generator, Inputs, Links, Model, Source, Surge};
 use on_off::{Emitter, OnOff};
 
 pub(crate) fn poisson() -> Entry {
@@ -24,15 +25,10 @@ pub(crate) fn on_off() -> Entry {
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 struct Options {
-    /// A node's mean offered bit rate over its capacity.
-    #[schemars(range(min = 1e-9, max = 100))]
-    load: f64,
-    destinations: Destinations,
-    /// Non-uniform only: node i sends this many times as much to node i + 1 as to each other. Default: 5.
-    #[schemars(range(min = 0.001, max = 1e6))]
-    favourite_weight: Option<f64>,
-    /// The mean of the exponential packet sizes. Default: "1000 bit".
-    mean_packet_size: Option<Bits>,
+    #[serde(flatten)]
+    pattern: Pattern,
+    #[serde(flatten)]
+    sizes: PacketSizes,
     /// The factor z on one source's rate and one destination's weight, drawn each frame.
     #[schemars(range(min = 0.001, max = 1000))]
     hot_spot: f64,
@@ -43,10 +39,8 @@ struct Options {
 impl Default for Options {
     fn default() -> Self {
         Self {
-            load: DEFAULT_LOAD,
-            destinations: Destinations::default(),
-            favourite_weight: None,
-            mean_packet_size: None,
+            pattern: Pattern::default(),
+            sizes: PacketSizes::default(),
             hot_spot: 1.0,
             surge: Vec::new(),
         }
@@ -62,12 +56,20 @@ struct Bursty {
 }
 
 impl Model for Options {
+    fn nodes(&self, inputs: &Inputs) -> Result<Option<usize>, SettingError> {
+        self.pattern.nodes(inputs)
+    }
+
     fn prepare(&self, context: &mut Context) -> Result<Box<dyn Generator>, SettingError> {
         Ok(Box::new(Synthetic::new(self, None, context)?))
     }
 }
 
 impl Model for Bursty {
+    fn nodes(&self, inputs: &Inputs) -> Result<Option<usize>, SettingError> {
+        self.mean.nodes(inputs)
+    }
+
     fn prepare(&self, context: &mut Context) -> Result<Box<dyn Generator>, SettingError> {
         self.on_off.check()?;
         Ok(Box::new(Synthetic::new(
@@ -83,8 +85,7 @@ impl Model for Bursty {
 struct Synthetic {
     links: Links,
     packets: Packets,
-    load: f64,
-    favourite_weight: f64,
+    loads: Loads,
     hot_spot: f64,
     on_off: Option<OnOff>,
     surges: Vec<Surge>,
@@ -94,11 +95,15 @@ impl Generator for Synthetic {
     /// The mean load, hot spot included, surges aside.
     fn mean_load(&self) -> f64 {
         let nodes = self.links.nodes as f64;
-        self.load * (nodes - 1.0 + self.hot_spot) / nodes
+        self.loads.mean() * (nodes - 1.0 + self.hot_spot) / nodes
     }
 
     fn packet_rate(&self) -> f64 {
         self.mean_load() * self.packets.full_rate * self.links.nodes as f64
+    }
+
+    fn packet_bits(&self) -> Option<u32> {
+        self.packets.fixed
     }
 
     fn change_rate(&self) -> f64 {
@@ -115,11 +120,11 @@ impl Generator for Synthetic {
             model: self.clone(),
             hot_spots: seed.named("hot spot"),
             emitters: (0..self.links.nodes).map(emitters).collect(),
-            shares: vec![0.0; self.links.nodes],
+            shares: Vec::new(),
         };
         Ok(Box::new(RateSource::new(
             rates,
-            self.packets,
+            &self.packets,
             &self.links,
             seed,
         )))
@@ -144,9 +149,8 @@ impl Synthetic {
     ) -> Result<Self, SettingError> {
         let model = Self {
             links: context.links,
-            packets: Packets::new(options.mean_packet_size, context)?,
-            load: options.load,
-            favourite_weight: favourite_weight(options, context)?,
+            packets: options.sizes.packets(context)?,
+            loads: options.pattern.loads(Destinations::NonUniform, context)?,
             hot_spot: options.hot_spot,
             on_off,
             surges: options.surge.clone(),
@@ -154,13 +158,21 @@ impl Synthetic {
         for surge in &model.surges {
             check_surge(surge, model.links.nodes)?;
         }
-        let burst = model.on_off.map_or(1.0, |on_off| 1.0 / on_off.share_on());
+        let Self {
+            hot_spot, links, ..
+        } = model;
+        // All of a node's bursts may meet on one pair and star.
+        let (burst, share) = match model.on_off {
+            Some(on_off) => (1.0 / on_off.share_on(), 1.0),
+            None => {
+                let share = model.loads.largest_share() * hot_spot.max(1.0 / hot_spot);
+                (1.0, share.min(1.0) / links.stars as f64)
+            }
+        };
+        let peak = model.loads.largest() * hot_spot.max(1.0) * model.largest_surge() * burst;
         model
             .packets
-            .check_peak(model.load * model.hot_spot.max(1.0) * model.largest_surge() * burst)?;
-        if model.load > 1.0 {
-            context.notes.push(format!("a load of {} overloads every port: delays will depend on the run's length and the buffers", model.load));
-        }
+            .check_peak(options.pattern.scale.key(), peak, share)?;
         Ok(model)
     }
 
@@ -201,21 +213,6 @@ impl Synthetic {
     }
 }
 
-fn favourite_weight(options: &Options, context: &mut Context) -> Result<f64, SettingError> {
-    match (options.destinations, options.favourite_weight) {
-        (Destinations::NonUniform, weight) => {
-            let weight = weight.unwrap_or(5.0);
-            context.settle("favourite_weight", weight);
-            Ok(weight)
-        }
-        (Destinations::Uniform, None) => Ok(1.0),
-        (Destinations::Uniform, Some(_)) => Err(SettingError::new(
-            "traffic.favourite_weight",
-            "has no effect on uniform destinations; remove it, or set traffic.destinations to \"non-uniform\"",
-        )),
-    }
-}
-
 fn check_surge(surge: &Surge, nodes: usize) -> Result<(), SettingError> {
     SettingError::check("traffic.surge.node", surge.node, 0..=nodes - 1)?;
     SettingError::check("traffic.surge.factor", surge.factor, 0.0..=1000.0)?;
@@ -244,16 +241,16 @@ impl SyntheticRates {
         let Synthetic {
             links: Links { nodes, frame, .. },
             hot_spot,
-            favourite_weight,
             ..
         } = self.model;
         let number = now.div_floor(frame);
         let draw = self.hot_spots.numbered(number);
-        self.shares.fill(1.0);
-        self.shares[(source + 1) % nodes] = favourite_weight;
+        let weights = self.model.loads.weights(source);
+        self.shares.clear();
+        self.shares.extend(weights);
         self.shares[draw.numbered(1).below(nodes)] *= hot_spot;
-        self.shares[source] = 0.0;
-        let total: f64 = self.shares.iter().sum();
+        // A matrix may leave a source with no destination.
+        let total = self.shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         self.shares.iter_mut().for_each(|share| *share /= total);
         let factor = if draw.numbered(0).below(nodes) == source {
             hot_spot
@@ -275,7 +272,7 @@ impl Rates for SyntheticRates {
     fn at(&mut self, source: usize, now: Time, loads: &mut [f64]) -> Time {
         let (hot, spot_moves) = self.weigh_destinations(source, now);
         let (surge, surge_changes) = self.model.surge(source, now);
-        let load = self.model.load * hot * surge;
+        let load = self.model.loads.sources[source] * hot * surge;
         let bursts_change = match self.model.on_off {
             Some(on_off) => on_off.spread(&mut self.emitters[source], now, &self.shares, loads),
             None => {

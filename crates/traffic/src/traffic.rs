@@ -57,6 +57,8 @@ impl Traffic {
         };
         let generator = model.prepare(&mut context)?.into();
         context.settle("model", entry.name());
+        // The settings key stored runs, so their order must not tell a default from a given value.
+        context.options.sort_keys();
         Ok(Self {
             generator,
             settings: schema::read(context.options.into())?,

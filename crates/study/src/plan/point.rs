@@ -50,12 +50,13 @@ impl Planner<'_> {
         let chosen = Chosen::new(given.chain(settings))?;
         let model = self.worker.model(&chosen.settings, chosen.seed)?;
         limits::check_memory(model.memory_bytes(1))?;
-        for note in model.notes() {
+        let mut resolved = flatten(model.settings(), chosen.seed);
+        let multiplied = self.multiplied(&resolved);
+        for note in model.notes().iter().chain(&multiplied) {
             if !self.notes.contains(note) {
                 self.notes.push(note.clone());
             }
         }
-        let mut resolved = flatten(model.settings(), chosen.seed);
         let typed = flatten(&chosen.settings, chosen.seed);
         let seed = chosen.seed;
         let (group, digest) = self.group(chosen, &model, &resolved)?;
@@ -77,6 +78,22 @@ impl Planner<'_> {
             .map(|&(key, raw)| spelling(key, raw, &typed, &resolved))
             .collect();
         Ok(Point { values, seed, keys })
+    }
+
+    /// A note, if an earlier point had this load on another number of wavelengths and stars.
+    fn multiplied(&mut self, resolved: &Tree) -> Option<String> {
+        // With one packet a slot there is no rate to point to.
+        resolved.get("network.link_rate")?;
+        let load = resolved
+            .get("traffic.load")
+            .or(resolved.get("traffic.busiest_load"))?;
+        let channels =
+            resolved["network.wavelengths"].as_u64()? * resolved["network.stars"].as_u64()?;
+        (*self.channels.entry(load.to_string()).or_insert(channels) != channels).then(|| {
+            "a load is a share of a node's capacity, so more wavelengths or stars also bring more \
+             traffic; to offer the same traffic at every point, set traffic.rate instead"
+                .to_owned()
+        })
     }
 
     /// The group of the point's workload, and the workload's digest.

@@ -190,14 +190,11 @@ impl Draft {
         if *sweeps || is_several || self.sweep.sweeps(key) {
             return self.sweep.assign(key, value);
         }
-        // A trace is scaled by one of the two, so the override of either displaces the other.
-        for pair in [
-            ["traffic.load", "traffic.busiest_load"],
-            ["traffic.busiest_load", "traffic.load"],
-        ] {
-            if key == pair[0] {
-                self.given.shift_remove(pair[1]);
-            }
+        // Traffic is scaled by one of these, so the override of any displaces the others.
+        let scales = ["traffic.load", "traffic.busiest_load", "traffic.rate"];
+        if scales.contains(&key.as_str()) {
+            self.given
+                .retain(|other, _| other == key || !scales.contains(&other.as_str()));
         }
         match option {
             Some((at, option)) => {

@@ -218,3 +218,23 @@ fn a_preview_counts_the_runs_and_writes_nothing() {
     lab.run("out", &[]);
     assert_eq!((preview().runs, preview().to_simulate), (8, 2));
 }
+
+#[test]
+fn a_sweep_that_multiplies_the_traffic_points_to_rate() {
+    let is_noted = |sweep: &str, sets: &[&str]| {
+        let plan = Lab::new().plan(&format!("{TINY}{sweep}"), sets).unwrap();
+        plan.notes().iter().any(|it| it.contains("traffic.rate"))
+    };
+    let more = "[traffic]\nload = 0.3\n[[sweep.together]]\n'network.stars' = [1, 2]\n";
+    assert!(is_noted(more, &[]));
+    assert!(is_noted("", &["network.wavelengths=[1, 2]"]));
+    assert!(!is_noted(more, &["traffic.rate=300 Mb/s"]));
+    assert!(!is_noted(
+        &format!("{more}'network.wavelengths' = [2, 1]"),
+        &[]
+    ));
+    assert!(!is_noted(
+        &format!("{more}'traffic.load' = [0.4, 0.2]"),
+        &[]
+    ));
+}

@@ -3,6 +3,7 @@
 mod csv;
 mod formats;
 mod links;
+mod patterns;
 mod series;
 mod sources;
 mod untidy;

@@ -7,25 +7,25 @@ use aapn_sim_core::{Kernels, Seed, Time};
 use aapn_traffic::{Arrivals, Inputs, Links, Traffic};
 use serde_json::{Value, json};
 
-const FRAME: Time = Time::from_micros(1_000);
+pub(crate) const FRAME: Time = Time::from_micros(1_000);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Packet {
-    time: Time,
-    source: usize,
-    star: usize,
-    destination: usize,
-    bits: u32,
+pub(crate) struct Packet {
+    pub(crate) time: Time,
+    pub(crate) source: usize,
+    pub(crate) star: usize,
+    pub(crate) destination: usize,
+    pub(crate) bits: u32,
 }
 
 /// At a load of 1, a node sends a thousand packets a frame.
-fn links(nodes: usize, stars: usize) -> Links {
+pub(crate) fn links(nodes: usize, stars: usize) -> Links {
     let mut links = Links::new(nodes, 1e9, FRAME);
     links.stars = stars;
     links
 }
 
-fn packets(settings: &Value, links: Links, frames: u64, step: Time) -> Vec<Packet> {
+pub(crate) fn packets(settings: &Value, links: Links, frames: u64, step: Time) -> Vec<Packet> {
     let (settings, seed) = (
         serde_json::from_value(settings.clone()).unwrap(),
         Seed::new(5, 0),
@@ -37,7 +37,15 @@ fn packets(settings: &Value, links: Links, frames: u64, step: Time) -> Vec<Packe
             .advance((step * count).min(FRAME * frames), &mut arrivals)
             .unwrap();
     }
-    let mut packets = Vec::new();
+    assert!(arrivals.packets.is_sorted_by_key(|it| (it.time, it.source)));
+    let single = arrivals.packets.iter().map(|it| Packet {
+        time: it.time,
+        source: it.source.into(),
+        star: it.star.into(),
+        destination: it.destination.into(),
+        bits: it.bits,
+    });
+    let mut packets: Vec<_> = single.collect();
     for pair in &arrivals.chunks {
         let (source, star, destination) = (pair.source, pair.star, pair.destination);
         packets.extend(pair.chunk.packets().map(|(time, bits)| Packet {
@@ -54,7 +62,7 @@ fn packets(settings: &Value, links: Links, frames: u64, step: Time) -> Vec<Packe
 
 /// Within four deviations of a Poisson count.
 #[track_caller]
-fn assert_count(count: usize, expected: f64) {
+pub(crate) fn assert_count(count: usize, expected: f64) {
     assert!(
         (count as f64 - expected).abs() <= 4.0 * expected.sqrt(),
         "{count}, not {expected}"
@@ -66,6 +74,7 @@ fn neither_the_steps_nor_the_kernels_change_a_packet() {
     let surge = json!([{ "node": 1, "from": "3.3 ms", "to": "7 ms", "factor": 2 }]);
     for settings in [
         json!({}),
+        json!({ "packet_size": "imix", "load": 1, "hot_spot": 2 }),
         json!({ "model": "on-off", "hot_spot": 2, "surge": surge }),
     ] {
         let mut portable = links(4, 2);
