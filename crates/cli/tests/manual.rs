@@ -7,7 +7,7 @@ use aapn::study::{External, Plan, Scenario};
 
 #[test]
 fn every_scenario_in_the_manual_can_be_planned() {
-    for page in ["tutorial", "scenario", "traffic", "extending"] {
+    for page in ["tutorial", "scenario", "traffic", "flows", "extending"] {
         let path = format!("{}/docs/{page}.md", env!("CARGO_MANIFEST_DIR"));
         let text = std::fs::read_to_string(&path).unwrap();
         let blocks: Vec<_> = text

@@ -15,6 +15,20 @@ pub enum RunError {
     /// The scheduler could not be built.
     #[error("the scheduler could not start: {0}")]
     Start(#[source] aapn_scheduler::Error),
+    /// Its queues or its recording outgrew the memory that the job may use.
+    #[error(
+        "it outgrew its memory: after {simulated} it held {} MB, and its job may use {} MB. Its queues grow when the load cannot be carried; lower network.buffer_packets or the load, shorten the run, record less, or use fewer threads",
+        held / 1_000_000,
+        limit / 1_000_000
+    )]
+    Memory {
+        /// How far the run had come.
+        simulated: aapn_sim_core::Time,
+        /// The bytes that it held.
+        held: u64,
+        /// The bytes that all runs of its job may hold.
+        limit: u64,
+    },
     /// An answer was given while no frame waited for one.
     #[error("no frame waits for an answer; ask for the next one first")]
     NothingAsked,

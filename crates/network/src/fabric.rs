@@ -1,7 +1,5 @@
 //! The bufferless core: who is connected to whom in each slot of the current frame.
 
-use std::collections::VecDeque;
-
 use aapn_scheduler::{Error, Schedule};
 use aapn_sim_core::Time;
 
@@ -11,7 +9,12 @@ use crate::network::Network;
 pub(crate) const IDLE: u16 = u16::MAX;
 
 /// A pair that is connected in a slot, and the bits that it carries: none if it switches throughout.
-pub(crate) type Connection = (usize, u64);
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Connection {
+    pub(crate) pair: usize,
+    pub(crate) source: usize,
+    pub(crate) room: u64,
+}
 
 /// How much the crossbar changed in a frame.
 #[derive(Debug, Clone, Copy, Default)]
@@ -27,9 +30,17 @@ pub(crate) struct Crossbar {
     ports: usize,
     /// Each port's destination in each slot. Slots still to come hold the last frame's.
     table: Vec<u16>,
-    /// Each port's destination now, and when its connection starts to carry.
+    /// The slots of this frame at which a configuration starts, and last the frame's end.
+    is_border: Vec<bool>,
+    /// Each port's destination now, and when its connection was made.
     connected: Vec<u16>,
-    ready: Vec<Time>,
+    made: Vec<Time>,
+    /// From when on every connection carries whole slots.
+    settled: Time,
+    /// The connections as they were last listed, and whether any has changed or gained room since.
+    listed: Vec<Connection>,
+    count: usize,
+    pub(crate) is_stale: bool,
     /// The slots granted to each pair in this frame.
     pub(crate) granted: Vec<u32>,
     pub(crate) changes: Changes,
@@ -43,7 +54,14 @@ impl Crossbar {
             ports,
             table: vec![IDLE; ports * network.slots],
             connected: vec![IDLE; ports],
-            ready: vec![Time::ZERO; ports],
+            is_border: (0..=network.slots)
+                .map(|slot| slot == network.slots)
+                .collect(),
+            made: vec![Time::ZERO; ports],
+            settled: Time::ZERO,
+            listed: vec![Connection::default(); ports],
+            count: 0,
+            is_stale: false,
             granted: vec![0; network.pairs()],
             changes: Changes::default(),
         }
@@ -52,6 +70,7 @@ impl Crossbar {
     /// Starts to count the next frame.
     pub(crate) fn open_frame(&mut self) {
         self.granted.fill(0);
+        self.is_border[..self.network.slots].fill(false);
         self.changes = Changes::default();
     }
 
@@ -86,6 +105,7 @@ impl Crossbar {
         {
             self.granted[source * nodes + usize::from(destination)] += slots.len() as u32;
         }
+        self.is_border[slots.start] = true;
         for slot in slots {
             let entries = &mut self.table[slot * self.ports + wavelength * nodes..][..nodes];
             self.changes.grants += differences(entries, row);
@@ -99,67 +119,91 @@ impl Crossbar {
     }
 
     /// Makes the connections of `slot`, which starts `now`.
+    #[inline]
     pub(crate) fn switch(&mut self, slot: usize, now: Time) {
+        self.is_stale |= self.settled > Time::ZERO && now < self.settled + self.network.slot;
+        if !self.is_border[slot] {
+            return;
+        }
         let row = &self.table[slot * self.ports..][..self.ports];
         let switches = differences(&self.connected, row);
         self.changes.port_switches += switches;
         self.changes.reconfigurations += u64::from(switches > 0);
-        if self.network.reconfiguration > Time::ZERO {
-            let changed = self
-                .ready
-                .iter_mut()
-                .zip(self.connected.iter().zip(row))
-                .filter(|(_, (old, new))| old != new);
-            changed.for_each(|(ready, _)| *ready = now + self.network.reconfiguration);
+        self.is_stale |= switches > 0;
+        if self.network.reconfiguration > Time::ZERO && switches > 0 {
+            self.settled = now + self.network.reconfiguration;
+            for (made, (old, new)) in self.made.iter_mut().zip(self.connected.iter().zip(row)) {
+                *made = if old == new { *made } else { now };
+            }
         }
         self.connected.copy_from_slice(row);
     }
 
-    /// Lists the connections of the slot that starts `now`, by wavelength and then by source.
-    pub(crate) fn connections(&self, now: Time, list: &mut Vec<Connection>) {
-        let Network {
-            nodes,
-            slot,
-            slot_bits,
-            ..
-        } = self.network;
-        let room = |ready: Time| match ready <= now {
-            true => slot_bits,
-            false => {
-                (u128::from(slot_bits) * u128::from((now + slot - ready).picos())
-                    / u128::from(slot.picos())) as u64
-            }
-        };
-        list.clear();
-        for (row, ready) in self
-            .connected
-            .chunks_exact(nodes)
-            .zip(self.ready.chunks_exact(nodes))
-        {
-            for (source, (&destination, &ready)) in row.iter().zip(ready).enumerate() {
-                if destination != IDLE {
-                    list.push((source * nodes + usize::from(destination), room(ready)));
+    /// For how many slots from `slot` on, which starts `now`, the connections stay exactly as they are.
+    pub(crate) fn steady_slots(&self, slot: usize, now: Time) -> u64 {
+        let later = self.is_border[slot + 1..].iter().position(|&it| it);
+        1 + later.filter(|_| now >= self.settled).unwrap_or(0) as u64
+    }
+
+    /// The connections of the slot that starts `now`, by wavelength and then by source.
+    #[inline]
+    pub(crate) fn connections(&mut self, now: Time) -> &[Connection] {
+        if std::mem::take(&mut self.is_stale) {
+            let network = &self.network;
+            let Network {
+                nodes,
+                slot_bits,
+                reconfiguration,
+                ..
+            } = *network;
+            let (fresh, mut count) = (
+                if now < self.settled {
+                    network.room(Time::ZERO)
+                } else {
+                    0
+                },
+                0,
+            );
+            for (row, made) in self
+                .connected
+                .chunks_exact(nodes)
+                .zip(self.made.chunks_exact(nodes))
+            {
+                for (source, (&destination, &made)) in row.iter().zip(made).enumerate() {
+                    let room = match now - made {
+                        age if age >= reconfiguration => slot_bits,
+                        Time::ZERO => fresh,
+                        age => network.room(age),
+                    };
+                    let pair = source * nodes + usize::from(destination);
+                    self.listed[count] = Connection { pair, source, room };
+                    count += usize::from(destination != IDLE);
                 }
             }
+            self.count = count;
         }
+        &self.listed[..self.count]
     }
 }
 
-/// Appends one slot's destinations to `row`, if the crossbar can connect them. `heard` is scratch.
+/// Writes one slot's destinations to `row`, if the crossbar can connect them. `heard` is scratch.
 pub(crate) fn check_slot(
     destinations: &[Option<usize>],
+    self_traffic: bool,
     heard: &mut [u16],
-    row: &mut VecDeque<u16>,
+    row: &mut [u16],
 ) -> Result<(), Error> {
     heard.fill(IDLE);
-    for (source, &destination) in destinations.iter().enumerate() {
-        row.push_back(compact(destination));
+    for (source, (&destination, entry)) in destinations.iter().zip(row).enumerate() {
+        *entry = compact(destination);
         let Some(destination) = destination else {
             continue;
         };
         let cause = match heard.get(destination) {
             None => format!("source {source} sends to node {destination}, which does not exist"),
-            Some(_) if destination == source => format!("source {source} sends to itself"),
+            Some(_) if destination == source && !self_traffic => {
+                format!("source {source} sends to itself")
+            }
             Some(&IDLE) => {
                 heard[destination] = source as u16;
                 continue;

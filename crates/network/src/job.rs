@@ -1,13 +1,14 @@
 //! Any number of schedulers, driven together over one stream of traffic, and timed.
 
 mod driver;
+mod memory;
 
 use std::cmp::Reverse;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use aapn_scheduler::{Entry, Kind, Options};
+use aapn_scheduler::{Entry, Options};
 use aapn_sim_core::{Seed, SettingError};
 use rayon::ThreadPool;
 use rayon::iter::{ParallelBridge, ParallelIterator};
@@ -17,12 +18,16 @@ use crate::error::RunError;
 use crate::model::Model;
 use crate::outcome::Outcome;
 use crate::recording::Record;
+use crate::regime::Regime;
 use crate::run::Run;
 use crate::workload::Workload;
 pub(crate) use driver::Driver;
+use memory::Watch;
 
-/// Steps with fewer packets are over before another thread could help.
-const PACKETS_WORTH_SHARING: f64 = 10_000.0;
+/// A round that is shorter is over before another thread could help.
+const WORTH_SHARING: Duration = Duration::from_micros(100);
+/// Runs with traffic of their own take so many steps in a round.
+const OWN_STEPS: usize = 256;
 
 /// One replication of a model, under any number of schedulers.
 #[derive(Debug, Clone)]
@@ -56,10 +61,12 @@ impl Job {
 pub struct Control<'a> {
     /// Stops the job within a frame once it is true.
     pub cancel: Option<&'a AtomicBool>,
-    /// Told the share of the job that is done, from 0 to 1, at least once a frame.
+    /// Told the share of the job that is done, from 0 to 1, as it goes.
     pub progress: Option<&'a (dyn Fn(f64) + Sync)>,
     /// A pool whose idle threads take over parts of the job. Without one, all runs on the calling thread.
     pub pool: Option<&'a ThreadPool>,
+    /// The bytes that the job's queues and recordings may hold. Past that, its largest run fails.
+    pub memory: Option<u64>,
 }
 
 /// Simulates a job, and returns one result for each of its schedulers, in order.
@@ -74,49 +81,56 @@ pub(crate) fn drivers(model: &Model, job: &Job) -> Vec<Result<Driver, RunError>>
     let seed = Seed::new(job.seed, job.replication);
     let shared = std::cell::LazyCell::new(|| Forecaster::new(model, &model.predictor, seed));
     let driver = |(entry, options): &(Entry, Options)| {
-        let forecaster = (entry.kind() == Kind::Frame).then(|| (*shared).clone());
-        let run = Run::new(
-            model,
-            seed,
-            entry.kind(),
-            forecaster.transpose()?,
-            job.record,
-        )?;
-        let setups = (0..model.network.stars).map(|star| model.network.setup(star, seed, options));
-        Driver::new(run, entry, setups)
+        let regime = Regime::new(model, entry, options)
+            .map_err(|error| RunError::Start(aapn_scheduler::Error::Unsupported(error.message)))?;
+        let forecaster = regime.predicts().then(|| match &regime.predictor {
+            None if !model.is_closed_loop() => (*shared).clone(),
+            own => Forecaster::new(model, own.as_ref().unwrap_or(&model.predictor), seed),
+        });
+        let run = Run::new(model, seed, &regime, forecaster.transpose()?, job.record)?;
+        let own = model.is_closed_loop().then(|| Workload::new(model, seed));
+        let setups =
+            (0..model.network.stars).map(|star| model.network.setup(star, seed, &regime.options));
+        Driver::new(run, own.transpose()?, entry, setups)
     };
     job.schedulers.iter().map(driver).collect()
 }
 
-/// Plays each step to all the runs while the next is drawn.
+/// In each round, all the runs play a step while the next is drawn, or they play traffic of their own.
 pub(crate) fn drive(
     model: &Model,
     job: &Job,
     mut runs: Vec<Result<Driver, RunError>>,
     control: &Control,
 ) -> Vec<Result<Outcome, RunError>> {
-    let is_large = model.step_packets() >= PACKETS_WORTH_SHARING;
-    let (pool, mut drawing) = (control.pool.filter(|_| is_large), Duration::ZERO);
+    let (mut drawing, mut rounds) = (Duration::ZERO, 0);
     let mut play = || -> Result<(), SettingError> {
-        let mut workload = Workload::new(model, Seed::new(job.seed, job.replication))?;
-        let mut next = Some(workload.step());
-        while let Some(live) = runs.iter().flatten().find(|run| !run.is_over)
-            && let Some(step) = next.take()
-        {
-            let step = Arc::new(step?);
-            let (share, cost) = (live.run.share_after(&step), drawing);
+        let shared = (!model.is_closed_loop())
+            .then(|| Workload::new(model, Seed::new(job.seed, job.replication)));
+        let (mut shared, mut watch) = (shared.transpose()?, Watch::new(control.memory));
+        let mut next = shared.as_mut().map(Workload::step);
+        while let Some(live) = runs.iter().flatten().find(|run| !run.is_over) {
+            let step = next.take().transpose()?.map(Arc::new);
+            let (goes_on, cost) = (
+                step.as_ref().is_some_and(|step| live.run.may_outlast(step)),
+                drawing,
+            );
             let draw = || {
                 let started = Instant::now();
-                next = (share < 1.0).then(|| workload.step());
+                next = shared.as_mut().filter(|_| goes_on).map(Workload::step);
                 drawing += started.elapsed();
             };
             let mut parts: Vec<Part> = Vec::new();
-            for run in &mut runs {
+            for run in runs
+                .iter_mut()
+                .filter(|run| run.as_ref().is_ok_and(|run| !run.is_over))
+            {
                 let cost = run.as_ref().map_or(Duration::ZERO, |run| run.elapsed);
-                let step = &step;
+                let step = step.as_ref();
                 let advance = move || {
+                    let steps = if step.is_some() { 1 } else { OWN_STEPS };
                     if let Ok(live) = run
-                        && let Err(error) = live.play(step, control.cancel)
+                        && let Err(error) = live.play(step, steps, control.cancel)
                     {
                         *run = Err(error);
                     }
@@ -124,8 +138,17 @@ pub(crate) fn drive(
                 parts.push((cost, Box::new(advance)));
             }
             parts.push((cost, Box::new(draw)));
-            do_all(parts, pool);
-            if let Some(progress) = control.progress.filter(|_| runs.iter().any(Result::is_ok)) {
+            let spent: Duration = parts.iter().map(|part| part.0).sum();
+            do_all(
+                parts,
+                control
+                    .pool
+                    .filter(|_| spent.as_nanos() >= WORTH_SHARING.as_nanos() * rounds),
+            );
+            rounds += 1;
+            watch.check(&mut runs);
+            let shares = runs.iter().flatten().map(|it| it.run.share());
+            if let Some((progress, share)) = control.progress.zip(shares.reduce(f64::min)) {
                 progress(share);
             }
         }
@@ -134,7 +157,9 @@ pub(crate) fn drive(
     let played = play();
     let finish = |run: Result<Driver, _>| {
         let run = run?;
-        played.clone()?;
+        if !run.is_over {
+            played.clone()?;
+        }
         Ok(run.finish(drawing))
     };
     runs.into_iter().map(finish).collect()

@@ -36,6 +36,7 @@ mod network;
 mod observe;
 mod outcome;
 mod recording;
+mod regime;
 mod run;
 mod scan;
 mod settings;
@@ -50,6 +51,12 @@ pub use job::{Control, Job, simulate};
 pub use metrics::{Better, METRICS, Metric, Role};
 pub use model::Model;
 pub use outcome::{Outcome, Timing};
-pub use recording::{DelayRow, FramePairRow, FrameRow, PairRow, Record, Recording, ScheduleRow};
-pub use settings::{NetworkSettings, Packing, PropagationDelay, RunSettings, Settings, Start};
+pub use recording::{
+    DelayRow, FlowProfile, FlowRow, FramePairRow, FrameRow, PairRow, Record, Recording,
+    ScheduleRow, SizeRow,
+};
+pub use settings::{
+    ControlSettings, NetworkSettings, Packing, PropagationDelay, Queueing, RunSettings, Settings,
+    Start,
+};
 pub use simulation::{Decision, Simulation};

@@ -1,6 +1,6 @@
 //! The metrics. Each is declared here, once; tables, summaries and plots follow from the list.
 
-use crate::observe::{Measured, PairTally};
+use crate::observe::{FlowMeter, Measured, PairTally};
 
 /// Which way a metric improves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -28,12 +28,29 @@ pub enum Role {
     Delivery,
     /// Whether the run could not carry its load.
     Saturation,
+    /// How long flows or jobs took, by itself or over the least possible.
+    Completion,
+    /// The flows that did not complete, against which a win on a completion time is checked.
+    Unfinished,
+    /// How much the delay changed during the run.
+    Drift,
     /// None of these.
     #[default]
     Other,
 }
 
-/// A figure that every run measures.
+/// The runs to which a metric can apply.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Scope {
+    All,
+    /// All but those of a list of flows.
+    Unlisted,
+    Flows,
+    Jobs,
+    TwoHops,
+}
+
+/// A figure that a run measures.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Metric {
@@ -47,6 +64,7 @@ pub struct Metric {
     pub better: Better,
     /// What it says of a run.
     pub role: Role,
+    pub(crate) scope: Scope,
     value: Value,
 }
 
@@ -55,6 +73,10 @@ type Value = fn(&Measured) -> Option<f64>;
 impl Metric {
     const fn role(self, role: Role) -> Self {
         Self { role, ..self }
+    }
+
+    const fn of(self, scope: Scope) -> Self {
+        Self { scope, ..self }
     }
 
     pub(crate) fn value(&self, run: &Measured) -> Option<f64> {
@@ -75,12 +97,14 @@ const fn metric(
         unit,
         better,
         role: Role::Other,
+        scope: Scope::All,
         value,
     }
 }
 
 use Better::{Higher, Lower, Neither};
-use Role::{Backlog, Delay, Delivery, Loss, Saturation};
+use Role::{Backlog, Completion, Delay, Delivery, Drift, Loss, Saturation, Unfinished};
+use Scope::{Flows, Jobs, TwoHops, Unlisted};
 
 /// The metrics, in the order of their columns. New ones are added at the end.
 #[rustfmt::skip]
@@ -111,8 +135,25 @@ pub const METRICS: &[Metric] = &[
     metric("jain_fairness", "Fairness of delivery", "", Higher, |run| run.jain(|pair| pair.percent(pair.sent))),
     metric("jain_delay_fairness", "Fairness of delay", "", Higher, |run| run.jain(PairTally::mean_delay_ms)),
     metric("worst_pair_delay_ms", "Worst pair's mean delay", "ms", Lower, worst_pair_delay_ms).role(Delay),
-    metric("saturated", "Saturated", "", Lower, |run| Some(u8::from(run.totals.is_saturated()).into())).role(Saturation),
+    metric("saturated", "Saturated", "", Lower, |run| Some(u8::from(run.is_saturated?).into())).role(Saturation),
+    metric("drift_pct", "Drift of the delay", "%", Neither, |run| run.drift_pct).role(Drift).of(Unlisted),
+    metric("flows_started", "Flows started", "", Neither, |run| Some(flows(run)?.started as f64)).of(Flows),
+    metric("flows_unfinished", "Flows unfinished", "", Lower, |run| Some(flows(run)?.unfinished as f64)).role(Unfinished).of(Flows),
+    metric("flows_local", "Flows local to a node", "", Neither, |run| Some(flows(run)?.listing().map_or(0, |it| it.local) as f64)).of(Flows),
+    metric("mean_fct_ms", "Mean completion time", "ms", Lower, |run| flows(run)?.times.mean()).role(Completion).of(Flows),
+    metric("p99_fct_ms", "99th percentile of completion time", "ms", Lower, |run| flows(run)?.times.percentile(99.0)).role(Completion).of(Flows),
+    metric("p99_short_fct_ms", "99th percentile of short flows' completion time", "ms", Lower, |run| flows(run)?.short_times.percentile(99.0)).role(Completion).of(Flows),
+    metric("mean_slowdown", "Mean slowdown", "", Lower, |run| flows(run)?.slowdowns.mean()).role(Completion).of(Flows),
+    metric("p99_slowdown", "99th percentile of slowdown", "", Lower, |run| flows(run)?.slowdowns.percentile(99.0)).role(Completion).of(Flows),
+    metric("mean_job_ms", "Mean job time", "ms", Lower, |run| flows(run)?.jobs.mean(|time, _| time)).role(Completion).of(Jobs),
+    metric("mean_job_slowdown", "Mean job time over its bound", "", Lower, |run| flows(run)?.jobs.mean(|time, bound| time / bound)).role(Completion).of(Jobs),
+    metric("mean_hops", "Mean hops", "", Lower, |run| (run.all.sent > 0).then(|| 1.0 + run.detours.packets as f64 / run.all.sent as f64)).of(TwoHops),
+    metric("peak_relay_bytes", "Peak relay memory", "B", Lower, |run| Some(run.network.in_bytes(run.detours.peak_bits))).of(TwoHops),
 ];
+
+fn flows(run: &Measured) -> Option<&FlowMeter> {
+    run.flows.as_deref()
+}
 
 fn max_rejection_pct(run: &Measured) -> Option<f64> {
     let (demand, frames) = (run.totals.demand, run.totals.predicted_frames);

@@ -1,13 +1,16 @@
 //! Checked settings, and what can be said of a run before it starts.
 
 use aapn_predictor::Choice;
-use aapn_scheduler::{Entry, Kind, Options};
+use aapn_scheduler::{Entry, Kind};
 use aapn_sim_core::{Kernels, Seed, SettingError, Time};
+use aapn_traffic::flow::{Flows, Listing, Supply};
 use aapn_traffic::{Inputs, Links, Traffic};
 
+use crate::metrics::{Metric, Scope};
 use crate::network::Network;
+use crate::recording::Record;
+use crate::settings::Settings;
 use crate::timeline::Timeline;
-use crate::{Record, Settings};
 
 const DEFAULT_DURATION: Time = Time::from_micros(500_000);
 /// Traffic is drawn a step at a time. A step holds about this many packets, so as to stay in the
@@ -16,6 +19,11 @@ const STEP_PACKETS: f64 = 262_144.0;
 const STEP_PACKETS_PER_PAIR: f64 = 512.0;
 /// The most rates of one node that a step should hold.
 const STEP_RATES: f64 = 1e6;
+/// With fewer packets a pair and step, a chunk costs more time and memory than its packets do.
+const SPARSE_PACKETS_PER_PAIR: f64 = 16.0;
+/// Sparse traffic is drawn ahead until it has so many packets a pair, or this many in all.
+const AHEAD_PACKETS_PER_PAIR: f64 = 64.0;
+const AHEAD_PACKETS: f64 = 1_048_576.0;
 
 /// A network with its traffic and its predictor, ready to be simulated.
 #[derive(Debug, Clone)]
@@ -25,10 +33,18 @@ pub struct Model {
     pub(crate) network: Network,
     pub(crate) traffic: Traffic,
     pub(crate) predictor: Choice,
-    /// The first replication's. Only a trace's end differs between replications.
+    predictors: aapn_predictor::Registry,
+    pub(crate) has_chosen_predictor: bool,
+    /// The first replication's, if the traffic is flows.
+    pub(crate) flows: Option<Flows>,
+    /// The first replication's. Only a trace's end differs between replications, and that of a
+    /// list of flows is a guess.
     timeline: Timeline,
     /// The slots of a step. It changes no result.
     pub(crate) step_slots: u64,
+    /// Present if packets are queued one by one, and not in chunks: the frames that are drawn at
+    /// once. It changes no result either.
+    pub(crate) sparse: Option<u64>,
     pub(crate) kernels: Kernels,
 }
 
@@ -91,39 +107,54 @@ impl Model {
         let mut notes = Vec::new();
         let choice = models.resolve(&given.traffic)?;
         let nodes = choice.model.nodes(inputs)?.unwrap_or(16);
-        let network = Network::new(&given.network, nodes, &mut notes)?;
-        let predictor = predictors.resolve(&given.predictor)?;
+        let network = Network::new(given, &*choice.model, nodes, &mut notes)?;
         let begun = Timeline::begin(&given.run, &network, &choice, &mut notes)?;
         let (links, frame) = (links(&network, begun, kernels), network.frame());
         let traffic = Traffic::with_registry(&given.traffic, models, links, seed, inputs)?;
-        let own_end = traffic.end(seed, network.first_grant())?;
-        let (timeline, duration) = match (given.run.duration, own_end) {
-            (None, Some(end)) => (begun.until(end, &network)?, None),
-            (duration, _) => {
-                let duration = duration.unwrap_or(DEFAULT_DURATION);
-                (
-                    begun.lasting(duration, &network, &mut notes)?,
-                    Some(duration),
-                )
+        let flows = traffic.generator().flows(seed);
+        let predictor = choose_predictor(predictors, &given.predictor, flows.as_ref())?;
+        let own_end = traffic.end(seed, needed_time(given, &network))?;
+        let duration = given
+            .run
+            .duration
+            .or(own_end.is_none().then_some(DEFAULT_DURATION));
+        let supply = choice.model.supply();
+        let drain = given
+            .run
+            .drain
+            .or(duration)
+            .filter(|_| supply == Some(Supply::Drawn));
+        let timeline = match duration {
+            None => begun.until(own_end.unwrap_or_default(), &network)?,
+            Some(duration) => {
+                begun.lasting([duration, drain.unwrap_or_default()], &network, &mut notes)?
             }
         };
         let generator = traffic.generator();
         generator.check_length(frame * (timeline.end - timeline.first))?;
-        if own_end.is_some_and(|end| end.div_ceil(frame) < timeline.end) {
+        if flows.is_none() && own_end.is_some_and(|end| end.div_ceil(frame) < timeline.end) {
             let then = generator.past_end();
             notes.push(format!(
                 "run.duration is longer than the traffic's file, at whose end {then}"
             ));
         }
         notes.extend_from_slice(traffic.notes());
+        notes.extend(packing_note(&network, packet_bits(&traffic, &network)));
+        let step_slots = step_slots(&network, &traffic, flows.as_ref());
         Ok(Self {
             settings: Settings {
                 network: network.filled_in(&given.network),
                 traffic: traffic.settings().clone(),
                 predictor: predictor.settings().clone(),
-                run: timeline.filled_in(&given.run, duration, frame),
+                run: timeline.filled_in(&given.run, [duration, drain], frame),
+                control: given.control.clone(),
             },
-            step_slots: step_slots(&network, &traffic),
+            sparse: sparse(&network, &traffic, &*choice.model, step_slots),
+            step_slots,
+            has_chosen_predictor: predictor.settings()
+                != predictors.resolve(&Default::default())?.settings(),
+            predictors: predictors.clone(),
+            flows,
             notes,
             network,
             traffic,
@@ -169,19 +200,40 @@ impl Model {
         self.traffic.is_builtin()
     }
 
-    /// Refuses a scheduler that cannot run on this network with these options.
-    pub fn check_scheduler(&self, entry: &Entry, options: &Options) -> Result<(), SettingError> {
-        if entry.kind() == Kind::VariableLength {
-            let message = format!(
-                "`{}` builds variable-length schedules, and a network needs frames; use it with `aapn schedule`",
-                entry.name()
-            );
-            return Err(SettingError::new("schedulers", message));
+    /// Whether its replications can differ under a scheduler that draws nothing. Those of a list
+    /// of flows or a collective do not, unless flows are spread over stars or addresses over nodes.
+    pub fn is_random(&self) -> bool {
+        self.listing().is_none_or(Listing::is_random)
+    }
+
+    /// Whether the metric can be defined under this scheduler. Those of version 0.1.0 always count as such.
+    pub fn applies(&self, metric: &Metric, entry: &Entry) -> bool {
+        match metric.scope {
+            Scope::All => true,
+            Scope::Unlisted => self.listing().is_none(),
+            Scope::Flows => self.flows.is_some(),
+            Scope::Jobs => self.listing().is_some_and(|it| it.list.jobs > 0),
+            Scope::TwoHops => entry.kind() == Kind::TwoHop,
         }
-        let setup = self.network.setup(0, Seed::new(0, 0), options);
-        entry
-            .check(&setup)
-            .map_err(|error| SettingError::new("schedulers", error.to_string()))
+    }
+
+    pub(crate) fn listing(&self) -> Option<&Listing> {
+        self.flows.as_ref()?.listing.as_deref()
+    }
+
+    /// Whether flows wait for others, so that each run needs traffic of its own.
+    pub(crate) fn is_closed_loop(&self) -> bool {
+        self.flows.as_ref().is_some_and(Flows::is_closed_loop)
+    }
+
+    pub(crate) fn packet_bits(&self) -> Option<u64> {
+        packet_bits(&self.traffic, &self.network)
+    }
+
+    /// The predictor that a table like `[predictor]` describes.
+    pub(crate) fn predictor_from(&self, table: serde_json::Value) -> Result<Choice, SettingError> {
+        let settings = aapn_sim_core::schema::read(table).map_err(|it| it.under("predictor"))?;
+        choose_predictor(&self.predictors, &settings, self.flows.as_ref())
     }
 
     /// About how much memory a job with this many schedulers needs. Queues count with what a
@@ -198,33 +250,90 @@ impl Model {
         let excess = (1.0 - 1.0 / self.traffic.mean_load()).max(0.0) * self.expected_packets();
         let waiting =
             self.traffic.packet_rate() * (network.frame() + network.farthest * 2).seconds();
-        let queued =
-            (waiting + excess * schedulers).min(pairs * network.buffer as f64 * schedulers);
+        let queued = match &self.flows {
+            Some(_) => 4.0 * self.listing().map_or(0, Listing::places) as f64,
+            None => (waiting + excess * schedulers).min(pairs * network.buffer as f64 * schedulers),
+        };
         let drawn = 3.0 * self.step_packets();
         (traffic + schedulers * scheduler + 9.0 * (queued + drawn)) as u64
     }
 
     /// About how large one run's recording is as text, at most.
     pub fn recording_bytes(&self, record: Record) -> u64 {
-        record.bytes(&self.network, self.timeline.end - self.timeline.first)
+        let packet_bits = self.packet_bits().unwrap_or(1) as f64;
+        let flows = self.flows.as_ref().map_or(0.0, |it| {
+            self.expected_packets() * packet_bits / (8.0 * it.mean_bytes)
+        });
+        record.bytes(
+            &self.network,
+            self.timeline.last - self.timeline.first,
+            flows as u64,
+        )
     }
 
-    /// About how many packets a step draws.
-    pub(crate) fn step_packets(&self) -> f64 {
-        self.traffic.packet_rate() * (self.network.slot * self.step_slots).seconds()
+    /// About how many packets a step draws. Those of flows are never drawn.
+    fn step_packets(&self) -> f64 {
+        let rate = (self.flows.as_ref()).map_or(self.traffic.packet_rate(), |_| 0.0);
+        rate * (self.network.slot * self.step_slots).seconds()
     }
 
     /// The phases of the replication `seed`.
     pub(crate) fn timeline(&self, seed: Seed) -> Result<Timeline, SettingError> {
-        let first_grant = self.network.first_grant();
-        match (
-            self.traffic.end(seed, first_grant)?,
-            self.settings.run.duration,
-        ) {
-            (Some(end), None) => self.timeline.until(end, &self.network),
-            _ => Ok(self.timeline),
+        if self.settings.run.duration.is_some() {
+            return Ok(self.timeline);
         }
+        if self.listing().is_some() {
+            return Ok(self.timeline.open_ended(&self.network));
+        }
+        let end = self.traffic.end(seed, self.network.first_grant())?;
+        end.map_or(Ok(self.timeline), |end| {
+            self.timeline.until(end, &self.network)
+        })
     }
+}
+
+/// The traffic must last until the first grant, unless the run does.
+fn needed_time(given: &Settings, network: &Network) -> Time {
+    let length = given
+        .run
+        .duration
+        .map(|it| it + given.run.warmup.unwrap_or_default());
+    match length > Some(network.first_grant()) {
+        true => Time::ZERO,
+        false => network.first_grant(),
+    }
+}
+
+fn choose_predictor(
+    predictors: &aapn_predictor::Registry,
+    settings: &aapn_predictor::Settings,
+    flows: Option<&Flows>,
+) -> Result<Choice, SettingError> {
+    let choice = predictors.resolve(settings)?;
+    if choice.is_oracle() && flows.is_some_and(Flows::is_closed_loop) {
+        let message = "cannot be `oracle` when flows wait for others, since their starts then depend on the schedules still to come; choose another";
+        return Err(SettingError::new("predictor.model", message));
+    }
+    Ok(choice)
+}
+
+/// The size of the packets, if it is fixed. A flow's last one may be shorter.
+fn packet_bits(traffic: &Traffic, network: &Network) -> Option<u64> {
+    (network.fixed_size.or(traffic.generator().packet_bits())).map(u64::from)
+}
+
+fn packing_note(network: &Network, packet_bits: Option<u64>) -> Option<String> {
+    let (bits, slot) = (packet_bits?, network.slot_bits);
+    // The last piece of a large packet leaves no room for another.
+    let waste = if bits <= slot {
+        (slot % bits) as f64 / slot as f64
+    } else {
+        1.0 - bits as f64 / bits.next_multiple_of(slot) as f64
+    };
+    (waste > 0.05).then(|| format!(
+        "packets of {bits} bits leave {:.0}% of a slot of {slot} bits empty; choose a network.slot or a traffic.packet_size so that they fill it",
+        100.0 * waste
+    ))
 }
 
 fn links(network: &Network, timeline: Timeline, kernels: Kernels) -> Links {
@@ -235,11 +344,19 @@ fn links(network: &Network, timeline: Timeline, kernels: Kernels) -> Links {
     links.origin = network.frame() * timeline.first;
     links.measured_from = network.frame() * timeline.measured;
     links.kernels = kernels;
+    (links.slot, links.self_traffic) = (network.slot, network.self_traffic);
     links
 }
 
 /// Cuts a frame into equal steps, as few as keep to the limits above.
-fn step_slots(network: &Network, traffic: &Traffic) -> u64 {
+fn step_slots(network: &Network, traffic: &Traffic, flows: Option<&Flows>) -> u64 {
+    let nearest = network.delays.iter().copied().min().unwrap_or_default();
+    match flows {
+        // No flow that completes in a step may start another within it.
+        Some(flows) if flows.is_closed_loop() => return 1 + (nearest * 2).div_floor(network.slot),
+        Some(_) => return network.slots as u64,
+        None => {}
+    }
     let (seconds, width) = (
         network.frame().seconds(),
         (network.nodes * network.stars) as f64,
@@ -248,4 +365,27 @@ fn step_slots(network: &Network, traffic: &Traffic) -> u64 {
     let steps =
         (traffic.packet_rate() / packets).max(traffic.change_rate() * width / STEP_RATES) * seconds;
     (network.slots as u64).div_ceil((steps.ceil() as u64).max(1))
+}
+
+fn sparse(
+    network: &Network,
+    traffic: &Traffic,
+    model: &dyn aapn_traffic::Model,
+    step_slots: u64,
+) -> Option<u64> {
+    let (pairs, frame) = (
+        (network.pairs() * network.stars) as f64,
+        network.frame().seconds(),
+    );
+    let is_dense = traffic.packet_rate() * (network.slot * step_slots).seconds()
+        >= SPARSE_PACKETS_PER_PAIR * pairs;
+    if model.takes_slots() || model.starts_cold() {
+        // These cost by the packet and not by the pair, so drawing ahead would save nothing.
+        return (model.takes_slots() || !is_dense).then_some(0);
+    }
+    // A hot spot changes the rates in every frame.
+    let rates = (traffic.change_rate() * frame + 1.0) * (network.nodes * network.stars) as f64;
+    let packets = AHEAD_PACKETS.min(AHEAD_PACKETS_PER_PAIR * pairs);
+    let frames = (packets / (traffic.packet_rate() * frame)).min(STEP_RATES / rates);
+    (!is_dense).then_some(frames as u64)
 }

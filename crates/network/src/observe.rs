@@ -1,23 +1,29 @@
 //! Watching a run. The engine only says what happens; meters, recorders and tests listen.
 
 mod delays;
+mod flows;
 mod frames;
+mod jobs;
 mod measured;
 mod packets;
 mod recorder;
+mod saturation;
 
 use aapn_sim_core::{Kernels, Time};
 use aapn_traffic::Chunk;
+use aapn_traffic::flow::{Flow, Flows};
 
 use crate::network::Network;
 use crate::recording::{Record, Recording};
 use crate::timeline::Timeline;
+pub(crate) use flows::FlowMeter;
 use frames::FrameMeter;
 pub(crate) use frames::{Backlog, FrameEnd, StarFrame};
 pub(crate) use measured::Measured;
 use packets::PacketMeter;
 pub(crate) use packets::PairTally;
 use recorder::Recorder;
+use saturation::SaturationMeter;
 
 /// Some packets of one pair, in time order.
 #[derive(Clone, Copy)]
@@ -41,12 +47,12 @@ impl<'a> Packets<'a> {
         }
     }
 
-    /// Whether they arrived at `time` or later. It must be a frame's start, which no chunk spans.
+    /// A time in the frame in which they arrived, since no chunk spans two.
     #[inline(always)]
-    fn arrived_since(self, time: Time) -> bool {
+    fn around(self) -> Time {
         match self {
-            Self::Stretch(chunk, ..) => chunk.start() >= time,
-            Self::Alike(arrival, _) => arrival >= time,
+            Self::Stretch(chunk, ..) => chunk.start(),
+            Self::Alike(arrival, _) => arrival,
         }
     }
 }
@@ -59,6 +65,9 @@ macro_rules! events {
         pub(crate) trait Observer: Send {
             $($(#[$doc])* #[inline(always)] fn $event(&mut self, $($name: $type),*) {})*
 
+            /// About how much memory what it has kept takes.
+            fn bytes(&self) -> usize { 0 }
+
             /// Adds what it has kept, once the run is over.
             fn record(&mut self, measured: &Measured, recording: &mut Recording) {}
         }
@@ -67,6 +76,10 @@ macro_rules! events {
             $(#[inline(always)] fn $event(&mut self, $($name: $type),*) {
                 self.packets.$event($($name),*);
                 self.frames.$event($($name),*);
+                self.saturation.$event($($name),*);
+                if let Some(flows) = &mut self.flows {
+                    flows.$event($($name),*);
+                }
                 for other in &mut self.others {
                     other.$event($($name),*);
                 }
@@ -76,10 +89,20 @@ macro_rules! events {
 }
 
 events! {
-    /// They arrive in the step that is about to start.
+    /// They arrive in the step under way.
     fn offered(pair: usize, packets: Packets);
-    /// They, at least one, ride the slot that ends at `end`.
+    /// They, at least one, take their last hop. Its slot ends at `end`, less the flight to any relay.
     fn sent(pair: usize, packets: Packets, end: Time);
+    /// They are about to be sent from a relay, whose visit adds this much flight.
+    fn relayed(packets: Packets, flight: Time);
+    /// A node now holds this many bits for others.
+    fn relay_holds(bits: u64);
+    /// The flow joins its queue.
+    fn started(flow: &Flow);
+    /// Its last packet is on its last hop, and arrives at this time.
+    fn completed(flow: &Flow, at: Time);
+    /// It has not completed when the run ends.
+    fn unfinished(flow: &Flow);
     /// They found their queue full.
     fn dropped(pair: usize, packets: Packets);
     /// They are still queued when the run ends.
@@ -93,6 +116,8 @@ pub(crate) struct Observers {
     pub(crate) kernels: Kernels,
     packets: PacketMeter,
     frames: FrameMeter,
+    saturation: SaturationMeter,
+    pub(crate) flows: Option<Box<FlowMeter>>,
     pub(crate) others: Vec<Box<dyn Observer>>,
 }
 
@@ -100,17 +125,21 @@ impl Observers {
     pub(crate) fn new(
         network: &Network,
         timeline: Timeline,
+        flows: Option<Flows>,
         record: Record,
         kernels: Kernels,
     ) -> Self {
         let mut others: Vec<Box<dyn Observer>> = Vec::new();
-        if record != Record::default() {
+        if record.frames || record.pairs {
             others.push(Box::new(Recorder::new(network, timeline, record)));
         }
         Self {
             kernels,
             packets: PacketMeter::new(network, timeline, kernels),
             frames: FrameMeter::new(timeline),
+            saturation: SaturationMeter::new(network, timeline),
+            flows: flows
+                .map(|flows| Box::new(FlowMeter::new(network, timeline, flows, record.flows))),
             others,
         }
     }
@@ -121,12 +150,26 @@ impl Observers {
         crate::scan::prefetch(&self.packets.pairs[pair]);
     }
 
+    /// About how much memory what they have kept takes.
+    pub(crate) fn bytes(&self) -> usize {
+        let others = self.others.iter().map(|it| it.bytes());
+        others.chain(self.flows.as_ref().map(|it| it.bytes())).sum()
+    }
+
     pub(crate) fn finish(mut self, network: Network) -> (Measured, Recording) {
-        let measured = Measured::new(network, self.packets, self.frames);
+        let rows = self.flows.as_mut().map(|it| it.finish());
+        let measured = Measured::new(
+            network,
+            self.packets,
+            self.frames,
+            self.saturation.is_saturated(),
+            self.flows,
+        );
         let mut recording = Recording::default();
         for other in &mut self.others {
             other.record(&measured, &mut recording);
         }
+        recording.flows = rows.unwrap_or_default();
         (measured, recording)
     }
 }

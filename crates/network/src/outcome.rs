@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::metrics::METRICS;
-use crate::recording::Recording;
+use crate::recording::{FlowProfile, Recording};
 
 /// What one scheduler's run measured.
 #[derive(Debug, Clone)]
@@ -15,6 +15,10 @@ pub struct Outcome {
     pub timing: Timing,
     /// What the job asked to record.
     pub recording: Recording,
+    /// Present if the traffic is flows.
+    pub flows: Option<FlowProfile>,
+    /// What its reader should know, such as why it ended early.
+    pub notes: Vec<String>,
 }
 
 impl Outcome {

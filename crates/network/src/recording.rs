@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::network::Network;
 
-/// What to record. With both, each frame is also kept pair by pair, with its schedule.
+/// What to record. With frames and pairs, each frame is also kept pair by pair, with its schedule.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Record {
@@ -13,26 +13,34 @@ pub struct Record {
     pub frames: bool,
     /// A row for each pair, and the distribution of the delays.
     pub pairs: bool,
+    /// A row for each flow that counts.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub flows: bool,
 }
 
 impl Record {
     /// Records frames, pairs, both or neither.
     pub const fn new(frames: bool, pairs: bool) -> Self {
-        Self { frames, pairs }
+        Self {
+            frames,
+            pairs,
+            flows: false,
+        }
     }
 
     pub(crate) fn is_detailed(self) -> bool {
         self.frames && self.pairs
     }
 
-    /// About the most that so many frames take as text.
-    pub(crate) fn bytes(self, network: &Network, frames: u64) -> u64 {
+    /// About the most that so many frames and flows take as text.
+    pub(crate) fn bytes(self, network: &Network, frames: u64, flows: u64) -> u64 {
         let pairs = network.pairs() as u64;
         let configurations = (network.slots * network.wavelengths * network.stars) as u64;
         let detail = 60 * pairs + configurations * (30 + 3 * network.nodes as u64);
         let per_frame = u64::from(self.frames) * 150 + u64::from(self.is_detailed()) * detail;
         per_frame
             .saturating_mul(frames)
+            .saturating_add(flows.saturating_mul(u64::from(self.flows) * 100))
             .saturating_add(u64::from(self.pairs) * (100 * pairs + 10_000))
     }
 }
@@ -51,6 +59,57 @@ pub struct Recording {
     pub frame_pairs: Vec<FramePairRow>,
     /// With both: each frame's configurations.
     pub schedules: Vec<ScheduleRow>,
+    /// With `flows`: each flow that counts, in the order of its list or of its start.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub flows: Vec<FlowRow>,
+}
+
+/// One flow.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FlowRow {
+    /// Its id in its list, or else its number from 0.
+    pub id: String,
+    /// The sending node.
+    pub source: usize,
+    /// The receiving node.
+    pub destination: usize,
+    /// Its size.
+    pub bytes: u64,
+    /// When it started, if it did.
+    pub start_ms: Option<f64>,
+    /// Its completion time, or else the time that it has had, and at least its ideal time.
+    pub fct_ms: f64,
+    /// That over its ideal time.
+    pub slowdown: f64,
+    /// 1 if it completed, else 0.
+    pub finished: u8,
+}
+
+/// How the flows of a run fared, in few enough numbers to be kept with every run.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FlowProfile {
+    /// The classes of size that hold flows.
+    pub sizes: Vec<SizeRow>,
+    /// Percentages of the flows, each with the completion time that they do not exceed.
+    pub fct_ms: Vec<(f64, f64)>,
+}
+
+/// The flows of one class of size. Classes start at 1, 2 and 5 times each power of ten.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SizeRow {
+    /// The least size of the class.
+    pub from_bytes: u64,
+    /// How many there are.
+    pub flows: u64,
+    /// Their mean size.
+    pub mean_bytes: f64,
+    /// Their mean slowdown.
+    pub mean_slowdown: f64,
+    /// Its 99th percentile, within 1%.
+    pub p99_slowdown: f64,
 }
 
 /// One frame, summed over all pairs.
@@ -61,13 +120,13 @@ pub struct FrameRow {
     pub frame: u64,
     /// Its start on the scenario's clock.
     pub time_s: f64,
-    /// Whether it lies after the warm-up.
+    /// Whether it lies in the measured time.
     pub measured: bool,
     /// The bits that arrived, over capacity.
     pub offered_load: f64,
     /// The arrivals that were predicted for it, if it was scheduled from a prediction.
     pub predicted_slots: Option<f64>,
-    /// The same, each pair rounded up.
+    /// The demand from which it was scheduled, if any.
     pub demand_slots: Option<u64>,
     /// What truly arrived.
     pub arrival_slots: f64,

@@ -4,20 +4,21 @@
 
 use std::sync::Arc;
 
-use aapn_scheduler::{Answer, Frame, Kind, Matrix, Options, SlotScheduler};
-use aapn_sim_core::Seed;
+use aapn_scheduler::{Answer, Frame, Options, SlotScheduler};
+use aapn_sim_core::{Seed, Time};
 
 use crate::control::Forecaster;
 use crate::error::{RunError, guarded};
 use crate::metrics::METRICS;
 use crate::model::Model;
 use crate::network::Network;
-use crate::observe::{FrameEnd, Observer, Observers};
+use crate::observe::{FrameEnd, Measured, Observer, Observers};
 use crate::outcome::Outcome;
 use crate::recording::Record;
+use crate::regime::Regime;
 use crate::star::Star;
 use crate::timeline::Timeline;
-use crate::workload::{FrameTraffic, Step};
+use crate::workload::{FrameTraffic, Step, Workload};
 
 /// Why a run has stopped.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -41,30 +42,42 @@ pub(crate) struct Run {
     step: Option<(Arc<Step>, usize)>,
     /// The frames that have ended.
     frames: u64,
+    /// Whether the last of them was the run's last, and whether that is the first with no flow left.
+    is_over: bool,
+    ends_with_its_flows: bool,
 }
 
 impl Run {
-    /// A run under a frame scheduler needs a forecaster.
+    /// A run whose demand is predicted needs a forecaster.
     pub(crate) fn new(
         model: &Model,
         seed: Seed,
-        kind: Kind,
+        regime: &Regime,
         forecaster: Option<Forecaster>,
         record: Record,
     ) -> Result<Self, RunError> {
         let (network, timeline) = (&model.network, model.timeline(seed)?);
         let star = |star| {
             let setup = network.setup(star, seed, &Options::new());
-            Star::new(network, kind, setup, network.frame() * timeline.first)
+            Star::new(model, regime, setup, network.frame() * timeline.first)
         };
         Ok(Self {
             stars: (0..network.stars).map(star).collect(),
-            observers: Observers::new(network, timeline, record, model.kernels),
+            observers: Observers::new(
+                network,
+                timeline,
+                model.traffic.generator().flows(seed),
+                record,
+                model.kernels,
+            ),
             network: network.clone(),
             timeline,
             forecaster,
             step: None,
             frames: 0,
+            is_over: false,
+            ends_with_its_flows: model.listing().is_some()
+                && model.settings().run.duration.is_none(),
         })
     }
 
@@ -76,10 +89,24 @@ impl Run {
         self.step = Some((step, 0));
     }
 
+    /// Takes it from traffic of the run's own, which first hears of the flows that have completed.
+    pub(crate) fn draw(&mut self, workload: &mut Workload) -> Result<(), RunError> {
+        for (flow, at) in self
+            .observers
+            .flows
+            .iter_mut()
+            .flat_map(|it| it.news.drain(..))
+        {
+            workload.source.completed(flow, at);
+        }
+        self.feed(Arc::new(workload.step()?));
+        Ok(())
+    }
+
     pub(crate) fn advance(&mut self) -> Result<Wants, RunError> {
         if let Some((step, played)) = &mut self.step {
             while let Some(star) = self.stars.get_mut(*played) {
-                if !star.advance(&self.network, step.end, &mut self.observers)? {
+                if !star.advance(&self.network, step.end, &mut self.observers) {
                     return Ok(Wants::Matching(*played));
                 }
                 *played += 1;
@@ -93,8 +120,8 @@ impl Run {
         let asking = (0..self.stars.len()).find(|&star| self.question(star).is_some());
         Ok(match asking {
             Some(star) => Wants::Schedule(star),
-            None if self.frames < self.timeline.end => Wants::Traffic,
-            None => Wants::Nothing,
+            None if self.is_over => Wants::Nothing,
+            None => Wants::Traffic,
         })
     }
 
@@ -110,21 +137,19 @@ impl Run {
                 .closed(&FrameEnd::new(frame, traffic, &stars));
             self.stars.iter_mut().for_each(Star::open_frame);
         }
+        let flows = self.observers.flows.as_ref();
+        let may_end = self.ends_with_its_flows || self.frames >= self.timeline.end;
+        self.is_over = self.frames >= self.timeline.last
+            || flows.is_some_and(|it| it.has_stalled() || may_end && it.share() == 1.0);
         let scheduled = frame + 1 + network.lag();
-        let Some(forecaster) = self.forecaster.as_ref() else {
-            return Ok(());
-        };
-        if scheduled >= self.timeline.end {
+        if self.is_over || scheduled >= self.timeline.last {
             return Ok(());
         }
-        let forecast = forecaster.predict(scheduled, &traffic.arrivals)?;
-        let reports = forecast.into_iter().zip(&traffic.arrivals);
-        for (star, (predicted, arrivals)) in self.stars.iter_mut().zip(reports) {
-            let backlog = star.backlog.iter().map(|it| network.in_slots(it.bits));
-            let backlog = Matrix::from_vec(network.nodes, backlog.collect());
-            if let Some(frames) = star.frames() {
-                frames.report(scheduled, predicted, Arc::clone(arrivals), backlog);
-            }
+        let forecast =
+            (self.forecaster.as_ref()).map(|it| it.predict(scheduled, &traffic.arrivals));
+        let mut forecast = forecast.transpose()?.into_iter().flatten();
+        for (star, arrivals) in self.stars.iter_mut().zip(&traffic.arrivals) {
+            star.report(network, scheduled, forecast.next(), arrivals);
         }
         Ok(())
     }
@@ -162,13 +187,33 @@ impl Run {
         })
     }
 
-    /// The share of the run that is done once `step` is.
-    pub(crate) fn share_after(&self, step: &Step) -> f64 {
-        step.end.seconds() / (self.network.frame() * self.timeline.end).seconds()
+    /// The end of the last frame.
+    pub(crate) fn now(&self) -> Time {
+        self.network.frame() * self.frames
+    }
+
+    /// The share of the run that is done.
+    pub(crate) fn share(&self) -> f64 {
+        match &self.observers.flows {
+            _ if self.is_over => 1.0,
+            Some(flows) if self.ends_with_its_flows => flows.share(),
+            _ => (self.frames as f64 / self.timeline.end as f64).min(1.0),
+        }
+    }
+
+    /// Whether the run may want another step after this one.
+    pub(crate) fn may_outlast(&self, step: &Step) -> bool {
+        step.end < self.network.frame() * self.timeline.last
+    }
+
+    /// About how much memory its queues and its recording hold.
+    pub(crate) fn bytes(&self) -> u64 {
+        let queues = self.stars.iter().map(|star| star.edges.bytes());
+        (queues.sum::<usize>() + self.observers.bytes()) as u64
     }
 
     pub(crate) fn finish(mut self) -> Outcome {
-        for star in &self.stars {
+        for star in &mut self.stars {
             star.edges.census(&mut self.observers);
         }
         let (measured, recording) = self.observers.finish(self.network);
@@ -176,6 +221,28 @@ impl Run {
             metrics: METRICS.iter().map(|it| it.value(&measured)).collect(),
             timing: Default::default(),
             recording,
+            flows: measured.flows.as_ref().map(|it| it.profile()),
+            notes: standstill(&measured).into_iter().collect(),
         }
+    }
+}
+
+/// Why nothing moved, if that is so.
+fn standstill(run: &Measured) -> Option<String> {
+    let has_stalled = run.flows.as_ref().is_some_and(|it| it.has_stalled());
+    let switching = run.network.reconfiguration;
+    let never_carries = switching >= run.network.slot && run.totals.granted > Some(0);
+    let cause = match never_carries {
+        true => format!(
+            "no connection that had something to send was held for longer than network.reconfiguration_time, {switching}; shorten that, or lengthen the slot, the frame or the scheduler's `hold`"
+        ),
+        false => "their pairs were granted no slot; let the demand hold the backlog, with control.demand = \"backlog\" or \"both\", or try another scheduler".to_owned(),
+    };
+    match has_stalled {
+        true => Some(format!(
+            "the run ended early, since flows waited for 1,000 frames and 100 round trips and none moved: {cause}"
+        )),
+        false => (never_carries && run.totals.sent_bits == 0 && run.all.offered > 0)
+            .then(|| format!("nothing was sent: {cause}")),
     }
 }

@@ -1,5 +1,6 @@
 //! The settings of one run, as typed. What is `None` takes its default.
 
+use aapn_scheduler::DemandRule;
 use aapn_sim_core::{BitRate, Time};
 use aapn_traffic::TrafficSettings;
 use schemars::JsonSchema;
@@ -16,6 +17,8 @@ pub struct Settings {
     pub traffic: TrafficSettings,
     /// How demand is predicted.
     pub predictor: aapn_predictor::Settings,
+    /// What the edges ask the core for, and when.
+    pub control: ControlSettings,
     /// How a run starts, and how long it is.
     pub run: RunSettings,
 }
@@ -25,7 +28,7 @@ pub struct Settings {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct NetworkSettings {
-    /// The edge nodes, 2 to 1,024. Default: 16, or what a series of matrices has.
+    /// The edge nodes, 2 to 1,024. Default: 16, or what the traffic's file has.
     pub nodes: Option<usize>,
     /// The rate of one wavelength. Default: "10 Gb/s".
     pub link_rate: Option<BitRate>,
@@ -45,6 +48,37 @@ pub struct NetworkSettings {
     pub stars: Option<usize>,
     /// For how long a changed connection carries nothing. Default: "0 us".
     pub reconfiguration_time: Option<Time>,
+    /// Which flow's packet leaves a queue next. Default: "fair".
+    pub queueing: Option<Queueing>,
+    /// Whether each node has a queue to itself, as in an input-queued switch. Default: false.
+    pub self_traffic: Option<bool>,
+}
+
+/// What the edges ask the core for, and when.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ControlSettings {
+    /// What a frame scheduler is asked for. Default: "predicted" for packets, "backlog" for flows.
+    pub demand: Option<DemandRule>,
+    /// Slot by slot: less than a slot is requested once it has waited this long. Default: never for packets, at once for flows.
+    pub request_timeout: Option<Time>,
+    /// The time that the core takes to answer. Default: "0 s".
+    pub compute_time: Option<Time>,
+}
+
+/// Which flow's packet leaves a queue next.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Queueing {
+    /// The flows take turns, a packet each.
+    #[default]
+    Fair,
+    /// The oldest flow's.
+    Fifo,
+    /// That of the flow with the fewest bytes left.
+    Shortest,
 }
 
 /// How a run starts, and how long it is.
@@ -52,12 +86,14 @@ pub struct NetworkSettings {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct RunSettings {
-    /// The measured time. Default: "0.5 s", or the length of a trace or a series of matrices.
+    /// The measured time. Default: "0.5 s", or until a trace, a series of matrices or a list of flows ends.
     pub duration: Option<Time>,
-    /// The time before that. Default: 20 frames or two round trips, whichever is longer; none for a trace.
+    /// The time before that. Default: 20 frames or two round trips, whichever is longer; none for a trace or a list of flows.
     pub warmup: Option<Time>,
-    /// What happens until the first grant. Default: "steady"; a trace starts "cold".
+    /// What happens until the first grant. Default: "steady"; traces and flows start "cold".
     pub start: Option<Start>,
+    /// Drawn flows: for how long the run may go on until the measured ones have completed. Default: the duration.
+    pub drain: Option<Time>,
 }
 
 /// How packets fill a slot.

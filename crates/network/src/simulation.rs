@@ -1,8 +1,6 @@
 //! A run that its caller drives, a frame at a time.
 
-use std::sync::Arc;
-
-use aapn_scheduler::{Answer, Frame, Kind, Options, Setup};
+use aapn_scheduler::{Answer, Frame, Options, Setup};
 use aapn_sim_core::Seed;
 
 use crate::control::Forecaster;
@@ -10,6 +8,7 @@ use crate::error::RunError;
 use crate::model::Model;
 use crate::outcome::Outcome;
 use crate::recording::Record;
+use crate::regime::Regime;
 use crate::run::{Run, Wants};
 use crate::workload::Workload;
 
@@ -58,11 +57,14 @@ impl Simulation {
         record: Record,
     ) -> Result<Self, RunError> {
         let seed = Seed::new(seed, replication);
-        let forecaster = Forecaster::new(model, &model.predictor, seed)?;
+        let regime = Regime::of_frames(model);
+        let forecaster = regime
+            .predicts()
+            .then(|| Forecaster::new(model, &model.predictor, seed));
         let setup = |star| model.network.setup(star, seed, &Options::new());
         Ok(Self {
             workload: Workload::new(model, seed)?,
-            run: Run::new(model, seed, Kind::Frame, Some(forecaster), record)?,
+            run: Run::new(model, seed, &regime, forecaster.transpose()?, record)?,
             setups: (0..model.network.stars).map(setup).collect(),
             asking: None,
         })
@@ -80,7 +82,7 @@ impl Simulation {
     pub fn advance(&mut self) -> Result<Option<Decision<'_>>, RunError> {
         loop {
             match self.run.advance()? {
-                Wants::Traffic => self.run.feed(Arc::new(self.workload.step()?)),
+                Wants::Traffic => self.run.draw(&mut self.workload)?,
                 Wants::Schedule(star) => {
                     self.asking = Some(star);
                     let frame = self.run.question(star);

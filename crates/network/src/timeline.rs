@@ -1,7 +1,8 @@
-//! The phases of a run, in frames: lead-in, warm-up, measured time.
+//! The phases of a run, in frames: lead-in, warm-up, measured time, drain.
 
 use aapn_sim_core::{SettingError, Time};
 use aapn_traffic::Choice;
+use aapn_traffic::flow::Supply;
 
 use crate::network::Network;
 use crate::{RunSettings, Start};
@@ -16,8 +17,10 @@ pub(crate) struct Timeline {
     pub(crate) first: u64,
     /// The first measured frame.
     pub(crate) measured: u64,
-    /// The frame after the last.
+    /// The frame after the last measured one.
     pub(crate) end: u64,
+    /// The frame after the last that the run may play, while it waits for flows to complete.
+    pub(crate) last: u64,
 }
 
 impl Timeline {
@@ -40,11 +43,18 @@ impl Timeline {
                 return Err(SettingError::new("run.start", message));
             }
         };
-        let settling = (network.farthest * 4).div_ceil(frame).max(20);
-        let default = if is_cold {
-            Time::ZERO
-        } else {
-            frame * settling
+        let supply = traffic.model.supply();
+        if supply == Some(Supply::Listed) && settings.warmup > Some(Time::ZERO) {
+            let message = "has no effect on a list of flows or a collective, all of whose flows count; remove it";
+            return Err(SettingError::new("run.warmup", message));
+        }
+        if supply != Some(Supply::Drawn) && settings.drain.is_some() {
+            let message = "has no effect unless flows are drawn; remove it, and set the run's length with run.duration";
+            return Err(SettingError::new("run.drain", message));
+        }
+        let default = match is_cold && supply != Some(Supply::Drawn) {
+            true => Time::ZERO,
+            false => frame * (network.round_trip() * 2).div_ceil(frame).max(20),
         };
         let measured = first
             + whole_frames(
@@ -57,6 +67,7 @@ impl Timeline {
             first,
             measured,
             end: measured,
+            last: measured,
         })
     }
 
@@ -64,11 +75,12 @@ impl Timeline {
     pub(crate) fn filled_in(
         self,
         given: &RunSettings,
-        duration: Option<Time>,
+        [duration, drain]: [Option<Time>; 2],
         frame: Time,
     ) -> RunSettings {
         RunSettings {
             duration,
+            drain,
             warmup: given.warmup.or(Some(frame * (self.measured - self.first))),
             start: Some(if self.first == 0 {
                 Start::Cold
@@ -78,10 +90,10 @@ impl Timeline {
         }
     }
 
-    /// Ends the run after `duration` of measured time.
+    /// Ends the run after `duration` of measured time, and at most `drain` more.
     pub(crate) fn lasting(
         self,
-        duration: Time,
+        [duration, drain]: [Time; 2],
         network: &Network,
         notes: &mut Vec<String>,
     ) -> Result<Self, SettingError> {
@@ -90,11 +102,16 @@ impl Timeline {
                 "run.duration",
                 "is zero, so nothing would be measured; give a time such as \"0.5 s\"",
             )),
-            frames => Self {
-                end: self.measured + frames,
-                ..self
+            frames => {
+                let end = self.measured + frames;
+                let drain = SettingError::check("run.drain", drain, Time::ZERO..=MAX_TIME)?;
+                Self {
+                    end,
+                    last: end + drain.div_ceil(network.frame()),
+                    ..self
+                }
+                .checked(network)
             }
-            .checked(network),
         }
     }
 
@@ -102,6 +119,7 @@ impl Timeline {
     pub(crate) fn until(self, end: Time, network: &Network) -> Result<Self, SettingError> {
         let timeline = Self {
             end: end.div_ceil(network.frame()),
+            last: end.div_ceil(network.frame()),
             ..self
         };
         if timeline.end <= self.measured {
@@ -114,10 +132,20 @@ impl Timeline {
         timeline.checked(network)
     }
 
+    /// The longest that any run may be, for one that ends with its flows.
+    pub(crate) fn open_ended(self, network: &Network) -> Self {
+        let end = MAX_TIME
+            .div_floor(network.frame())
+            .min(MAX_SLOTS / network.slots as u64);
+        Self {
+            end,
+            last: end,
+            ..self
+        }
+    }
+
     fn checked(self, network: &Network) -> Result<Self, SettingError> {
-        if network.frame() * self.end <= MAX_TIME
-            && self.end.saturating_mul(network.slots as u64) <= MAX_SLOTS
-        {
+        if self.last <= self.open_ended(network).last {
             return Ok(self);
         }
         let message =
@@ -125,9 +153,8 @@ impl Timeline {
         Err(SettingError::new("run.duration", message))
     }
 
-    /// The first frame of the second half of the measured time.
-    pub(crate) fn half(self) -> u64 {
-        self.measured.midpoint(self.end)
+    pub(crate) fn measures(self, frame: u64) -> bool {
+        (self.measured..self.end).contains(&frame)
     }
 }
 

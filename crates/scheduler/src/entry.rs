@@ -3,11 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use aapn_sim_core::{Declared, Listed, TypedOptions};
+use aapn_sim_core::{Declared, Listed, TypedOptions, schema};
 use serde_json::Value;
 
 use crate::interface::Checked;
-use crate::options::{self, OptionSpec};
+use crate::options::{self, OVERRIDES, OptionSpec, Overrides};
 use crate::{Error, FrameScheduler, Options, Setup, SlotScheduler, VariableLengthScheduler};
 
 type Factory<T> = Arc<dyn Fn(&Setup) -> Result<Box<T>, Error> + Send + Sync>;
@@ -20,10 +20,27 @@ pub enum Kind {
     Frame,
     /// It matches requests, a slot at a time.
     Slot,
-    /// The yardstick with no contention at the core, which only a simulator can provide.
+    /// A yardstick with no contention at the core, which only a simulator can provide.
     Ideal,
     /// It only builds variable-length schedules, and cannot be simulated.
     VariableLength,
+    /// The edges relay packets over a fixed rotation, and the core decides nothing.
+    TwoHop,
+}
+
+/// The rule by which a network's edges fill a slot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Forwarding {
+    /// From the queue of the pair that is connected.
+    Direct,
+    /// That of `ideal`.
+    Pooled,
+    /// That of `output-queued`.
+    OutputQueued,
+    /// That of `vlb`.
+    Vlb,
+    /// That of `rotorlb`.
+    RotorLb,
 }
 
 /// A scheduler in a [`Registry`](crate::Registry).
@@ -32,6 +49,7 @@ pub struct Entry {
     name: String,
     help: String,
     is_builtin: bool,
+    forwarding: Forwarding,
     declared: Declared,
     specs: Vec<OptionSpec>,
     check: fn(&Setup) -> Result<(), Error>,
@@ -88,6 +106,7 @@ impl Entry {
             name,
             help,
             is_builtin: false,
+            forwarding: Forwarding::Direct,
             declared: Declared::any(),
             specs: Vec::new(),
             check: |_| Ok(()),
@@ -154,6 +173,10 @@ impl Entry {
         }
     }
 
+    pub(crate) fn with_forwarding(self, forwarding: Forwarding) -> Self {
+        Self { forwarding, ..self }
+    }
+
     /// Adds the scheduler's own limits, and rules that tie one option to another.
     pub(crate) fn with_check(self, check: fn(&Setup) -> Result<(), Error>) -> Self {
         Self { check, ..self }
@@ -184,8 +207,35 @@ impl Entry {
             (Some(_), _, _) => Kind::Frame,
             (_, Some(_), _) => Kind::Slot,
             (_, _, Some(_)) => Kind::VariableLength,
-            _ => Kind::Ideal,
+            _ if matches!(
+                self.forwarding,
+                Forwarding::Pooled | Forwarding::OutputQueued
+            ) =>
+            {
+                Kind::Ideal
+            }
+            _ => Kind::TwoHop,
         }
+    }
+
+    /// What the edges do under it.
+    #[doc(hidden)]
+    pub fn forwarding(&self) -> Forwarding {
+        self.forwarding
+    }
+
+    /// Its own options, and apart from them those that set its control loop in a network.
+    #[doc(hidden)]
+    pub fn split_options(&self, given: &Options) -> Result<(Options, Overrides), Error> {
+        let (overrides, own): (Options, _) = (given.clone().into_iter())
+            .partition(|(key, _)| self.takes_overrides() && OVERRIDES.takes(key));
+        let overrides = options::resolve(&self.name, &OVERRIDES, &overrides)?;
+        Ok((own, aapn_sim_core::typed(&overrides)))
+    }
+
+    /// A user's scheduler may have options of its own with those names.
+    fn takes_overrides(&self) -> bool {
+        self.is_builtin && self.frame.is_some()
     }
 
     /// Whether it builds variable-length schedules, whatever else it does.
@@ -200,18 +250,28 @@ impl Entry {
 
     /// The JSON Schema of its options, as an object.
     pub fn options_schema(&self) -> Value {
-        self.declared.schema().clone()
+        let mut schema = self.declared.schema().clone();
+        for (key, about) in
+            schema::properties(OVERRIDES.schema()).filter(|_| self.takes_overrides())
+        {
+            schema["properties"][key] = about.clone();
+        }
+        schema
     }
 
     /// Checks the options, and returns them in one spelling and order, with the defaults filled in.
     pub fn resolve_options(&self, given: &Options) -> Result<Options, Error> {
-        Ok(self.smallest(given)?.options)
+        let mut options = self.smallest(given)?.options;
+        if let Ok(Value::Object(overrides)) = serde_json::to_value(self.split_options(given)?.1) {
+            options.extend(overrides.into_iter().filter(|it| !it.1.is_null()));
+        }
+        Ok(options)
     }
 
     /// The smallest crossbar passes every limit on size, which leaves the rules on options.
     fn smallest(&self, options: &Options) -> Result<Setup, Error> {
         self.prepare(&Setup {
-            options: options.clone(),
+            options: self.split_options(options)?.0,
             ..Setup::new(1, 1)
         })
     }

@@ -69,11 +69,15 @@ mod solve;
 
 pub use aapn_sim_core::Options;
 pub use bounds::Bounds;
+#[doc(hidden)]
+pub use entry::Forwarding;
 pub use entry::{Entry, Kind};
 pub use error::Error;
 pub use interface::{Answer, Frame, FrameScheduler, SlotScheduler, VariableLengthScheduler};
 pub use matrix::{Allocation, Demand, Matrix};
-pub use options::OptionSpec;
+#[doc(hidden)]
+pub use options::Overrides;
+pub use options::{DemandRule, OptionSpec};
 pub use registry::Registry;
 pub use schedule::{Configuration, Schedule};
 pub use setup::{MAX_FRAME_SLOTS, MAX_NODES, MAX_WAVELENGTHS, Setup};

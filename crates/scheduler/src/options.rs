@@ -1,9 +1,39 @@
 //! A scheduler's options, as its schema describes them.
 
+use std::sync::LazyLock;
+
 use aapn_sim_core::{Declared, Options, advice, schema};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::Error;
+
+/// What a pair's demand is made of.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum DemandRule {
+    /// Its predicted arrivals.
+    Predicted,
+    /// Its reported backlog, less the slots that it has been granted since.
+    Backlog,
+    /// The backlog that it is expected to have by then, and its predicted arrivals.
+    Both,
+}
+
+/// The options with which a built-in frame scheduler departs from the scenario's control loop.
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub struct Overrides {
+    /// In place of the scenario's [predictor]: a model's name, or such a table.
+    #[schemars(extend("anyOf" = [{ "type": "string" }, { "type": "object" }]))]
+    pub predictor: Option<Value>,
+    /// In place of the scenario's control.demand.
+    pub demand: Option<DemandRule>,
+}
+
+pub(crate) static OVERRIDES: LazyLock<Declared> =
+    LazyLock::new(|| Declared::new(Overrides::default()));
 
 /// One option that a scheduler declares.
 #[derive(Clone, Debug)]

@@ -16,7 +16,7 @@ mod windowed;
 
 use aapn_sim_core::NoOptions;
 
-use crate::Entry;
+use crate::{Entry, Forwarding};
 
 pub(crate) fn entries() -> Vec<Entry> {
     vec![
@@ -27,6 +27,8 @@ pub(crate) fn entries() -> Vec<Entry> {
         mcs::entry(),
         feedback::entry(),
         rotor::entry(),
+        rotor::vlb(),
+        rotor::rotorlb(),
         exact::entry(),
         slicing::solstice(),
         eclipse::entry(),
@@ -41,6 +43,13 @@ pub(crate) fn entries() -> Vec<Entry> {
             "ideal",
             "The yardstick: each source drains one queue, with no contention at the core",
             NoOptions {},
-        ),
+        )
+        .with_forwarding(Forwarding::Pooled),
+        Entry::builtin(
+            "output-queued",
+            "A second yardstick: as ideal, but packets then queue for their destination's link",
+            NoOptions {},
+        )
+        .with_forwarding(Forwarding::OutputQueued),
     ]
 }

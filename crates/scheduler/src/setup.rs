@@ -1,5 +1,7 @@
 //! The size of the crossbar, and all else that holds for a whole run.
 
+use std::ops::Range;
+
 use aapn_sim_core::{Options, TypedOptions};
 use serde::Serialize;
 
@@ -34,9 +36,12 @@ pub struct Setup {
     pub seed: u64,
     /// The scheduler's options.
     pub options: Options,
-    /// Whether source i may send to destination i. In a network of nodes it may not.
+    /// Whether source i may send to destination i. In a network it may only with `self_traffic`.
     #[serde(skip)]
     pub diagonal: bool,
+    /// Whether each node of the network has a queue to itself.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub self_traffic: bool,
 }
 
 impl Setup {
@@ -52,6 +57,7 @@ impl Setup {
             seed: 0,
             options: Options::new(),
             diagonal: false,
+            self_traffic: false,
         }
     }
 
@@ -66,6 +72,28 @@ impl Setup {
     /// If they do not fit `T`, which they always do in the factory of an entry that declared it.
     pub fn typed_options<T: TypedOptions>(&self) -> T {
         aapn_sim_core::typed(&self.options)
+    }
+
+    /// A frame of `rotor`'s schedule: each wavelength's stretches of slots, with how many nodes ahead
+    /// every source sends in them. That is from 1 to N − 1, or to N with self-traffic.
+    #[doc(hidden)]
+    pub fn rotation(
+        &self,
+        frame: u64,
+        hold: u64,
+    ) -> impl Iterator<Item = (usize, Range<usize>, usize)> {
+        let steps = (self.nodes - usize::from(!self.self_traffic)).max(1) as u64;
+        let first = frame % (hold * steps) * self.slots as u64;
+        let end = first + self.slots as u64;
+        let place = move |step: u64| ((step * hold).clamp(first, end) - first) as usize;
+        (0..self.wavelengths).flat_map(move |wavelength| {
+            // The wavelengths are staggered evenly around the rotation, and so are a pair's slots.
+            let stagger = wavelength as u64 * steps / self.wavelengths as u64;
+            (first / hold..end.div_ceil(hold)).map(move |step| {
+                let shift = 1 + (step + stagger) % steps;
+                (wavelength, place(step)..place(step + 1), shift as usize)
+            })
+        })
     }
 
     pub(crate) fn check_demand(&self, demand: &Demand) -> Result<(), Error> {

@@ -168,7 +168,7 @@ fn frame_length(entry: &Entry, request: &Request) -> Result<Option<usize>, Error
         Err(Error::Setting { key, message })
     };
     match (entry.kind(), request.slots) {
-        (Kind::Slot | Kind::Ideal, _) => Err(Error::Unsupported(format!(
+        (Kind::Slot | Kind::Ideal | Kind::TwoHop, _) => Err(Error::Unsupported(format!(
             "`{name}` works slot by slot on arriving packets, so it runs only in a simulation; for one matrix try `fma2` or `exact`"
         ))),
         (Kind::VariableLength, Some(_)) => no_frame("slots", "the number of slots"),

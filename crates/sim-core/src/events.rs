@@ -1,13 +1,15 @@
 //! The event queue.
 
 use std::cmp::Ordering;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
 use crate::Time;
 
 /// Events in time order. Events of one instant come out in the order in which they went in.
 #[derive(Debug)]
 pub struct EventQueue<E> {
+    /// Events that came in order, as those with a fixed delay do, and the others.
+    line: VecDeque<Scheduled<E>>,
     heap: BinaryHeap<Scheduled<E>>,
     scheduled: u64,
 }
@@ -15,6 +17,7 @@ pub struct EventQueue<E> {
 impl<E> Default for EventQueue<E> {
     fn default() -> Self {
         Self {
+            line: VecDeque::new(),
             heap: BinaryHeap::new(),
             scheduled: 0,
         }
@@ -23,23 +26,42 @@ impl<E> Default for EventQueue<E> {
 
 impl<E> EventQueue<E> {
     /// Adds an event, after all others of the same instant.
+    #[inline]
     pub fn schedule(&mut self, at: Time, event: E) {
-        self.heap.push(Scheduled {
-            at,
-            turn: self.scheduled,
-            event,
-        });
+        let turn = self.scheduled;
         self.scheduled += 1;
+        match self.line.back() {
+            Some(last) if last.at > at => self.heap.push(Scheduled { at, turn, event }),
+            _ => self.line.push_back(Scheduled { at, turn, event }),
+        }
     }
 
     /// Takes the next event.
     pub fn pop(&mut self) -> Option<(Time, E)> {
-        self.heap.pop().map(|next| (next.at, next.event))
+        self.pop_until(Time::NEVER)
+    }
+
+    /// Takes the next event if it is due by `now`.
+    #[inline]
+    pub fn pop_until(&mut self, now: Time) -> Option<(Time, E)> {
+        let next = match self.heap.peek() {
+            first @ Some(next) if first > self.line.front() => {
+                (next.at <= now).then(|| self.heap.pop())?
+            }
+            _ => self.line.pop_front_if(|next| next.at <= now),
+        };
+        next.map(|next| (next.at, next.event))
     }
 
     /// When the next event is due.
     pub fn next_time(&self) -> Option<Time> {
-        self.heap.peek().map(|next| next.at)
+        self.heap.peek().max(self.line.front()).map(|next| next.at)
+    }
+
+    /// The memory that it holds.
+    #[doc(hidden)]
+    pub fn bytes(&self) -> usize {
+        (self.line.capacity() + self.heap.capacity()) * size_of::<Scheduled<E>>()
     }
 }
 

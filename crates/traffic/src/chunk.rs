@@ -86,6 +86,12 @@ impl Chunk {
         self.bits.into()
     }
 
+    /// Its memory, over the number of clones that share it.
+    #[doc(hidden)]
+    pub fn share_of_bytes(&self) -> usize {
+        (size_of_val(&*self.words) + 2 * size_of::<usize>()) / Arc::strong_count(&self.words)
+    }
+
     /// Each packet's arrival and bits.
     #[inline]
     pub fn packets(&self) -> impl Iterator<Item = (Time, u32)> + '_ {

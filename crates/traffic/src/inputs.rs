@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use aapn_sim_core::{InputFile, Seed, SettingError};
 use aapn_table::Matrix;
+use aapn_table::flows::List;
 use aapn_table::sizes::Sizes;
 
 use crate::capture::{Split, Survey};
@@ -19,6 +20,7 @@ pub struct Inputs {
     series: Cache<PathBuf, Series>,
     matrices: Cache<PathBuf, Matrix>,
     sizes: Cache<PathBuf, Sizes>,
+    lists: Cache<(PathBuf, Option<Vec<String>>), List>,
     surveys: Cache<(PathBuf, usize, Seed), Survey>,
 }
 
@@ -40,6 +42,15 @@ impl Inputs {
         let read = || Sizes::read(file).map_err(file_error);
         let sizes = self.sizes.get(file.to_owned(), read);
         sizes.map_err(|error| SettingError::new(key, error.message))
+    }
+
+    pub(crate) fn list(
+        &self,
+        file: &Path,
+        columns: &Option<Vec<String>>,
+    ) -> Result<Arc<List>, SettingError> {
+        let read = || List::read(file, columns.as_deref()).map_err(file_error);
+        self.lists.get((file.to_owned(), columns.clone()), read)
     }
 
     /// The capture's survey when the replication `seed` splits its hosts over `nodes`.

@@ -1,4 +1,4 @@
-//! Who sends what and when: synthetic sources, [captures](capture) and [matrix series](series).
+//! Who sends what and when: synthetic sources, flows, [captures](capture) and [matrix series](series).
 //!
 //! [`TrafficSettings`] are checked into a [`Traffic`], which starts one [`Source`] per
 //! replication. A source hands out its packets in shared, immutable [`Chunk`]s, one pair of nodes
@@ -24,6 +24,9 @@
 mod alias;
 mod bernoulli;
 mod chunk;
+#[doc(hidden)]
+pub mod flow;
+mod flows;
 mod inputs;
 mod links;
 mod matrices;

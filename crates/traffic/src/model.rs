@@ -3,6 +3,7 @@
 use aapn_sim_core::{Declared, Listed, Options, Seed, SettingError, Time, TypedOptions};
 use serde_json::Value;
 
+use crate::flow::{Flows, Supply};
 use crate::{Inputs, Links, Source};
 
 /// A traffic model. The type that implements it is the struct of its options: its keys in `[traffic]`.
@@ -23,6 +24,12 @@ pub trait Model {
         false
     }
 
+    /// Where its flows come from, if it gives flows and not packets.
+    #[doc(hidden)]
+    fn supply(&self) -> Option<Supply> {
+        None
+    }
+
     /// Checks the options against the network, and reads their files. An error's key is dotted, as in `traffic.load`.
     fn prepare(&self, context: &mut Context) -> Result<Box<dyn Generator>, SettingError>;
 }
@@ -41,6 +48,12 @@ pub trait Generator: Send + Sync {
     /// The size of every packet, if it is fixed.
     #[doc(hidden)]
     fn packet_bits(&self) -> Option<u32> {
+        None
+    }
+
+    /// What is known of the flows of one replication, if the model gives flows.
+    #[doc(hidden)]
+    fn flows(&self, _seed: Seed) -> Option<Flows> {
         None
     }
 

@@ -7,7 +7,7 @@ use aapn_sim_core::{Catalog, Options, SettingError};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::Value;
 
-use crate::{Entry, Model, TrafficSettings, bernoulli, matrices, replay, synthetic};
+use crate::{Entry, Model, TrafficSettings, bernoulli, flows, matrices, replay, synthetic};
 
 /// The names of the first release. This list never grows.
 const RESERVED: &str = "poisson on-off trace matrices";
@@ -27,6 +27,8 @@ impl Registry {
                 bernoulli::entry(),
                 replay::entry(),
                 matrices::entry(),
+                flows::entry(),
+                flows::collective(),
             ];
             entries.iter_mut().for_each(|entry| entry.is_builtin = true);
             Catalog::new(entries, RESERVED)

@@ -49,7 +49,13 @@ impl Reading {
         let bytes = SettingError::check("traffic.size_unit", unit, range)?.get() as f64 / 8.0;
         context.settle("size_unit", unit);
         let points = sizes.points.iter().map(|it| (it.0 * bytes, it.1));
-        Ok(SizeLaw::new(points, self.interpolation(context)))
+        let law = SizeLaw::new(points, self.interpolation(context));
+        context.notes.push(format!(
+            "{} is read as a distribution with a mean size of {:.0} B; if that is not its mean, set traffic.size_unit or traffic.interpolation",
+            file.path().file_name().unwrap_or_default().display(),
+            law.mean()
+        ));
+        Ok(law)
     }
 
     /// Settles the default, for a distribution that takes it.

@@ -3,6 +3,7 @@
 use aapn_sim_core::{SettingError, Time};
 
 use crate::Chunk;
+use crate::flow::Flow;
 
 /// The packets of one replication.
 pub trait Source: Send {
@@ -10,6 +11,10 @@ pub trait Source: Send {
     ///
     /// How time is cut into calls changes no packet.
     fn advance(&mut self, until: Time, arrivals: &mut Arrivals) -> Result<(), SettingError>;
+
+    /// Hears that a flow will have completed at this time, which is not before the last `until`.
+    #[doc(hidden)]
+    fn completed(&mut self, _flow: u64, _at: Time) {}
 }
 
 /// The traffic of a stretch of time.
@@ -21,6 +26,9 @@ pub struct Arrivals {
     /// In place of `chunks`, where a pair has too few packets to share one: by time, then source.
     #[doc(hidden)]
     pub packets: Vec<Packet>,
+    /// The flows that start, by start and then by id.
+    #[doc(hidden)]
+    pub flows: Vec<Flow>,
     /// Packets of a capture whose ends are on one node.
     pub local: u64,
     /// Packets of a capture that are not IP.

@@ -26,7 +26,7 @@ struct Item {
 }
 
 /// The kinds of scheduler, and their headings.
-const KINDS: [(&str, &str); 5] = [
+const KINDS: [(&str, &str); 6] = [
     (
         "frame",
         "Frame schedulers, for simulations and `aapn schedule`",
@@ -40,7 +40,14 @@ const KINDS: [(&str, &str); 5] = [
         "Variable-length schedulers, for `aapn schedule` only",
     ),
     ("slot", "Slot-by-slot schedulers, for simulations only"),
-    ("yardstick", "Not a scheduler, for simulations only"),
+    (
+        "two-hop",
+        "Rules that relay packets over a fixed rotation, for simulations only",
+    ),
+    (
+        "yardstick",
+        "Yardsticks, which have no crossbar, for simulations only",
+    ),
 ];
 
 pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> {
@@ -98,6 +105,7 @@ fn scheduler(entry: &Entry) -> Item {
         (Kind::Frame, true) => "frame-or-variable-length",
         (Kind::VariableLength, _) => "variable-length",
         (Kind::Slot, _) => "slot",
+        (Kind::TwoHop, _) => "two-hop",
         _ => "yardstick",
     };
     Item {

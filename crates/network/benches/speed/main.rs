@@ -1,14 +1,16 @@
 //! The engine's speed and memory, as ratios within one run.
 //!
 //! `cargo bench -p aapn-network --bench speed [-- PART…]`, with the parts `packets`, `threads`,
-//! `scale` and `rotor`. The last prints bare figures, which `scripts/yardsticks` sets beside those
-//! of other simulators.
+//! `scale`, `flows`, `release` and `rotor`. The last prints bare figures, which `scripts/yardsticks`
+//! sets beside those of other simulators. `release` needs the first release's build of this
+//! benchmark, and `scripts/against-release` makes that.
 
 mod measure;
 mod plain;
 
 use measure::{
-    Case, FIGURE_5, Timed, best_of, in_own_process, in_two_processes, plain_engine, sampler,
+    Case, FIGURE_5, Timed, best_of, in_own_process, in_process_of, in_two_processes, plain_engine,
+    plain_flows, sampler,
 };
 
 /// As in the program.
@@ -29,6 +31,8 @@ fn main() {
         ("packets", packets),
         ("threads", threads),
         ("scale", scale),
+        ("flows", flows),
+        ("release", release),
         ("rotor", rotor),
     ];
     for (name, part) in parts {
@@ -114,6 +118,98 @@ fn scale() {
         ) = (timed.nanos() - timed.parts[2], timed);
         println!("| {name} | {seconds:.2} | {megabytes:.1} | {nanos:.2} |");
     }
+}
+
+fn flows() {
+    println!("\nOne core, web-search flows at load 0.5 on 128 nodes of 400 Gb/s, under `fma2`:\n");
+    println!(
+        "| case | s | peak memory, MB | ns per packet | plain engine over this |\n|---|--:|--:|--:|--:|"
+    );
+    let [plain, tuned @ ..] = best_of(3, [None, Some(1_500), Some(150)], |bytes| match bytes {
+        None => plain_flows(),
+        Some(bytes) => in_own_process(&Case::new(
+            &format!(
+                "network = {{ nodes = 128, link_rate = '400 Gb/s', slot = '20 us', propagation_delay = '1 us' }}\n\
+                 traffic = {{ model = 'flows', load = 0.5, packet_size = '{bytes} B' }}"
+            ),
+            "fma2",
+        )),
+    });
+    println!(
+        "| plain engine, for 40 ms | {:.2} | | {:.1} | 1 |",
+        plain.seconds,
+        plain.nanos()
+    );
+    for (bytes, timed) in ["1,500", "150"].iter().zip(tuned) {
+        let (seconds, megabytes, nanos) = (timed.seconds, timed.megabytes, timed.nanos());
+        println!(
+            "| packets of {bytes} B | {seconds:.2} | {megabytes:.0} | {nanos:.3} | {:.0} |",
+            plain.nanos() / nanos
+        );
+    }
+}
+
+fn release() {
+    let Some(first) = std::env::var_os("AAPN_FIRST_RELEASE") else {
+        return println!(
+            "\nThe comparison with version 0.1.0 is left out; scripts/against-release makes it."
+        );
+    };
+    println!("\nOne core, against version 0.1.0. Nanoseconds per packet, and peak memory:\n");
+    println!(
+        "| case | 0.1.0 | now | times as fast | 0.1.0, MB | now, MB |\n|---|--:|--:|--:|--:|--:|"
+    );
+    let cells = |nodes, load, duration| {
+        format!(
+            "network = {{ nodes = {nodes}, packing = 'one-packet' }}\n\
+             traffic = {{ load = {load}, destinations = 'uniform' }}\nrun.duration = '{duration}'"
+        )
+    };
+    let backlog = "network = { nodes = 64, packing = 'one-packet', reconfiguration_time = '10 us' }\nrun.duration = '5 s'";
+    for (name, settings, labels) in [
+        ("the paper's network, `fma2`", PAPER, "fma2"),
+        ("the same, Figure 5's five schedulers", PAPER, FIGURE_5),
+        ("the same, `ideal`", PAPER, "ideal"),
+        (
+            "a packet a slot, 24 nodes, load 0.9, `islip`",
+            &cells(24, 0.9, "2 s"),
+            "islip",
+        ),
+        (
+            "60 s at load 10⁻⁶, `fma2`",
+            "traffic.load = 1e-6\nrun.duration = '60 s'",
+            "fma2",
+        ),
+        (
+            "16 million packets that are never sent, 64 nodes",
+            backlog,
+            "rotor",
+        ),
+    ] {
+        let case = Case::new(settings, labels);
+        let [old, new] = best_of(5, [true, false], |&is_old| {
+            if is_old {
+                in_process_of(&first, &case)
+            } else {
+                in_own_process(&case)
+            }
+        });
+        let (ratio, [before, now]) = (old.seconds / new.seconds, [old.nanos(), new.nanos()]);
+        println!(
+            "| {name} | {before:.1} | {now:.1} | {ratio:.2} | {:.0} | {:.0} |",
+            old.megabytes, new.megabytes
+        );
+    }
+    let [relayed] = best_of(
+        5,
+        [Case::new(&cells(64, 0.3, "2 s"), "vlb")],
+        in_own_process,
+    );
+    println!(
+        "| a packet a slot, 64 nodes, load 0.3, `vlb` | | {:.1} | | | {:.0} |",
+        relayed.nanos(),
+        relayed.megabytes
+    );
 }
 
 /// Prints: simulator, packets, seconds, mean delay in ms.

@@ -1,13 +1,15 @@
 //! Timed runs of the two engines and of the sampler.
 
+use std::ffi::OsStr;
 use std::hint::black_box;
 use std::process::Command;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use aapn_network::{Control, Inputs, Job, Model, Outcome, simulate};
-use aapn_scheduler::{Options, Registry, Setup};
-use aapn_sim_core::{Batch, Kernels, MarkedPoisson, Marks, Seed};
+use aapn_scheduler::{DemandRule, Options, Registry, Setup};
+use aapn_sim_core::{Batch, Kernels, MarkedPoisson, Marks, Seed, Time};
+use aapn_traffic::{Arrivals, Links, Traffic};
 use hdrhistogram::Histogram;
 use rand::RngExt;
 use rand_distr::{Distribution, Exp};
@@ -101,7 +103,7 @@ impl Case {
             seconds,
             packets,
             parts,
-            mean_delay_ms: jobs[0][0].metric("mean_delay_ms").unwrap(),
+            mean_delay_ms: jobs[0][0].metric("mean_delay_ms").unwrap_or(0.0),
             megabytes: peak_megabytes(),
         }
     }
@@ -147,8 +149,12 @@ impl Case {
 
 /// Runs the case in a fresh process, whose peak memory is then the case's own.
 pub(crate) fn in_own_process(case: &Case) -> Timed {
-    let mut command = Command::new(std::env::current_exe().unwrap());
-    let output = command
+    in_process_of(std::env::current_exe().unwrap(), case)
+}
+
+/// The same, in this build of the benchmark.
+pub(crate) fn in_process_of(program: impl AsRef<OsStr>, case: &Case) -> Timed {
+    let output = Command::new(program)
         .args(["--case", &serde_json::to_string(case).unwrap()])
         .output()
         .unwrap();
@@ -203,8 +209,12 @@ pub(crate) fn plain_engine(label: &str, favourite_weight: f64) -> Timed {
         slot: MS / 100,
         slot_bits: 100_000,
         buffer: 90_000,
-        delay: 5 * MS,
+        delays: vec![5 * MS; 16],
         reconfiguration: 0,
+        compute: 0,
+        demand: DemandRule::Predicted,
+        timeout: None,
+        flows: None,
         start: 11 * MS,
         end: 531 * MS,
     };
@@ -220,6 +230,7 @@ pub(crate) fn plain_engine(label: &str, favourite_weight: f64) -> Timed {
                 source,
                 destination: (source + ahead) % 16,
                 bits: (sizes.sample(&mut stream) + 0.5).max(1.0) as u64,
+                ..Default::default()
             }
         })
     };
@@ -237,8 +248,8 @@ pub(crate) fn plain_engine(label: &str, favourite_weight: f64) -> Timed {
         (0..16).map(source).collect(),
         |packet, end| {
             if let Some(end) = end.filter(|_| packet.arrival >= 31 * MS) {
-                delays.record(end - packet.arrival).unwrap();
-                sum += end - packet.arrival;
+                delays.record(end - packet.flown - packet.arrival).unwrap();
+                sum += end - packet.flown - packet.arrival;
             }
         },
     );
@@ -247,6 +258,70 @@ pub(crate) fn plain_engine(label: &str, favourite_weight: f64) -> Timed {
         seconds,
         packets,
         mean_delay_ms: sum as f64 / delays.len() as f64 / 1e9,
+        ..Timed::default()
+    }
+}
+
+/// Web-search flows at load 0.5 on 128 nodes in the plain engine. Only the packets that it sends count.
+pub(crate) fn plain_flows() -> Timed {
+    const US: u64 = 1_000_000;
+    let mut setup = Setup::new(128, 100);
+    setup.lag_frames = 1;
+    let star = plain::Star {
+        setup,
+        slot: 20 * US,
+        slot_bits: 8_000_000,
+        buffer: 0,
+        delays: vec![US; 128],
+        reconfiguration: 0,
+        compute: 0,
+        demand: DemandRule::Backlog,
+        timeout: None,
+        flows: Some((12_000, "fair")),
+        start: 0,
+        end: 40_000 * US,
+    };
+    let (seed, end, mut arrivals) = (
+        Seed::new(1, 0),
+        Time::from_picos(star.end),
+        Arrivals::default(),
+    );
+    let (settings, links) = (
+        toml::from_str("model = 'flows'").unwrap(),
+        Links::new(128, 400e9, Time::from_micros(2_000)),
+    );
+    let traffic = Traffic::new(&settings, links, seed, &Inputs::default()).unwrap();
+    traffic
+        .start(seed)
+        .unwrap()
+        .advance(end, &mut arrivals)
+        .unwrap();
+    let flows = arrivals.flows.iter().map(|it| plain::Packet {
+        arrival: it.start.picos(),
+        source: it.source,
+        destination: it.destination,
+        bits: 8 * it.bytes,
+        ..Default::default()
+    });
+    let predictor = aapn_predictor::Registry::builtin()
+        .resolve(&Default::default())
+        .unwrap();
+    let predictor = predictor.build(&aapn_predictor::Setup::new(128, 2));
+    let (mut delays, started) = (Histogram::<u64>::new(3).unwrap(), Instant::now());
+    plain::run(
+        &star,
+        Registry::builtin().get("fma2").unwrap(),
+        predictor,
+        vec![flows],
+        |packet, end| {
+            delays
+                .record(end.unwrap() - packet.flown - packet.arrival)
+                .unwrap();
+        },
+    );
+    Timed {
+        seconds: started.elapsed().as_secs_f64(),
+        packets: delays.len() as f64,
         ..Timed::default()
     }
 }

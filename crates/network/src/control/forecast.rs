@@ -24,7 +24,8 @@ struct State {
 }
 
 enum Foresight {
-    Predictors(Vec<Box<dyn Predictor>>),
+    /// With whether a node sends to itself.
+    Predictors(Vec<Box<dyn Predictor>>, bool),
     /// The same traffic again, drawn ahead.
     Oracle(Box<Workload>),
 }
@@ -37,7 +38,7 @@ impl Forecaster {
             Foresight::Oracle(Box::new(Workload::new(model, seed)?))
         } else {
             let build = || Ok((0..network.stars).map(|_| choice.build(&setup)).collect());
-            Foresight::Predictors(guarded(build).map_err(failure)?)
+            Foresight::Predictors(guarded(build).map_err(failure)?, network.self_traffic)
         };
         let newest = None;
         Ok(Self(Arc::new(Mutex::new(State { foresight, newest }))))
@@ -61,8 +62,10 @@ impl Foresight {
                     return Ok(traffic.arrivals);
                 }
             },
-            Self::Predictors(predictors) => (predictors.iter_mut().zip(report))
-                .map(|(predictor, arrivals)| prediction(predictor.as_mut(), arrivals))
+            Self::Predictors(predictors, self_traffic) => (predictors.iter_mut().zip(report))
+                .map(|(predictor, arrivals)| {
+                    prediction(predictor.as_mut(), arrivals, *self_traffic)
+                })
                 .collect::<Result<_, _>>()
                 .map_err(|cause| failure(format_args!("frame {frame}: {cause}"))),
         }
@@ -76,6 +79,7 @@ fn failure(cause: impl std::fmt::Display) -> SettingError {
 fn prediction(
     predictor: &mut dyn Predictor,
     arrivals: &Matrix<f64>,
+    self_traffic: bool,
 ) -> Result<Arc<Matrix<f64>>, String> {
     let nodes = arrivals.nodes();
     let mut predicted = Matrix::filled(nodes, 0.0);
@@ -85,7 +89,9 @@ fn prediction(
         Ok(())
     })
     .map_err(|error| error.to_string())?;
-    (0..nodes).for_each(|node| predicted[(node, node)] = 0.0);
+    (0..nodes)
+        .filter(|_| !self_traffic)
+        .for_each(|node| predicted[(node, node)] = 0.0);
     match predicted.as_slice().iter().position(|it| !it.is_finite()) {
         None => Ok(Arc::new(predicted)),
         Some(pair) => Err(format!(

@@ -3,18 +3,11 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use aapn_scheduler::{
-    Answer, Demand, Error, Frame, MAX_DEMAND, Matrix, Options, Registry, Schedule, Setup,
-};
+use aapn_scheduler::{Answer, DemandRule, Error, Frame, Matrix, Schedule, Setup};
 
-/// A number of slots this close above a whole number is that number, not the next.
-const RESIDUE: f64 = 1e-9;
-
-/// What a frame is scheduled from.
-pub(crate) struct Asked {
-    pub(crate) predicted: Arc<Matrix<f64>>,
-    pub(crate) demand: Demand,
-}
+use super::demand::{Asked, Granted};
+use super::rotation::Rotation;
+use crate::fabric::Crossbar;
 
 /// A report that waits for its answer.
 struct Report {
@@ -33,17 +26,28 @@ struct Grant {
 
 pub(crate) struct Frames {
     setup: Setup,
+    stand_in: Rotation,
     report: Option<Report>,
     /// Grants whose frame has not started.
     grants: VecDeque<Grant>,
+    /// If the demand holds the backlog: the frames after the newest one reported that are settled.
+    between: Option<VecDeque<Granted>>,
     /// What the frame under way was scheduled from.
     pub(crate) asked: Option<Asked>,
 }
 
 impl Frames {
-    pub(crate) fn new(setup: Setup) -> Self {
+    pub(crate) fn new(setup: Setup, rule: DemandRule) -> Self {
+        let stand_in = Rotation::new(setup.clone(), 1);
+        let rotated = |frame| Granted {
+            slots: stand_in.allocation(frame),
+            predicted: None,
+        };
         Self {
+            between: (rule != DemandRule::Predicted)
+                .then(|| (0..=setup.lag_frames).map(rotated).collect()),
             setup,
+            stand_in,
             report: None,
             grants: VecDeque::new(),
             asked: None,
@@ -54,14 +58,20 @@ impl Frames {
     pub(crate) fn report(
         &mut self,
         frame: u64,
-        predicted: Arc<Matrix<f64>>,
+        predicted: Option<Arc<Matrix<f64>>>,
         arrivals: Arc<Matrix<f64>>,
         backlog: Matrix<f64>,
     ) {
-        let demand = predicted.map(|slots| (slots - RESIDUE).ceil().min(MAX_DEMAND.into()) as u32);
+        let asked = match &mut self.between {
+            Some(between) => {
+                between.pop_front();
+                Asked::projected(&backlog, between, predicted, self.setup.capacity())
+            }
+            None => Asked::predicted(predicted.expect("a demand without the backlog is predicted")),
+        };
         self.report = Some(Report {
             frame,
-            asked: Asked { predicted, demand },
+            asked,
             arrivals,
             backlog,
         });
@@ -77,28 +87,30 @@ impl Frames {
     /// An answer that the crossbar refuses leaves the question open.
     pub(crate) fn answer(&mut self, answer: Answer) -> Result<(), Error> {
         let schedule = answer.into_schedule(&self.setup)?;
-        let grant = |Report { frame, asked, .. }| Grant {
-            frame,
-            schedule,
-            asked,
-        };
-        self.grants.extend(self.report.take().map(grant));
+        if let Some(Report { frame, asked, .. }) = self.report.take() {
+            if let Some(between) = &mut self.between {
+                let (slots, predicted) = (
+                    schedule.allocation(self.setup.nodes),
+                    asked.predicted.clone(),
+                );
+                between.push_back(Granted { slots, predicted });
+            }
+            self.grants.push_back(Grant {
+                frame,
+                schedule,
+                asked,
+            });
+        }
         Ok(())
     }
 
-    /// The schedule of the frame that starts now. Until the first grant, that is `rotor`'s.
-    pub(crate) fn start(&mut self, frame: u64) -> Result<Schedule, Error> {
+    /// Sets the frame that starts now. Until the first grant, its schedule is `rotor`'s.
+    pub(crate) fn start(&mut self, frame: u64, crossbar: &mut Crossbar) {
         if let Some(grant) = self.grants.pop_front_if(|grant| grant.frame == frame) {
             self.asked = Some(grant.asked);
-            return Ok(grant.schedule);
+            return crossbar.set_frame(&grant.schedule);
         }
         assert!(frame <= self.setup.lag_frames, "frame {frame} has no grant");
-        let mut setup = self.setup.clone();
-        setup.options = Options::new();
-        let mut rotor = Registry::builtin().get("rotor")?.frame_scheduler(&setup)?;
-        let (demand, nothing) = (Demand::filled(setup.nodes, 0), Matrix::default());
-        rotor
-            .schedule(&Frame::new(frame, &demand, &nothing, &nothing))?
-            .into_schedule(&setup)
+        self.stand_in.set_frame(frame, crossbar);
     }
 }

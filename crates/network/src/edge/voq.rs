@@ -196,6 +196,12 @@ impl Voq {
         Time::ZERO
     }
 
+    /// Its share of the memory of the chunks that it holds.
+    pub(crate) fn bytes(&self) -> usize {
+        let held = self.admitted.iter().map(Chunk::share_of_bytes);
+        held.sum::<usize>() + self.admitted.rest.capacity() * size_of::<Chunk>()
+    }
+
     /// Between steps: the packets that are queued.
     pub(crate) fn queued(&self) -> impl Iterator<Item = Packets<'_>> {
         let gone = std::iter::once(self.head).chain(std::iter::repeat(0));

@@ -9,7 +9,7 @@ use aapn_scheduler::{Entry, FrameScheduler, Kind, Setup, SlotScheduler};
 use crate::error::{RunError, guarded};
 use crate::outcome::{Outcome, Timing};
 use crate::run::{Run, Wants};
-use crate::workload::Step;
+use crate::workload::{Step, Workload};
 
 /// Reading the clock would show beside a matching, so one in so many is timed and stands for all.
 /// A prime keeps clear of the frame's rhythm.
@@ -17,6 +17,8 @@ const MATCHINGS_PER_TIMING: u32 = 31;
 
 pub(crate) struct Driver {
     pub(crate) run: Run,
+    /// Present if the run shares its traffic with no other.
+    workload: Option<Workload>,
     /// One of either kind for each star.
     schedulers: Vec<Box<dyn FrameScheduler>>,
     arbiters: Vec<Box<dyn SlotScheduler>>,
@@ -31,12 +33,13 @@ pub(crate) struct Driver {
 impl Driver {
     pub(super) fn new(
         run: Run,
+        workload: Option<Workload>,
         entry: &Entry,
         setups: impl Iterator<Item = Setup>,
     ) -> Result<Self, RunError> {
         let (mut schedulers, mut arbiters, mut decisions_per_frame) = (Vec::new(), Vec::new(), 0);
         guarded(|| {
-            for setup in setups.filter(|_| entry.kind() != Kind::Ideal) {
+            for setup in setups.filter(|_| matches!(entry.kind(), Kind::Frame | Kind::Slot)) {
                 if entry.kind() == Kind::Slot {
                     arbiters.push(entry.slot_scheduler(&setup)?);
                     decisions_per_frame += setup.slots as u64;
@@ -50,6 +53,7 @@ impl Driver {
         .map_err(RunError::Start)?;
         Ok(Self {
             run,
+            workload,
             schedulers,
             arbiters,
             decisions_per_frame,
@@ -60,14 +64,14 @@ impl Driver {
         })
     }
 
-    /// Takes the run through the step, and looks at `cancel` before each decision.
+    /// Takes the run through a shared step, or so many of its own, and looks at `cancel` before each decision.
     pub(super) fn play(
         &mut self,
-        step: &Arc<Step>,
+        shared: Option<&Arc<Step>>,
+        mut steps: usize,
         cancel: Option<&AtomicBool>,
     ) -> Result<(), RunError> {
         let started = Instant::now();
-        self.run.feed(Arc::clone(step));
         loop {
             if cancel.is_some_and(|cancel| cancel.load(Ordering::Relaxed)) {
                 return Err(RunError::Cancelled);
@@ -85,6 +89,16 @@ impl Driver {
                     if let Some(asked) = asked {
                         self.deciding += asked.elapsed() * MATCHINGS_PER_TIMING;
                     }
+                }
+                Wants::Traffic if steps > 0 => {
+                    match &mut self.workload {
+                        Some(own) => self.run.draw(own)?,
+                        None => self
+                            .run
+                            .feed(Arc::clone(shared.expect("a run has traffic"))),
+                    }
+                    steps -= 1;
+                    continue;
                 }
                 wants => {
                     self.is_over = wants == Wants::Nothing;

@@ -1,6 +1,6 @@
 //! A frame as observers see it, and the meter that sums the measured ones.
 
-use super::{Observer, Packets};
+use super::Observer;
 use crate::control::Asked;
 use crate::fabric::{Changes, Crossbar};
 use crate::timeline::Timeline;
@@ -14,6 +14,11 @@ pub(crate) struct Backlog {
 }
 
 impl Backlog {
+    #[inline(always)]
+    pub(crate) fn add(&mut self, packets: u64, bits: u64) {
+        (self.packets, self.bits) = (self.packets + packets, self.bits + bits);
+    }
+
     #[inline(always)]
     pub(crate) fn take(&mut self, packets: u64, bits: u64) {
         (self.packets, self.bits) = (self.packets - packets, self.bits - bits);
@@ -35,6 +40,7 @@ pub(crate) struct FrameEnd<'a> {
     pub(super) frame: u64,
     pub(super) traffic: &'a FrameTraffic,
     pub(super) stars: &'a [StarFrame<'a>],
+    pub(super) sent_bits: u64,
     pub(super) queued: Backlog,
     /// Present if there is a crossbar.
     pub(super) granted: Option<u64>,
@@ -46,8 +52,7 @@ impl<'a> FrameEnd<'a> {
         let (mut queued, mut granted, mut demand) = (Backlog::default(), None, None);
         for (star, arrivals) in stars.iter().zip(&traffic.arrivals) {
             for backlog in star.backlog {
-                queued.packets += backlog.packets;
-                queued.bits += backlog.bits;
+                queued.add(backlog.packets, backlog.bits);
             }
             let Some(Crossbar { granted: slots, .. }) = star.crossbar else {
                 continue;
@@ -62,6 +67,7 @@ impl<'a> FrameEnd<'a> {
             frame,
             traffic,
             stars,
+            sent_bits: stars.iter().map(|star| star.sent_bits).sum(),
             queued,
             granted,
             demand,
@@ -75,7 +81,8 @@ pub(crate) struct DemandTally {
     pub(crate) demanded: u64,
     pub(crate) rejected: u64,
     pub(crate) largest_rejected_share: f64,
-    pub(crate) predicted: f64,
+    /// Present if arrivals were predicted.
+    pub(crate) predicted: Option<f64>,
     pub(crate) arrived: f64,
     pub(crate) mispredicted: f64,
 }
@@ -90,8 +97,12 @@ impl DemandTally {
                 self.largest_rejected_share = self.largest_rejected_share.max(share);
             }
         }
-        for (predicted, arrived) in asked.predicted.as_slice().iter().zip(arrivals) {
-            self.predicted += predicted;
+        let Some(forecast) = &asked.predicted else {
+            return;
+        };
+        let sum = self.predicted.get_or_insert(0.0);
+        for (predicted, arrived) in forecast.as_slice().iter().zip(arrivals) {
+            *sum += predicted;
             self.arrived += arrived;
             self.mispredicted += (predicted - arrived).abs();
         }
@@ -104,8 +115,6 @@ impl DemandTally {
 
 pub(super) struct FrameMeter {
     timeline: Timeline,
-    /// In the frame under way.
-    dropped: u64,
     pub(super) totals: Totals,
 }
 
@@ -122,53 +131,31 @@ pub(crate) struct Totals {
     /// Over the frames that were scheduled from a report. The largest shares are summed.
     pub(crate) demand: DemandTally,
     pub(crate) predicted_frames: u64,
-    second_half: SecondHalf,
-}
-
-#[derive(Debug, Default)]
-struct SecondHalf {
-    offered_bits: u128,
-    dropped: u64,
-    bits_at_start: u64,
-    bits_at_end: u64,
 }
 
 impl FrameMeter {
     pub(super) fn new(timeline: Timeline) -> Self {
         Self {
             timeline,
-            dropped: 0,
             totals: Totals::default(),
         }
     }
 }
 
 impl Observer for FrameMeter {
-    fn dropped(&mut self, _: usize, packets: Packets) {
-        self.dropped += packets.count();
-    }
-
     fn closed(&mut self, end: &FrameEnd) {
-        let (totals, dropped) = (&mut self.totals, std::mem::take(&mut self.dropped));
-        let half = &mut totals.second_half;
-        if end.frame < self.timeline.half() {
-            half.bits_at_start = end.queued.bits;
-        } else {
-            half.offered_bits += u128::from(end.traffic.bits);
-            half.dropped += dropped;
-            half.bits_at_end = end.queued.bits;
-        }
-        if end.frame < self.timeline.measured {
+        if !self.timeline.measures(end.frame) {
             return;
         }
+        let totals = &mut self.totals;
         totals.frames += 1;
         totals.offered_bits += u128::from(end.traffic.bits);
+        totals.sent_bits += u128::from(end.sent_bits);
         totals.local += end.traffic.local;
         totals.not_ip += end.traffic.not_ip;
         totals.granted = end.granted.map(|it| it + totals.granted.unwrap_or(0));
         for star in end.stars {
             let changes = star.crossbar.map(|it| it.changes).unwrap_or_default();
-            totals.sent_bits += u128::from(star.sent_bits);
             totals.changes.reconfigurations += changes.reconfigurations;
             totals.changes.port_switches += changes.port_switches;
             totals.changes.grants += changes.grants;
@@ -181,14 +168,5 @@ impl Observer for FrameMeter {
             totals.demand.arrived += demand.arrived;
             totals.demand.mispredicted += demand.mispredicted;
         }
-    }
-}
-
-impl Totals {
-    pub(crate) fn is_saturated(&self) -> bool {
-        let half = &self.second_half;
-        half.dropped > 0
-            || 100 * u128::from(half.bits_at_end.saturating_sub(half.bits_at_start))
-                > half.offered_bits
     }
 }

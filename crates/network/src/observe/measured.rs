@@ -1,8 +1,9 @@
 //! What the meters hold at the end of a run, from which the metrics are read.
 
 use super::delays::DelayCounts;
+use super::flows::FlowMeter;
 use super::frames::{FrameMeter, Totals};
-use super::packets::{PacketMeter, PairTally};
+use super::packets::{Detours, PacketMeter, PairTally};
 use crate::network::Network;
 
 /// A finished run.
@@ -13,10 +14,22 @@ pub(crate) struct Measured {
     /// All pairs as one.
     pub(crate) all: PairTally,
     pub(super) delays: DelayCounts,
+    pub(crate) detours: Detours,
+    /// Neither applies to a list of flows, which has no steady state.
+    pub(crate) is_saturated: Option<bool>,
+    pub(crate) drift_pct: Option<f64>,
+    pub(crate) flows: Option<Box<FlowMeter>>,
 }
 
 impl Measured {
-    pub(super) fn new(network: Network, packets: PacketMeter, frames: FrameMeter) -> Self {
+    pub(super) fn new(
+        network: Network,
+        packets: PacketMeter,
+        frames: FrameMeter,
+        is_saturated: bool,
+        flows: Option<Box<FlowMeter>>,
+    ) -> Self {
+        let is_endless = flows.as_ref().is_none_or(|it| it.listing().is_none());
         let all = packets
             .pairs
             .iter()
@@ -31,6 +44,10 @@ impl Measured {
         Self {
             network,
             totals: frames.totals,
+            is_saturated: is_endless.then_some(is_saturated),
+            drift_pct: packets.drift_pct().filter(|_| is_endless),
+            flows,
+            detours: packets.detours,
             pairs: packets.pairs,
             all,
             delays: packets.delays.finish(),
@@ -53,7 +70,7 @@ impl Measured {
                 * u128::from((delays[pair / nodes] + delays[pair % nodes]).picos())
         });
         PairTally {
-            delay_sum: self.all.delay_sum + flights.sum::<u128>(),
+            delay_sum: self.all.delay_sum + self.detours.flight + flights.sum::<u128>(),
             ..self.all
         }
         .mean_delay_ms()

@@ -31,9 +31,9 @@ impl Recorder {
         self.kept.frames.push(FrameRow {
             frame: end.frame,
             time_s: (network.frame() * (end.frame - self.timeline.first)).seconds(),
-            measured: end.frame >= self.timeline.measured,
+            measured: self.timeline.measures(end.frame),
             offered_load: end.traffic.bits as f64 / network.frame_capacity(),
-            predicted_slots: end.demand.map(|demand| demand.predicted),
+            predicted_slots: end.demand.and_then(|demand| demand.predicted),
             demand_slots: end.demand.map(|demand| demand.demanded),
             arrival_slots: network.in_slots(end.traffic.bits),
             granted_slots: end.granted,
@@ -87,7 +87,7 @@ impl Recorder {
 /// The pairs that can have traffic, each with its source and its destination.
 fn pairs(network: &Network) -> impl Iterator<Item = (usize, usize, usize)> {
     let ends = (0..network.pairs()).map(|pair| (pair, pair / network.nodes, pair % network.nodes));
-    ends.filter(|(_, source, destination)| source != destination)
+    ends.filter(|(_, source, destination)| source != destination || network.self_traffic)
 }
 
 impl Observer for Recorder {
@@ -105,6 +105,12 @@ impl Observer for Recorder {
                 self.keep_schedule(end.frame, star, crossbar);
             }
         }
+    }
+
+    fn bytes(&self) -> usize {
+        let it = &self.kept;
+        let schedules = it.schedules.len() * (size_of::<ScheduleRow>() + 4 * self.network.nodes);
+        size_of_val(&it.frames[..]) + size_of_val(&it.frame_pairs[..]) + schedules
     }
 
     fn record(&mut self, measured: &Measured, recording: &mut Recording) {

@@ -1,4 +1,5 @@
 //! The rows of the first release (0.1.0), as digests of their figures and their recordings.
+//! `saturated` stands apart, since its rule has been corrected.
 //!
 //! These are not known to be right by this test. It fails when a change moves a number that
 //! somebody may have published.

@@ -1,5 +1,6 @@
 //! Short ways to build a model and run it.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
@@ -103,4 +104,23 @@ pub(crate) fn shared(file: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR"))
         .join("../../../shared")
         .join(file)
+}
+
+/// A built-in scheduler with options, given as JSON.
+pub(crate) fn run_with(scenario: &str, name: &str, options: serde_json::Value) -> Outcome {
+    let options = serde_json::from_value(options).unwrap();
+    outcomes(
+        &model(scenario),
+        &Job::new(1, 0, vec![(builtin(name).0, options)]),
+    )
+    .remove(0)
+}
+
+/// The rows of a plain CSV file, each by its header's names.
+pub(crate) fn rows(file: PathBuf) -> Vec<HashMap<String, String>> {
+    let text = std::fs::read_to_string(file).unwrap();
+    let cells = |line: &str| line.split(',').map(str::to_owned).collect::<Vec<_>>();
+    let header = cells(text.lines().next().unwrap());
+    let row = |line| header.iter().cloned().zip(cells(line)).collect();
+    text.lines().skip(1).map(row).collect()
 }

@@ -1,10 +1,10 @@
-//! A fixed rotation that ignores demand.
+//! A fixed rotation that ignores demand, and the rules that relay packets over it.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::graph::UNMATCHED;
-use crate::{Answer, Entry, Error, Frame, FrameScheduler, Schedule, Setup, limits};
+use crate::{Answer, Entry, Error, Forwarding, Frame, FrameScheduler, Schedule, Setup, limits};
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 struct Options {
@@ -32,6 +32,16 @@ pub(super) fn entry() -> Entry {
     .with_check(|setup| limits::frame(setup, setup.capacity()))
 }
 
+pub(super) fn vlb() -> Entry {
+    let help = "Valiant load balancing: rotor's schedule, and any slot takes a packet to a relay";
+    Entry::builtin("vlb", help, Options::default()).with_forwarding(Forwarding::Vlb)
+}
+
+pub(super) fn rotorlb() -> Entry {
+    let help = "RotorLB: rotor's schedule, and a slot's spare room takes packets to a relay";
+    Entry::builtin("rotorlb", help, Options::default()).with_forwarding(Forwarding::RotorLb)
+}
+
 struct Rotor {
     setup: Setup,
     hold: u64,
@@ -39,35 +49,17 @@ struct Rotor {
 
 impl FrameScheduler for Rotor {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
-        let Setup {
-            nodes,
-            slots,
-            wavelengths,
-            ..
-        } = self.setup;
-        let others = (nodes - 1).max(1);
-        let period = self.hold * others as u64;
-        let first = frame.index % period * slots as u64;
-        let end = first + slots as u64;
-        let mut schedule = Schedule::default();
-        let mut destinations = vec![UNMATCHED; nodes];
-        for wavelength in 0..wavelengths {
-            // The wavelengths are staggered evenly around the rotation, and so are a pair's slots.
-            let stagger = wavelength * others / wavelengths;
-            for step in first / self.hold..end.div_ceil(self.hold) {
-                let shift = 1 + ((step + stagger as u64) % others as u64) as usize;
-                for (slot, destination) in
-                    destinations.iter_mut().zip((shift..nodes).chain(0..shift))
-                {
-                    *slot = if nodes > 1 {
-                        destination as u16
-                    } else {
-                        UNMATCHED
-                    };
-                }
-                let held = end.min((step + 1) * self.hold) - first.max(step * self.hold);
-                schedule.push_matching(wavelength, held, &destinations);
+        let (nodes, mut schedule) = (self.setup.nodes, Schedule::default());
+        let node = |place| {
+            if nodes > 1 {
+                (place % nodes) as u16
+            } else {
+                UNMATCHED
             }
+        };
+        let twice: Vec<_> = (0..2 * nodes).map(node).collect();
+        for (wavelength, slots, shift) in self.setup.rotation(frame.index, self.hold) {
+            schedule.push_matching(wavelength, slots.len() as u64, &twice[shift..][..nodes]);
         }
         Ok(Answer::Schedule(schedule))
     }

@@ -1,4 +1,6 @@
-//! Edges with a virtual output queue for each pair, whose packets cross the core once.
+//! Edges whose virtual output queues hold chunks of packets, which cross the core once.
+
+use std::sync::Arc;
 
 use aapn_sim_core::Time;
 
@@ -14,7 +16,7 @@ use crate::workload::Step;
 const QUEUES_AHEAD: usize = 4;
 const PACKETS_AHEAD: usize = 2;
 
-pub(super) struct Direct {
+pub(super) struct Chunked {
     network: Network,
     star: usize,
     /// By source, then destination.
@@ -25,7 +27,7 @@ pub(super) struct Direct {
     due: Vec<Time>,
 }
 
-impl Direct {
+impl Chunked {
     pub(super) fn new(network: &Network, star: usize, requests: bool) -> Self {
         let requesting = if requests { network.pairs() } else { 0 };
         Self {
@@ -38,9 +40,9 @@ impl Direct {
     }
 }
 
-impl Edges for Direct {
-    fn offer(&mut self, step: &Step, observers: &mut Observers) {
-        for arrival in step.chunks(self.star) {
+impl Edges for Chunked {
+    fn offer(&mut self, step: &Arc<Step>, observers: &mut Observers) {
+        for arrival in &step.stars[self.star].chunks {
             let pair = arrival.source * self.network.nodes + arrival.destination;
             observers.offered(pair, Packets::all(&arrival.chunk));
             self.voqs[pair].offer(&arrival.chunk, self.network.buffer);
@@ -73,23 +75,28 @@ impl Edges for Direct {
         let (start, end, mut sent) = (now, now + self.network.slot, 0);
         // A large network's queues and packets have left the cache since they were last touched.
         for turn in 0..connections.len() + QUEUES_AHEAD {
-            if let Some(&(pair, _)) = connections.get(turn) {
+            if let Some(&Connection { pair, .. }) = connections.get(turn) {
                 prefetch(&self.voqs[pair]);
                 prefetch((&raw const self.voqs[pair]).wrapping_byte_add(64));
                 observers.prefetch(pair);
             }
             let behind = |turns| connections.get(turn.wrapping_sub(turns));
-            if let Some(&(pair, _)) = behind(QUEUES_AHEAD - PACKETS_AHEAD) {
+            if let Some(&Connection { pair, .. }) = behind(QUEUES_AHEAD - PACKETS_AHEAD) {
                 self.voqs[pair].prefetch();
             }
-            if let Some(&(pair, room @ 1..)) = behind(QUEUES_AHEAD) {
+            if let Some(&Connection {
+                pair,
+                room: room @ 1..,
+                ..
+            }) = behind(QUEUES_AHEAD)
+            {
                 let voq = &mut self.voqs[pair];
                 voq.admit(now, self.network.buffer, pair, observers);
                 sent += voq.load(Opening { start, end, room }, pair, observers);
             }
         }
         if !self.due.is_empty() {
-            for &(pair, _) in connections {
+            for &Connection { pair, .. } in connections {
                 self.outstanding[pair] = self.outstanding[pair].saturating_sub(1);
                 self.due[pair] = now;
             }
@@ -97,7 +104,7 @@ impl Edges for Direct {
         sent
     }
 
-    fn settle(&mut self, observers: &mut Observers) {
+    fn settle(&mut self, _: Time, observers: &mut Observers) {
         for (pair, voq) in self.voqs.iter_mut().enumerate() {
             voq.settle(self.network.buffer, pair, observers);
         }
@@ -109,7 +116,11 @@ impl Edges for Direct {
         }
     }
 
-    fn census(&self, observers: &mut Observers) {
+    fn bytes(&self) -> usize {
+        self.voqs.iter().map(Voq::bytes).sum()
+    }
+
+    fn census(&mut self, observers: &mut Observers) {
         for (pair, voq) in self.voqs.iter().enumerate() {
             voq.queued().for_each(|it| observers.queued(pair, it));
         }

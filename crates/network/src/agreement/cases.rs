@@ -1,0 +1,164 @@
+//! Random small scenarios. Small slots and buffers make pieces and drops common, and delays and
+//! switching times fall on and off borders.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use aapn_sim_core::Stream;
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+pub(super) fn pick<T: Copy>(stream: &mut Stream, choices: &[T]) -> T {
+    *choices.choose(stream).unwrap()
+}
+
+pub(super) fn scenario(stream: &mut Stream, has_flows: bool, folder: &Path) -> String {
+    let nodes = stream.random_range(2..=5);
+    let delays: Vec<_> = (0..nodes)
+        .map(|_| pick(stream, &["0 us", "4 us", "10 us", "35 us"]))
+        .collect();
+    let delay = if stream.random_bool(0.25) {
+        "'0 us'".to_owned()
+    } else {
+        format!("{delays:?}")
+    };
+    let traffic = if has_flows {
+        flows(stream, nodes, folder)
+    } else {
+        packets(stream, nodes, folder)
+    };
+    format!(
+        "network.nodes = {nodes}\nnetwork.propagation_delay = {delay}\nnetwork.slots_per_frame = {}\n\
+         network.buffer_packets = {}\nnetwork.wavelengths = {}\nnetwork.stars = {}\n\
+         network.reconfiguration_time = '{} us'\nnetwork.self_traffic = {}\npredictor.model = '{}'\n\
+         control.compute_time = '{} us'\n{}\n{}\n{traffic}",
+        pick(stream, &[1, 2, 7, 12]),
+        pick(stream, &[1, 4, 60, 90_000]),
+        pick(stream, &[1, 1, 2, 3]),
+        pick(stream, &[1, 1, 2]),
+        pick(stream, &[0, 0, 0, 3, 10, 25]),
+        stream.random_bool(0.2),
+        pick(stream, &["moving-average", "ewma"]),
+        pick(stream, &[0, 0, 3, 40]),
+        pick(
+            stream,
+            &[
+                "",
+                "",
+                "control.demand = 'predicted'",
+                "control.demand = 'backlog'",
+                "control.demand = 'both'"
+            ]
+        ),
+        pick(
+            stream,
+            &[
+                "",
+                "",
+                "control.request_timeout = '0 s'",
+                "control.request_timeout = '25 us'"
+            ]
+        ),
+    )
+}
+
+fn packets(stream: &mut Stream, nodes: usize, folder: &Path) -> String {
+    let rate = pick(stream, &["50 Mb/s", "400 Mb/s", "3 Gb/s"]);
+    let mut link = if stream.random_bool(0.25) {
+        "packing = 'one-packet'".to_owned()
+    } else {
+        format!("link_rate = '{rate}'")
+    };
+    let (load, mut start) = (
+        pick(stream, &[0.003, 0.05, 0.5, 0.9, 1.6]),
+        pick(stream, &["cold", "steady"]),
+    );
+    let traffic = match stream.random_range(0..5) {
+        0 => {
+            start = "cold";
+            format!(
+                "model = 'trace', file = {:?}",
+                trace_with_ties(stream, nodes, folder)
+            )
+        }
+        1 => format!("load = {load}, hot_spot = 2"),
+        2 => {
+            link = "packing = 'one-packet'".to_owned();
+            format!(
+                "model = 'bernoulli', destinations = 'uniform', load = {}",
+                f64::min(load, 1.0)
+            )
+        }
+        _ => format!(
+            "model = 'on-off', load = {load}, sources = 2, mean_on = '40 us', mean_off = '60 us'"
+        ),
+    };
+    let warmup = pick(stream, &[0, 200]);
+    format!(
+        "network.{link}\ntraffic = {{ {traffic} }}\nrun = {{ start = '{start}', warmup = '{warmup} us', duration = '1.5 ms' }}"
+    )
+}
+
+fn flows(stream: &mut Stream, nodes: usize, folder: &Path) -> String {
+    let traffic = match stream.random_range(0..5) {
+        0 => "model = 'flows', sizes = '4321 B', load = 0.6".to_owned(),
+        1 => {
+            let pattern = pick(stream, &["ring-all-reduce", "all-to-all", "incast"]);
+            format!(
+                "model = 'collective', pattern = '{pattern}', size = '9 kB', iterations = 3, compute = '5 us'"
+            )
+        }
+        _ => format!(
+            "model = 'flows', file = {:?}",
+            list_with_ties(stream, nodes, folder)
+        ),
+    };
+    let run = match traffic.contains("load") {
+        true => "duration = '600 us', warmup = '200 us'",
+        false => "duration = '2 ms'",
+    };
+    format!(
+        "network.link_rate = '{}'\nnetwork.queueing = '{}'\ntraffic = {{ {traffic}, packet_size = '{} B' }}\nrun = {{ {run} }}",
+        pick(stream, &["400 Mb/s", "3 Gb/s"]),
+        pick(stream, &["fair", "fair", "fifo", "shortest"]),
+        pick(stream, &[100, 250, 333, 1_500]),
+    )
+}
+
+/// Most flows start on a slot border, many have equal sizes, and in half of the lists some wait for others.
+fn list_with_ties(stream: &mut Stream, nodes: usize, folder: &Path) -> std::path::PathBuf {
+    let mut text = "id,start_us,source,destination,bytes,after\n0,0,0,1,700,\n".to_owned();
+    let most_waits = pick(stream, &[0, 2]);
+    for id in 1..50 {
+        let [source, destination] = [(); 2].map(|()| stream.random_range(0..nodes));
+        let bytes = pick(stream, &[0, 1, 250, 500, 501, 3_000, 3_000, 3_750, 20_000]);
+        let after: Vec<_> = (0..stream.random_range(0..=most_waits))
+            .map(|_| stream.random_range(0..id).to_string())
+            .collect();
+        let start = 5 * stream.random_range(0..if after.is_empty() { 80 } else { 3 });
+        writeln!(
+            text,
+            "{id},{start},{source},{destination},{bytes},{}",
+            after.join(" ")
+        )
+        .unwrap();
+    }
+    let path = folder.join("flows.csv");
+    std::fs::write(&path, text).unwrap();
+    path
+}
+
+/// Most packets arrive exactly on a slot border, and many exactly fill a slot or just overfill it.
+fn trace_with_ties(stream: &mut Stream, nodes: usize, folder: &Path) -> std::path::PathBuf {
+    let mut text = "time,source,destination,length\n0,0,1,50\n".to_owned();
+    let mut micros = 0;
+    while micros < 1_800 {
+        micros += pick(stream, &[0, 0, 0, 0, 5, 10]);
+        let [source, destination] = [(); 2].map(|()| stream.random_range(0..nodes));
+        let bytes = pick(stream, &[1, 62, 125, 250, 500, 501, 3_750, 9_000]);
+        writeln!(text, "0.{micros:06},{source},{destination},{bytes}").unwrap();
+    }
+    let path = folder.join("ties.csv");
+    std::fs::write(&path, text).unwrap();
+    path
+}

@@ -1,0 +1,139 @@
+//! Flows, as the network sees them.
+
+use std::sync::Arc;
+
+use aapn_sim_core::{Seed, Time};
+use aapn_table::flows::List;
+
+use crate::Links;
+use crate::capture::{Host, Split};
+
+/// Bytes that are all at their source from their start.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Flow {
+    /// Its place in its list, or else among the flows in the order of their starts.
+    pub id: u64,
+    /// When it starts.
+    pub start: Time,
+    /// The sending node.
+    pub source: usize,
+    /// The receiving node.
+    pub destination: usize,
+    /// The star that carries it.
+    pub star: usize,
+    /// Its size, from 1 up.
+    pub bytes: u64,
+}
+
+/// Where a model's flows come from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Supply {
+    /// They are drawn for as long as the run lasts.
+    Drawn,
+    /// They are known beforehand, and all of them count.
+    Listed,
+}
+
+/// What is known of a replication's flows before it starts.
+#[derive(Debug, Clone)]
+pub struct Flows {
+    /// The size of all packets but each flow's last.
+    pub packet_bytes: u64,
+    /// A flow below this size is short.
+    pub short_bytes: u64,
+    /// The mean size.
+    pub mean_bytes: f64,
+    /// Present if they are listed.
+    pub listing: Option<Arc<Listing>>,
+}
+
+impl Flows {
+    /// Whether some wait for others.
+    pub fn is_closed_loop(&self) -> bool {
+        (self.listing.as_ref()).is_some_and(|it| !it.list.after.is_empty())
+    }
+}
+
+/// A list of flows between hosts, on the nodes and stars of one replication.
+#[derive(Debug)]
+pub struct Listing {
+    /// The flows as they were given.
+    pub list: Arc<List>,
+    /// How many of them cross the core, and how many stay on one node.
+    pub switched: u64,
+    #[allow(missing_docs)]
+    pub local: u64,
+    links: Links,
+    hosts_per_node: usize,
+    split: Split,
+    stars: Seed,
+}
+
+impl Listing {
+    pub(crate) fn new(list: Arc<List>, hosts_per_node: usize, links: Links, seed: Seed) -> Self {
+        let (split, stars) = (
+            Split::for_replication(links.nodes, seed),
+            seed.named("stars"),
+        );
+        let mut it = Self {
+            list,
+            switched: 0,
+            local: 0,
+            links,
+            hosts_per_node,
+            split,
+            stars,
+        };
+        it.switched = it.all().count() as u64;
+        it.local = it.list.flows.iter().filter(|flow| flow.bytes > 0).count() as u64 - it.switched;
+        it
+    }
+
+    /// The places in the list.
+    pub fn places(&self) -> usize {
+        self.list.flows.len()
+    }
+
+    /// The flow at this place, if it crosses the core, as it is when it starts at this time.
+    pub fn flow(&self, place: usize, start: Time) -> Option<Flow> {
+        let given = self.list.flows[place];
+        let node = |host: u32| match self.list.addresses.get(host as usize) {
+            Some(&address) => self.split.node(&Host::Ip(address)),
+            None => host as usize / self.hosts_per_node,
+        };
+        let (id, source, destination) = (place as u64, node(given.source), node(given.destination));
+        let star = self.stars.numbered(id).below(self.links.stars);
+        let flow = Flow {
+            id,
+            start,
+            source,
+            destination,
+            star,
+            bytes: given.bytes,
+        };
+        (flow.bytes > 0 && self.links.switches(source, destination)).then_some(flow)
+    }
+
+    /// The flows that cross the core, each with its own start, which may count from another's end.
+    pub fn all(&self) -> impl Iterator<Item = Flow> {
+        let starts = self.list.flows.iter().map(|it| Time::from_picos(it.start));
+        starts
+            .enumerate()
+            .filter_map(|(place, start)| self.flow(place, start))
+    }
+
+    /// The id that the file gives the flow at this place, unless that is its place.
+    pub fn id(&self, place: usize) -> Option<&str> {
+        self.list.ids.get(place).map(|id| &**id)
+    }
+
+    /// Its job, counted from 0.
+    pub fn job(&self, place: usize) -> Option<usize> {
+        self.list.flows[place].job.map(|job| job as usize)
+    }
+
+    /// Whether another replication may place the flows otherwise.
+    pub fn is_random(&self) -> bool {
+        self.links.stars > 1 || !self.list.addresses.is_empty()
+    }
+}

@@ -1,0 +1,253 @@
+//! Flows that are known beforehand, and start at their own time or after others have completed.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use aapn_sim_core::{InputFile, Seed, SettingError, Time};
+use aapn_table::flows::List;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::flow::{Flows, Listing};
+use crate::inputs::file_error;
+use crate::{Arrivals, Context, Generator, Inputs, Links, Source};
+
+/// The most nodes that a network has.
+const MAX_NODES: usize = 1024;
+
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+pub(super) struct Options {
+    /// The names of the file's columns, in their order, if it has no header.
+    columns: Option<Vec<String>>,
+    /// Host h of a list is on node h ÷ this. Default: 1.
+    #[schemars(range(min = 1, max = 1_000_000_000))]
+    hosts_per_node: Option<usize>,
+}
+
+impl Options {
+    /// The nodes that the list's hosts take, if they are numbered.
+    pub(super) fn nodes(
+        &self,
+        file: &InputFile,
+        inputs: &Inputs,
+    ) -> Result<Option<usize>, SettingError> {
+        let list = inputs.list(file.path(), &self.columns)?;
+        let nodes = list
+            .hosts
+            .div_ceil(self.hosts_per_node.unwrap_or(1))
+            .clamp(2, MAX_NODES);
+        Ok(list.addresses.is_empty().then_some(nodes))
+    }
+
+    pub(super) fn prepare(
+        &self,
+        file: &InputFile,
+        flows: Flows,
+        context: &mut Context,
+    ) -> Result<Box<dyn Generator>, SettingError> {
+        let list = context.inputs.list(file.path(), &self.columns)?;
+        let (name, nodes, hosts) = (file.path().display(), context.links.nodes, list.hosts);
+        let per_node = self.hosts_per_node.unwrap_or(1);
+        if !list.addresses.is_empty() && self.hosts_per_node.is_some() {
+            let message = "has no effect on a list with addresses, which are spread over the nodes by a hash; remove it";
+            return Err(SettingError::new("traffic.hosts_per_node", message));
+        }
+        if list.addresses.is_empty() && hosts > nodes * per_node {
+            return Err(file_error(format!(
+                "{name}, line {}: host {} is out of range, since the network's {nodes} nodes hold the hosts 0 to {}; correct it, raise network.nodes, or put more hosts on a node with traffic.hosts_per_node = {}",
+                list.highest_line,
+                hosts - 1,
+                nodes * per_node - 1,
+                hosts.div_ceil(nodes)
+            )));
+        }
+        let listed = Listed::new(Arc::clone(&list), per_node, flows, context);
+        let (first, short_name) = (
+            &listed.first,
+            file.path().file_name().unwrap_or_default().display(),
+        );
+        if first.switched == 0 {
+            return Err(file_error(format!(
+                "{name}: every flow stays on one node, so none is switched; lower traffic.hosts_per_node, or set network.self_traffic"
+            )));
+        }
+        context.notes.push(format!(
+            "{short_name} is read as {}: {} flows among {hosts} hosts on {nodes} nodes, of which {} cross the core, with a mean size of {:.0} B",
+            list.form, first.switched + first.local, first.switched, listed.flows.mean_bytes
+        ));
+        context.notes.extend(
+            list.notes
+                .iter()
+                .map(|note| format!("{short_name}: {note}")),
+        );
+        Ok(Box::new(listed))
+    }
+}
+
+pub(super) struct Listed {
+    links: Links,
+    flows: Flows,
+    hosts_per_node: usize,
+    first: Arc<Listing>,
+    /// The places of the flows that wait for nothing, by start and then by place.
+    free: Arc<[u32]>,
+    /// A guess at how long they all take: the last start, or the busiest port's bytes at full speed.
+    length: Time,
+}
+
+impl Listed {
+    pub(super) fn new(
+        list: Arc<List>,
+        hosts_per_node: usize,
+        flows: Flows,
+        context: &Context,
+    ) -> Self {
+        let (links, waits) = (context.links, list.waits());
+        let mut free: Vec<u32> = (0..)
+            .zip(&waits)
+            .filter(|it| *it.1 == 0)
+            .map(|it| it.0)
+            .collect();
+        free.sort_by_key(|&place| list.flows[place as usize].start);
+        let first = Arc::new(Listing::new(list, hosts_per_node, links, context.first));
+        let (mut ports, mut last) = (vec![0; 2 * links.nodes], Time::ZERO);
+        for flow in first.all() {
+            ports[flow.source] += flow.bytes;
+            ports[links.nodes + flow.destination] += flow.bytes;
+            last = last.max(flow.start);
+        }
+        let busiest = ports
+            .iter()
+            .max()
+            .map_or(0.0, |&bytes| 8e12 * bytes as f64 / links.capacity);
+        let bytes: u64 = ports[..links.nodes].iter().sum();
+        Self {
+            flows: Flows {
+                mean_bytes: bytes as f64 / first.switched as f64,
+                ..flows
+            },
+            length: last.max(Time::from_picos(busiest as u64)) + links.frame,
+            free: free.into(),
+            links,
+            hosts_per_node,
+            first,
+        }
+    }
+
+    fn listing(&self, seed: Seed) -> Arc<Listing> {
+        match self.first.is_random() {
+            true => Arc::new(Listing::new(
+                Arc::clone(&self.first.list),
+                self.hosts_per_node,
+                self.links,
+                seed,
+            )),
+            false => Arc::clone(&self.first),
+        }
+    }
+
+    fn bytes_per_second(&self) -> f64 {
+        self.flows.mean_bytes * self.first.switched as f64 / self.length.seconds()
+    }
+}
+
+impl Generator for Listed {
+    fn start(&self, seed: Seed) -> Result<Box<dyn Source>, SettingError> {
+        let listing = self.listing(seed);
+        let waits = if listing.list.after.is_empty() {
+            Vec::new()
+        } else {
+            listing.list.waits()
+        };
+        Ok(Box::new(Starts {
+            latest: vec![Time::ZERO; waits.len()],
+            free: Arc::clone(&self.free),
+            taken: 0,
+            released: BinaryHeap::new(),
+            waits,
+            listing,
+        }))
+    }
+
+    fn mean_load(&self) -> f64 {
+        8.0 * self.bytes_per_second() / (self.links.capacity * self.links.nodes as f64)
+    }
+
+    fn packet_rate(&self) -> f64 {
+        self.bytes_per_second() / self.flows.packet_bytes as f64
+    }
+
+    fn packet_bits(&self) -> Option<u32> {
+        Some(8 * self.flows.packet_bytes as u32)
+    }
+
+    fn end(&self, _: Seed, _: Time) -> Result<Option<Time>, SettingError> {
+        Ok(Some(self.length))
+    }
+
+    fn flows(&self, seed: Seed) -> Option<Flows> {
+        Some(Flows {
+            listing: Some(self.listing(seed)),
+            ..self.flows.clone()
+        })
+    }
+}
+
+struct Starts {
+    listing: Arc<Listing>,
+    /// The flows that wait for nothing, and how many of them have started.
+    free: Arc<[u32]>,
+    taken: usize,
+    /// The starts and places of those whose wait is over.
+    released: BinaryHeap<Reverse<(Time, usize)>>,
+    /// For how many others each flow still waits, and when the latest of those before completed.
+    waits: Vec<u32>,
+    latest: Vec<Time>,
+}
+
+impl Starts {
+    fn own_start(&self, place: usize) -> Time {
+        Time::from_picos(self.listing.list.flows[place].start)
+    }
+}
+
+impl Source for Starts {
+    fn advance(&mut self, until: Time, arrivals: &mut Arrivals) -> Result<(), SettingError> {
+        let before = arrivals.flows.len();
+        loop {
+            let free = self
+                .free
+                .get(self.taken)
+                .map(|&it| (self.own_start(it as usize), it as usize));
+            let (start, place) = match free.filter(|it| it.0 < until) {
+                Some(free) => free,
+                None if self.released.peek().is_some_and(|it| it.0.0 < until) => {
+                    self.released.pop().unwrap_or_default().0
+                }
+                None => break,
+            };
+            self.taken += usize::from(free == Some((start, place)));
+            match self.listing.flow(place, start) {
+                Some(flow) => arrivals.flows.push(flow),
+                // What does not cross the core takes no time.
+                None => self.completed(place as u64, start),
+            }
+        }
+        arrivals.flows[before..].sort_by_key(|flow| (flow.start, flow.id));
+        Ok(())
+    }
+
+    fn completed(&mut self, flow: u64, at: Time) {
+        for waiter in self.listing.list.waiting_for(flow as usize) {
+            self.latest[waiter] = self.latest[waiter].max(at);
+            self.waits[waiter] -= 1;
+            if self.waits[waiter] == 0 {
+                self.released.push(Reverse((
+                    self.latest[waiter] + self.own_start(waiter),
+                    waiter,
+                )));
+            }
+        }
+    }
+}
