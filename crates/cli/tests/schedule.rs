@@ -173,3 +173,36 @@ fn bad_input_is_named() {
         );
     }
 }
+
+#[test]
+fn the_manuals_explanation_is_the_programs() {
+    let page = include_str!("../../../docs/schedule.md");
+    let (_, shown) = page
+        .split_once("--scheduler mra --slots 10 --explain\n")
+        .unwrap();
+    let (matrix, flags) = ("0 8 6\n0 0 7\n3 2 0\n", "--scheduler mra --slots 10");
+    let explained = schedule(0, matrix, &format!("{flags} --explain")).stdout;
+    for part in shown.split("```").next().unwrap().split("…\n") {
+        assert!(explained.contains(part), "{part} is not in\n{explained}");
+    }
+    assert!(explained.ends_with(&schedule(0, matrix, flags).stdout));
+}
+
+#[test]
+fn what_cannot_be_explained_or_has_no_effect_is_refused() {
+    let large = format!("{}\n", "1 ".repeat(33)).repeat(33);
+    for (matrix, flags, remedy) in [
+        ("0 1\n2 0\n", "--scheduler mcs --explain", "use fma1"),
+        (&large, "--scheduler fma1 --explain", "up to 32 nodes"),
+        (
+            "0 1\n2 0\n",
+            "--scheduler bvn --option overload=fair",
+            "number of slots",
+        ),
+    ] {
+        assert!(
+            schedule(2, matrix, flags).stderr.contains(remedy),
+            "{flags}"
+        );
+    }
+}

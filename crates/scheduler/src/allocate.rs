@@ -4,10 +4,12 @@
 
 mod equal_share;
 mod fair;
+mod max_min;
 mod minimum_rejection;
 
 pub(crate) use equal_share::equal_share;
 pub(crate) use fair::{fair, fair_within};
+pub(crate) use max_min::max_min;
 pub(crate) use minimum_rejection::minimum_rejection;
 
 /// The cells of a line, each as its index in the matrix and the line that crosses there.

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use crate::Demand;
 use crate::graph::Flow;
+use crate::{Demand, Log};
 
 /// Lower bounds for a demand. Each holds on its own: one schedule need not be able to reach them all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -24,7 +24,7 @@ impl Bounds {
         let total = |cells: &Demand| cells.as_slice().iter().copied().map(u64::from).sum::<u64>();
         let rejected = slots.map_or(0, |slots| {
             let lines = vec![(slots as u64).saturating_mul(wavelengths); demand.nodes()];
-            total(demand) - total(&Flow::new(demand, &lines, &lines).maximum())
+            total(demand) - total(&Flow::new(demand, &lines, &lines, Log::OFF).maximum())
         });
         let (rows, columns) = demand.sum_lines(|&cell| u64::from(cell > 0));
         let configurations = rows.into_iter().chain(columns).max().unwrap_or(0);

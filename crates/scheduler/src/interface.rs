@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::layout::Layout;
-use crate::{Allocation, Demand, Error, Matrix, Schedule, Setup};
+use crate::{Allocation, Demand, Error, Log, Matrix, Schedule, Setup};
 
 /// What a frame scheduler is told about each frame.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -76,7 +76,7 @@ impl Answer {
                 setup.check()?;
                 check_allocation(&allocation, setup)?;
                 Layout::Halves.check(setup)?;
-                Ok(Layout::Halves.lay_out(&allocation, setup))
+                Ok(Layout::Halves.lay_out(&allocation, setup, Log::OFF))
             }
             Self::Schedule(schedule) => {
                 schedule.check(setup.nodes, setup.slots, setup.wavelengths)?;
@@ -131,6 +131,12 @@ pub trait FrameScheduler: Send {
     /// The allocation or the schedule of that frame.
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error>;
 
+    /// The same, while it reports its steps, if it can.
+    #[doc(hidden)]
+    fn explain(&mut self, frame: &Frame, _log: Log) -> Result<Answer, Error> {
+        self.schedule(frame)
+    }
+
     /// The last frame's allocation before it was rounded, the paper's D′, if the scheduler has one.
     fn adjusted(&self) -> Option<&Matrix<f64>> {
         None
@@ -163,6 +169,11 @@ impl<S: FrameScheduler> FrameScheduler for Checked<S> {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
         self.setup.check_demand(frame.demand)?;
         self.scheduler.schedule(frame)
+    }
+
+    fn explain(&mut self, frame: &Frame, log: Log) -> Result<Answer, Error> {
+        self.setup.check_demand(frame.demand)?;
+        self.scheduler.explain(frame, log)
     }
 
     fn adjusted(&self) -> Option<&Matrix<f64>> {

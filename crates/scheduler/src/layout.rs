@@ -4,8 +4,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::decompose::{Matchings, exact_idling};
+use crate::graph::destinations;
 use crate::round::GOLDEN;
-use crate::{Allocation, Error, Schedule, Setup, limits};
+use crate::{Allocation, Error, Log, Schedule, Setup, Step, limits};
 
 /// Where a pair's slots go: side by side, in two or more batches, or evenly spread.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -38,13 +39,21 @@ impl Layout {
     }
 
     /// Places an allocation whose lines fit the frame.
-    pub(crate) fn lay_out(self, allocation: &Allocation, setup: &Setup) -> Schedule {
+    pub(crate) fn lay_out(self, allocation: &Allocation, setup: &Setup, log: Log) -> Schedule {
         let slots = setup.slots as u64;
         let batches = match self.batches() {
             Some(batches) => batches.min(slots),
             None => slots,
         };
-        let pieces = exact_idling(allocation, setup.capacity()).fold(slots, setup.wavelengths);
+        let matchings = exact_idling(allocation, setup.capacity());
+        for (slots, columns) in matchings.iter() {
+            log.note(|| Step::Matched {
+                slots,
+                destinations: destinations(columns).collect(),
+            });
+        }
+        log.note(|| Step::Dealt(batches));
+        let pieces = matchings.fold(slots, setup.wavelengths);
         let mut schedule = Schedule::default();
         for (wavelength, piece) in pieces.iter().enumerate() {
             deal(piece, batches, |slots, columns| {

@@ -66,6 +66,7 @@ mod schedule;
 mod schedulers;
 mod setup;
 mod solve;
+mod steps;
 
 pub use aapn_sim_core::Options;
 pub use bounds::Bounds;
@@ -82,5 +83,10 @@ pub use registry::Registry;
 pub use schedule::{Configuration, Schedule};
 pub use setup::{MAX_FRAME_SLOTS, MAX_NODES, MAX_WAVELENGTHS, Setup};
 pub use solve::{Request, Solution, solve};
+#[doc(hidden)]
+pub use {
+    solve::explain,
+    steps::{Log, Step},
+};
 
 pub use limits::{MAX_DEMAND, MAX_SCHEDULE_ENTRIES};

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::allocate::cells_of;
-use crate::{Allocation, Matrix};
+use crate::{Allocation, Log, Matrix, Step};
 
 /// 2³² over the golden ratio. Multiples of it, modulo 2³², spread as evenly as any sequence can.
 pub(crate) const GOLDEN: u32 = 0x9e37_79b9;
@@ -21,19 +21,12 @@ pub(crate) enum Rounding {
 
 impl Rounding {
     /// Rounds shares whose lines sum to at most `capacity`.
-    pub(crate) fn round(self, shares: &Matrix<f64>, capacity: u64, frame: u64) -> Allocation {
-        self.round_by(shares, capacity, frame, |cell, remainder| {
-            draw(cell, frame) / remainder
-        })
-    }
-
-    /// The same, with cells rounded up in ascending order of `rank(cell, remainder)`, which is not negative.
-    pub(crate) fn round_by(
+    pub(crate) fn round(
         self,
         shares: &Matrix<f64>,
         capacity: u64,
         frame: u64,
-        rank: impl Fn(usize, f64) -> f64,
+        log: Log,
     ) -> Allocation {
         // Anything this near a whole number is that number, and the difference is float residue.
         let residue = 1e-9 + 1e-14 * capacity as f64;
@@ -47,14 +40,21 @@ impl Rounding {
                 if remainder > residue {
                     // Floats that are not negative sort as their bits do.
                     order.push(
-                        u64::from((rank(cell, remainder) as f32).to_bits()) << 32 | cell as u64,
+                        u64::from(((draw(cell, frame) / remainder) as f32).to_bits()) << 32
+                            | cell as u64,
                     );
                 }
             }
             order.sort_unstable();
             let mut remainders = Remainders::new(shares, &whole, capacity, residue);
-            order.iter().for_each(|&key| remainders.offer(key as u32));
-            remainders.repair(frame);
+            for cell in order.into_iter().map(|key| key as u32) {
+                let is_up = remainders.offer(cell);
+                log.note(|| Step::Offered {
+                    cell: cell as usize,
+                    is_up,
+                });
+            }
+            remainders.repair(frame, log);
             for (slots, &state) in whole.as_mut_slice().iter_mut().zip(&remainders.cells) {
                 *slots += u32::from(state == Cell::Up);
             }
@@ -124,26 +124,27 @@ impl Remainders {
     }
 
     /// Rounds a cell with a remainder up, if neither of its lines is at its ceiling.
-    fn offer(&mut self, cell: u32) {
+    fn offer(&mut self, cell: u32) -> bool {
         let nodes = self.nodes as u32;
         let (row, column) = ((cell / nodes) as usize, (nodes + cell % nodes) as usize);
         let fits = (self.up[row] < self.most[row]) & (self.up[column] < self.most[column]);
         self.cells[cell as usize] = if fits { Cell::Up } else { Cell::Down };
         self.up[row] += u64::from(fits);
         self.up[column] += u64::from(fits);
+        fits
     }
 
     /// Lifts every line to its floor. The shares are a fractional solution of this flow problem, so a whole one exists.
-    fn repair(&mut self, frame: u64) {
+    fn repair(&mut self, frame: u64, log: Log) {
         let start = (frame % self.nodes as u64) as usize;
         for line in 0..2 * self.nodes {
-            while self.up[line] < self.least[line] && self.lift(line, start) {}
+            while self.up[line] < self.least[line] && self.lift(line, start, log) {}
         }
     }
 
     /// Gives `root` one more slot along a short path of cells that go up and down in turn. The path ends at a crossing
     /// line below its ceiling, or at a parallel line above its floor. Lines are searched from node `start` around.
-    fn lift(&mut self, root: usize, start: usize) -> bool {
+    fn lift(&mut self, root: usize, start: usize, log: Log) -> bool {
         let nodes = self.nodes;
         let around = |line| {
             cells_of(line, nodes)
@@ -180,7 +181,7 @@ impl Remainders {
                 }
             }
         }
-        end.map(|end| self.flip(end, &before)).is_some()
+        end.map(|end| self.flip(root, end, &before, log)).is_some()
     }
 
     /// Where a path that has reached `line`, which is parallel to its root, can end at once.
@@ -200,7 +201,7 @@ impl Remainders {
         (self.up[line] > self.least[line]).then_some(line)
     }
 
-    fn flip(&mut self, mut line: usize, before: &[Option<usize>]) {
+    fn flip(&mut self, root: usize, mut line: usize, before: &[Option<usize>], log: Log) {
         while let Some(previous) = before[line] {
             let cell = self.cell(line, previous);
             let (state, change) = if self.cells[cell] == Cell::Up {
@@ -209,6 +210,11 @@ impl Remainders {
                 (Cell::Up, 1)
             };
             self.cells[cell] = state;
+            log.note(|| Step::Flipped {
+                line: root,
+                cell,
+                is_up: state == Cell::Up,
+            });
             for end in [line, previous] {
                 self.up[end] = self.up[end].wrapping_add_signed(change);
             }
@@ -237,7 +243,10 @@ mod tests {
             .cycle()
             .zip(0..200)
         {
-            assert_eq!(rounding.round(&shares, 10, frame).as_slice(), [3, 7, 7, 3]);
+            assert_eq!(
+                rounding.round(&shares, 10, frame, Log::OFF).as_slice(),
+                [3, 7, 7, 3]
+            );
         }
     }
 }

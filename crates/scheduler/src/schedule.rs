@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::graph::UNMATCHED;
+use crate::graph::destinations;
 use crate::{Allocation, Error, Matrix};
 
 /// One setting of the crossbar on one wavelength, held for some slots.
@@ -90,9 +90,7 @@ impl Schedule {
 
     /// Appends a configuration, or lengthens the last one if it is the same. No slots add nothing.
     pub(crate) fn push_matching(&mut self, wavelength: usize, slots: u64, columns: &[u16]) {
-        let destinations = columns
-            .iter()
-            .map(|&column| (column != UNMATCHED).then_some(usize::from(column)));
+        let destinations = destinations(columns);
         match self.configurations.last_mut() {
             _ if slots == 0 => {}
             Some(last)

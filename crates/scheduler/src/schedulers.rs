@@ -38,6 +38,7 @@ pub(crate) fn entries() -> Vec<Entry> {
         list::entry(),
         iterative::pim(),
         iterative::islip(),
+        iterative::qps_islip(),
         mwm::entry(),
         Entry::builtin(
             "ideal",

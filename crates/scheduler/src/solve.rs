@@ -1,10 +1,12 @@
 //! One matrix in, one checked schedule out, with its costs and its lower bounds.
 
+use std::cell::RefCell;
+
 use serde::Serialize;
 
 use crate::{
-    Allocation, Bounds, Configuration, Demand, Entry, Error, Frame, Kind, MAX_DEMAND, Matrix,
-    Options, Schedule, Setup,
+    Allocation, Bounds, Configuration, Demand, Entry, Error, Frame, Kind, Log, MAX_DEMAND, Matrix,
+    Options, Schedule, Setup, Step,
 };
 
 /// The paper's frame.
@@ -98,6 +100,26 @@ pub struct Solution {
 /// # Ok::<(), aapn_scheduler::Error>(())
 /// ```
 pub fn solve(entry: &Entry, matrix: &Matrix<f64>, request: &Request) -> Result<Solution, Error> {
+    solve_logged(entry, matrix, request, Log::OFF)
+}
+
+/// The same, with the steps that the scheduler took. Only the water-filling schedulers report any.
+pub fn explain(
+    entry: &Entry,
+    matrix: &Matrix<f64>,
+    request: &Request,
+) -> Result<(Solution, Vec<Step>), Error> {
+    let steps = RefCell::default();
+    let solution = solve_logged(entry, matrix, request, Log(Some(&steps)))?;
+    Ok((solution, steps.into_inner()))
+}
+
+fn solve_logged(
+    entry: &Entry,
+    matrix: &Matrix<f64>,
+    request: &Request,
+    log: Log,
+) -> Result<Solution, Error> {
     check_request(request)?;
     let slots = frame_length(entry, request)?;
     let mut setup = Setup::new(matrix.nodes(), slots.unwrap_or(1));
@@ -110,7 +132,7 @@ pub fn solve(entry: &Entry, matrix: &Matrix<f64>, request: &Request) -> Result<S
     setup.diagonal = (0..setup.nodes).any(|node| demand[(node, node)] > 0);
 
     let (schedule, adjusted) = match slots {
-        Some(_) => fixed_frame(entry, &setup, &demand, request.frame)?,
+        Some(_) => fixed_frame(entry, &setup, &demand, request.frame, log)?,
         None => (variable_length(entry, &setup, &demand)?, None),
     };
     let allocation = schedule.allocation(setup.nodes);
@@ -276,13 +298,18 @@ fn fixed_frame(
     setup: &Setup,
     demand: &Demand,
     index: u64,
+    log: Log,
 ) -> Result<(Schedule, Option<Matrix<f64>>), Error> {
     let mut scheduler = entry.frame_scheduler(setup)?;
     let (arrivals, backlog) = (
         demand.map(|&cell| f64::from(cell)),
         Matrix::filled(setup.nodes, 0.0),
     );
-    let answer = scheduler.schedule(&Frame::new(index, demand, &arrivals, &backlog))?;
+    let frame = Frame::new(index, demand, &arrivals, &backlog);
+    let answer = match log.0 {
+        Some(_) => scheduler.explain(&frame, log)?,
+        None => scheduler.schedule(&frame)?,
+    };
     Ok((answer.into_schedule(setup)?, scheduler.adjusted().cloned()))
 }
 

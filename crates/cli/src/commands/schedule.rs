@@ -1,11 +1,12 @@
 //! `aapn schedule`.
 
+mod steps;
 mod text;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
-use aapn_scheduler::{Matrix, Options, Request, Schedule, Solution, solve};
+use aapn_scheduler::{Matrix, Options, Request, Schedule, Solution, explain, solve};
 use serde_json::Value;
 
 use super::Context;
@@ -53,6 +54,9 @@ pub(crate) struct Arguments {
     /// Print JSON in place of the tables
     #[arg(long)]
     json: bool,
+    /// First show each step: the water-filling, the rounding and the matchings
+    #[arg(long, conflicts_with = "json")]
+    explain: bool,
     /// Also draw the demand and the schedule, as .svg, .png or .pdf
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
@@ -79,7 +83,24 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
     let (name, file) = read(&arguments.matrix)?;
     file.notes().iter().for_each(console::note);
     let matrix = Matrix::from_vec(file.nodes(), file.values().to_vec());
-    let solution = solve(entry, &matrix, &request).map_err(|error| explain(error, &name))?;
+    if arguments.explain && matrix.nodes() > text::MAX_NODES {
+        return Err(Error::input(format_args!(
+            "--explain shows up to {} nodes, and {name} has {}; use a smaller matrix",
+            text::MAX_NODES,
+            matrix.nodes()
+        )));
+    }
+    let solved = match arguments.explain {
+        true => explain(entry, &matrix, &request),
+        false => solve(entry, &matrix, &request).map(|solution| (solution, Vec::new())),
+    };
+    let (solution, steps) = solved.map_err(|error| locate(error, &name))?;
+    if arguments.explain && steps.is_empty() {
+        return Err(Error::input(format_args!(
+            "--explain follows the paper's water-filling, which is not how `{}` schedules; leave it out, or use fma1, fma2, esa or mra",
+            entry.name()
+        )));
+    }
     solution.notes.iter().for_each(console::note);
 
     if let Some(path) = &arguments.plot {
@@ -88,11 +109,12 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
     if arguments.json {
         console::print(serde_json::to_string(&solution).map_err(Error::failed)?)
     } else {
-        console::print(text::Text {
+        let text = text::Text {
             solution: &solution,
             request: &request,
             names: file.names(),
-        })
+        };
+        console::print(format_args!("{}{text}", steps::narrate(&text, &steps)))
     }
 }
 
@@ -151,7 +173,7 @@ fn read(path: &Path) -> Result<(String, aapn_table::Matrix), Error> {
 }
 
 /// Names the flag or the file that an error is about.
-fn explain(error: aapn_scheduler::Error, file: &str) -> Error {
+fn locate(error: aapn_scheduler::Error, file: &str) -> Error {
     use aapn_scheduler::Error::{Matrix, Schedule, Setting, User};
     match error {
         Setting { key, message } if key != "nodes" => {

@@ -1,13 +1,13 @@
 //! The Equal Share Algorithm's allocation (section 5.2).
 
 use super::{cells_of, lowest};
-use crate::{Demand, Matrix};
+use crate::{Demand, Log, Matrix, Step};
 
 /// Raises one amount x, added to every open connection, until a line sums to `capacity`, closes that line, and goes
 /// on. O(N² log N).
 ///
 /// A share is max(0, demand + x): the paper's equation 14 has no such floor, and goes negative under overload.
-pub(crate) fn equal_share(demand: &Demand, capacity: f64, diagonal: bool) -> Matrix<f64> {
+pub(crate) fn equal_share(demand: &Demand, capacity: f64, diagonal: bool, log: Log) -> Matrix<f64> {
     let (nodes, demand) = (demand.nodes(), demand.as_slice());
     let connections = |line: usize| {
         cells_of(line, nodes)
@@ -26,13 +26,20 @@ pub(crate) fn equal_share(demand: &Demand, capacity: f64, diagonal: bool) -> Mat
 
     let mut shares = vec![0.0; demand.len()];
     while let Some(line) = lowest(&levels) {
-        (levels[line], closed[line]) = (f64::INFINITY, true);
         let Line {
             room,
             wet_demand,
             wet_cells,
             ..
         } = lines[line];
+        log.note(|| Step::Filled {
+            line,
+            levels: levels.clone(),
+            room: room.max(0.0),
+            asked: wet_demand as f64,
+            sharers: Some(wet_cells),
+        });
+        (levels[line], closed[line]) = (f64::INFINITY, true);
         for (cell, crossing) in connections(line) {
             if !closed[crossing] {
                 // Subtracting in integers first spares a small share the rounding error of a large demand.

@@ -3,6 +3,10 @@
 use crate::Matrix;
 
 const NONE: usize = usize::MAX;
+/// The low bits of a key, which hold a step's or a place's number.
+const LOW: i64 = (1 << 11) - 1;
+const MATCHED: i64 = LOW + 1;
+const SHIFT: u32 = MATCHED.ilog2() + 1;
 
 /// A perfect matching of greatest weight, with the prices that prove it so: no cell weighs more than its row's profit
 /// plus its column's price, and matched cells weigh just that.
@@ -11,10 +15,21 @@ pub(crate) struct Assignment {
     price: Vec<i64>,
     column_of: Vec<usize>,
     row_of: Vec<usize>,
-    distance: Vec<i64>,
     reached_from: Vec<usize>,
+    /// The row of each step of a search.
+    rows: Vec<usize>,
     /// All columns, those that a search has settled at the end.
-    order: Vec<usize>,
+    order: Vec<Reach>,
+}
+
+/// A column in a search. Its figures are shifted over the bits that break ties, so that a minimum does a branch's work.
+#[derive(Clone, Copy)]
+struct Reach {
+    column: usize,
+    /// Its price, above a bit that is set if it is matched: free columns win ties, which are everywhere in small integers.
+    price: i64,
+    /// Its distance and that bit, above the number of the first step that reached it so.
+    distance: i64,
 }
 
 impl Assignment {
@@ -24,25 +39,42 @@ impl Assignment {
             price: vec![0; nodes],
             column_of: vec![NONE; nodes],
             row_of: vec![NONE; nodes],
-            distance: vec![0; nodes],
+            rows: vec![NONE; nodes],
             reached_from: vec![NONE; nodes],
-            order: (0..nodes).collect(),
+            order: (0..nodes)
+                .map(|column| Reach {
+                    column,
+                    price: 0,
+                    distance: 0,
+                })
+                .collect(),
         }
     }
 
     /// Each row's column, where a cell weighs its entry or `cap`, whichever is less. O(N³), and nearer N² when the
     /// weights are close to the last ones.
     pub(crate) fn solve(&mut self, weights: &Matrix<u32>, cap: u32) -> &[usize] {
+        self.solve_sparse(weights, cap, |_| 0..weights.nodes())
+    }
+
+    /// The same, where `columns(row)` gives at least the cells of that row that weigh anything.
+    pub(crate) fn solve_sparse<I: Iterator<Item = usize>>(
+        &mut self,
+        weights: &Matrix<u32>,
+        cap: u32,
+        columns: impl Fn(usize) -> I,
+    ) -> &[usize] {
         // Only differences between prices matter, and without this they would rise for ever.
         let cheapest = self.price.iter().copied().min().unwrap_or(0);
         self.price
             .iter_mut()
             .for_each(|price| *price = (*price - cheapest).min(cap.into()));
         for (row, cells) in weights.rows().enumerate() {
-            let gain = |(&weight, &price): (&u32, &i64)| i64::from(weight.min(cap)) - price;
-            self.profit[row] = cells.iter().zip(&self.price).map(gain).max().unwrap_or(0);
+            let gain = |column: usize| i64::from(cells[column].min(cap)) - self.price[column];
+            // The cheapest column is free, so no profit is below 0, and no empty cell gains more.
+            self.profit[row] = columns(row).map(gain).fold(0, i64::max);
             let column = self.column_of[row];
-            if column != NONE && gain((&cells[column], &self.price[column])) < self.profit[row] {
+            if column != NONE && gain(column) < self.profit[row] {
                 (self.column_of[row], self.row_of[column]) = (NONE, NONE);
             }
         }
@@ -56,35 +88,42 @@ impl Assignment {
 
     /// Dijkstra's search from `root` to the nearest free column.
     fn augment(&mut self, root: usize, weights: &Matrix<u32>, cap: u32) {
-        self.distance.fill(i64::MAX);
+        for reach in &mut self.order {
+            let is_matched = self.row_of[reach.column] != NONE;
+            reach.price = self.price[reach.column] << SHIFT | (MATCHED * i64::from(is_matched));
+            reach.distance = i64::MAX;
+        }
         let (mut row, mut so_far, mut unsettled) = (root, 0, self.order.len());
         let mut column = loop {
-            let (cells, base) = (weights.row(row), so_far + self.profit[row]);
-            let mut nearest = (i64::MAX, 0);
-            for (place, &column) in self.order[..unsettled].iter().enumerate() {
-                let through = base + self.price[column] - i64::from(cells[column].min(cap));
-                if through < self.distance[column] {
-                    (self.distance[column], self.reached_from[column]) = (through, row);
-                }
-                // Free columns win ties, which are everywhere in small integers.
-                let key = 2 * self.distance[column] + i64::from(self.row_of[column] != NONE);
-                if key < nearest.0 {
-                    nearest = (key, place);
-                }
-            }
             unsettled -= 1;
-            self.order.swap(nearest.1, unsettled);
-            let column = self.order[unsettled];
-            (row, so_far) = (self.row_of[column], self.distance[column]);
+            let step = self.order.len() - 1 - unsettled;
+            self.rows[step] = row;
+            let (cells, base) = (
+                weights.row(row),
+                (so_far + self.profit[row]) << SHIFT | step as i64,
+            );
+            let mut nearest = i64::MAX;
+            for (place, reach) in self.order[..=unsettled].iter_mut().enumerate() {
+                let through =
+                    base + reach.price - (i64::from(cells[reach.column].min(cap)) << SHIFT);
+                reach.distance = reach.distance.min(through);
+                nearest = nearest.min(reach.distance & !LOW | place as i64);
+            }
+            self.order.swap((nearest & LOW) as usize, unsettled);
+            let Reach {
+                column, distance, ..
+            } = self.order[unsettled];
+            self.reached_from[column] = self.rows[(distance & LOW) as usize];
+            (row, so_far) = (self.row_of[column], distance >> SHIFT);
             if row == NONE {
                 break column;
             }
         };
         self.profit[root] -= so_far;
-        for &settled in &self.order[unsettled + 1..] {
-            let rise = so_far - self.distance[settled];
-            self.price[settled] += rise;
-            self.profit[self.row_of[settled]] -= rise;
+        for settled in &self.order[unsettled + 1..] {
+            let rise = so_far - (settled.distance >> SHIFT);
+            self.price[settled.column] += rise;
+            self.profit[self.row_of[settled.column]] -= rise;
         }
         while column != NONE {
             let row = self.reached_from[column];

@@ -1,6 +1,6 @@
 //! Maximum flow from rows to columns through the cells of a matrix.
 
-use crate::Matrix;
+use crate::{Log, Matrix, Step};
 
 /// A flow in which each cell, row and column has a capacity.
 ///
@@ -10,14 +10,21 @@ pub(crate) struct Flow<'a> {
     flow: Matrix<u32>,
     /// Per vertex, what its line can still carry.
     room: Vec<u64>,
+    log: Log<'a>,
 }
 
 impl<'a> Flow<'a> {
-    pub(crate) fn new(capacity: &'a Matrix<u32>, rows: &[u64], columns: &[u64]) -> Self {
+    pub(crate) fn new(
+        capacity: &'a Matrix<u32>,
+        rows: &[u64],
+        columns: &[u64],
+        log: Log<'a>,
+    ) -> Self {
         Self {
             capacity,
             flow: Matrix::filled(capacity.nodes(), 0),
             room: [rows, columns].concat(),
+            log,
         }
     }
 
@@ -120,6 +127,10 @@ impl<'a> Flow<'a> {
             .windows(2)
             .map(|arc| u64::from(self.residual(arc[0], arc[1])));
         let amount = arcs.fold(self.room[first].min(self.room[last]), u64::min);
+        self.log.note(|| Step::Path {
+            lines: path.to_vec(),
+            slots: amount,
+        });
         self.room[first] -= amount;
         self.room[last] -= amount;
         for arc in path.windows(2) {

@@ -5,6 +5,13 @@ use super::NodeSet;
 /// In place of a node: no partner.
 pub(crate) const UNMATCHED: u16 = u16::MAX;
 
+/// Each row's column, if it has one.
+pub(crate) fn destinations(columns: &[u16]) -> impl Iterator<Item = Option<usize>> + Clone {
+    columns
+        .iter()
+        .map(|&column| (column != UNMATCHED).then_some(column.into()))
+}
+
 /// A matching of rows to columns.
 pub(crate) struct Matching<const WORDS: usize> {
     /// Per row, the columns that it may be matched to.

@@ -64,6 +64,13 @@ impl<const WORDS: usize> NodeSet<WORDS> {
         self.0[node / 64 % WORDS] &= !(1 << (node % 64));
     }
 
+    /// Inserts or removes, without a branch.
+    #[inline]
+    pub(crate) fn set(&mut self, node: usize, is_member: bool) {
+        self.remove(node);
+        self.0[node / 64 % WORDS] |= u64::from(is_member) << (node % 64);
+    }
+
     #[inline]
     pub(crate) fn contains(&self, node: usize) -> bool {
         self.0[node / 64 % WORDS] >> (node % 64) & 1 == 1
@@ -80,12 +87,16 @@ impl<const WORDS: usize> NodeSet<WORDS> {
         Some(64 * word + self.0[word].trailing_zeros() as usize)
     }
 
-    /// The first member at or after `start`, going around.
+    /// The first member at or after `start`, going around. The set must not be empty.
     #[inline]
-    pub(crate) fn next_from(&self, start: usize) -> Option<usize> {
-        (*self - Self::below(start))
-            .first()
+    pub(crate) fn next_from(&self, start: usize) -> usize {
+        if let [word] = self.0[..] {
+            return (start + word.rotate_right(start as u32).trailing_zeros() as usize) % 64;
+        }
+        let later = (*self - Self::below(start)).first();
+        later
             .or_else(|| self.first())
+            .expect("the set has a member")
     }
 
     /// The members, in ascending order.

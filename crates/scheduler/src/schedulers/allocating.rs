@@ -4,17 +4,23 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::allocate::{equal_share, fair, minimum_rejection};
+use crate::graph::{UNMATCHED, destinations};
 use crate::layout::Layout;
 use crate::round::Rounding;
-use crate::{Answer, Demand, Entry, Error, Frame, FrameScheduler, Matrix, Setup};
+use crate::{Answer, Demand, Entry, Error, Frame, FrameScheduler, Log, Matrix, Schedule, Setup};
 
-type Allocate = fn(&Demand, &Setup) -> Matrix<f64>;
+#[derive(Clone, Copy, PartialEq)]
+enum Rule {
+    Fair,
+    EqualShare,
+    MinimumRejection,
+}
 
 pub(super) fn fma1() -> Entry {
     entry(
         "fma1",
         "Fair Matching Algorithm: shares in proportion to demand, each matching's slots side by side",
-        fairly,
+        Rule::Fair,
         Layout::Collocated,
     )
 }
@@ -23,36 +29,34 @@ pub(super) fn fma2() -> Entry {
     entry(
         "fma2",
         "Fair Matching Algorithm, each matching's slots split between the halves of the frame",
-        fairly,
+        Rule::Fair,
         Layout::Halves,
     )
 }
 
 pub(super) fn esa() -> Entry {
-    let allocate: Allocate =
-        |demand, setup| equal_share(demand, setup.capacity() as f64, setup.diagonal);
     entry(
         "esa",
         "Equal Share Algorithm: the same number of slots added to, or taken from, each connection",
-        allocate,
+        Rule::EqualShare,
         Layout::Halves,
     )
 }
 
 pub(super) fn mra() -> Entry {
-    let allocate: Allocate = |demand, setup| minimum_rejection(demand, setup.capacity());
     entry(
         "mra",
         "Minimum Rejection Algorithm: rejects the least demand in total",
-        allocate,
+        Rule::MinimumRejection,
         Layout::Halves,
     )
 }
 
-pub(super) fn fairly(demand: &Demand, setup: &Setup) -> Matrix<f64> {
+pub(super) fn fairly(demand: &Demand, setup: &Setup, log: Log) -> Matrix<f64> {
     fair(
         &demand.map(|&cell| f64::from(cell)),
         setup.capacity() as f64,
+        log,
     )
 }
 
@@ -71,7 +75,7 @@ impl Default for Options {
     }
 }
 
-fn entry(name: &str, help: &str, allocate: Allocate, layout: Layout) -> Entry {
+fn entry(name: &str, help: &str, rule: Rule, layout: Layout) -> Entry {
     Entry::builtin(
         name,
         help,
@@ -81,7 +85,7 @@ fn entry(name: &str, help: &str, allocate: Allocate, layout: Layout) -> Entry {
         },
     )
     .with_frame(move |setup| Allocating {
-        allocate,
+        rule,
         options: setup.typed_options(),
         setup: setup.clone(),
         shares: None,
@@ -90,24 +94,67 @@ fn entry(name: &str, help: &str, allocate: Allocate, layout: Layout) -> Entry {
 }
 
 struct Allocating {
-    allocate: Allocate,
+    rule: Rule,
     options: Options,
     setup: Setup,
     shares: Option<Matrix<f64>>,
 }
 
+/// Each source's destination, if no two demands share a line.
+fn lone_demands(demand: &Demand) -> Option<Vec<u16>> {
+    let mut columns = vec![UNMATCHED; demand.nodes()];
+    for (row, cells) in demand.rows().enumerate() {
+        if cells.iter().fold(0, |any, cell| any | cell) > 0 {
+            let column = cells.iter().position(|&cell| cell > 0)?;
+            if cells[column + 1..].iter().any(|&cell| cell > 0)
+                || columns.contains(&(column as u16))
+            {
+                return None;
+            }
+            columns[row] = column as u16;
+        }
+    }
+    Some(columns)
+}
+
 impl FrameScheduler for Allocating {
+    /// In a nearly idle network most demands are alone on their lines, and the steps would give each the whole frame.
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
+        let Some(columns) = lone_demands(frame.demand).filter(|_| self.rule != Rule::EqualShare)
+        else {
+            return self.explain(frame, Log::OFF);
+        };
+        let Setup {
+            nodes,
+            slots,
+            wavelengths,
+            ..
+        } = self.setup;
         let shares = self
             .shares
-            .insert((self.allocate)(frame.demand, &self.setup));
-        let allocation = self
-            .options
-            .rounding
-            .round(shares, self.setup.capacity(), frame.index);
-        Ok(Answer::Schedule(
-            self.options.layout.lay_out(&allocation, &self.setup),
-        ))
+            .get_or_insert_with(|| Matrix::filled(nodes, 0.0));
+        shares.as_mut_slice().fill(0.0);
+        for (row, column) in destinations(&columns).enumerate() {
+            if let Some(column) = column {
+                shares[(row, column)] = self.setup.capacity() as f64;
+            }
+        }
+        let mut schedule = Schedule::default();
+        (0..wavelengths)
+            .for_each(|wavelength| schedule.push_matching(wavelength, slots as u64, &columns));
+        Ok(Answer::Schedule(schedule))
+    }
+
+    fn explain(&mut self, frame: &Frame, log: Log) -> Result<Answer, Error> {
+        let (Options { rounding, layout }, setup) = (&self.options, &self.setup);
+        let (demand, capacity) = (frame.demand, setup.capacity());
+        let shares = self.shares.insert(match self.rule {
+            Rule::Fair => fairly(demand, setup, log),
+            Rule::EqualShare => equal_share(demand, capacity as f64, setup.diagonal, log),
+            Rule::MinimumRejection => minimum_rejection(demand, capacity, log),
+        });
+        let allocation = rounding.round(shares, capacity, frame.index, log);
+        Ok(Answer::Schedule(layout.lay_out(&allocation, setup, log)))
     }
 
     fn adjusted(&self) -> Option<&Matrix<f64>> {

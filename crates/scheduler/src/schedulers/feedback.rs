@@ -16,7 +16,7 @@ use self::pacer::Pacer;
 use crate::allocate::{fair, fair_within};
 use crate::layout::Layout;
 use crate::round::Rounding;
-use crate::{Answer, Entry, Error, Frame, FrameScheduler, Matrix, Schedule, Setup};
+use crate::{Answer, Entry, Error, Frame, FrameScheduler, Log, Matrix, Schedule, Setup};
 
 /// The backlog, in frames of a whole link, at which a pair asks for twice the usual share of it. Favouring long queues
 /// keeps one from overflowing while its neighbours have room.
@@ -159,7 +159,7 @@ impl Feedback {
     /// Needs first, cut back fairly where they do not fit; then what is left, in proportion to each pair's spread.
     fn allocate(&self, needs: &Matrix<f64>, efficiency: f64) -> Matrix<f64> {
         let capacity = self.setup.capacity() as f64;
-        let fitted = fair(needs, capacity);
+        let fitted = fair(needs, capacity, Log::OFF);
         let met = self.connections(|pair| fitted[pair].min(needs[pair] / efficiency));
         let room = met
             .by_line(|&slots| slots)
@@ -172,6 +172,7 @@ impl Feedback {
         let spare = fair_within(
             &self.connections(|pair| spread(&self.estimates[pair])),
             room,
+            Log::OFF,
         );
         self.connections(|pair| met[pair] + spare[pair])
     }
@@ -227,8 +228,9 @@ impl Feedback {
             Placing::Fixed(layout) => layout,
         };
         layout.lay_out(
-            &Rounding::Balanced.round(&self.shares, self.setup.capacity(), frame),
+            &Rounding::Balanced.round(&self.shares, self.setup.capacity(), frame, Log::OFF),
             &self.setup,
+            Log::OFF,
         )
     }
 }

@@ -1,5 +1,7 @@
 //! Slot-by-slot matching in rounds of request, grant and accept: PIM (Anderson et al., 1993) and iSLIP (McKeown, 1999).
 
+mod qps;
+
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use schemars::JsonSchema;
@@ -7,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::graph::{NodeSet, with_words};
 use crate::{Entry, MAX_NODES, Matrix, Setup, SlotScheduler};
+use qps::Qps;
 
 pub(super) fn pim() -> Entry {
     Entry::builtin(
@@ -23,14 +26,18 @@ pub(super) fn islip() -> Entry {
         "Iterative matching, slot by slot, with round-robin grants and accepts",
         Options::default(),
     )
+    .with_slot(|setup| boxed(setup, RoundRobin::new(setup)))
+}
+
+pub(super) fn qps_islip() -> Entry {
+    Entry::builtin(
+        "qps-islip",
+        "Slot by slot: each source proposes to a destination drawn by its requests, and iSLIP matches the rest",
+        QpsOptions::default(),
+    )
     .with_slot(|setup| {
-        boxed(
-            setup,
-            RoundRobin {
-                grant: vec![0; setup.nodes],
-                accept: vec![0; setup.nodes],
-            },
-        )
+        let (arbiter, QpsOptions { iterations }) = (RoundRobin::new(setup), setup.typed_options());
+        with_words!(setup.nodes, WORDS => Box::new(Qps::<WORDS>::new(Iterative::new(setup, arbiter, iterations), setup)))
     })
 }
 
@@ -47,15 +54,22 @@ impl Default for Options {
     }
 }
 
+#[derive(Serialize, Deserialize, JsonSchema)]
+struct QpsOptions {
+    /// Rounds of iSLIP after the proposals.
+    #[schemars(range(min = 0, max = MAX_NODES))]
+    iterations: u64,
+}
+
+impl Default for QpsOptions {
+    fn default() -> Self {
+        Self { iterations: 4 }
+    }
+}
+
 fn boxed<A: Arbiter + 'static>(setup: &Setup, arbiter: A) -> Box<dyn SlotScheduler> {
-    with_words!(setup.nodes, WORDS => Box::new(Iterative::<A, WORDS> {
-        arbiter,
-        iterations: setup.typed_options::<Options>().iterations,
-        pending: Matrix::filled(setup.nodes, 0),
-        requesters: vec![NodeSet::EMPTY; setup.nodes],
-        requested: NodeSet::EMPTY,
-        best_grant: vec![0; setup.nodes],
-    }))
+    let Options { iterations } = setup.typed_options();
+    with_words!(setup.nodes, WORDS => Box::new(Iterative::<A, WORDS>::new(setup, arbiter, iterations)))
 }
 
 /// How ports choose among their contenders.
@@ -87,6 +101,15 @@ struct RoundRobin {
     accept: Vec<usize>,
 }
 
+impl RoundRobin {
+    fn new(setup: &Setup) -> Self {
+        Self {
+            grant: vec![0; setup.nodes],
+            accept: vec![0; setup.nodes],
+        }
+    }
+}
+
 impl Arbiter for RoundRobin {
     #[inline]
     fn grant<const WORDS: usize>(
@@ -94,9 +117,7 @@ impl Arbiter for RoundRobin {
         destination: usize,
         contenders: NodeSet<WORDS>,
     ) -> (usize, u32) {
-        let source = contenders
-            .next_from(self.grant[destination])
-            .expect("there is a contender");
+        let source = contenders.next_from(self.grant[destination]);
         // Destinations behind the pointer wrap around to the back of the order.
         (
             source,
@@ -120,19 +141,82 @@ struct Iterative<A, const WORDS: usize> {
     requested: NodeSet<WORDS>,
     /// Per source, its preference for its best grant of this round, above that grant's destination; 0 between rounds.
     best_grant: Vec<u64>,
+    /// The sources of this round's grants, each with such a number.
+    grants: Vec<(usize, u64)>,
 }
 
+/// What a queue holds cannot be foreseen, so the loops over ports do not branch on it.
 impl<A: Arbiter, const WORDS: usize> Iterative<A, WORDS> {
-    #[inline]
+    fn new(setup: &Setup, arbiter: A, iterations: u64) -> Self {
+        Self {
+            arbiter,
+            iterations,
+            pending: Matrix::filled(setup.nodes, 0),
+            requesters: vec![NodeSet::EMPTY; setup.nodes],
+            requested: NodeSet::EMPTY,
+            best_grant: vec![0; setup.nodes],
+            grants: vec![(0, 0); setup.nodes],
+        }
+    }
+
+    #[inline(always)]
     fn consume(&mut self, source: usize, destination: usize) {
         let pending = &mut self.pending[(source, destination)];
         *pending -= 1;
-        if *pending == 0 {
-            self.requesters[destination].remove(source);
-            if self.requesters[destination].is_empty() {
-                self.requested.remove(destination);
-            }
+        let requesters = &mut self.requesters[destination];
+        requesters.set(source, *pending > 0);
+        self.requested.set(destination, !requesters.is_empty());
+    }
+
+    /// The `open` destinations that one of the `free` sources requests.
+    #[inline(always)]
+    fn contended(&self, free: NodeSet<WORDS>, mut open: NodeSet<WORDS>) -> NodeSet<WORDS> {
+        for destination in open.iter() {
+            open.set(
+                destination,
+                !(self.requesters[destination] & free).is_empty(),
+            );
         }
+        open
+    }
+
+    /// Matches `free` sources to `open` destinations, which they all contend for, and returns the sources left over.
+    #[inline(always)]
+    fn complete(
+        &mut self,
+        mut free: NodeSet<WORDS>,
+        mut open: NodeSet<WORDS>,
+        destinations: &mut [Option<usize>],
+    ) -> NodeSet<WORDS> {
+        for round in 0..self.iterations {
+            if open.is_empty() {
+                break;
+            }
+            // Grants are compared in a loop of their own: a store to an address that is slow to come holds up later loads.
+            let (mut granted, mut count) = (NodeSet::<WORDS>::EMPTY, 0);
+            for (destination, grant) in open.iter().zip(&mut self.grants) {
+                let contenders = self.requesters[destination] & free;
+                let (source, preference) = self.arbiter.grant(destination, contenders);
+                *grant = (source, u64::from(preference) << 16 | destination as u64);
+                count += 1;
+            }
+            for &(source, grant) in &self.grants[..count] {
+                self.best_grant[source] = self.best_grant[source].max(grant);
+                granted.insert(source);
+            }
+            for source in granted.iter() {
+                let destination = usize::from(std::mem::take(&mut self.best_grant[source]) as u16);
+                destinations[source] = Some(destination);
+                open.remove(destination);
+                self.consume(source, destination);
+                if round == 0 {
+                    self.arbiter.accepted_first(source, destination);
+                }
+            }
+            free = free - granted;
+            open = self.contended(free, open);
+        }
+        free
     }
 }
 
@@ -147,34 +231,10 @@ impl<A: Arbiter, const WORDS: usize> SlotScheduler for Iterative<A, WORDS> {
 
     fn configure(&mut self, _wavelength: usize, destinations: &mut [Option<usize>]) {
         destinations.fill(None);
-        let mut free_sources = NodeSet::below(self.pending.nodes());
-        let mut open = self.requested;
-        for round in 0..self.iterations {
-            let mut granted = NodeSet::<WORDS>::EMPTY;
-            for destination in open.iter() {
-                let contenders = self.requesters[destination] & free_sources;
-                if contenders.is_empty() {
-                    open.remove(destination);
-                    continue;
-                }
-                let (source, preference) = self.arbiter.grant(destination, contenders);
-                self.best_grant[source] =
-                    self.best_grant[source].max(u64::from(preference) << 16 | destination as u64);
-                granted.insert(source);
-            }
-            for source in granted.iter() {
-                let destination = usize::from(std::mem::take(&mut self.best_grant[source]) as u16);
-                destinations[source] = Some(destination);
-                open.remove(destination);
-                self.consume(source, destination);
-                if round == 0 {
-                    self.arbiter.accepted_first(source, destination);
-                }
-            }
-            free_sources = free_sources - granted;
-            if open.is_empty() {
-                break;
-            }
-        }
+        self.complete(
+            NodeSet::below(self.pending.nodes()),
+            self.requested,
+            destinations,
+        );
     }
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::allocating::fairly;
 use crate::graph::UNMATCHED;
 use crate::round::Rounding;
-use crate::{Answer, Demand, Entry, Error, Frame, FrameScheduler, Matrix, Schedule, Setup};
+use crate::{Answer, Demand, Entry, Error, Frame, FrameScheduler, Log, Matrix, Schedule, Setup};
 
 /// The most for N·L²: filling an empty frame compares up to L places for each of its N·L grants.
 const MAX_SEARCH: u64 = 1 << 32;
@@ -212,8 +212,10 @@ impl FrameScheduler for Mcs {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
         match self.fill {
             Some(rounding) => {
-                let shares = self.shares.insert(fairly(frame.demand, &self.setup));
-                let request = rounding.round(shares, self.setup.capacity(), frame.index);
+                let shares = self
+                    .shares
+                    .insert(fairly(frame.demand, &self.setup, Log::OFF));
+                let request = rounding.round(shares, self.setup.capacity(), frame.index, Log::OFF);
                 self.update(&request, frame.index);
             }
             None => self.update(frame.demand, frame.index),

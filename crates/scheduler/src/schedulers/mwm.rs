@@ -2,10 +2,10 @@
 
 use aapn_sim_core::NoOptions;
 
-use crate::graph::Assignment;
+use crate::graph::{Assignment, NodeSet};
 use crate::{Entry, Error, Matrix, SlotScheduler};
 
-/// Every slot costs N² steps or more.
+/// A request can cost N² steps.
 const MAX_NODES: usize = 256;
 
 pub(super) fn entry() -> Entry {
@@ -17,6 +17,7 @@ pub(super) fn entry() -> Entry {
     .with_slot(|setup| {
         Box::new(Mwm {
             pending: Matrix::filled(setup.nodes, 0),
+            requested: vec![NodeSet::EMPTY; setup.nodes],
             assignment: Assignment::new(setup.nodes),
         })
     })
@@ -30,6 +31,8 @@ pub(super) fn entry() -> Entry {
 
 struct Mwm {
     pending: Matrix<u32>,
+    /// Per source, the destinations with a request pending.
+    requested: Vec<NodeSet<{ MAX_NODES / 64 }>>,
     assignment: Assignment,
 }
 
@@ -37,14 +40,20 @@ impl SlotScheduler for Mwm {
     fn request(&mut self, source: usize, destination: usize, count: u32) {
         let pending = &mut self.pending[(source, destination)];
         *pending = pending.saturating_add(count);
+        self.requested[source].set(destination, *pending > 0);
     }
 
     fn configure(&mut self, _wavelength: usize, destinations: &mut [Option<usize>]) {
-        let columns = self.assignment.solve(&self.pending, u32::MAX);
+        let columns = self
+            .assignment
+            .solve_sparse(&self.pending, u32::MAX, |source| {
+                self.requested[source].iter()
+            });
         for (source, (&column, destination)) in columns.iter().zip(destinations).enumerate() {
             let pending = &mut self.pending[(source, column)];
             *destination = (*pending > 0).then_some(column);
             *pending = pending.saturating_sub(1);
+            self.requested[source].set(column, *pending > 0);
         }
     }
 }

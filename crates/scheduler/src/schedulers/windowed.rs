@@ -1,10 +1,14 @@
 //! What `solstice`, `eclipse` and `bvn` share: each is a decomposition that can stop when its time is up.
 
-use aapn_sim_core::NoOptions;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
+use crate::allocate::max_min;
 use crate::decompose::{Matchings, Window};
+use crate::round::Rounding;
 use crate::{
-    Answer, Demand, Entry, Error, Frame, FrameScheduler, Schedule, Setup, VariableLengthScheduler,
+    Answer, Demand, Entry, Error, Frame, FrameScheduler, Log, Schedule, Setup,
+    VariableLengthScheduler,
 };
 
 /// Perfect matchings that serve a demand, or as much of it as fits the window.
@@ -13,15 +17,29 @@ type Decompose = fn(&Demand, Window) -> Matchings;
 /// Refuses a demand that is too large to decompose in full.
 type Limit = fn(&Demand) -> Result<(), Error>;
 
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
+struct Options {
+    /// In a frame that cannot hold the demand, "cut" rejects what is left at its end, and "fair" first cuts the demand down max-min fairly. Default: "cut".
+    overload: Option<Overload>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Overload {
+    Cut,
+    Fair,
+}
+
 /// A scheduler of frames of both kinds. In a fixed frame, matchings are taken until they and their switching times fill
 /// it, and the rest of the demand is rejected; if the demand ends first, they are stretched to fill it.
 pub(super) fn entry(name: &str, help: &str, decompose: Decompose, limit: Limit) -> Entry {
     let new = move |setup: &Setup| Windowed {
         decompose,
         limit,
+        overload: setup.typed_options::<Options>().overload,
         setup: setup.clone(),
     };
-    Entry::builtin(name, help, NoOptions {})
+    Entry::builtin(name, help, Options::default())
         .with_frame(new)
         .with_variable_length(new)
 }
@@ -29,16 +47,25 @@ pub(super) fn entry(name: &str, help: &str, decompose: Decompose, limit: Limit) 
 struct Windowed {
     decompose: Decompose,
     limit: Limit,
+    overload: Option<Overload>,
     setup: Setup,
 }
 
 impl FrameScheduler for Windowed {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
+        let capacity = self.setup.capacity();
         let window = Window {
-            length: self.setup.capacity() as f64,
+            length: capacity as f64,
             switch_time: self.setup.reconfiguration_slots,
         };
-        let matchings = (self.decompose)(frame.demand, window).stretch(window, frame.demand);
+        let demand = match self.overload {
+            Some(Overload::Fair) if frame.demand.largest_line() > capacity => {
+                let shares = max_min(frame.demand, window.length);
+                &Rounding::Balanced.round(&shares, capacity, frame.index, Log::OFF)
+            }
+            _ => frame.demand,
+        };
+        let matchings = (self.decompose)(demand, window).stretch(window, demand);
         Ok(Answer::Schedule(matchings.into_schedule(
             self.setup.slots as u64,
             self.setup.wavelengths,
@@ -48,6 +75,12 @@ impl FrameScheduler for Windowed {
 
 impl VariableLengthScheduler for Windowed {
     fn schedule(&mut self, demand: &Demand) -> Result<Schedule, Error> {
+        if self.overload.is_some() {
+            return Err(Error::Option {
+                key: "overload".into(),
+                message: "option `overload` has no effect on a variable-length schedule, which serves everything; leave it out, or give a number of slots".into(),
+            });
+        }
         (self.limit)(demand)?;
         let matchings = (self.decompose)(demand, Window::endless(self.setup.reconfiguration_slots));
         Ok(matchings

@@ -70,7 +70,7 @@ fn options_have_one_spelling_and_are_checked() {
         resolve("fma2", json!({"layout": 0})),
         "\"even\" or a whole number from 1",
     );
-    assert_says(resolve("bvn", json!({"layout": 2})), "it takes none");
+    assert_says(resolve("exact", json!({"layout": 2})), "it takes none");
 }
 
 #[test]

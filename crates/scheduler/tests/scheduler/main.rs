@@ -11,5 +11,6 @@ mod rivals;
 mod rounding;
 mod slips;
 mod slot_by_slot;
+mod steps;
 mod validators;
 mod variable_length;

@@ -2,9 +2,10 @@
 
 use aapn_scheduler::{Demand, Matrix, Request};
 use rand::RngExt;
+use serde_json::json;
 
-use crate::cases::{cases, matrix, random, run};
-use crate::validators::permutations;
+use crate::cases::{cases, framed, matrix, random, run};
+use crate::validators::{largest_line, lines, pairs, permutations, sum};
 
 /// Sums of weighted permutations: their lines are equal, so there is no padding to guess.
 fn regular_matrices() -> impl Iterator<Item = Demand> {
@@ -150,4 +151,44 @@ fn of_the_bottleneck_matchings_bvn_takes_one_that_empties_the_most_cells() {
             );
         }
     }
+}
+
+#[test]
+fn a_fair_overload_starves_no_small_demand() {
+    let case = framed([[0, 90, 60, 4], [0; 4], [0; 4], [0; 4]], 40);
+    let granted = |name, overload| case.solve(name, json!({ "overload": overload })).allocation;
+    for name in ["solstice", "eclipse", "bvn"] {
+        assert_eq!(
+            granted(name, "fair").as_slice()[..4],
+            [0, 18, 18, 4],
+            "{name}"
+        );
+        assert_eq!(granted(name, "cut")[(0, 3)], 0, "{name}");
+    }
+}
+
+/// Max-min fairness in slots: what is cut has a full line on which no cell has more, but for rounding.
+#[test]
+fn a_fair_overload_cuts_only_the_largest_cells_of_full_lines() {
+    let mut cut = 0;
+    for (case, name) in cases(1500, 8).zip(["solstice", "bvn"].iter().cycle()) {
+        let (demand, nodes) = (&case.demand, case.demand.nodes());
+        let granted = case.solve(name, json!({ "overload": "fair" })).allocation;
+        if largest_line(demand) <= case.capacity() {
+            assert_eq!(granted, case.solve(name, json!({})).allocation);
+        }
+        let used = Matrix::from_fn(nodes, |row, column| {
+            granted[(row, column)].min(demand[(row, column)])
+        });
+        for cell in pairs(nodes).filter(|&cell| used[cell] < demand[cell]) {
+            let is_bottleneck = |line: &Vec<_>| {
+                line.contains(&cell)
+                    && sum(&used, line) == case.capacity() as f64
+                    && line.iter().all(|&other| used[other] <= used[cell] + 1)
+            };
+            assert!(lines(nodes).iter().any(is_bottleneck), "{name} on {case:?}");
+            cut += 1;
+        }
+    }
+    assert!(cut > 1000);
 }

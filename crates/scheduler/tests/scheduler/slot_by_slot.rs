@@ -1,4 +1,4 @@
-//! PIM, iSLIP and maximum-weight matching, against their closed forms.
+//! PIM, iSLIP, QPS-iSLIP and maximum-weight matching, against their closed forms.
 
 use aapn_scheduler::{Matrix, Registry, Setup, SlotScheduler};
 use rand::RngExt;
@@ -69,6 +69,25 @@ fn islip_reaches_full_throughput_when_saturated() {
     }
 }
 
+#[test]
+fn qps_proposes_in_proportion_and_the_longest_queue_wins() {
+    let mut qps = scheduler("qps-islip", 3, json!({"iterations": 0}));
+    // Source 0 proposes to node 0 a quarter of the time, where it beats source 1; at node 2, source 2 beats it.
+    for (source, destination, eighths) in [(0, 0, 2), (0, 2, 6), (1, 0, 1), (2, 2, 7)] {
+        qps.request(source, destination, eighths << 29);
+    }
+    let (mut destinations, mut wins) = ([None; 3], 0.0f64);
+    for _ in 0..40_000 {
+        qps.configure(0, &mut destinations);
+        assert!(matches!(
+            destinations,
+            [Some(0), None, Some(2)] | [None, Some(0), Some(2)]
+        ));
+        wins += f64::from(destinations[0].is_some());
+    }
+    assert!((wins - 10_000.0).abs() < 4.0 * 7_500f64.sqrt(), "{wins}");
+}
+
 /// The share of uniform Bernoulli requests that 16 nodes are granted, once the queues have settled.
 fn carried(name: &str, given: Value, load: f64, diagonal: bool) -> f64 {
     let (mut scheduler, mut random) = (scheduler(name, 16, given), random(5));
@@ -113,6 +132,9 @@ fn grants_answer_requests_and_matchings_are_maximal_or_heaviest() {
         ("pim", 70),
         ("islip", 5),
         ("islip", 70),
+        ("qps-islip", 1),
+        ("qps-islip", 5),
+        ("qps-islip", 70),
         ("mwm", 2),
         ("mwm", 5),
     ] {

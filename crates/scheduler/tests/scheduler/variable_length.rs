@@ -1,6 +1,6 @@
 //! The guarantees of the variable-length schedulers.
 
-use aapn_scheduler::{Demand, Request, Solution};
+use aapn_scheduler::{Demand, Matrix, Request, Solution};
 
 use crate::cases::{cases, matrix, run};
 use crate::validators::{largest_line, lines, pairs, served, sum};
@@ -124,9 +124,29 @@ fn list_splits_nothing_never_idles_a_ready_pair_and_keeps_grahams_bound() {
 }
 
 #[test]
-fn eclipse_serves_everything_within_twice_the_least_time() {
+fn with_free_switching_eclipse_serves_everything_within_twice_the_least_time() {
     for (demand, solution) in schedules("eclipse") {
         assert!(solution.length <= 2 * largest_line(&demand), "{demand:?}");
+    }
+}
+
+/// A long switching time makes each configuration last until its largest cell is done, so they add up to 60 × (1 + ½ + …).
+#[test]
+fn with_slow_switching_eclipse_has_no_constant_bound() {
+    let mut request = Request::default();
+    request.switch_time = 500.0;
+    for (blocks, length) in [(2, 90), (3, 110), (4, 125), (5, 137)] {
+        let sizes: Vec<u32> = (1..=blocks)
+            .flat_map(|size| vec![size; size as usize])
+            .collect();
+        let demand = Matrix::from_fn(sizes.len(), |row, column| {
+            u32::from(sizes[row] == sizes[column]) * 60 / sizes[row]
+        });
+        let solution = run("eclipse", &demand, &request);
+        assert_eq!(
+            (solution.length, solution.bounds.transmission_time),
+            (length, 60)
+        );
     }
 }
 

@@ -6,7 +6,7 @@ use std::iter::once;
 use aapn_scheduler::{Request, Solution};
 
 /// Larger tables are of no use on a screen, and are left to `--json`.
-const MAX_NODES: usize = 32;
+pub(super) const MAX_NODES: usize = 32;
 const MAX_CONFIGURATIONS: usize = 1000;
 
 pub(super) struct Text<'a> {
@@ -68,7 +68,7 @@ impl Display for Text<'_> {
 }
 
 impl Text<'_> {
-    fn name(&self, node: usize) -> String {
+    pub(super) fn name(&self, node: usize) -> String {
         // A name from a file must not be able to steer the terminal.
         self.names.map_or_else(
             || node.to_string(),
@@ -76,26 +76,26 @@ impl Text<'_> {
         )
     }
 
-    fn allocation(&self) -> Vec<Vec<String>> {
-        let Solution {
-            nodes,
-            demand,
-            allocation,
-            ..
-        } = self.solution;
-        let cell = |pair| match (allocation[pair], demand[pair]) {
-            (0, 0) => "-".to_owned(),
-            (granted, asked) => format!("{granted}/{asked}"),
-        };
-        let header = once(String::new())
-            .chain((0..*nodes).map(|node| self.name(node)))
-            .collect();
+    /// A matrix with the nodes' names along the top and the side.
+    pub(super) fn grid(&self, cell: impl Fn((usize, usize)) -> String) -> Vec<Vec<String>> {
+        let nodes = 0..self.solution.nodes;
+        let header = once(String::new()).chain(nodes.clone().map(|node| self.name(node)));
         let row = |source| {
-            once(self.name(source))
-                .chain((0..*nodes).map(|destination| cell((source, destination))))
-                .collect()
+            let cells = nodes.clone().map(|destination| cell((source, destination)));
+            once(self.name(source)).chain(cells).collect()
         };
-        once(header).chain((0..*nodes).map(row)).collect()
+        once(header.collect())
+            .chain(nodes.clone().map(row))
+            .collect()
+    }
+
+    fn allocation(&self) -> Vec<Vec<String>> {
+        self.grid(
+            |pair| match (self.solution.allocation[pair], self.solution.demand[pair]) {
+                (0, 0) => "-".to_owned(),
+                (granted, asked) => format!("{granted}/{asked}"),
+            },
+        )
     }
 
     fn configurations(&self) -> Vec<Vec<String>> {
@@ -139,12 +139,6 @@ impl Text<'_> {
             } else {
                 format!("{bound} to serve all")
             }
-        };
-        let trimmed = |number: f64| {
-            format!("{number:.3}")
-                .trim_end_matches('0')
-                .trim_end_matches('.')
-                .to_owned()
         };
         let row = |name: &str, value: String, bound: String| vec![name.to_owned(), value, bound];
         vec![
@@ -191,8 +185,14 @@ impl Text<'_> {
     }
 }
 
+/// With up to three decimals.
+pub(super) fn trimmed(number: f64) -> String {
+    let text = format!("{number:.3}");
+    text.trim_end_matches('0').trim_end_matches('.').to_owned()
+}
+
 /// Columns two spaces apart: the first to the left, the others to the right.
-fn aligned(rows: &[Vec<String>]) -> String {
+pub(super) fn aligned(rows: &[Vec<String>]) -> String {
     let mut table = comfy_table::Table::new();
     table
         .load_style(comfy_table::presets::NOTHING)
