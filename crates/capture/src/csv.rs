@@ -1,5 +1,7 @@
 //! A capture as text: a packet a row, with its time, source, destination and length.
 
+mod lookalikes;
+
 use std::net::{IpAddr, SocketAddr};
 
 use aapn_table::{Cell, Clock, Field, Layout, Numbers, Row, Table};
@@ -7,22 +9,12 @@ use aapn_table::{Cell, Clock, Field, Layout, Numbers, Row, Table};
 use crate::{Error, Flow, Host, MAX_PACKET_BYTES, Record};
 use aapn_table::source::{CutOff, Source};
 
-const LENGTH_NAMES: Field = Field(&[
-    "length",
-    "framelen",
-    "packetlength",
-    "len",
-    "size",
-    "packetsize",
-    "framelength",
-    "wirelength",
-    "wire",
-    "pktlen",
-    "pktsize",
-    "bytes",
-    "iplen",
-]);
-const FIELDS: [Field; 4] = [Field::TIME, Field::SOURCE, Field::DESTINATION, LENGTH_NAMES];
+const FIELDS: [Field; 4] = [
+    Field::TIME,
+    Field::SOURCE,
+    Field::DESTINATION,
+    Field::LENGTH,
+];
 const TIME: usize = 0;
 const SOURCE: usize = 1;
 const DESTINATION: usize = 2;
@@ -43,6 +35,8 @@ pub(crate) struct Csv {
     row: Row,
     columns: Columns,
     cut_off: CutOff,
+    /// A warning, if the times look like gaps between packets.
+    gaps: Option<String>,
 }
 
 struct Columns {
@@ -50,6 +44,10 @@ struct Columns {
     ports: [Option<usize>; 2],
     /// Where tshark puts the ends of a packet whose `ip.src` and `ip.dst` are empty.
     ipv6_ends: Option<(usize, usize)>,
+    /// Whether the length is tshark's `ip.len`, which lists one for each IP header.
+    has_ip_lengths: bool,
+    /// A count of packets, which only flows have.
+    packets: Option<usize>,
     clock: Clock,
     numbers: Numbers,
     counts_bits: bool,
@@ -66,21 +64,32 @@ enum End {
 }
 
 impl Csv {
-    pub(crate) fn open(source: Source) -> Result<Self, Error> {
+    pub(crate) fn open(source: Source, columns: Option<&[String]>) -> Result<Self, Error> {
         let cut_off = source.cut_off();
         let table = Table::new(source)?;
-        let layout =
-            Layout::from_header(&table, &FIELDS)?.or_else(|| Layout::in_order(&table, &FIELDS));
-        let layout = layout.ok_or_else(|| match table.sample().iter().find(|row| !row.is_comment()) {
-            Some(row) => row.cell(0).error("starts text that is no list of packets; a CSV capture has the columns time, source, destination and length").into(),
-            None => Error::new("holds no packets, only empty lines or comments"),
-        })?;
+        let layout = match columns {
+            Some(columns) => Layout::from_columns(&table, &FIELDS, columns)?,
+            None => {
+                lookalikes::refuse_flows(&table)?;
+                let layout = Layout::from_header(&table, &FIELDS)?
+                    .or_else(|| Layout::in_order(&table, &FIELDS));
+                layout.ok_or_else(|| lookalikes::describe(table.sample()))?
+            }
+        };
         let columns = Columns::new(&table, layout)?;
+        let (mut clock, mut numbers) = (columns.clock.clone(), columns.numbers.clone());
+        let records = columns.layout.records(table.sample());
+        let times = records.map_while(|row| Some((row, clock.read(row, &mut numbers).ok()?)));
+        let gaps = lookalikes::gaps(
+            &times.collect::<Vec<_>>(),
+            columns.layout.column_named(&["no", "framenumber", "nr"]),
+        )?;
         Ok(Self {
             table,
             row: Row::default(),
             columns,
             cut_off,
+            gaps,
         })
     }
 
@@ -129,6 +138,7 @@ impl Csv {
             .chain(clock.note())
             .chain(numbers.note())
             .chain(names)
+            .chain(self.gaps.clone())
             .collect()
     }
 }
@@ -142,6 +152,7 @@ impl Columns {
                 .flat_map(move |row| fields.map(|field| (row, field)))
                 .map(|(row, field)| layout.cell(row, field))
         };
+        let has_ip_lengths = layout.column_named(&["iplen"]) == Some(layout.column(LENGTH));
         let counts_bits = match layout.unit(LENGTH) {
             "" | "b" | "byte" | "bytes" | "octets" | "unit" | "units" => false,
             "bit" | "bits" => true,
@@ -160,7 +171,13 @@ impl Columns {
                 .column_named(&["ipv6src"])
                 .zip(layout.column_named(&["ipv6dst"])),
             clock: Clock::new(&layout, TIME, table.sample())?,
-            numbers: table.numbers(cells([TIME, LENGTH])),
+            numbers: table.numbers(
+                records
+                    .clone()
+                    .flat_map(|row| [layout.cell(row, TIME), length(&layout, row, has_ip_lengths)]),
+            ),
+            has_ip_lengths,
+            packets: layout.column_named(&["packets", "pkts"]),
             counts_bits,
             has_node_numbers: cells([SOURCE, DESTINATION])
                 .all(|cell| address(cell.text()).is_none())
@@ -172,7 +189,13 @@ impl Columns {
 
     fn record(&mut self, row: &Row) -> Result<Record, Error> {
         let nanoseconds = self.clock.read(row, &mut self.numbers)?;
-        let cell = self.layout.cell(row, LENGTH);
+        let packets = self.packets.map(|column| row.cell(column));
+        if let Some(cell) =
+            packets.filter(|cell| cell.text().parse().is_ok_and(|packets: u64| packets > 1))
+        {
+            return Err(cell.error("counts packets, so the rows are flows; play them with traffic.model = \"flows\"").into());
+        }
+        let cell = length(&self.layout, row, self.has_ip_lengths);
         let length = self.numbers.count(cell)?;
         let bytes = if self.counts_bits {
             length.div_ceil(8)
@@ -189,6 +212,7 @@ impl Columns {
         Ok(Record {
             nanoseconds,
             wire_bytes: bytes as u32,
+            lost: 0,
             flow: self.flow(row)?,
         })
     }
@@ -252,6 +276,16 @@ impl Columns {
             u64::from(hosts.is_some() && ends.iter().any(|end| matches!(end, End::Name(_))));
         Ok(hosts)
     }
+}
+
+/// Of the several lengths that tshark lists for a tunnel or an ICMP error, the outermost.
+fn length<'a>(layout: &Layout, row: &'a Row, has_ip_lengths: bool) -> Cell<'a> {
+    let cell = layout.cell(row, LENGTH);
+    let is_nested = has_ip_lengths && layout.cell(row, SOURCE).text().contains(',');
+    cell.text()
+        .split_once(',')
+        .filter(|_| is_nested)
+        .map_or(cell, |(outer, _)| cell.part(outer))
 }
 
 /// An address, perhaps with a port. Of the several that tshark lists for a tunnel, the outermost.

@@ -1,43 +1,12 @@
 //! Endace's Extensible Record Format. A file is records alone, with no header of its own.
-//!
-//! A record starts with 16 bytes: the time as little-endian 32.32 fixed point, the type, flags,
-//! and big-endian the record's length, a loss counter and the length on the wire.
 
-use crate::link::erf::{HEADER_BYTES, MORE, flow};
+use crate::link::erf::{HEADER_BYTES, Header, flow};
 use crate::{Error, NANOSECONDS_PER_SECOND, Record};
 use aapn_table::source::Source;
-
-const PADDING: u8 = 48;
 
 /// How many records must look right, if there are as many, for a file to be taken for ERF.
 const RECORDS_CHECKED: usize = 20;
 const SECONDS_PER_YEAR: u64 = 365 * 86_400;
-
-struct Header {
-    time: u64,
-    kind: u8,
-    record_bytes: usize,
-    wire_bytes: u16,
-}
-
-impl Header {
-    fn parse(bytes: &[u8]) -> Option<Self> {
-        let bytes: &[u8; HEADER_BYTES] = bytes.first_chunk()?;
-        let header = Self {
-            time: u64::from_le_bytes(*bytes.first_chunk()?),
-            kind: bytes[8] & !MORE,
-            record_bytes: u16::from_be_bytes([bytes[10], bytes[11]]).into(),
-            wire_bytes: u16::from_be_bytes([bytes[14], bytes[15]]),
-        };
-        (matches!(header.kind, 1..=PADDING) && header.record_bytes >= HEADER_BYTES)
-            .then_some(header)
-    }
-
-    /// Counters, provenance, vendors' own records and padding were never on the wire.
-    fn is_packet(&self) -> bool {
-        !matches!(self.kind, 13 | 14 | 26 | 27 | 32..=PADDING)
-    }
-}
 
 /// With no magic number to go by, the first records must chain up and lie close in time.
 pub(crate) fn recognises(head: &[u8]) -> bool {
@@ -90,6 +59,7 @@ pub(crate) fn next(source: &mut Source) -> Result<Option<Record>, Error> {
             return Ok(Some(Record {
                 nanoseconds,
                 wire_bytes: header.wire_bytes.into(),
+                lost: header.lost,
                 flow,
             }));
         }

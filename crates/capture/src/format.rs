@@ -4,50 +4,11 @@ use crate::csv::Csv;
 use crate::pcap::{self, Pcap};
 use crate::pcapng::{self, Pcapng};
 use crate::{Error, Record, erf, tsh};
+use aapn_table::foreign;
 use aapn_table::source::Source;
 
 /// Two of ERF's largest records, and the header of a third.
 const HEAD_BYTES: usize = (2 << 16) + 16;
-
-/// What people mistake for a capture that can be played, by how it starts.
-const OTHER_FORMATS: [(&[u8], &str); 12] = [
-    (b"\x1f\x8b", "gzipped twice; unpack it once"),
-    (
-        b"BZh",
-        "compressed with bzip2; unpack it, or compress it with gzip",
-    ),
-    (
-        b"\xfd7zXZ\0",
-        "compressed with xz; unpack it, or compress it with gzip",
-    ),
-    (
-        b"\x28\xb5\x2f\xfd",
-        "compressed with zstd; unpack it, or compress it with gzip",
-    ),
-    (
-        b"\x04\x22\x4d\x18",
-        "compressed with lz4; unpack it, or compress it with gzip",
-    ),
-    (
-        b"\x89LZO",
-        "compressed with lzop; unpack it, or compress it with gzip",
-    ),
-    (
-        b"PK\x03\x04",
-        "a zip archive or a spreadsheet; unpack it, or save it as CSV",
-    ),
-    (b"7z\xbc\xaf", "a 7-Zip archive; unpack it"),
-    (
-        b"snoop\0",
-        "a snoop capture; convert it with `editcap -F pcapng`",
-    ),
-    (
-        b"GMBU",
-        "a Network Monitor capture; convert it with `editcap -F pcapng`",
-    ),
-    (b"%PDF", "a PDF document, not a capture"),
-    (b"\x89PNG", "a PNG image, not a capture"),
-];
 
 pub(crate) enum Format {
     Pcap(Source, Pcap),
@@ -58,7 +19,7 @@ pub(crate) enum Format {
 }
 
 impl Format {
-    pub(crate) fn recognise(mut source: Source) -> Result<Self, Error> {
+    pub(crate) fn recognise(mut source: Source, columns: Option<&[String]>) -> Result<Self, Error> {
         let head = source.peek(HEAD_BYTES)?;
         if pcap::recognises(head) {
             let pcap = Pcap::open(&mut source)?;
@@ -66,13 +27,13 @@ impl Format {
         } else if pcapng::recognises(head) {
             Ok(Self::Pcapng(source, Pcapng::default()))
         } else if is_text(head) {
-            Ok(Self::Csv(Box::new(Csv::open(source)?)))
+            Ok(Self::Csv(Box::new(Csv::open(source, columns)?)))
         } else if tsh::recognises(head) {
             Ok(Self::Tsh(source))
         } else if erf::recognises(head) {
             Ok(Self::Erf(source))
         } else if is_mostly_text(head) {
-            Ok(Self::Csv(Box::new(Csv::open(source)?)))
+            Ok(Self::Csv(Box::new(Csv::open(source, columns)?)))
         } else {
             Err(Error::new(format!("is {}", describe(head))))
         }
@@ -119,7 +80,7 @@ fn is_text(head: &[u8]) -> bool {
     };
     let is_bytes = head.iter().all(|&byte| is_printable(byte.into()));
     !head.is_empty()
-        && other_format(head).is_none()
+        && foreign::describe(head).is_none()
         && (is_bytes || is_utf16(u16::from_le_bytes) || is_utf16(u16::from_be_bytes))
 }
 
@@ -129,19 +90,7 @@ fn is_mostly_text(head: &[u8]) -> bool {
         .iter()
         .filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace())
         .count();
-    20 * controls < head.len() && other_format(head).is_none()
-}
-
-fn other_format(head: &[u8]) -> Option<&'static str> {
-    let tar = head
-        .get(257..)
-        .is_some_and(|rest| rest.starts_with(b"ustar"))
-        .then_some("a tar archive; unpack it");
-    OTHER_FORMATS
-        .iter()
-        .find(|(magic, _)| head.starts_with(magic))
-        .map(|(_, description)| *description)
-        .or(tar)
+    20 * controls < head.len() && foreign::describe(head).is_none()
 }
 
 fn describe(head: &[u8]) -> String {
@@ -150,7 +99,7 @@ fn describe(head: &[u8]) -> String {
         .take(8)
         .map(|byte| format!("{byte:02x}"))
         .collect();
-    match other_format(head) {
+    match foreign::describe(head) {
         Some(description) => description.to_owned(),
         None if head.is_empty() => "empty, so it holds no packets".to_owned(),
         None => format!(

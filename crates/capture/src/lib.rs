@@ -1,4 +1,4 @@
-//! Packet captures: pcap, pcapng, ERF, TSH and CSV, each also gzipped.
+//! Packet captures: pcap, pcapng, ERF, TSH and CSV, each also compressed.
 //!
 //! A [`Reader`] recognises the format by its content and streams the packets in time order, in
 //! constant memory. A [`Split`] assigns hosts to nodes, and a [`Survey`] adds up what each pair sends.
@@ -60,5 +60,7 @@ struct Record {
     /// From the file's own origin.
     nanoseconds: i128,
     wire_bytes: u32,
+    /// How many packets the capture missed just before this one.
+    lost: u16,
     flow: Option<Flow>,
 }

@@ -4,6 +4,7 @@ use pcap_parser::{
     PcapHeader, parse_pcap_frame, parse_pcap_frame_be, parse_pcap_frame_modified, parse_pcap_header,
 };
 
+use crate::link::erf::Header;
 use crate::link::{self, Link};
 use crate::{Error, MAX_PACKET_BYTES, NANOSECONDS_PER_SECOND, Record};
 use aapn_table::source::Source;
@@ -45,65 +46,94 @@ impl Pcap {
 
     #[inline]
     pub(crate) fn next(&mut self, source: &mut Source) -> Result<Option<Record>, Error> {
-        let offset = source.offset();
-        let Some(head) = source.record(RECORD_HEADER_BYTES)? else {
-            return Ok(None);
-        };
-        if head == [0; RECORD_HEADER_BYTES] {
-            return if source.ends_in_zeros()? {
-                Ok(None)
-            } else {
-                Err(Error::damaged(offset, "is all zeros"))
+        loop {
+            let offset = source.offset();
+            let Some(head) = source.record(RECORD_HEADER_BYTES)? else {
+                return Ok(None);
             };
-        }
-        let captured = [head[8], head[9], head[10], head[11]];
-        let captured = if self.header.is_bigendian() {
-            u32::from_be_bytes(captured)
-        } else {
-            u32::from_le_bytes(captured)
-        };
-        let extra = if self.header.is_modified_format() {
-            MODIFIED_EXTRA_BYTES
-        } else {
-            0
-        };
-        let length = RECORD_HEADER_BYTES + extra + checked_length(captured, offset)? as usize;
+            if head == [0; RECORD_HEADER_BYTES] {
+                return if source.ends_in_zeros()? {
+                    Ok(None)
+                } else {
+                    Err(Error::damaged(offset, "is all zeros"))
+                };
+            }
+            let captured = [head[8], head[9], head[10], head[11]];
+            let captured = if self.header.is_bigendian() {
+                u32::from_be_bytes(captured)
+            } else {
+                u32::from_le_bytes(captured)
+            };
+            let extra = if self.header.is_modified_format() {
+                MODIFIED_EXTRA_BYTES
+            } else {
+                0
+            };
+            let length = RECORD_HEADER_BYTES + extra + checked_length(captured, offset)? as usize;
 
-        let Some(bytes) = source.record(length)? else {
-            return Ok(None);
-        };
-        let parsed = match (self.header.is_bigendian(), self.header.is_modified_format()) {
-            (true, _) => parse_pcap_frame_be(bytes),
-            (_, true) => parse_pcap_frame_modified(bytes),
-            _ => parse_pcap_frame(bytes),
-        };
-        let (_, frame) = parsed.map_err(|_| Error::damaged(offset, "is not a pcap record"))?;
-        let fraction = i128::from(frame.ts_usec)
-            * if self.header.is_nanosecond_precision() {
-                1
-            } else {
-                1000
+            let Some(bytes) = source.record(length)? else {
+                return Ok(None);
             };
-        if fraction > NANOSECONDS_PER_SECOND {
-            return Err(Error::damaged(
+            let parsed = match (self.header.is_bigendian(), self.header.is_modified_format()) {
+                (true, _) => parse_pcap_frame_be(bytes),
+                (_, true) => parse_pcap_frame_modified(bytes),
+                _ => parse_pcap_frame(bytes),
+            };
+            let (_, frame) = parsed.map_err(|_| Error::damaged(offset, "is not a pcap record"))?;
+            let fraction = i128::from(frame.ts_usec)
+                * if self.header.is_nanosecond_precision() {
+                    1
+                } else {
+                    1000
+                };
+            if fraction > NANOSECONDS_PER_SECOND {
+                return Err(Error::damaged(
+                    offset,
+                    "has a fraction of a second that is more than a second",
+                ));
+            }
+            let nanoseconds = i128::from(frame.ts_sec) * NANOSECONDS_PER_SECOND + fraction;
+            let record = record(
+                Some(self.link),
+                nanoseconds,
+                frame.origlen,
+                frame.data,
                 offset,
-                "has a fraction of a second that is more than a second",
-            ));
+            )?;
+            source.advance(length);
+            if record.is_some() {
+                return Ok(record);
+            }
         }
-        let record = Record {
-            nanoseconds: i128::from(frame.ts_sec) * NANOSECONDS_PER_SECOND + fraction,
-            wire_bytes: wire_length(frame.origlen, captured, offset)?,
-            flow: self.link.flow(frame.data),
-        };
-        source.advance(length);
-        Ok(Some(record))
     }
 }
 
-/// Some programs leave the length on the wire at 0.
+/// A frame's record. None if it is one of ERF's that holds no packet.
 #[inline]
-pub(crate) fn wire_length(original: u32, captured: u32, offset: u64) -> Result<u32, Error> {
-    checked_length(if original == 0 { captured } else { original }, offset)
+pub(crate) fn record(
+    link: Option<Link>,
+    nanoseconds: i128,
+    original_bytes: u32,
+    frame: &[u8],
+    offset: u64,
+) -> Result<Option<Record>, Error> {
+    let erf = (link == Some(Link::Erf))
+        .then(|| Header::parse(frame))
+        .flatten();
+    let (wire_bytes, lost) = match erf {
+        Some(header) if !header.is_packet() => return Ok(None),
+        // The file's own length counts ERF's header too.
+        Some(header) => (header.wire_bytes.into(), header.lost),
+        // Some programs leave the length on the wire at 0.
+        None if original_bytes == 0 => (frame.len() as u32, 0),
+        None => (original_bytes, 0),
+    };
+    Ok(Some(Record {
+        nanoseconds,
+        wire_bytes: checked_length(wire_bytes, offset)?,
+        lost,
+        flow: link.and_then(|link| link.flow(frame)),
+    }))
 }
 
 #[inline]

@@ -8,7 +8,7 @@ use pcap_parser::pcapng::{
 };
 
 use crate::link::{self, Link};
-use crate::pcap::wire_length;
+use crate::pcap::record;
 use crate::{Error, NANOSECONDS_PER_SECOND, Record};
 use aapn_table::source::Source;
 
@@ -146,7 +146,6 @@ impl Pcapng {
             _ => return Ok(None),
         };
         self.record(&packet.ok_or_else(malformed)?, offset)
-            .map(Some)
     }
 
     fn enhanced_packet<'a>(&self, block: &'a [u8]) -> Option<PacketBlock<'a>> {
@@ -201,7 +200,7 @@ impl Pcapng {
         Ok(())
     }
 
-    fn record(&mut self, packet: &PacketBlock, offset: u64) -> Result<Record, Error> {
+    fn record(&mut self, packet: &PacketBlock, offset: u64) -> Result<Option<Record>, Error> {
         let interface = self.interfaces.get(packet.interface as usize);
         let interface = interface.ok_or_else(|| {
             Error::damaged(
@@ -215,11 +214,14 @@ impl Pcapng {
         if interface.link.is_none() {
             self.unreadable.get_or_insert((interface.link_type, 0)).1 += 1;
         }
-        Ok(Record {
-            nanoseconds: interface.nanoseconds(packet.ticks),
-            wire_bytes: wire_length(packet.original_bytes, packet.data.len() as u32, offset)?,
-            flow: interface.link.and_then(|link| link.flow(packet.data)),
-        })
+        let nanoseconds = interface.nanoseconds(packet.ticks);
+        record(
+            interface.link,
+            nanoseconds,
+            packet.original_bytes,
+            packet.data,
+            offset,
+        )
     }
 }
 

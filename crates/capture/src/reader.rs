@@ -1,13 +1,15 @@
 //! A capture's packets in time order.
 
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use crate::format::Format;
 use crate::reorder::{WINDOW_PACKETS, Window};
 use crate::{Error, NANOSECONDS_PER_SECOND, Packet, Record};
-use aapn_table::source::{CutOff, Source};
+use aapn_table::source::{self, CutOff};
+
+/// A jumbo frame with its headers. Longer packets were joined by the host that captured them.
+const LONGEST_FRAME_BYTES: u32 = 9_216;
 
 /// Streams a capture's packets in time order, in constant memory. It ends after its first error.
 ///
@@ -15,10 +17,12 @@ use aapn_table::source::{CutOff, Source};
 pub struct Reader {
     name: String,
     format: Format,
-    is_gzipped: bool,
+    packing: Option<&'static str>,
     cut_off: CutOff,
     window: Window,
     records: u64,
+    lost: u64,
+    offloaded: u64,
     is_exhausted: bool,
     /// The time of the earliest packet, once it has been given.
     origin: Option<i128>,
@@ -29,19 +33,40 @@ pub struct Reader {
 impl Reader {
     /// Opens a file, and recognises its format.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let name = path.as_ref().display().to_string();
-        let file = File::open(path).map_err(|error| Error::from(error).in_file(&name))?;
+        let (name, file) = source::open(path.as_ref())?;
         Self::new(&name, file)
     }
 
     /// Reads a stream, which errors call `name`.
     pub fn new(name: &str, stream: impl Read + Send + 'static) -> Result<Self, Error> {
-        let source = Source::new(stream).map_err(|error| Error::from(error).in_file(name))?;
+        Self::with_columns(name, stream, None)
+    }
+
+    /// The same with `traffic.columns`, which stands in for the header of a CSV capture.
+    #[doc(hidden)]
+    pub fn with_columns(
+        name: &str,
+        stream: impl Read + Send + 'static,
+        columns: Option<&[String]>,
+    ) -> Result<Self, Error> {
+        let stream: Box<dyn Read + Send> = Box::new(stream);
+        let (source, packing) = source::unpacked(stream).map_err(|error| error.in_file(name))?;
+        let cut_off = source.cut_off();
+        let format = Format::recognise(source, columns).map_err(|error| error.in_file(name))?;
+        if columns.is_some() && !matches!(format, Format::Csv(_)) {
+            let message = format!(
+                "is {}, which has no columns to name; remove traffic.columns",
+                format.name()
+            );
+            return Err(Error::new(message).in_file(name));
+        }
         Ok(Self {
             name: name.to_owned(),
-            is_gzipped: source.is_gzipped(),
-            cut_off: source.cut_off(),
-            format: Format::recognise(source).map_err(|error| error.in_file(name))?,
+            packing,
+            cut_off,
+            format,
+            lost: 0,
+            offloaded: 0,
             window: Window::default(),
             records: 0,
             is_exhausted: false,
@@ -52,11 +77,9 @@ impl Reader {
 
     /// The format in words, such as `ERF, gzipped`.
     pub fn format(&self) -> String {
-        format!(
-            "{}{}",
-            self.format.name(),
-            if self.is_gzipped { ", gzipped" } else { "" }
-        )
+        let name = self.format.name();
+        self.packing
+            .map_or(name.to_owned(), |packing| format!("{name}, {packing}"))
     }
 
     /// What was untidy in the part read so far.
@@ -75,6 +98,19 @@ impl Reader {
                 self.records
             ));
         }
+        if self.lost > 0 {
+            warnings.push(format!(
+                "ERF's counter says that the capture lost {} packets, which are not played",
+                self.lost
+            ));
+        }
+        if self.offloaded > 0 {
+            warnings.push(format!(
+                "{} of {} packets are longer than a jumbo frame, of {LONGEST_FRAME_BYTES} bytes, and each plays as one: \
+                 the capturing host probably joined packets, by segmentation offload",
+                self.offloaded, self.records
+            ));
+        }
         warnings
     }
 
@@ -90,6 +126,8 @@ impl Reader {
                 break;
             };
             self.records += 1;
+            self.lost += u64::from(record.lost);
+            self.offloaded += u64::from(record.wire_bytes > LONGEST_FRAME_BYTES);
             if record.nanoseconds < self.now {
                 return Err(self.too_late(&record));
             }

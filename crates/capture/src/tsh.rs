@@ -19,6 +19,7 @@ fn parse(bytes: &[u8]) -> Option<Record> {
         nanoseconds: i128::from(seconds) * NANOSECONDS_PER_SECOND + i128::from(microseconds) * 1000,
         // The format keeps no other length than the IP header's.
         wire_bytes: u16::from_be_bytes([header[2], header[3]]).into(),
+        lost: 0,
         flow: Some(flow),
     })
 }

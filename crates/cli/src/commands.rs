@@ -2,6 +2,7 @@
 
 mod completions;
 mod init;
+mod inspect;
 mod list;
 mod merge;
 mod report;
@@ -35,6 +36,8 @@ pub(crate) enum Command {
     Init(init::Arguments),
     /// Print the JSON Schema of a scenario, for editors
     Schema,
+    /// Show what any input file holds, and how it is read
+    Inspect(inspect::Arguments),
     /// Show what a capture holds, and how it splits over the nodes
     Trace(trace::Arguments),
     /// Print a script that completes commands and flags in your shell
@@ -53,6 +56,7 @@ impl Command {
             Self::Merge(arguments) => merge::run(arguments, context),
             Self::Init(arguments) => init::run(arguments, context),
             Self::Schema => schema::run(context),
+            Self::Inspect(arguments) => inspect::run(arguments, context),
             Self::Trace(arguments) => trace::run(arguments, context),
             Self::Completions(arguments) => completions::run(arguments, context),
         }

@@ -7,9 +7,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-/// Where circles remain: a crate, and the start of a module's path that is at one end of each import.
-const REMAINING: [(&str, &str); 1] = [("table", "")];
-
 /// A path in the source, such as `folder::files`, from the crate's root.
 type Name = Vec<String>;
 /// The paths that each module mentions, as it spells them.
@@ -122,13 +119,7 @@ fn no_files_import_each_other_in_a_circle() {
     {
         let mut sources = Sources::new();
         read(&source, &[], &mut sources);
-        let mut circles = circles(&sources);
-        for (name, start) in REMAINING {
-            if source.ends_with(format!("{name}/src")) {
-                circles.retain(|(from, to)| !from.starts_with(start) && !to.starts_with(start));
-            }
-        }
-        found.insert(source, circles);
+        found.insert(source, circles(&sources));
     }
     found.retain(|_, circles| !circles.is_empty());
     assert!(found.is_empty(), "{found:?}");

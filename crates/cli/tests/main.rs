@@ -4,6 +4,7 @@ mod completions;
 mod external;
 mod imports;
 mod init;
+mod inspect;
 mod list;
 mod manual;
 mod merge;

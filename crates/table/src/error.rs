@@ -6,6 +6,7 @@ use std::fmt;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub struct Error {
     file: Option<String>,
+    /// A line or a column of 0 is none.
     line: Option<u64>,
     column: Option<usize>,
     message: String,
@@ -58,7 +59,10 @@ impl fmt::Display for Error {
             .line
             .filter(|&line| line > 0)
             .map(|line| format!("line {line}"));
-        let column = self.column.map(|column| format!("column {column}"));
+        let column = self
+            .column
+            .filter(|&column| column > 0)
+            .map(|column| format!("column {column}"));
         let place: Vec<String> = [self.file.clone(), line, column]
             .into_iter()
             .flatten()

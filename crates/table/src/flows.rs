@@ -12,6 +12,15 @@ use std::path::Path;
 use crate::{Error, Table, source};
 pub use list::{Flow, List, MAX_FLOWS};
 
+/// The form's name, if the table is one that only a list of flows can be.
+pub fn form<R: Read>(table: &Table<R>) -> Option<&'static str> {
+    let coflow = || coflow::counts(table.sample()).map(|_| coflow::FORM);
+    htsim::recognises(table.sample())
+        .then_some(htsim::FORM)
+        .or_else(coflow)
+        .or_else(|| rows::evident_form(table))
+}
+
 impl List {
     /// Reads a file. `columns` stands in for its header.
     pub fn read(path: &Path, columns: Option<&[String]>) -> Result<Self, Error> {
@@ -22,7 +31,7 @@ impl List {
     /// Reads a stream, which errors call `name`.
     pub fn from_reader(
         name: &str,
-        stream: impl Read + Send + 'static,
+        stream: impl Read,
         columns: Option<&[String]>,
     ) -> Result<Self, Error> {
         source::read_whole(name, stream, |source| {

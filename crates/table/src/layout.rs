@@ -2,162 +2,9 @@
 
 use std::io::Read;
 
+use crate::field::{UNITS, bare_unit, headings, name_and_unit, position};
 use crate::separator::Separator;
-use crate::{Cell, Error, Row, Table};
-
-/// Endings of a column's name that are its unit, as in `time_ms`.
-const UNITS: [&str; 32] = [
-    "s",
-    "sec",
-    "secs",
-    "seconds",
-    "ms",
-    "msec",
-    "milliseconds",
-    "us",
-    "µs",
-    "usec",
-    "microseconds",
-    "ns",
-    "nsec",
-    "nanoseconds",
-    "ps",
-    "min",
-    "minutes",
-    "h",
-    "hours",
-    "days",
-    "utc",
-    "b",
-    "byte",
-    "bytes",
-    "bit",
-    "bits",
-    "kb",
-    "slots",
-    "bps",
-    "kbps",
-    "mbps",
-    "gbps",
-];
-
-/// A column that a list must have, by the names it goes by: the usual one first, all in lower case
-/// and with only letters and digits.
-#[derive(Clone, Copy, Debug)]
-pub struct Field(pub &'static [&'static str]);
-
-impl Field {
-    /// When.
-    pub const TIME: Self = Self(&[
-        "time",
-        "timestamp",
-        "frametimeepoch",
-        "frametimerelative",
-        "frametime",
-        "wscoltime",
-        "datetime",
-        "arrivaltime",
-        "epochtime",
-        "relativetime",
-        "utctime",
-        "ts",
-        "t",
-        "epoch",
-        "date",
-    ]);
-    /// Who sends.
-    pub const SOURCE: Self = Self(&[
-        "source",
-        "src",
-        "from",
-        "origin",
-        "wscolsource",
-        "wscoldefsrc",
-        "ipsrc",
-        "srcip",
-        "sourceip",
-        "srcaddr",
-        "sourceaddress",
-        "srcnode",
-        "sourcenode",
-        "sender",
-        "ingress",
-        "input",
-        "ipv6src",
-    ]);
-    /// Who receives.
-    pub const DESTINATION: Self = Self(&[
-        "destination",
-        "dst",
-        "dest",
-        "to",
-        "target",
-        "wscoldestination",
-        "wscoldefdst",
-        "ipdst",
-        "dstip",
-        "destip",
-        "destinationip",
-        "dstaddr",
-        "destinationaddress",
-        "dstnode",
-        "destinationnode",
-        "receiver",
-        "egress",
-        "output",
-        "ipv6dst",
-    ]);
-    /// How much traffic.
-    pub const AMOUNT: Self = Self(&[
-        "demand",
-        "rate",
-        "value",
-        "traffic",
-        "slots",
-        "volume",
-        "amount",
-        "weight",
-        "load",
-        "bandwidth",
-        "bitrate",
-        "bytes",
-        "bps",
-        "kbps",
-        "mbps",
-        "gbps",
-        "count",
-    ]);
-}
-
-/// A column's name and unit, from a heading such as `Time (ms)` or `time_ms`.
-pub(crate) fn name_and_unit(heading: &str) -> (String, String) {
-    let heading = heading.to_lowercase();
-    let suffixed = || {
-        heading
-            .rsplit_once(['_', ' ', '/'])
-            .filter(|(_, ending)| UNITS.contains(ending))
-    };
-    let (name, unit) = heading
-        .split_once(['(', '['])
-        .or_else(suffixed)
-        .unwrap_or((&heading, ""));
-    (
-        name.chars().filter(|c| c.is_alphanumeric()).collect(),
-        bare_unit(unit),
-    )
-}
-
-pub(crate) fn headings(header: &Row) -> Vec<String> {
-    header
-        .cells()
-        .map(|cell| name_and_unit(cell.text()).0)
-        .collect()
-}
-
-fn bare_unit(unit: &str) -> String {
-    unit.trim_matches(['(', ')', '[', ']', ' ', '-'])
-        .to_lowercase()
-}
+use crate::{Cell, Error, Field, Row, Table};
 
 /// The columns of a list's fields, and the rows that are its records.
 #[derive(Clone, Debug)]
@@ -175,11 +22,7 @@ impl Layout {
     /// and no row names them all.
     pub fn from_header<R: Read>(table: &Table<R>, fields: &[Field]) -> Result<Option<Self>, Error> {
         let mut incomplete = None;
-        let later = &table.sample()[table
-            .sample()
-            .len()
-            .div_ceil(2)
-            .min(table.sample().len().saturating_sub(1))..];
+        let later = &table.sample()[table.sample().len() / 2..];
         for (index, row) in table
             .sample()
             .iter()
@@ -203,10 +46,14 @@ impl Layout {
                 .filter(|(_, column)| column.is_none())
                 .collect();
             // A sentence split at its spaces may hold the names too, but is not as wide as the records.
-            let is_sentence = table.separator() == Separator::Spaces
-                && later
-                    .iter()
-                    .all(|record| record.width() < row.width() || record.line() < row.line());
+            let is_as_wide = |record: &Row| {
+                record.line() >= row.line()
+                    && record.width() >= row.width()
+                    && (record.width() < row.width() + 3
+                        || names.last().is_some_and(|name| name == "info"))
+            };
+            let is_sentence =
+                table.separator() == Separator::Spaces && !later.iter().any(is_as_wide);
             match missing[..] {
                 _ if is_sentence => {}
                 [] => {
@@ -254,7 +101,7 @@ impl Layout {
                     .text()
                     .starts_with(|c: char| c.is_ascii_digit())
             };
-            !row.is_comment() && columns.iter().filter(is_value).count() > 1
+            !row.is_comment() && columns.iter().filter(is_value).count() + 2 >= fields.len()
         };
         let first = table.sample().iter().find(has_values).ok_or_else(|| {
             Error::new("has no row with numbers where traffic.columns puts them; name each column, in the file's order")
@@ -349,8 +196,24 @@ impl Layout {
                     || (row.width() == width && row.cells().any(|cell| cell.is_number()))
             }
         })?;
+        // Words as wide as the records are a header if they stand right above them, or name fields.
+        let is_header = |row: &Row| {
+            let places = fields.iter().map(|field| position(&headings(row), field.0));
+            let known: Vec<bool> = (0..)
+                .zip(places)
+                .filter_map(|(column, place)| Some(place? == column))
+                .collect();
+            row.width() == width
+                && ((!row.is_comment() && row.line() + 1 == first.line())
+                    || (known.len() > 1 && known.contains(&false)))
+        };
+        let has_header = table
+            .sample()
+            .iter()
+            .take_while(|row| row.line() < first.line())
+            .any(is_header);
         let names: Vec<_> = fields.iter().map(|field| field.0[0]).collect();
-        (first.width() == width && first.cell(width - 1).is_number()).then(|| Self {
+        (!has_header && first.width() == width && first.cell(width - 1).is_number()).then(|| Self {
             columns: (0..width).collect(),
             units: vec![String::new(); width],
             header: None,
@@ -362,6 +225,11 @@ impl Layout {
                 names.join(", ")
             )],
         })
+    }
+
+    /// How many fields were asked for.
+    pub(crate) fn fields(&self) -> usize {
+        self.columns.len()
     }
 
     /// The column of a field, by its place among those asked for.
@@ -397,7 +265,7 @@ impl Layout {
     /// The records among some rows.
     pub fn records<'a>(&'a self, rows: &'a [Row]) -> impl Iterator<Item = &'a Row> + Clone {
         rows.iter()
-            .filter(|row| self.is_in_body(row) && !row.is_totals())
+            .filter(|row| self.is_in_body(row) && self.instead(row).is_none())
     }
 
     /// Whether the row is a record, and no title, header, comment or row of totals. A record of
@@ -406,10 +274,10 @@ impl Layout {
         if !self.is_in_body(row) {
             return Ok(false);
         }
-        if row.is_totals() {
+        if let Some(content) = self.instead(row) {
             if self.notes.len() < 4 {
                 self.notes.push(format!(
-                    "line {} holds totals, and was left out",
+                    "line {} holds {content}, and was left out",
                     row.line()
                 ));
             }
@@ -430,6 +298,17 @@ impl Layout {
         &self.notes
     }
 
+    /// What a row of the body holds, if it is no record.
+    fn instead(&self, row: &Row) -> Option<&'static str> {
+        let is_aside = self
+            .columns
+            .iter()
+            .all(|&column| row.cell(column).text().is_empty());
+        is_aside
+            .then_some("nothing in the columns that are read")
+            .or(row.is_totals().then_some("totals"))
+    }
+
     fn is_in_body(&self, row: &Row) -> bool {
         let repeats_header = self
             .header
@@ -437,10 +316,4 @@ impl Layout {
             .is_some_and(|header| header.has_cells_of(row));
         row.line() >= self.first_line && !row.is_comment() && !repeats_header
     }
-}
-
-pub(crate) fn position(headings: &[String], names: &[&str]) -> Option<usize> {
-    names
-        .iter()
-        .find_map(|name| headings.iter().position(|heading| heading == name))
 }

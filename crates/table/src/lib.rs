@@ -17,12 +17,17 @@
 mod clock;
 mod date;
 mod error;
+mod field;
 #[doc(hidden)]
 pub mod flows;
+#[doc(hidden)]
+pub mod foreign;
+mod kind;
 mod layout;
 mod lines;
 mod matrix;
 mod nodes;
+mod notation;
 mod numbers;
 mod row;
 mod separator;
@@ -35,9 +40,13 @@ mod table;
 
 pub use clock::Clock;
 pub use error::Error;
-pub use layout::{Field, Layout};
-pub use matrix::{MAX_NODES, Matrix};
+pub use field::Field;
+#[doc(hidden)]
+pub use kind::Kind;
+pub use layout::Layout;
+pub use matrix::Matrix;
 pub use nodes::{Nodes, Numbering};
 pub use numbers::Numbers;
 pub use row::{Cell, Row};
+pub use series::MAX_NODES;
 pub use table::Table;

@@ -6,7 +6,7 @@ use std::io::{BufRead, BufReader, Chain, Cursor, Read};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 
-use crate::Error;
+use crate::{Error, foreign};
 
 pub(crate) const MAX_LINE_BYTES: usize = 64 << 20;
 
@@ -28,15 +28,20 @@ pub(crate) struct Lines<R> {
     reader: BufReader<Decoded<R>>,
     preview: VecDeque<Line>,
     count: u64,
+    /// Since the last line that had a digit and was no comment.
+    idle_bytes: usize,
     follows_carriage_return: bool,
 }
 
 impl<R: Read> Lines<R> {
     pub(crate) fn new(mut reader: R) -> Result<Self, Error> {
         let mut head = Vec::new();
-        reader.by_ref().take(256).read_to_end(&mut head)?;
+        reader.by_ref().take(272).read_to_end(&mut head)?;
+        if let Some(format) = foreign::describe(&head) {
+            return Err(Error::new(format!("is {format}")));
+        }
         let decoded = DecodeReaderBytesBuilder::new()
-            .encoding(wide_encoding(&head)?)
+            .encoding(wide_encoding(&head))
             .utf8_passthru(true)
             .strip_bom(true)
             .build(Cursor::new(head).chain(reader));
@@ -45,6 +50,7 @@ impl<R: Read> Lines<R> {
             reader,
             preview: VecDeque::new(),
             count: 0,
+            idle_bytes: 0,
             follows_carriage_return: false,
         };
         lines.read_ahead()?;
@@ -62,6 +68,35 @@ impl<R: Read> Lines<R> {
             None => return self.read_from_source(line),
         }
         Ok(true)
+    }
+
+    /// The first line that is no comment.
+    pub(crate) fn first(&self) -> &str {
+        let first = self
+            .preview
+            .iter()
+            .find(|line| comment_text(&line.text).is_none());
+        first.map_or("", |line| line.text.trim())
+    }
+
+    /// The whole text with its comments blanked, so that lines keep their numbers.
+    pub(crate) fn into_text(mut self) -> Result<String, Error> {
+        let (mut text, mut line, mut number) = (String::new(), Line::default(), 1);
+        while self.read(&mut line)? {
+            let line_ends = (line.number - number) as usize;
+            if text.len() + line_ends + line.text.len() > MAX_LINE_BYTES {
+                return Err(Error::new(format!(
+                    "is larger than the limit of {} MiB for its format; save it as CSV",
+                    MAX_LINE_BYTES >> 20
+                )));
+            }
+            text.extend(std::iter::repeat_n('\n', line_ends));
+            number = line.number;
+            if comment_text(&line.text).is_none() {
+                text.push_str(&line.text);
+            }
+        }
+        Ok(text)
     }
 
     fn read_ahead(&mut self) -> Result<(), Error> {
@@ -99,6 +134,20 @@ impl<R: Read> Lines<R> {
         // Files that were joined have a byte-order mark at each joint.
         if line.text.starts_with('\u{feff}') {
             line.text.remove(0);
+        }
+        let is_data = line.text.bytes().any(|byte| byte.is_ascii_digit())
+            && comment_text(&line.text).is_none();
+        // A line costs about as much time as 16 bytes more.
+        self.idle_bytes = if is_data {
+            0
+        } else {
+            self.idle_bytes + line.text.len() + 16
+        };
+        if self.idle_bytes > MAX_LINE_BYTES {
+            return Err(Error::new(
+                "has millions of empty lines or comments in a row; remove them",
+            )
+            .on_line(line.number));
         }
         Ok(true)
     }
@@ -139,23 +188,34 @@ impl<R: Read> Lines<R> {
 }
 
 /// UTF-16 with no byte-order mark shows in every other byte being zero.
-fn wide_encoding(head: &[u8]) -> Result<Option<&'static Encoding>, Error> {
-    let other = match head {
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "UTF-32 text; save it as UTF-8",
-        [b'P', b'K', 3, 4, ..] => "a spreadsheet or a zip archive; save the table as CSV",
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => "an Excel workbook; save the table as CSV",
-        [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => {
-            "a binary NumPy array; write it with numpy.savetxt"
-        }
-        [0x1f, 0x8b, ..] => "compressed with gzip; unpack it first",
-        _ if Encoding::for_bom(head).is_some() => return Ok(None),
-        _ => {
-            let mostly = |unit: fn(&[u8]) -> bool| {
-                4 * head.chunks_exact(2).filter(|pair| unit(pair)).count() > head.len()
-            };
-            let little = mostly(|pair| pair[0] != 0 && pair[1] == 0).then_some(UTF_16LE);
-            return Ok(little.or(mostly(|pair| pair[0] == 0 && pair[1] != 0).then_some(UTF_16BE)));
-        }
+fn wide_encoding(head: &[u8]) -> Option<&'static Encoding> {
+    let mostly = |unit: fn(&[u8]) -> bool| {
+        Encoding::for_bom(head).is_none()
+            && 4 * head.chunks_exact(2).filter(|pair| unit(pair)).count() > head.len()
     };
-    Err(Error::new(format!("is {other}")))
+    let little = mostly(|pair| pair[0] != 0 && pair[1] == 0).then_some(UTF_16LE);
+    little.or(mostly(|pair| pair[0] == 0 && pair[1] != 0).then_some(UTF_16BE))
+}
+
+/// What follows a comment's mark, if the line is a comment.
+pub(crate) fn comment_text(line: &str) -> Option<&str> {
+    // A row that starts with one of these is damaged data, and must not vanish.
+    const SPREADSHEET_ERRORS: [&str; 7] = [
+        "#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NUM!", "#NAME?", "#NULL!",
+    ];
+    let line = line.trim_start();
+    match line.as_bytes() {
+        [b'#', ..]
+            if SPREADSHEET_ERRORS
+                .iter()
+                .any(|error| line.starts_with(error)) =>
+        {
+            None
+        }
+        [b'#' | b'%', ..] => Some(&line[1..]),
+        [b'/', b'/', ..] => Some(&line[2..]),
+        [b'`', b'`', b'`', ..] => Some(""),
+        _ if line.starts_with("sep=") && line.len() <= 5 => Some(""),
+        _ => None,
+    }
 }

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::{Cell, Error};
 
 /// Collects the sources and destinations of a list, before it is known how they are numbered.
@@ -13,6 +15,8 @@ pub struct Nodes {
     /// Tickets in the order in which their nodes first send.
     senders: Vec<usize>,
     has_sent: Vec<bool>,
+    /// Whether the file has listed its nodes beforehand.
+    are_declared: bool,
 }
 
 /// The rows and columns that a list's nodes take in a matrix.
@@ -38,27 +42,43 @@ impl Nodes {
             names: Vec::new(),
             senders: Vec::new(),
             has_sent: Vec::new(),
+            are_declared: false,
         }
     }
 
     /// Tickets for a source and a destination. A node always gets the same one.
     pub fn pair(&mut self, source: Cell, destination: Cell) -> Result<(usize, usize), Error> {
         let pair = (self.ticket(source)?, self.ticket(destination)?);
-        if !std::mem::replace(&mut self.has_sent[pair.0], true) {
-            self.senders.push(pair.0);
-        }
+        self.send(pair.0);
         Ok(pair)
+    }
+
+    /// Adds a node, whose name is only a name. Nodes then keep this order, and there are no others.
+    pub(crate) fn declare(&mut self, cell: Cell) -> Result<(), Error> {
+        self.are_declared = true;
+        let ticket = self.name(cell, cell.text().nfc().collect())?;
+        self.send(ticket);
+        Ok(())
+    }
+
+    fn send(&mut self, ticket: usize) {
+        if !std::mem::replace(&mut self.has_sent[ticket], true) {
+            self.senders.push(ticket);
+        }
     }
 
     fn ticket(&mut self, cell: Cell) -> Result<usize, Error> {
         if let Some(&ticket) = self.tickets.get(cell.text()) {
             return Ok(ticket);
         }
+        if self.are_declared {
+            return Err(cell.error("is not among the file's nodes; add it to them, or correct it"));
+        }
         if cell.is_blank() {
             return Err(cell.error("should name a node"));
         }
         let name = match cell.text().replace(',', ".").parse::<f64>() {
-            _ if !cell.is_number() => cell.text().to_owned(),
+            _ if !cell.is_number() => cell.text().nfc().collect(),
             Ok(number) if number.fract() == 0.0 && number >= 0.0 => (number as u64).to_string(),
             _ => return Err(cell.error("is no node; give a name or a whole number from 0")),
         };
@@ -70,6 +90,10 @@ impl Nodes {
         {
             return Err(cell.error("mixes nodes' names with nodes' numbers; use one or the other"));
         }
+        self.name(cell, name)
+    }
+
+    fn name(&mut self, cell: Cell, name: String) -> Result<usize, Error> {
         let ticket = self
             .names
             .iter()
@@ -95,8 +119,8 @@ impl Nodes {
             .map(|name| name.parse().ok())
             .collect::<Option<Vec<u64>>>()
         {
-            Some(numbers) => self.by_number(&numbers),
-            None => Ok(self.by_name()),
+            Some(numbers) if !self.are_declared => self.by_number(&numbers),
+            _ => Ok(self.by_name()),
         }
     }
 

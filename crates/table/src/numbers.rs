@@ -1,82 +1,10 @@
-//! Numbers with a decimal point or a decimal comma, and with or without grouped thousands.
+//! One file's numbers.
 
 use std::borrow::Cow;
 
+use crate::notation::{Mark, evident_mark, is_number};
 use crate::separator::Separator;
 use crate::{Cell, Error};
-
-/// Marks that group thousands in either notation.
-const NEUTRAL_GROUPING: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Mark {
-    Point,
-    Comma,
-}
-
-impl Mark {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Point => "point",
-            Self::Comma => "comma",
-        }
-    }
-
-    /// The number as Rust writes it, if it is one with this decimal mark.
-    fn read(self, text: &str) -> Option<Cow<'_, str>> {
-        let (decimal, grouping) = if self == Self::Point {
-            ('.', ',')
-        } else {
-            (',', '.')
-        };
-        let is_plain = text.bytes().all(|b| {
-            b.is_ascii_digit() || b"+-eE".contains(&b) || (b == b'.' && self == Self::Point)
-        });
-        let plain = if is_plain {
-            Cow::Borrowed(text)
-        } else if text.starts_with(',') || text.ends_with(',') {
-            return None;
-        } else {
-            let (whole, fraction) = text.split_once(decimal).unwrap_or((text, ""));
-            let digits = whole.trim_start_matches(['+', '-']);
-            let digits_alone = ungrouped(digits, grouping)?;
-            Cow::Owned(format!(
-                "{}{digits_alone}.{fraction}",
-                &whole[..whole.len() - digits.len()]
-            ))
-        };
-        plain
-            .parse::<f64>()
-            .is_ok_and(f64::is_finite)
-            .then_some(plain)
-    }
-}
-
-fn ungrouped(digits: &str, grouping: char) -> Option<String> {
-    let groups: Vec<&str> = digits
-        .split(|c| c == grouping || NEUTRAL_GROUPING.contains(&c))
-        .collect();
-    let is_grouped_in_threes = (1..=3).contains(&groups[0].len())
-        && !groups[0].starts_with('0')
-        && groups[1..].iter().all(|group| group.len() == 3);
-    let joined = groups.concat();
-    ((groups.len() == 1 || is_grouped_in_threes) && joined.bytes().all(|b| b.is_ascii_digit()))
-        .then_some(joined)
-}
-
-pub(crate) fn is_number(text: &str) -> bool {
-    text.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c))
-        && (Mark::Point.read(text).is_some() || Mark::Comma.read(text).is_some())
-}
-
-/// The only decimal mark with which the text is a number, if there is just one.
-fn evident_mark(text: &str) -> Option<Mark> {
-    match (Mark::Point.read(text), Mark::Comma.read(text)) {
-        (Some(_), None) => Some(Mark::Point),
-        (None, Some(_)) => Some(Mark::Comma),
-        _ => None,
-    }
-}
 
 /// Reads one file's numbers. A file has one decimal mark, so `2,5` settles what `1.234` means.
 #[derive(Clone, Debug)]
@@ -99,6 +27,15 @@ impl Numbers {
         }
     }
 
+    /// For a format that prescribes the decimal point.
+    pub(crate) fn with_point() -> Self {
+        Self {
+            separator: Separator::Spaces,
+            mark: Some(Mark::Point),
+            note: None,
+        }
+    }
+
     /// An amount: a finite number that is not negative.
     pub fn amount(&mut self, cell: Cell) -> Result<f64, Error> {
         let value: f64 = self.plain(cell)?.parse().expect("a plain number parses");
@@ -107,6 +44,15 @@ impl Numbers {
         }
         // Adding zero turns -0 into 0.
         Ok(value + 0.0)
+    }
+
+    /// An amount in a matrix, whose diagonal may be blank.
+    pub(crate) fn demand(&mut self, cell: Cell, is_diagonal: bool) -> Result<f64, Error> {
+        if is_diagonal && cell.is_blank() {
+            Ok(0.0)
+        } else {
+            self.amount(cell)
+        }
     }
 
     /// A whole number that is not negative, also when written `12.0` or `1.2e1`.

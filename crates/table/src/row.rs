@@ -2,7 +2,7 @@
 
 use crate::Error;
 use crate::error::quoted;
-use crate::numbers::is_number;
+use crate::notation::is_number;
 
 /// A matrix of 1,024 nodes on one line, and a few cells more.
 const MAX_CELLS: usize = (1 << 20) + 16;
@@ -12,10 +12,24 @@ const MAX_CELLS: usize = (1 << 20) + 16;
 pub struct Cell<'a> {
     text: &'a str,
     line: u64,
+    /// Counted from 1.
     column: usize,
 }
 
 impl<'a> Cell<'a> {
+    /// A value of a format that has no columns.
+    pub(crate) fn on_line(text: &'a str, line: u64) -> Self {
+        Self {
+            text,
+            line,
+            column: 0,
+        }
+    }
+
+    pub(crate) fn line(&self) -> u64 {
+        self.line
+    }
+
     /// The text; empty past the end of a row.
     pub fn text(&self) -> &'a str {
         self.text
@@ -35,7 +49,7 @@ impl<'a> Cell<'a> {
         };
         Error::new(format!("{subject} {}", complaint.as_ref()))
             .on_line(self.line)
-            .in_column(self.column + 1)
+            .in_column(self.column)
     }
 
     /// Whether it is a way to write "nothing".
@@ -49,8 +63,13 @@ impl<'a> Cell<'a> {
     }
 
     /// A part of its text, at the same place.
-    pub(crate) fn part(self, text: &'a str) -> Self {
+    #[doc(hidden)]
+    pub fn part(self, text: &'a str) -> Self {
         Self { text, ..self }
+    }
+
+    pub(crate) fn is_zero(&self) -> bool {
+        self.is_blank() || self.text.replace(',', ".").parse() == Ok(0.0)
     }
 
     pub(crate) fn is_total(&self) -> bool {
@@ -96,7 +115,7 @@ impl Row {
         Cell {
             text,
             line: self.line,
-            column,
+            column: column + 1,
         }
     }
 
@@ -142,6 +161,10 @@ impl Row {
     /// Whether it has this many cells, all of them whole numbers.
     pub(crate) fn is_counts(&self, width: usize) -> bool {
         self.width() == width && self.cells().all(|cell| cell.text.parse::<u64>().is_ok())
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.text.len()
     }
 
     pub(crate) fn has_cells_of(&self, other: &Row) -> bool {

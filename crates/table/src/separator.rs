@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use crate::lines::Line;
+use crate::lines::{Line, comment_text};
 use crate::{Cell, Error, Row};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -140,28 +140,5 @@ impl Separator {
             from += offset + 1 + usize::from(is_doubled);
         }
         None
-    }
-}
-
-/// What follows a comment's mark, if the line is a comment.
-pub(crate) fn comment_text(line: &str) -> Option<&str> {
-    // A row that starts with one of these is damaged data, and must not vanish.
-    const SPREADSHEET_ERRORS: [&str; 7] = [
-        "#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NUM!", "#NAME?", "#NULL!",
-    ];
-    let line = line.trim_start();
-    match line.as_bytes() {
-        [b'#', ..]
-            if SPREADSHEET_ERRORS
-                .iter()
-                .any(|error| line.starts_with(error)) =>
-        {
-            None
-        }
-        [b'#' | b'%', ..] => Some(&line[1..]),
-        [b'/', b'/', ..] => Some(&line[2..]),
-        [b'`', b'`', b'`', ..] => Some(""),
-        _ if line.starts_with("sep=") && line.len() <= 5 => Some(""),
-        _ => None,
     }
 }

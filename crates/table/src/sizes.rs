@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use crate::layout::{headings, name_and_unit, position};
+use crate::field::{headings, name_and_unit, position};
 use crate::{Cell, Error, Row, Table, source};
 
 const MAX_POINTS: usize = 1 << 20;
@@ -50,7 +50,7 @@ impl Sizes {
     }
 
     /// Reads a stream, which errors call `name`.
-    pub fn from_reader(name: &str, stream: impl Read + Send + 'static) -> Result<Self, Error> {
+    pub fn from_reader(name: &str, stream: impl Read) -> Result<Self, Error> {
         source::read_whole(name, stream, |source| parse(Table::new(source)?))
     }
 
@@ -78,9 +78,6 @@ fn parse<R: Read>(mut table: Table<R>) -> Result<Sizes, Error> {
         .iter()
         .filter(|row| !row.is_comment())
         .collect();
-    let is_point = |row: &Row| {
-        row.cells().filter(|&cell| bare(cell).is_number()).count() > 1 && !row.is_prose()
-    };
     let start = rows.iter().position(|row| is_point(row));
     let start = start.ok_or_else(|| Error::new(format!("holds no distribution; {FORM}")))?;
     let (first, above) = (rows[start].clone(), rows[..start].last().copied().cloned());
@@ -88,10 +85,7 @@ fn parse<R: Read>(mut table: Table<R>) -> Result<Sizes, Error> {
     let named = above
         .as_ref()
         .and_then(|header| named_columns(header, &mut notes));
-    let is_pfabric = first.width() == 3
-        && rows[start..]
-            .iter()
-            .all(|row| !is_point(row) || row.cell(1).text().parse() == Ok(1.0));
+    let is_pfabric = is_pfabric(&rows);
     let columns = match named {
         Some(columns) => columns,
         None if is_pfabric => [0, 2],
@@ -174,6 +168,36 @@ fn parse<R: Read>(mut table: Table<R>) -> Result<Sizes, Error> {
     }
     sizes.notes.extend(numbers.note());
     Ok(sizes)
+}
+
+fn is_point(row: &Row) -> bool {
+    row.cells().filter(|&cell| bare(cell).is_number()).count() > 1 && !row.is_prose()
+}
+
+fn is_pfabric(rows: &[&Row]) -> bool {
+    let mut points = rows.iter().filter(|row| is_point(row));
+    points.all(|row| row.width() == 3 && row.cell(1).text().replace(',', ".").parse() == Ok(1.0))
+}
+
+/// Whether a header or the last point shows these rows, none of them a comment, to be a distribution.
+pub(crate) fn recognises(rows: &[&Row]) -> bool {
+    let Some(last) = rows.iter().rfind(|row| is_point(row)) else {
+        return false;
+    };
+    let is_all = |cell| {
+        bare(cell)
+            .text()
+            .replace(',', ".")
+            .parse()
+            .ok()
+            .and_then(whole)
+            .is_some()
+    };
+    let is_grid = rows.iter().filter(|row| is_point(row)).count() == 2 && last.cell(1).is_zero();
+    rows.iter()
+        .any(|row| named_columns(row, &mut Vec::new()).is_some())
+        || is_pfabric(rows)
+        || (last.width() == 2 && !is_grid && last.cells().any(is_all))
 }
 
 /// The cell without a percent sign.

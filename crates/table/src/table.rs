@@ -2,8 +2,8 @@
 
 use std::io::Read;
 
-use crate::lines::{Line, Lines, MAX_LINE_BYTES};
-use crate::separator::{Quotes, Separator, comment_text};
+use crate::lines::{Line, Lines, MAX_LINE_BYTES, comment_text};
+use crate::separator::{Quotes, Separator};
 use crate::{Cell, Error, Numbers, Row};
 
 /// A quoted cell may hold line ends, but one that runs on for longer is a stray quote.
@@ -57,6 +57,23 @@ impl<R: Read> Table<R> {
         };
         row.clone_from(sampled);
         self.sample_rows_read += 1;
+        Ok(true)
+    }
+
+    /// Lengthens the sample to so many rows that are no comments, unless one is wider than that.
+    /// True if the sample is then the whole table.
+    pub(crate) fn read_ahead(&mut self, size: usize) -> Result<bool, Error> {
+        let mut rows = self.sample.iter().filter(|row| !row.is_comment).count();
+        let (mut row, mut bytes) = (Row::default(), 0);
+        while self.parse_row(&mut row)? {
+            if !row.is_comment {
+                (rows, bytes) = (rows + 1, bytes + row.bytes());
+                self.sample.push(row.clone());
+                if rows > size || row.width() > size || bytes > MAX_LINE_BYTES {
+                    return Ok(false);
+                }
+            }
+        }
         Ok(true)
     }
 

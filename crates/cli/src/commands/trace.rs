@@ -18,7 +18,7 @@ const BAR_WIDTH: f64 = 40.0;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// A pcap, pcapng, ERF, TSH or CSV file, perhaps gzipped; `-` reads standard input
+    /// A pcap, pcapng, ERF, TSH or CSV file, perhaps compressed; `-` reads standard input
     file: PathBuf,
     /// The number of nodes that the hosts are split over
     #[arg(long, value_name = "N", default_value_t = 16, value_parser = clap::value_parser!(u16).range(2..=1024))]
@@ -29,15 +29,22 @@ pub(crate) struct Arguments {
     /// The replication whose split is shown, as in runs.csv
     #[arg(long, value_name = "K", default_value_t = 0)]
     replication: u64,
+    /// The names of a CSV file's columns, in place of its header, as in traffic.columns
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    columns: Option<Vec<String>>,
     /// Print JSON
     #[arg(long)]
     json: bool,
 }
 
 pub(crate) fn run(arguments: Arguments, _: &Context) -> Result<(), Error> {
+    let columns = arguments.columns.as_deref();
     let reader = match arguments.file.to_str() {
-        Some("-") => Reader::new("standard input", io::stdin()),
-        _ => Reader::open(&arguments.file),
+        Some("-") => Reader::with_columns("standard input", io::stdin(), columns),
+        _ => {
+            let (name, file) = aapn_table::source::open(&arguments.file).map_err(Error::input)?;
+            Reader::with_columns(&name, file, columns)
+        }
     };
     let split = Split::for_replication(
         arguments.nodes.into(),

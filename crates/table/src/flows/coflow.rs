@@ -8,6 +8,8 @@ use super::draft::Draft;
 use super::{Flow, List};
 use crate::{Error, Row, Table};
 
+pub(super) const FORM: &str = "a trace of the coflow benchmark";
+
 /// As in CoflowSim, the benchmark's own simulator.
 const MEGABYTE: f64 = 1_048_576.0;
 
@@ -22,7 +24,7 @@ pub(super) fn counts(sample: &[Row]) -> Option<Row> {
 }
 
 pub(super) fn read<R: Read>(mut table: Table<R>, counts: &Row) -> Result<List, Error> {
-    let mut draft = Draft::new("a trace of the coflow benchmark", table.numbers([]));
+    let mut draft = Draft::new(FORM, table.numbers([]));
     draft.set_hosts(counts.cell(0), counts.line())?;
     let mut row = Row::default();
     while table.read(&mut row)? {

@@ -5,10 +5,12 @@ use std::collections::BTreeMap;
 use std::io::Read;
 
 use super::draft::Draft;
-use super::{Flow, List};
+use super::{Flow, List, MAX_FLOWS};
 use crate::{Cell, Error, Row, Table};
 
-#[derive(Clone, Copy, PartialEq)]
+pub(super) const FORM: &str = "an htsim connection matrix";
+
+#[derive(Clone, Copy)]
 enum Kind {
     /// Starts all that wait once it has been fired this often. A `oneshot` is a barrier of 1.
     Barrier(u64),
@@ -48,7 +50,7 @@ pub(super) fn recognises(sample: &[Row]) -> bool {
 
 pub(super) fn read<R: Read>(mut table: Table<R>) -> Result<List, Error> {
     let mut file = Connections {
-        draft: Draft::new("an htsim connection matrix", table.numbers([])),
+        draft: Draft::new(FORM, table.numbers([])),
         triggers: BTreeMap::new(),
         has_ids: table
             .sample()
@@ -67,7 +69,7 @@ pub(super) fn read<R: Read>(mut table: Table<R>) -> Result<List, Error> {
             }
             "trigger" => file.declare(&row)?,
             "failure" => failures += 1,
-            _ if is_flow(&row) => file.add(&row)?,
+            _ if is_flow(&row) && row.width() <= 16 => file.add(&row)?,
             _ if is_head && !row.cell(0).text().contains("->") => {}
             _ => {
                 return Err(row
@@ -98,6 +100,9 @@ pub(super) fn read<R: Read>(mut table: Table<R>) -> Result<List, Error> {
 
 impl Connections {
     fn trigger(&mut self, id: Cell, line: u64) -> Result<&mut Trigger, Error> {
+        if self.triggers.len() == MAX_FLOWS {
+            return Err(id.error(format!("is one trigger more than the limit of {MAX_FLOWS}")));
+        }
         let id = self.draft.numbers.count(id)?;
         Ok(self.triggers.entry(id).or_insert_with(|| Trigger {
             line,

@@ -95,6 +95,14 @@ fn form<R: Read>(
     }
 }
 
+/// Captures and series have a time and bytes too, but no start, no waits and no count of flows.
+pub(super) fn evident_form<R: Read>(table: &Table<R>) -> Option<&'static str> {
+    let (form, layout, count) = form(table, None).ok()?;
+    let names = ["start", "starttime", "firstseen", "ibyt", "after", "flows"];
+    let is_evident = count.is_some() || layout.column_named(&names).is_some();
+    is_evident.then_some(form)
+}
+
 struct Rows {
     draft: Draft,
     layout: Layout,

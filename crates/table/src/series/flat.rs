@@ -2,128 +2,140 @@
 
 use std::io::Read;
 
-use crate::{Error, MAX_NODES, Row, Table};
+use super::{MAX_NODES, MAX_VALUES, Series, too_large};
+use crate::{Error, Row, Table};
 
-use super::{MAX_VALUES, Series, too_large};
+const FORMS: &str = "give N rows of N numbers, a matrix a line as N² numbers, or a list under the header time,source,destination,rate";
 
-const FORMS: &str =
-    "give a matrix a line, as N² numbers, or a list under the header time,source,destination,rate";
+/// Yin Zhang's files of Abilene follow each of the 144 measured values with four estimates of it.
+const ABILENE_WIDTH: usize = 5 * 144;
 
-pub(super) fn read<R: Read>(table: &mut Table<R>) -> Result<Series, Error> {
-    // Details of an export, such as "Nodes, 12", are narrower than the smallest matrix.
-    let is_data = |row: &&Row| !row.is_comment() && !row.is_prose() && row.width() >= 4;
-    let first = table
-        .sample()
-        .iter()
-        .find(is_data)
-        .ok_or_else(|| Error::new(format!("holds no matrices; {FORMS}")))?;
-    let (first_line, width) = (first.line(), first.width());
-    let nodes = width.isqrt();
-    let labels = width - nodes * nodes;
-    if labels > 1 || nodes > MAX_NODES {
-        return Err(first.error(format!(
-            "has {width} values, which is not the square of a number of nodes; {FORMS}"
-        )));
-    }
-    let mut notes = assumptions(table.sample(), first, labels)?;
-    let rates = table
-        .sample()
-        .iter()
-        .filter(is_data)
-        .flat_map(|row| row.cells().skip(labels));
-    let mut numbers = table.numbers(rates);
-
-    let (mut values, mut row) = (Vec::new(), Row::default());
-    while table.read(&mut row)? {
-        if row.line() < first_line || row.is_comment() {
-            continue;
-        }
-        if labels == 1 && row.is_totals() {
-            notes.push(format!(
-                "line {} holds totals, and was left out",
-                row.line()
-            ));
-            continue;
-        }
-        if row.width() != width {
-            return Err(row.error(format!(
-                "has {} values where line {first_line} has {width}; make the lines equally long",
-                row.width()
-            )));
-        }
-        if values.len() + width > MAX_VALUES {
-            return Err(too_large().on_line(row.line()));
-        }
-        for (index, cell) in row.cells().skip(labels).enumerate() {
-            let is_blank_diagonal = index.is_multiple_of(nodes + 1) && cell.is_blank();
-            values.push(if is_blank_diagonal {
-                0.0
-            } else {
-                numbers.amount(cell)?
-            });
-        }
-    }
-    notes.extend(numbers.note());
-    Ok(Series {
-        nodes,
-        values,
-        notes,
-    })
+pub(super) struct Flat {
+    pub(super) nodes: usize,
+    pub(super) count: usize,
+    pub(super) has_empty_diagonals: bool,
+    first_line: u64,
+    width: usize,
+    /// The columns before the first value, and from one value to the next.
+    labels: usize,
+    step: usize,
+    notes: Vec<String>,
 }
 
-/// Notes what the reading takes for granted, or refuses what would be a guess.
-fn assumptions(sample: &[Row], first: &Row, labels: usize) -> Result<Vec<String>, Error> {
-    let mut notes = Vec::new();
-    let (above, body): (Vec<&Row>, Vec<&Row>) = sample
-        .iter()
-        .filter(|row| !row.is_comment())
-        .partition(|row| row.line() < first.line());
-    if let Some(row) = above
-        .iter()
-        .find(|row| row.width() > 1 && row.cells().all(|cell| cell.is_number()))
-    {
-        return Err(row.error(format!(
+/// Details of an export, such as "Nodes, 12", are narrower than the smallest matrix.
+fn is_data(row: &&Row) -> bool {
+    !row.is_comment() && !row.is_prose() && row.width() >= 4
+}
+
+impl Flat {
+    /// The shape of the rows, none of them a comment, or why they have no matrix a line.
+    pub(super) fn new(rows: &[Row]) -> Result<Self, Error> {
+        let start = rows.iter().position(|row| is_data(&row));
+        let (above, body) =
+            rows.split_at(start.ok_or_else(|| Error::new(format!("holds no matrices; {FORMS}")))?);
+        let (first, width) = (&body[0], body[0].width());
+        let step = if width == ABILENE_WIDTH { 5 } else { 1 };
+        let nodes = (width / step).isqrt();
+        let labels = width / step - nodes * nodes;
+        if labels > 1 || nodes > MAX_NODES {
+            return Err(first.error(format!(
+                "has {width} values, which is not the square of a number of nodes; {FORMS}"
+            )));
+        }
+        let body = body.iter().filter(|row| !row.is_totals());
+        let is_empty = |row: &Row| {
+            (0..nodes).all(|node| row.cell(labels + step * node * (nodes + 1)).is_zero())
+        };
+        let mut flat = Self {
+            nodes,
+            count: body.clone().count(),
+            has_empty_diagonals: body.clone().all(is_empty),
+            first_line: first.line(),
+            width,
+            labels,
+            step,
+            notes: Vec::new(),
+        };
+        if let Some(row) = above
+            .iter()
+            .find(|row| row.width() > 1 && row.cells().all(|cell| cell.is_number()))
+        {
+            return Err(flat.uneven(row));
+        }
+        if let Some(header) = above.last().filter(|row| row.width() == width) {
+            if width == 4 {
+                return Err(header.error(format!("may head a list, or a series of 2 nodes; remove it, name the columns with traffic.columns, or {FORMS}")));
+            }
+            flat.notes.push(format!("line {} was taken for a header; the columns are read row after row, whatever their names", header.line()));
+        }
+        if first
+            .cells()
+            .skip(labels)
+            .enumerate()
+            .all(|(index, cell)| cell.text().parse() == Ok(index))
+        {
+            return Err(first.error(
+                "may be a header of column numbers or a matrix; if it is a header, remove it",
+            ));
+        }
+        if labels == 1 {
+            let times =
+                body.filter_map(|row| row.cell(0).text().replace(',', ".").parse::<f64>().ok());
+            if !times.is_sorted_by(|earlier, later| earlier < later) {
+                return Err(first.error(format!("has one value more than a square, but the first column is no rising time; {FORMS}")));
+            }
+            flat.notes.push("the first column was taken for a time or a label, and the matrices play in the file's order".to_owned());
+        }
+        Ok(flat)
+    }
+
+    fn uneven(&self, row: &Row) -> Error {
+        row.error(format!(
             "has {} values where line {} has {}; make the lines equally long",
             row.width(),
-            first.line(),
-            first.width()
-        )));
+            self.first_line,
+            self.width
+        ))
     }
-    if let Some(header) = above.last().filter(|row| row.width() == first.width()) {
-        if first.width() == 4 {
-            return Err(header.error(format!(
-                "may head a list, or a series of 2 nodes; remove it, or {FORMS}"
-            )));
-        }
-        notes.push(format!("line {} was taken for a header; the columns are read row after row, whatever their names", header.line()));
-    }
-    if first
-        .cells()
-        .skip(labels)
-        .enumerate()
-        .all(|(index, cell)| cell.text().parse() == Ok(index))
-    {
-        return Err(first
-            .error("may be a header of column numbers or a matrix; if it is a header, remove it"));
-    }
-    if labels == 1 {
-        let times: Vec<f64> = body
+
+    pub(super) fn read<R: Read>(mut self, mut table: Table<R>) -> Result<Series, Error> {
+        let rates = table
+            .sample()
             .iter()
-            .filter_map(|row| row.cell(0).text().parse().ok())
-            .collect();
-        if !times.is_sorted_by(|earlier, later| earlier < later) {
-            return Err(first.error(format!(
-                "has one value more than a square, but the first column is no rising time; {FORMS}"
-            )));
+            .filter(is_data)
+            .flat_map(|row| row.cells().skip(self.labels));
+        let mut numbers = table.numbers(rates);
+        let (mut values, mut row) = (Vec::new(), Row::default());
+        while table.read(&mut row)? {
+            if row.line() < self.first_line || row.is_comment() {
+                continue;
+            }
+            if self.labels == 1 && row.is_totals() {
+                self.notes.truncate(4);
+                self.notes.push(format!(
+                    "line {} holds totals, and was left out",
+                    row.line()
+                ));
+                continue;
+            }
+            if row.width() != self.width {
+                return Err(self.uneven(&row));
+            }
+            if values.len() + self.nodes * self.nodes > MAX_VALUES {
+                return Err(too_large().on_line(row.line()));
+            }
+            for (index, cell) in row.cells().skip(self.labels).step_by(self.step).enumerate() {
+                values.push(numbers.demand(cell, index.is_multiple_of(self.nodes + 1))?);
+            }
         }
-        notes.push("the first column was taken for a time or a label, and the matrices play in the file's order".to_owned());
+        self.notes.extend(numbers.note());
+        let form = match self.step {
+            1 => "a matrix a line",
+            _ => "Abilene's measurements, in every fifth column",
+        };
+        Ok(Series {
+            notes: self.notes,
+            ..Series::new(form, self.nodes, values)
+        })
     }
-    if body.len() == first.width() - labels {
-        let size = body.len();
-        notes.push(format!(
-            "the {size} lines were read as {size} matrices of {} nodes, not as one of {size} nodes",
-            size.isqrt()
-        ));
-    }
-    Ok(notes)
 }

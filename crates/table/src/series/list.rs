@@ -1,145 +1,157 @@
-//! A series as a list of time, source, destination and rate. Each time is one matrix, in which
-//! pairs left out have no traffic.
+//! A list of source, destination and demand, which with a column of times is a series.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::io::Read;
 
-use crate::{Clock, Error, Field, Layout, MAX_NODES, Nodes, Numbering, Row, Table};
+use super::pairs::Pairs;
+use super::{Count, Expected, Series};
+use crate::{Clock, Error, Field, Layout, Row, Table};
 
-use super::{MAX_VALUES, Series, too_large};
-
+/// One matrix has only the last three.
 const FIELDS: [Field; 4] = [
     Field::TIME,
     Field::SOURCE,
     Field::DESTINATION,
     Field::AMOUNT,
 ];
-const TIME: usize = 0;
-const SOURCE: usize = 1;
-const DESTINATION: usize = 2;
-const RATE: usize = 3;
 
-struct Measurement {
-    /// The nodes' tickets.
-    pair: (u16, u16),
-    rate: f64,
-    line: u64,
-}
-
-/// The list's layout, or none if the table has a matrix a line.
-pub(super) fn layout<R: Read>(table: &Table<R>) -> Result<Option<Layout>, Error> {
-    if let Some(layout) = Layout::from_header(table, &FIELDS)? {
-        return Ok(Some(layout));
+/// The layout that the header or the user gives. Where one matrix is needed, times are passed over.
+pub(super) fn header<R: Read>(
+    table: &Table<R>,
+    expected: Expected,
+) -> Result<Option<Layout>, Error> {
+    let layout = |fields: &[Field]| match expected.columns {
+        Some(columns) => Layout::from_columns(table, fields, columns).map(Some),
+        None => Layout::from_header(table, fields),
+    };
+    match layout(&FIELDS[1..])? {
+        Some(plain)
+            if expected.count != Count::One && plain.column_named(Field::TIME.0).is_some() =>
+        {
+            layout(&FIELDS)
+        }
+        plain => Ok(plain),
     }
-    Ok(Layout::in_order(table, &FIELDS)
-        .filter(|layout| is_list(&layout.records(table.sample()).collect::<Vec<_>>())))
 }
 
-/// Four columns may also be a matrix of 2 nodes a line. In a list the nodes have names, or they
-/// have numbers from 0 or 1 with none skipped, and some rate is not 0.
-fn is_list(rows: &[&Row]) -> bool {
+/// A table with no header that may be a list.
+pub(super) struct Headless {
+    pub(super) layout: Layout,
+    pub(super) nodes: usize,
+    pub(super) count: Option<usize>,
+    pub(super) is_evident: bool,
+}
+
+/// A list's nodes have names, or numbers from 0 or 1 with none skipped. Three rows of three
+/// numbers are a grid.
+pub(super) fn without_header<R: Read>(table: &Table<R>, expected: Expected) -> Option<Headless> {
+    let timed = || Layout::in_order(table, &FIELDS).filter(|_| expected.count != Count::One);
+    let layout = Layout::in_order(table, &FIELDS[1..]).or_else(timed)?;
+    let (rows, source): (Vec<&Row>, _) = (
+        layout.records(table.sample()).collect(),
+        layout.fields() - 3,
+    );
     let ends = || {
         rows.iter()
-            .flat_map(|row| [row.cell(SOURCE), row.cell(DESTINATION)])
+            .flat_map(|row| [row.cell(source), row.cell(source + 1)])
     };
-    let numbers: Option<BTreeSet<usize>> = ends().map(|cell| cell.text().parse().ok()).collect();
-    let is_gapless = |numbers: BTreeSet<usize>| {
-        [0, 1]
-            .iter()
-            .any(|&first| numbers.iter().copied().eq(first..first + numbers.len()))
+    let number = |text: &str| text.replace(',', ".").parse::<f64>().ok();
+    let numbers: Option<Vec<i64>> = ends()
+        .map(|cell| {
+            number(cell.text())
+                .filter(|node| node.fract() == 0.0)
+                .map(|node| node as i64)
+        })
+        .collect();
+    let (nodes, is_evident) = match numbers {
+        None if ends().all(|cell| cell.is_word()) => (
+            BTreeSet::from_iter(ends().map(|cell| cell.text())).len(),
+            true,
+        ),
+        None => return None,
+        Some(numbers) => {
+            let nodes = BTreeSet::from_iter(numbers.iter().copied());
+            let is_gapless = [0, 1]
+                .iter()
+                .any(|&first| nodes.iter().copied().eq(first..first + nodes.len() as i64));
+            let fits = match source {
+                0 => {
+                    rows.len() > 3
+                        && BTreeSet::from_iter(numbers.chunks(2)).len() == rows.len()
+                        && rows.iter().all(|row| row.width() == 3)
+                }
+                _ => rows.iter().any(|row| !row.cell(3).is_zero()),
+            };
+            let is_in_order = source == 0
+                || rows
+                    .iter()
+                    .map(|row| number(row.cell(0).text()))
+                    .is_sorted();
+            (is_gapless && fits).then_some((nodes.len(), is_in_order))?
+        }
     };
-    let has_rate = rows
+    Some(Headless {
+        nodes,
+        count: (source == 0).then_some(1),
+        is_evident,
+        layout,
+    })
+}
+
+pub(super) fn read<R: Read>(mut table: Table<R>, mut layout: Layout) -> Result<Series, Error> {
+    let source = layout.fields() - 3;
+    let mut clock = (source == 1)
+        .then(|| Clock::new(&layout, 0, table.sample()))
+        .transpose()?;
+    let cells = layout.records(table.sample()).flat_map(|row| {
+        [source + 2]
+            .into_iter()
+            .chain(0..source)
+            .map(|field| layout.cell(row, field))
+    });
+    let mut numbers = table.numbers(cells);
+    // Repetita's files say how many demands follow, and may have several for a pair.
+    let repetita = table
+        .sample()
         .iter()
-        .any(|row| row.cell(RATE).text().contains(|c| ('1'..='9').contains(&c)));
-    ends().all(|cell| cell.is_word()) || (numbers.is_some_and(is_gapless) && has_rate)
-}
-
-pub(super) fn read<R: Read>(table: &mut Table<R>, mut layout: Layout) -> Result<Series, Error> {
-    let mut clock = Clock::new(&layout, TIME, table.sample())?;
-    let mut numbers = table.numbers(
-        layout
-            .records(table.sample())
-            .flat_map(|row| [RATE, TIME].map(|field| layout.cell(row, field))),
-    );
-    let mut by_time: BTreeMap<i128, Vec<Measurement>> = BTreeMap::new();
-    let (mut nodes, mut row, mut count, mut node_count) =
-        (Nodes::new(MAX_NODES), Row::default(), 0, 0);
+        .take(8)
+        .find(|row| row.width() == 2 && row.cell(0).text() == "DEMANDS");
+    let announced = repetita.and_then(|row| row.cell(1).text().parse::<usize>().ok());
+    let (form, repeat) = match (announced, source) {
+        (Some(_), 0) => ("Repetita's demands", None),
+        (_, 0) => ("a list of pairs", Some("source and destination")),
+        _ => (
+            "a list of times and pairs",
+            Some("time, source and destination"),
+        ),
+    };
+    let (mut pairs, mut row, mut count) = (Pairs::new(repeat), Row::default(), 0);
     while table.read(&mut row)? {
-        if !layout.admit(&row)? {
-            continue;
-        }
-        let time = clock.read(&row, &mut numbers)?;
-        let (source, destination) =
-            nodes.pair(layout.cell(&row, SOURCE), layout.cell(&row, DESTINATION))?;
-        let rate = numbers.amount(layout.cell(&row, RATE))?;
-        by_time.entry(time).or_default().push(Measurement {
-            pair: (source as u16, destination as u16),
-            rate,
-            line: row.line(),
-        });
-        (count, node_count) = (count + 1, node_count.max(source.max(destination) + 1));
-        if count.max(by_time.len() * node_count * node_count) > MAX_VALUES {
-            return Err(too_large().on_line(row.line()));
+        if layout.admit(&row)? {
+            let time = clock
+                .as_mut()
+                .map_or(Ok(0), |clock| clock.read(&row, &mut numbers))?;
+            let [from, to, amount] = [0, 1, 2].map(|field| layout.cell(&row, source + field));
+            pairs.add(
+                time,
+                [from, to],
+                numbers.demand(amount, from.text() == to.text())?,
+            )?;
+            count += 1;
         }
     }
-    let numbering = nodes.number()?;
-    let values = matrices(&by_time, &numbering)?;
-    let times: Vec<i128> = by_time.into_keys().collect();
-    let notes = [clock.note(), numbers.note(), unevenness(&times)]
-        .into_iter()
-        .flatten();
-    Ok(Series {
-        nodes: numbering.names.len(),
-        values,
-        notes: layout
-            .notes()
-            .iter()
-            .cloned()
-            .chain(numbering.notes)
-            .chain(notes)
-            .collect(),
-    })
-}
-
-fn matrices(
-    by_time: &BTreeMap<i128, Vec<Measurement>>,
-    numbering: &Numbering,
-) -> Result<Vec<f64>, Error> {
-    let nodes = numbering.names.len();
-    if by_time.len() * nodes * nodes > MAX_VALUES {
-        return Err(too_large());
+    let mut series = pairs.finish(form)?;
+    if let Some(announced) = announced.filter(|&announced| announced != count) {
+        return Err(Error::new(format!(
+            "announces {announced} demands, but holds {count}; correct it, or copy the file again"
+        )));
     }
-    let mut values = vec![0.0; by_time.len() * nodes * nodes];
-    for (matrix, measurements) in values.chunks_mut(nodes * nodes).zip(by_time.values()) {
-        let mut lines = vec![None; nodes * nodes];
-        for Measurement {
-            pair: (source, destination),
-            rate,
-            line,
-        } in measurements
-        {
-            let index = numbering.indices[usize::from(*source)] * nodes
-                + numbering.indices[usize::from(*destination)];
-            if let Some(earlier) = lines[index].replace(line) {
-                let message = format!(
-                    "repeats the time, source and destination of line {earlier}; add the two up, or remove one"
-                );
-                return Err(Error::new(message).on_line(*line));
-            }
-            matrix[index] = *rate;
-        }
-    }
-    Ok(values)
-}
-
-fn unevenness(times: &[i128]) -> Option<String> {
-    let gaps = times
-        .windows(2)
-        .map(|pair| (pair[1] - pair[0]) as f64 / 1e9);
-    let (least, most) = (gaps.clone().reduce(f64::min)?, gaps.reduce(f64::max)?);
-    (most > 1.1 * least).then(|| {
-        format!(
-            "the times are {least} s to {most} s apart, but every matrix plays for one interval"
-        )
-    })
+    series.notes.splice(..0, layout.notes().iter().cloned());
+    series.notes.extend(
+        clock
+            .and_then(|clock| clock.note())
+            .into_iter()
+            .chain(numbers.note()),
+    );
+    Ok(series)
 }

@@ -2,6 +2,8 @@
 
 mod clock;
 mod flows;
+mod forms;
 mod matrix;
+mod packed;
 mod sizes;
 mod text;

@@ -1,6 +1,6 @@
 //! Captures as text.
 
-use aapn_traffic::capture::Host;
+use aapn_traffic::capture::{Host, Reader};
 
 use crate::writers::{assert_refused, read, survey};
 
@@ -98,4 +98,71 @@ fn a_doubtful_row_is_refused_with_its_place() {
         "time,source,destination,length,Time\n0,1,2,60,5\n",
         "also heads column 1",
     );
+}
+
+#[test]
+fn what_only_looks_like_packets_is_named() {
+    let wireshark = |times: [f64; 6]| {
+        let rows = (1..)
+            .zip(times)
+            .map(|(number, time)| format!("{number},{time},10.0.0.1,10.0.0.2,TCP,60,x\n"));
+        format!(
+            "No.,Time,Source,Destination,Protocol,Length,Info\n{}",
+            rows.collect::<String>()
+        )
+    };
+    let gaps = wireshark([0.0, 0.3, 0.2, 0.5, 0.1, 0.2]);
+    let cases = [
+        (
+            &*gaps,
+            "line 4: the times fall here and often after, so they are gaps",
+        ),
+        (
+            "time,srcAddr,dstAddr,packets,bytes,flows\n0,10.0.0.1,10.0.0.2,9,9000,1\n",
+            "its rows are flows",
+        ),
+        (
+            "time,src,dst,packets,bytes\n0,10.0.0.1,10.0.0.2,9,9000\n",
+            "`9` counts packets, so the rows are flows",
+        ),
+        (
+            "5.25 IP 10.0.0.1.80 > 10.0.0.2.99: UDP, length 46\n",
+            "`tcpdump -w`",
+        ),
+        (
+            "0.25 64\n0.5 1518\n",
+            "no addresses, like the times and lengths of Bellcore's",
+        ),
+        (
+            "time dest origin_of len\n0 1 2 60\n",
+            "the header has no source column",
+        ),
+        ("when b a size\n0 1 2 60\n", "traffic.columns"),
+    ];
+    for (text, expected) in cases {
+        assert_refused(text, expected);
+    }
+    assert_eq!(
+        read(wireshark([0.1, 0.0, 0.3, 0.2, 0.5, 0.4])).len(),
+        6,
+        "out of order, but rising"
+    );
+    let warnings = survey(gaps.replace("No.", "x")).unwrap().warnings;
+    assert!(warnings[0].contains("if they are gaps"));
+}
+
+#[test]
+fn exports_with_extras_give_the_same_packets() {
+    let forms = [
+        "frame.time_relative\tip.src\tip.dst\tip.len\n0\t10.0.0.1,10.9.9.9\t10.0.0.2,10.8.8.8\t1500,128\n1.25\t10.0.0.2\t::1\t60\n",
+        "Time,Source,Destination,Length,Info,,wait\n0,10.0.0.1,10.0.0.2,1500,x,,3\n1.25,10.0.0.2,::1,60,x,,\n,,,,,mean,3\n",
+    ];
+    for form in forms {
+        assert_eq!(read(form), read(CLEAN), "{form}");
+    }
+    let french = "N°;Temps;Origine;Cible;Longueur;Info\n1;0;10.0.0.1;10.0.0.2;1500;x\n2;1,25;10.0.0.2;::1;60;x\n";
+    assert_refused(french, "heads Wireshark's CSV with names that are unknown");
+    let columns = ["_", "time", "source", "destination", "length", "info"].map(String::from);
+    let reader = Reader::with_columns("f", french.as_bytes(), Some(&columns)).unwrap();
+    assert_eq!(reader.collect::<Result<Vec<_>, _>>().unwrap(), read(CLEAN));
 }

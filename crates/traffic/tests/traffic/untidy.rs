@@ -163,3 +163,40 @@ fn one_busy_host_makes_the_split_lopsided() {
             .contains("node 3 carries 3.6 times the mean, so a load above 0.28 overloads it")
     );
 }
+
+#[test]
+fn zeros_after_a_gzip_stream_are_padding() {
+    let file = pcapng(&traffic(30));
+    let padded = [gzip(&file), vec![0; 512]].concat();
+    assert!(read(&padded) == read(&file) && !is_cut_off(&padded));
+}
+
+#[test]
+fn erf_keeps_its_own_length_and_losses_inside_pcap_too() {
+    let packets = traffic(3);
+    let mut records: Vec<_> = packets
+        .iter()
+        .map(|seen| erf_record(22, &[], seen))
+        .collect();
+    records[1][13] = 7;
+    let wrap = |(seen, record): (&Seen, &Vec<u8>)| Seen {
+        wire: seen.wire + 16,
+        frame: record.clone(),
+        ..*seen
+    };
+    let wrapped: Vec<Seen> = packets.iter().zip(&records).map(wrap).collect();
+    for file in [records.concat(), pcap(Order::Little, 1, 197, &wrapped)] {
+        assert_eq!(read(&file), read(pcapng(&packets)));
+        assert!(survey(file).unwrap().warnings[0].contains("lost 7 packets"));
+    }
+}
+
+#[test]
+fn offloaded_packets_get_a_warning() {
+    let mut packets = traffic(3);
+    packets[1].wire = 65_000;
+    assert!(
+        survey(pcapng(&packets)).unwrap().warnings[0]
+            .contains("1 of 3 packets are longer than a jumbo frame")
+    );
+}

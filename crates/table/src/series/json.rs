@@ -1,15 +1,9 @@
 //! A matrix as JSON: a list of rows, alone or under the key `demand`.
 
-use std::io::Read;
-
 use serde::Deserialize;
 
-use super::{MAX_NODES, Matrix, too_many_nodes};
+use super::{MAX_NODES, Series, too_many_nodes};
 use crate::Error;
-use crate::lines::{Line, Lines};
-use crate::separator::comment_text;
-
-const MAX_BYTES: usize = 64 << 20;
 
 type Rows = Vec<Vec<Option<f64>>>;
 
@@ -21,12 +15,7 @@ struct Document {
     names: Option<Vec<String>>,
 }
 
-pub(super) fn is_json<R: Read>(lines: &Lines<R>) -> bool {
-    let first = lines
-        .preview()
-        .iter()
-        .find(|line| comment_text(&line.text).is_none());
-    let text = first.map_or("", |line| line.text.trim());
+pub(super) fn starts(text: &str) -> bool {
     // A title may be in brackets too.
     text.starts_with('{')
         || text
@@ -34,12 +23,11 @@ pub(super) fn is_json<R: Read>(lines: &Lines<R>) -> bool {
             .is_some_and(|rest| !rest.starts_with(char::is_alphabetic))
 }
 
-pub(super) fn read<R: Read>(lines: Lines<R>) -> Result<Matrix, Error> {
-    let text = uncommented(lines)?;
+pub(super) fn read(text: &str) -> Result<Series, Error> {
     let document = if text.trim_start().starts_with('{') {
-        serde_json::from_str(&text)
+        serde_json::from_str(text)
     } else {
-        serde_json::from_str(&text).map(|demand| Document {
+        serde_json::from_str(text).map(|demand| Document {
             demand,
             names: None,
         })
@@ -81,30 +69,8 @@ pub(super) fn read<R: Read>(lines: Lines<R>) -> Result<Matrix, Error> {
             );
         }
     }
-    Ok(Matrix {
-        nodes,
-        values,
+    Ok(Series {
         names,
-        notes: Vec::new(),
+        ..Series::new("JSON", nodes, values)
     })
-}
-
-/// The text with its comments blanked, so that lines keep their numbers.
-fn uncommented<R: Read>(mut lines: Lines<R>) -> Result<String, Error> {
-    let (mut text, mut line, mut number) = (String::new(), Line::default(), 1);
-    while lines.read(&mut line)? {
-        let line_ends = (line.number - number) as usize;
-        if text.len() + line_ends + line.text.len() > MAX_BYTES {
-            return Err(Error::new(format!(
-                "is larger than the limit of {} MiB for JSON",
-                MAX_BYTES >> 20
-            )));
-        }
-        text.extend(std::iter::repeat_n('\n', line_ends));
-        number = line.number;
-        if comment_text(&line.text).is_none() {
-            text.push_str(&line.text);
-        }
-    }
-    Ok(text)
 }

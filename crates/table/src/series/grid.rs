@@ -1,16 +1,14 @@
 //! A matrix as a grid, perhaps under a title and with names along the top and the side.
 
 use std::collections::HashMap;
-use std::io::Read;
 
-use super::{MAX_NODES, Matrix, too_many_nodes};
-use crate::{Cell, Error, Row, Table};
+use unicode_normalization::UnicodeNormalization;
 
-/// Room for titles, names, totals and an indent around the largest matrix.
-const MARGIN: usize = 64;
+use super::{MAX_NODES, Series, too_many_nodes};
+use crate::{Cell, Error, Numbers, Row};
 
 /// The part of a table that holds the values, and what labels it.
-struct Grid<'a> {
+pub(super) struct Grid<'a> {
     /// The row above the values, which may be a header or only a title.
     above: Option<&'a Row>,
     body: &'a [Row],
@@ -21,59 +19,6 @@ struct Grid<'a> {
     notes: Vec<String>,
 }
 
-pub(super) fn read<R: Read>(mut table: Table<R>) -> Result<Matrix, Error> {
-    let rows = all_rows(&mut table)?;
-    let mut grid = Grid::within(&rows)?;
-    grid.drop_totals();
-    grid.take_labels()?;
-    grid.check_square()?;
-    let top = grid.top()?;
-    let columns = grid.column_order(top.as_deref())?;
-
-    let mut numbers = table.numbers(
-        grid.body
-            .iter()
-            .flat_map(|row| (grid.left..grid.right).map(|column| row.cell(column))),
-    );
-    let mut values = Vec::with_capacity(columns.len() * columns.len());
-    for (source, row) in grid.body.iter().enumerate() {
-        for (destination, &column) in columns.iter().enumerate() {
-            let cell = row.cell(grid.left + column);
-            values.push(if source == destination && cell.is_blank() {
-                0.0
-            } else {
-                numbers.amount(cell)?
-            });
-        }
-    }
-    let labels = grid
-        .side
-        .or(top)
-        .filter(|labels| !counts_from(0, labels.iter().copied()));
-    let names = labels.map(|labels| labels.iter().map(|cell| cell.text().to_owned()).collect());
-    grid.notes.extend(numbers.note());
-    Ok(Matrix {
-        nodes: columns.len(),
-        values,
-        names,
-        notes: grid.notes,
-    })
-}
-
-fn all_rows<R: Read>(table: &mut Table<R>) -> Result<Vec<Row>, Error> {
-    let (mut rows, mut row) = (Vec::new(), Row::default());
-    while table.read(&mut row)? {
-        if row.is_comment() {
-            continue;
-        }
-        if row.width() > MAX_NODES + MARGIN || rows.len() > MAX_NODES + MARGIN {
-            return Err(too_many_nodes().on_line(row.line()));
-        }
-        rows.push(row.clone());
-    }
-    Ok(rows)
-}
-
 fn counts_from<'a>(first: usize, cells: impl Iterator<Item = Cell<'a>>) -> bool {
     cells
         .zip(first..)
@@ -81,7 +26,7 @@ fn counts_from<'a>(first: usize, cells: impl Iterator<Item = Cell<'a>>) -> bool 
 }
 
 /// The width that most rows have; of two as common, the greater.
-fn usual_width(rows: &[Row]) -> usize {
+pub(super) fn usual_width(rows: &[Row]) -> usize {
     let mut counts = HashMap::new();
     rows.iter()
         .filter(|row| !row.is_prose())
@@ -93,6 +38,58 @@ fn usual_width(rows: &[Row]) -> usize {
 }
 
 impl<'a> Grid<'a> {
+    /// The grid that these rows, none of them a comment, make up.
+    pub(super) fn new(rows: &'a [Row]) -> Result<Self, Error> {
+        let mut grid = Self::within(rows)?;
+        grid.drop_totals();
+        grid.take_labels()?;
+        grid.check_square()?;
+        Ok(grid)
+    }
+
+    pub(super) fn nodes(&self) -> usize {
+        self.body.len()
+    }
+
+    pub(super) fn has_empty_diagonal(&self) -> bool {
+        (self.left..)
+            .zip(self.body)
+            .all(|(column, row)| row.cell(column).is_zero())
+    }
+
+    pub(super) fn cells(&self) -> impl Iterator<Item = Cell<'a>> {
+        self.body
+            .iter()
+            .flat_map(|row| (self.left..self.right).map(|column| row.cell(column)))
+    }
+
+    pub(super) fn read(mut self, numbers: &mut Numbers) -> Result<Series, Error> {
+        let top = self.top()?;
+        let columns = self.column_order(top.as_deref())?;
+        let mut values = Vec::with_capacity(columns.len() * columns.len());
+        for (source, row) in self.body.iter().enumerate() {
+            for (destination, &column) in columns.iter().enumerate() {
+                let cell = row.cell(self.left + column);
+                values.push(numbers.demand(cell, source == destination)?);
+            }
+        }
+        let labels = self
+            .side
+            .or(top)
+            .filter(|labels| !counts_from(0, labels.iter().copied()));
+        self.notes.extend(numbers.note());
+        Ok(Series {
+            names: labels.map(|labels| {
+                labels
+                    .iter()
+                    .map(|cell| cell.text().nfc().collect())
+                    .collect()
+            }),
+            notes: self.notes,
+            ..Series::new("a grid", columns.len(), values)
+        })
+    }
+
     /// Leaves out the titles above and the remarks below.
     fn within(rows: &'a [Row]) -> Result<Self, Error> {
         let is_named = |row: &Row| row.cell(0).is_word();
@@ -260,6 +257,9 @@ impl<'a> Grid<'a> {
             return Err(self.body[0].cell(column).error(complaint));
         }
         let remedy = match columns {
+            3 if self.above.is_some_and(|row| row.width() == 3) => {
+                "if it is a list, its header is unknown: name the columns source, destination and demand"
+            }
             3 => "if it is a list, put the header source,destination,demand above it",
             _ if columns.abs_diff(nodes) == 1 => {
                 "give each node a row and a column, and name the nodes with words"
@@ -305,15 +305,10 @@ impl<'a> Grid<'a> {
         let (Some(top), Some(side)) = (top, &self.side) else {
             return Ok(in_place);
         };
-        let mut columns: HashMap<String, usize> = top
-            .iter()
-            .map(|cell| cell.text().to_lowercase())
-            .zip(0..)
-            .collect();
-        let order: Vec<Option<usize>> = side
-            .iter()
-            .map(|cell| columns.remove(&cell.text().to_lowercase()))
-            .collect();
+        let key = |cell: &Cell| cell.text().to_lowercase().nfc().collect::<String>();
+        let mut columns: HashMap<String, usize> = top.iter().map(key).zip(0..).collect();
+        let order: Vec<Option<usize>> =
+            side.iter().map(|cell| columns.remove(&key(cell))).collect();
         // Inputs and outputs may well have names of their own.
         if order.iter().all(Option::is_none) {
             return Ok(in_place);

@@ -1,0 +1,86 @@
+//! Text that people take for a list of packets, and that cannot be played as one.
+
+use aapn_table::source::Source;
+use aapn_table::{Error, Row, Table, flows};
+
+pub(super) fn refuse_flows(table: &Table<Source>) -> Result<(), Error> {
+    flows::form(table).map_or(Ok(()), |form| {
+        Err(Error::new(format!(
+            "is {form}: its rows are flows, not packets; play it with traffic.model = \"flows\""
+        )))
+    })
+}
+
+/// What a table is that has no layout of a capture.
+pub(super) fn describe(sample: &[Row]) -> Error {
+    let mut rows = sample.iter().filter(|row| !row.is_comment());
+    let Some(first) = rows.clone().next() else {
+        return Error::new("holds no packets, only empty lines or comments");
+    };
+    let is_tcpdump = |row: &&Row| {
+        row.cells()
+            .any(|cell| cell.text() == ">" || cell.text().contains(" > "))
+            && row.cells().any(|cell| {
+                cell.text()
+                    .split(' ')
+                    .any(|word| ["IP", "IP6"].contains(&word))
+            })
+    };
+    let is_bellcore = |row: &Row| row.width() == 2 && row.cells().all(|cell| cell.is_number());
+    if let Some(header) = rows
+        .clone()
+        .find(|row| row.width() > 4 && row.cell(row.width() - 1).text() == "Info")
+    {
+        header.error(
+            "heads Wireshark's CSV with names that are unknown, perhaps in another language; name the columns in their order, \
+             as in traffic.columns = [\"no\", \"time\", \"source\", \"destination\", \"protocol\", \"length\", \"info\"]",
+        )
+    } else if let Some(row) = rows.clone().find(is_tcpdump) {
+        row.error("is text that tcpdump prints, which lacks the lengths on the wire; write a pcap file with `tcpdump -w`")
+    } else if rows.next_back().is_some_and(is_bellcore) {
+        first.error("has two columns and no addresses, like the times and lengths of Bellcore's traces; add a source and a destination, under the header time,length,source,destination")
+    } else {
+        first.cell(0).error("starts text that is no list of packets; a CSV capture has the columns time, source, destination and length, which traffic.columns can name")
+    }
+}
+
+/// Times that often fall and never get anywhere are gaps between packets, or rows sorted by
+/// something else. Frame numbers that rise rule out the latter, and make it an error.
+pub(super) fn gaps(
+    times: &[(&Row, i128)],
+    numbers: Option<usize>,
+) -> Result<Option<String>, Error> {
+    let falls: Vec<&Row> = times
+        .array_windows()
+        .filter(|[one, next]| next.1 < one.1)
+        .map(|[_, next]| next.0)
+        .collect();
+    if falls.len() < 2 || 5 * falls.len() < times.len() {
+        return Ok(None);
+    }
+    let (early, late) = times.split_at(times.len() / 2);
+    let mut early: Vec<i128> = early.iter().map(|row| row.1).collect();
+    early.sort_unstable();
+    if 4 * late
+        .iter()
+        .filter(|row| row.1 <= early[early.len() / 2])
+        .count()
+        < late.len()
+    {
+        return Ok(None);
+    }
+    let remedy = "export times that count from the capture's start, which in Wireshark is under View > Time Display Format";
+    let number = |(row, _): &(&Row, _)| row.cell(numbers?).text().parse::<u64>().ok();
+    if times
+        .iter()
+        .map(number)
+        .is_sorted_by(|one, next| one < next)
+    {
+        return Err(falls[0].error(format!(
+            "the times fall here and often after, so they are gaps between packets; {remedy}"
+        )));
+    }
+    Ok(Some(format!(
+        "the times are in no order, and were sorted; if they are gaps between packets, {remedy}"
+    )))
+}

@@ -1,0 +1,148 @@
+//! `aapn inspect`.
+
+use serde_json::{Value, json};
+
+use crate::program::Desk;
+
+/// Asserts the fields of `expected`, or if that is text, a refusal that holds it.
+#[track_caller]
+fn check(desk: &Desk, file: &str, settings: &[&str], expected: &Value) {
+    let mut arguments = vec!["inspect", file, "--json"];
+    arguments.extend(settings.iter().flat_map(|setting| ["--set", setting]));
+    if let Some(words) = expected.as_str() {
+        let stderr = desk.expect(2, &arguments).stderr;
+        return assert!(stderr.contains(words), "{stderr}");
+    }
+    let found: Value = serde_json::from_str(&desk.expect(0, &arguments).stdout).unwrap();
+    for (key, value) in expected.as_object().unwrap() {
+        let is_near = value
+            .as_f64()
+            .zip(found[key].as_f64())
+            .is_some_and(|(one, other)| (one - other).abs() < 1e-6);
+        assert!(is_near || found[key] == *value, "{file}: {key} in {found}");
+    }
+}
+
+#[test]
+fn each_kind_is_told_from_the_others() {
+    let bare = "0 1 900 10\n7 3 100 20\n";
+    let columns = r#"traffic.columns=["source", "destination", "bytes", "start_ns"]"#;
+    let timed = "time,source,destination,bytes\n0,0,1,900\n";
+    let cases: [(&str, &[&str], Value); 13] = [
+        (
+            "time,src,dst,len\n0,0,1,60\n2,1,0,40\n",
+            &[],
+            json!({"kind": "capture", "packets": 2, "wire_bytes": 100}),
+        ),
+        (
+            "0 5\n3 0\n",
+            &[],
+            json!({"kind": "matrices", "nodes": 2, "matrices": 1, "total": 8}),
+        ),
+        ("0 0\n0 0\n", &[], json!({"kind": "matrices", "total": 0})),
+        (
+            "start,src,dst,bytes\n0,0,1,900\n",
+            &[],
+            json!({"kind": "flows", "flows": 1, "bytes": 900, "nodes": 2}),
+        ),
+        (
+            "2 0.5\n10 1\n",
+            &[],
+            json!({"kind": "sizes", "mean_bytes": 4}),
+        ),
+        (
+            "2 0.5\n10 1\n",
+            &["traffic.size_unit=1460 B", "traffic.interpolation=step"],
+            json!({"mean_bytes": 8760}),
+        ),
+        (
+            "2 0.5\n10 0.4\n20 0.8\n",
+            &[],
+            json!("line 2: the share falls"),
+        ),
+        (bare, &[], json!("or a list with no header")),
+        (
+            bare,
+            &[columns, "traffic.hosts_per_node=3"],
+            json!({"kind": "flows", "bytes": 1000, "nodes": 3}),
+        ),
+        (
+            bare,
+            &["traffic.columns=src,dst,rate,time"],
+            json!({"kind": "matrices", "matrices": 2, "nodes": 8}),
+        ),
+        (timed, &[], json!("set traffic.model")),
+        (timed, &["traffic.model=flows"], json!({"kind": "flows"})),
+        ("0 5\n3 0\n", &["traffic.load=1"], json!("has no effect")),
+    ];
+    let desk = Desk::new();
+    for (text, settings, expected) in cases {
+        desk.write("file", text);
+        check(&desk, "file", settings, &expected);
+    }
+    desk.write("file", "2 0.5\n10 1\n");
+    assert!(
+        desk.expect(0, &["inspect", "file"])
+            .stdout
+            .contains("\nmean_bytes        4\n")
+    );
+}
+
+#[test_with::path(../shared)]
+#[test]
+fn files_as_people_have_them() {
+    let matrices = |count, nodes| json!({"kind": "matrices", "matrices": count, "nodes": nodes});
+    let capture =
+        |packets, bytes| json!({"kind": "capture", "packets": packets, "wire_bytes": bytes});
+    let flows = |count, bytes| json!({"kind": "flows", "flows": count, "bytes": bytes});
+    let cases = [
+        (
+            "general.mtx to-from-list.txt sndlib-form.txt sndlib-form.xml totem-form.xml repetita-form.demands matrix.npy",
+            json!({"nodes": 4, "total": 57}),
+        ),
+        ("grid-of-16.csv", matrices(1, 16)),
+        ("stacked-grids.txt", matrices(2, 4)),
+        ("two-spellings.csv", matrices(2, 2)),
+        ("abilene-x01-form.txt", matrices(2, 12)),
+        (
+            "erf-inside.pcapng zero-padded.pcap.gz",
+            capture(100, 30_960),
+        ),
+        (
+            "two-packets.pcap.xz two-packets.pcap.zst two-packets.pcap.bz2",
+            capture(2, 94_000),
+        ),
+        ("tshark-icmp-ip-len.tsv", capture(2, 152)),
+        ("wireshark-footer.csv", capture(2, 300)),
+        ("nfdump-175.csv nfdump-175-renamed.csv", flows(2, 1_050_000)),
+        ("hpcc-form.txt htsim-form.cm", flows(3, 5_021_000)),
+        (
+            "coflow-form.txt",
+            json!({"jobs": 2, "nodes": 4, "bytes": 12 << 20}),
+        ),
+        ("sizes-percent.txt", json!({"mean_bytes": 7750})),
+        (
+            "sizes-mean-first.txt",
+            json!({"mean_bytes": 8000, "step_mean_bytes": 14_200}),
+        ),
+        (
+            "flows-src-dst-bytes-ns.htsim wireshark-de.csv",
+            json!("traffic.columns"),
+        ),
+        ("wireshark-delta.csv", json!("gaps")),
+        ("matrix.npz", json!(".npz archive")),
+        ("matrix.mat", json!("MATLAB")),
+        ("matrix.xlsx", json!("Excel")),
+        ("tcpdump-form.txt", json!("tcpdump -w")),
+        ("bellcore-form.TL", json!("no addresses")),
+    ];
+    for (names, expected) in cases {
+        for name in names.split(' ') {
+            let file = format!(
+                "{}/../shared/cases/files/{name}",
+                env!("CARGO_MANIFEST_DIR")
+            );
+            check(&Desk::new(), &file, &[], &expected);
+        }
+    }
+}

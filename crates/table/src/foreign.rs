@@ -1,0 +1,85 @@
+//! Files that are no text, by how they start, each with its way out.
+
+/// A mark, and what follows "is" in the message.
+const FORMATS: [(&[u8], &str); 20] = [
+    (b"\xff\xfe\0\0", "UTF-32 text; save it as UTF-8"),
+    (b"\0\0\xfe\xff", "UTF-32 text; save it as UTF-8"),
+    (
+        b"\xd0\xcf\x11\xe0",
+        "an Excel workbook; save the table as CSV",
+    ),
+    (
+        b"\x93NUMPY",
+        "a NumPy array, which is read only as matrices; write it with numpy.savetxt",
+    ),
+    (
+        b"MATLAB 5.0 MAT",
+        "a MATLAB .mat file; write the matrix as CSV, with writematrix",
+    ),
+    (
+        b"MATLAB 7.3 MAT",
+        "a MATLAB .mat file; write the matrix as CSV, with writematrix",
+    ),
+    (b"\x89HDF", "an HDF5 file; save the table as CSV"),
+    (b"PAR1\x15", "a Parquet file; save the table as CSV"),
+    (
+        b"\x80\x04\x95",
+        "a Python pickle; save the table as CSV, or with numpy.save",
+    ),
+    (
+        b"\x80\x05\x95",
+        "a Python pickle; save the table as CSV, or with numpy.save",
+    ),
+    (b"\x1f\x8b", "compressed with gzip; unpack it first"),
+    (
+        b"\x04\x22\x4d\x18",
+        "compressed with lz4; unpack it, or compress it with gzip",
+    ),
+    (
+        b"\x89LZO",
+        "compressed with lzop; unpack it, or compress it with gzip",
+    ),
+    (b"7z\xbc\xaf", "a 7-Zip archive; unpack it"),
+    (
+        b"snoop\0",
+        "a snoop capture; convert it with `editcap -F pcapng`",
+    ),
+    (
+        b"GMBU",
+        "a Network Monitor capture; convert it with `editcap -F pcapng`",
+    ),
+    (
+        b"\x0c\xa5\x01\0",
+        "one of nfcapd's files of flows; write it out with `nfdump -o csv`",
+    ),
+    (
+        b"\x0c\xa5\x02\0",
+        "one of nfcapd's files of flows; write it out with `nfdump -o csv`",
+    ),
+    (b"%PDF", "a PDF document; save the table as CSV"),
+    (b"\x89PNG", "a PNG image; save the table as CSV"),
+];
+
+/// What the file is and what to do with it, if it is a format that is known and not read.
+pub fn describe(head: &[u8]) -> Option<&'static str> {
+    let has = |part: &[u8]| memchr::memmem::find(&head[..head.len().min(256)], part).is_some();
+    if head.starts_with(b"PK\x03\x04") {
+        return Some(if has(b".npy") {
+            "a NumPy .npz archive; write the one array with numpy.save, or unzip it"
+        } else if [&b".xml"[..], b"_rels/", b"xl/", b"spreadsheet"]
+            .into_iter()
+            .any(has)
+        {
+            "a spreadsheet, such as Excel's .xlsx; save the table as CSV"
+        } else {
+            "a zip archive or a spreadsheet; unpack it, or save the table as CSV"
+        });
+    }
+    let tar = head
+        .get(257..)
+        .is_some_and(|rest| rest.starts_with(b"ustar"));
+    let known = FORMATS.iter().find(|(mark, _)| head.starts_with(mark));
+    known
+        .map(|format| format.1)
+        .or(tar.then_some("a tar archive; unpack it"))
+}
