@@ -15,9 +15,12 @@ pub enum RunError {
     /// The scheduler could not be built.
     #[error("the scheduler could not start: {0}")]
     Start(#[source] aapn_scheduler::Error),
+    /// The scheduler was found at fault once the run had ended.
+    #[error("after the last frame: {0}")]
+    End(#[source] aapn_scheduler::Error),
     /// Its queues or its recording outgrew the memory that the job may use.
     #[error(
-        "it outgrew its memory: after {simulated} it held {} MB, and its job may use {} MB. Its queues grow when the load cannot be carried; lower network.buffer_packets or the load, shorten the run, record less, or use fewer threads",
+        "it outgrew its memory: after {simulated} it held {} MB, and its job may use {} MB. Its queues grow when the load cannot be carried; lower network.buffer_packets or the load, shorten the run, record less, or give the process more memory",
         held / 1_000_000,
         limit / 1_000_000
     )]
@@ -48,6 +51,11 @@ pub(crate) fn guarded<T>(
     call: impl FnOnce() -> Result<T, aapn_scheduler::Error>,
 ) -> Result<T, aapn_scheduler::Error> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(call)).unwrap_or_else(|panic| {
+        // Where a trait has no room for an error, a binding unwinds with one.
+        let panic = match panic.downcast::<aapn_scheduler::Error>() {
+            Ok(error) => return Err(*error),
+            Err(panic) => panic,
+        };
         let text = panic
             .downcast_ref::<&str>()
             .copied()

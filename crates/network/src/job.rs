@@ -160,7 +160,7 @@ pub(crate) fn drive(
         if !run.is_over {
             played.clone()?;
         }
-        Ok(run.finish(drawing))
+        run.finish(drawing)
     };
     runs.into_iter().map(finish).collect()
 }

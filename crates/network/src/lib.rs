@@ -48,7 +48,7 @@ mod workload;
 pub use aapn_traffic::{Inputs, TrafficSettings};
 pub use error::RunError;
 pub use job::{Control, Job, simulate};
-pub use metrics::{Better, METRICS, Metric, Role};
+pub use metrics::{Better, METRICS, Metric, REVISION, Role};
 pub use model::Model;
 pub use outcome::{Outcome, Timing};
 pub use recording::{

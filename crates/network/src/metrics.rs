@@ -24,6 +24,8 @@ pub enum Role {
     Loss,
     /// The share of the packets that were still queued at the end.
     Backlog,
+    /// The packets that arrived, among which the losses are counted.
+    Offer,
     /// How much got through, against which a win on delay is checked.
     Delivery,
     /// Whether the run could not carry its load.
@@ -103,8 +105,12 @@ const fn metric(
 }
 
 use Better::{Higher, Lower, Neither};
-use Role::{Backlog, Completion, Delay, Delivery, Drift, Loss, Saturation, Unfinished};
+use Role::{Backlog, Completion, Delay, Delivery, Drift, Loss, Offer, Saturation, Unfinished};
 use Scope::{Flows, Jobs, TwoHops, Unlisted};
+
+/// Counts the changes that have moved a row or added a column. Stored rows of another revision are done again.
+#[doc(hidden)]
+pub const REVISION: u32 = 2;
 
 /// The metrics, in the order of their columns. New ones are added at the end.
 #[rustfmt::skip]
@@ -115,7 +121,7 @@ pub const METRICS: &[Metric] = &[
     metric("p999_delay_ms", "99.9th percentile of delay", "ms", Lower, |run| run.percentile_ms(0.999)).role(Delay),
     metric("max_delay_ms", "Largest queueing delay", "ms", Lower, |run| run.all.max_delay_ms()).role(Delay),
     metric("mean_end_to_end_ms", "Mean end-to-end delay", "ms", Lower, |run| run.mean_end_to_end_ms()).role(Delay),
-    metric("packets_offered", "Packets offered", "", Neither, |run| Some(run.all.offered as f64)),
+    metric("packets_offered", "Packets offered", "", Neither, |run| Some(run.all.offered as f64)).role(Offer),
     metric("packets_sent", "Packets sent", "", Higher, |run| Some(run.all.sent as f64)).role(Delivery),
     metric("packets_dropped", "Packets dropped", "", Lower, |run| Some(run.all.dropped as f64)),
     metric("packets_queued", "Packets still queued", "", Lower, |run| Some(run.all.queued as f64)),

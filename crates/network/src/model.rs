@@ -1,12 +1,10 @@
 //! Checked settings, and what can be said of a run before it starts.
 
 use aapn_predictor::Choice;
-use aapn_scheduler::{Entry, Kind};
 use aapn_sim_core::{Kernels, Seed, SettingError, Time};
 use aapn_traffic::flow::{Flows, Listing, Supply};
 use aapn_traffic::{Inputs, Links, Traffic};
 
-use crate::metrics::{Metric, Scope};
 use crate::network::Network;
 use crate::recording::Record;
 use crate::settings::Settings;
@@ -106,7 +104,10 @@ impl Model {
     ) -> Result<Self, SettingError> {
         let mut notes = Vec::new();
         let choice = models.resolve(&given.traffic)?;
-        let nodes = choice.model.nodes(inputs)?.unwrap_or(16);
+        let nodes = match given.network.nodes {
+            Some(nodes) => nodes,
+            None => choice.model.nodes(inputs)?.unwrap_or(16),
+        };
         let network = Network::new(given, &*choice.model, nodes, &mut notes)?;
         let begun = Timeline::begin(&given.run, &network, &choice, &mut notes)?;
         let (links, frame) = (links(&network, begun, kernels), network.frame());
@@ -202,19 +203,15 @@ impl Model {
 
     /// Whether its replications can differ under a scheduler that draws nothing. Those of a list
     /// of flows or a collective do not, unless flows are spread over stars or addresses over nodes.
+    #[doc(hidden)]
     pub fn is_random(&self) -> bool {
         self.listing().is_none_or(Listing::is_random)
     }
 
-    /// Whether the metric can be defined under this scheduler. Those of version 0.1.0 always count as such.
-    pub fn applies(&self, metric: &Metric, entry: &Entry) -> bool {
-        match metric.scope {
-            Scope::All => true,
-            Scope::Unlisted => self.listing().is_none(),
-            Scope::Flows => self.flows.is_some(),
-            Scope::Jobs => self.listing().is_some_and(|it| it.list.jobs > 0),
-            Scope::TwoHops => entry.kind() == Kind::TwoHop,
-        }
+    /// See [`Generator::is_heavy_tailed`](aapn_traffic::Generator::is_heavy_tailed).
+    #[doc(hidden)]
+    pub fn is_heavy_tailed(&self) -> bool {
+        self.traffic.generator().is_heavy_tailed()
     }
 
     pub(crate) fn listing(&self) -> Option<&Listing> {

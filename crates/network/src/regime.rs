@@ -5,6 +5,7 @@ use aapn_scheduler::{DemandRule, Entry, Forwarding, Kind, Options};
 use aapn_sim_core::{Seed, SettingError, Time};
 use serde_json::json;
 
+use crate::metrics::{Metric, Scope};
 use crate::model::Model;
 
 /// What a run does under one scheduler.
@@ -102,13 +103,13 @@ impl Model {
         Regime::new(self, entry, options).map(drop)
     }
 
-    /// Refuses a setting that bears on none of these schedulers. Those that version 0.1.0 took are
-    /// returned as notes.
+    /// The settings that bear on none of these schedulers: as errors, and as notes those that
+    /// version 0.1.0 took.
     #[doc(hidden)]
     pub fn check_effect<'a>(
         &self,
         schedulers: impl IntoIterator<Item = (&'a Entry, &'a Options)>,
-    ) -> Result<Vec<String>, SettingError> {
+    ) -> Result<(Vec<SettingError>, Vec<String>), SettingError> {
         let (mut kinds, mut takes_demand, mut takes_predictor) = (Vec::new(), false, false);
         for (entry, options) in schedulers {
             let regime = Regime::new(self, entry, options)?;
@@ -126,10 +127,12 @@ impl Model {
             ("control.request_timeout", control.request_timeout.is_some() && !kinds.contains(&Kind::Slot), "a slot-by-slot scheduler"),
             ("control.compute_time", self.network.compute > Time::ZERO && !decides.iter().any(|it| kinds.contains(it)), "a frame or slot-by-slot scheduler"),
         ];
-        if let Some((key, _, needed)) = idle.into_iter().find(|it| it.1) {
-            let message = format!("has no effect without {needed}; remove it, or list one");
-            return Err(SettingError::new(key, message));
-        }
+        let errors = idle.into_iter().filter(|it| it.1).map(|(key, _, needed)| {
+            SettingError::new(
+                key,
+                format!("has no effect without {needed}; remove it, or list one"),
+            )
+        });
         let mut notes = Vec::new();
         if !takes_predictor && self.has_chosen_predictor {
             notes.push("[predictor] has no effect here: it serves frame schedulers whose demand is \"predicted\" or \"both\"".to_owned());
@@ -137,15 +140,27 @@ impl Model {
         if self.network.reconfiguration > Time::ZERO && kinds.iter().all(|&it| it == Kind::Ideal) {
             notes.push("network.reconfiguration_time has no effect here, since a yardstick has no crossbar to switch".to_owned());
         }
-        Ok(notes)
+        Ok((errors.collect(), notes))
     }
 
-    /// Whether the predictor that this scheduler meets, if any, is one of ours.
+    /// The predictor that this scheduler meets, if any.
     #[doc(hidden)]
-    pub fn has_builtin_predictor_for(&self, entry: &Entry, options: &Options) -> bool {
-        let own = Regime::new(self, entry, options)
+    pub fn predictor_for(&self, entry: &Entry, options: &Options) -> Option<Choice> {
+        let regime = Regime::new(self, entry, options)
             .ok()
-            .and_then(|it| it.predictor);
-        own.as_ref().unwrap_or(&self.predictor).is_builtin()
+            .filter(Regime::predicts)?;
+        Some(regime.predictor.unwrap_or_else(|| self.predictor.clone()))
+    }
+
+    /// Whether the metric can be defined under this scheduler. Those of version 0.1.0 always count as such.
+    #[doc(hidden)]
+    pub fn applies(&self, metric: &Metric, entry: &Entry) -> bool {
+        match metric.scope {
+            Scope::All => true,
+            Scope::Unlisted => self.listing().is_none(),
+            Scope::Flows => self.flows.is_some(),
+            Scope::Jobs => self.listing().is_some_and(|it| it.list.jobs > 0),
+            Scope::TwoHops => entry.kind() == Kind::TwoHop,
+        }
     }
 }

@@ -137,6 +137,12 @@ pub trait FrameScheduler: Send {
         self.schedule(frame)
     }
 
+    /// Called after the last frame. An error fails the run.
+    #[doc(hidden)]
+    fn finish(&mut self) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// The last frame's allocation before it was rounded, the paper's D′, if the scheduler has one.
     fn adjusted(&self) -> Option<&Matrix<f64>> {
         None

@@ -135,28 +135,48 @@ fn solve_logged(
         Some(_) => fixed_frame(entry, &setup, &demand, request.frame, log)?,
         None => (variable_length(entry, &setup, &demand)?, None),
     };
-    let allocation = schedule.allocation(setup.nodes);
-    let (rejected, max_rejection_pct) = rejection(&demand, &allocation);
-    let length = length_of(&schedule);
-    let reconfigurations = reconfigurations(&schedule, setup.wavelengths, slots.is_some());
+    let mut solution = Solution::of(entry, &setup, slots, demand, schedule);
+    solution.cost += request.switch_cost * solution.reconfigurations as f64;
     Ok(Solution {
-        scheduler: entry.default_label(&request.options),
-        nodes: setup.nodes,
-        length,
-        wavelengths: setup.wavelengths,
-        variable_length: slots.is_none(),
-        bounds: Bounds::of(&demand, slots, setup.wavelengths),
-        demand,
         adjusted,
-        allocation,
-        configurations: schedule.configurations,
-        rejected,
-        max_rejection_pct,
-        reconfigurations,
-        cost: rejected as f64 + request.switch_cost * reconfigurations as f64,
-        total_time: length as f64 + request.switch_time * reconfigurations as f64,
         notes,
+        ..solution
     })
+}
+
+impl Solution {
+    /// Judges a checked schedule of `demand`, in a frame of `slots` or else of variable length.
+    #[doc(hidden)]
+    pub fn of(
+        entry: &Entry,
+        setup: &Setup,
+        slots: Option<usize>,
+        demand: Demand,
+        schedule: Schedule,
+    ) -> Self {
+        let allocation = schedule.allocation(setup.nodes);
+        let (rejected, max_rejection_pct) = rejection(&demand, &allocation);
+        let length = length_of(&schedule);
+        let reconfigurations = reconfigurations(&schedule, setup.wavelengths, slots.is_some());
+        Self {
+            scheduler: entry.default_label(&setup.options),
+            nodes: setup.nodes,
+            length,
+            wavelengths: setup.wavelengths,
+            variable_length: slots.is_none(),
+            bounds: Bounds::of(&demand, slots, setup.wavelengths),
+            demand,
+            adjusted: None,
+            allocation,
+            configurations: schedule.configurations,
+            rejected,
+            max_rejection_pct,
+            reconfigurations,
+            cost: rejected as f64,
+            total_time: length as f64 + setup.reconfiguration_slots * reconfigurations as f64,
+            notes: Vec::new(),
+        }
+    }
 }
 
 fn check_request(request: &Request) -> Result<(), Error> {

@@ -6,11 +6,17 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-pub(crate) fn of_text(text: &str) -> String {
+pub(crate) fn of_text(text: impl AsRef<[u8]>) -> String {
     hex(&Sha256::digest(text))
 }
 
+/// That of a folder follows from its files', in their order.
 pub(crate) fn of_file(path: &Path) -> io::Result<String> {
+    if path.is_dir() {
+        let files = aapn_table::series::files(path)?.into_iter();
+        let each = files.filter(|it| it.is_file()).map(|it| of_file(&it));
+        return each.collect::<io::Result<String>>().map(of_text);
+    }
     let mut file = BufReader::with_capacity(1 << 18, File::open(path)?);
     let mut hasher = Sha256::new();
     while let block @ [_, ..] = file.fill_buf()? {

@@ -35,7 +35,8 @@ impl External {
         let refuse = |cause: &str| Error::Input(format!("--external {text}: {cause}"));
         let form = "write LABEL=COMMAND, as in --external mine='python3 mine.py'";
         let (label, command) = text.split_once('=').ok_or_else(|| refuse(form))?;
-        let words = shlex::split(command).ok_or_else(|| refuse("a quote is never closed"))?;
+        let words = shlex::split(&with_paths_kept(command))
+            .ok_or_else(|| refuse("a quote is never closed"))?;
         let program = words
             .first()
             .filter(|_| !label.trim().is_empty())
@@ -57,14 +58,19 @@ impl External {
         &self.label
     }
 
-    /// The first word that names a file, which is most likely the scheduler's source.
-    pub(crate) fn script(&self) -> Option<&Path> {
-        let (program, arguments) = self.words.split_first()?;
-        arguments
+    /// Its words, with `digest` of each that names a file, so that a script may move but not change.
+    pub(crate) fn identity(&self, digest: impl Fn(&Path) -> Option<String>) -> String {
+        let of = |word: &String| {
+            Some(Path::new(word))
+                .filter(|it| it.is_file())
+                .and_then(&digest)
+        };
+        let words: Vec<_> = self
+            .words
             .iter()
-            .chain([program])
-            .map(Path::new)
-            .find(|path| path.is_file())
+            .map(|word| of(word).unwrap_or_else(|| word.clone()))
+            .collect();
+        format!("{words:?}")
     }
 
     /// The scheduler for one run. Its standard error goes to files that start with `log`.
@@ -85,6 +91,25 @@ impl External {
             }))
         })
     }
+}
+
+/// Doubles each backslash that a shell would drop from a Windows path, such as `tools\mine.py`.
+fn with_paths_kept(command: &str) -> String {
+    let (mut kept, mut quote, mut letters) = (String::new(), None, command.chars().peekable());
+    while let Some(letter) = letters.next() {
+        kept.push(letter);
+        let starts_a_name = |next: &char| next.is_alphanumeric() || "._".contains(*next);
+        match letter {
+            '\\' if quote == Some('\'') => {}
+            '\\' if cfg!(windows) || letters.peek().is_some_and(starts_a_name) => kept.push('\\'),
+            '\\' => kept.extend(letters.next()),
+            '\'' | '"' if quote.is_none_or(|open| open == letter) => {
+                quote = quote.xor(Some(letter))
+            }
+            _ => {}
+        }
+    }
+    kept
 }
 
 struct Conversation {
@@ -132,6 +157,10 @@ impl FrameScheduler for Conversation {
                 "{cause}\nIts standard error ended with:\n{tail}"
             )),
         })
+    }
+
+    fn finish(&mut self) -> Result<(), aapn_scheduler::Error> {
+        self.process.leave().map_err(aapn_scheduler::Error::user)
     }
 }
 

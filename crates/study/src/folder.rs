@@ -8,6 +8,7 @@ pub(crate) mod manifest;
 mod merge;
 pub(crate) mod recordings;
 pub(crate) mod results;
+pub(crate) mod wants;
 
 use std::fs::{self, File};
 use std::io::Write;
@@ -16,7 +17,7 @@ use std::path::Path;
 use crate::{Error, Results};
 use files::{Writer, remove, replace};
 use journal::{Journal, Ledger, Line};
-use manifest::Manifest;
+use manifest::{FORMAT, Manifest};
 use results::sheets;
 
 pub use merge::merge;
@@ -27,13 +28,14 @@ const LOCK: &str = ".lock";
 const SCENARIO: &str = "scenario.toml";
 const RUNS: &str = "runs.csv";
 const PREVIOUS_RUNS: &str = "runs-previous.csv";
-const TABLES: [&str; 6] = [
+const TABLES: [&str; 7] = [
     RUNS,
     "summary.csv",
     "comparison.csv",
     "timing.csv",
     "ranking.csv",
     "failures.csv",
+    "search.csv",
 ];
 
 /// A result folder that this process alone may write to.
@@ -53,12 +55,27 @@ impl Folder {
             clear(&writer)?;
         }
         let earlier = earlier(dir, manifest)?;
-        let ledger = Ledger::read(dir)?;
-        let journal = Journal::open(dir)?;
+        let format = earlier.as_ref().map_or(FORMAT, |it| it.format);
+        let ledger = Ledger::read(dir, format)?;
+        let mut notes = Vec::from_iter(writer.note.clone());
+        if ledger.damaged > 0 {
+            let (journal, count) = (dir.join(journal::FILE), ledger.damaged);
+            notes.push(format!(
+                "{} had damaged lines ({count}), whose runs are done again",
+                journal.display()
+            ));
+        }
+        if ledger.damaged > 0 || format < FORMAT {
+            ledger.rewrite(dir)?;
+        }
+        if ledger.damaged > 0 && earlier.is_none() || !dir.join(journal::FILE).exists() {
+            // The table may be the last copy of its rows. There is none in a new folder.
+            let _ = fs::rename(dir.join(RUNS), dir.join(PREVIOUS_RUNS));
+        }
         let mut folder = Self {
             ledger,
-            notes: Vec::new(),
-            journal,
+            notes,
+            journal: Journal::open(dir)?,
             writer,
         };
         if let Some(earlier) = &earlier {
@@ -84,7 +101,7 @@ impl Folder {
         Ok(folder)
     }
 
-    /// Rows that leave runs.csv because the study shrank, or because their code is the user's own.
+    /// Rows that leave runs.csv because the study shrank, or because their code has changed or may have.
     fn keep_previous_rows(&mut self, earlier: &Manifest, manifest: &Manifest) -> Result<(), Error> {
         if earlier == manifest && manifest.own.is_empty() {
             return Ok(());
@@ -100,12 +117,21 @@ impl Folder {
         };
         let leaving = before.runs().len() - before.runs().iter().filter(stays).count();
         let path = self.dir().join(PREVIOUS_RUNS);
+        let is_upgrade = earlier.revision != manifest.revision;
         // The few rows of a closer look must not displace a whole table.
-        if leaving > 0 && (before.missing().is_empty() || !path.exists()) {
+        if leaving > 0 && (is_upgrade || before.missing().is_empty() || !path.exists()) {
             replace(&path, |out| before.runs_table().write_csv(out))?;
+            let cause = match is_upgrade {
+                true => format!(
+                    "are from aapn {}, whose results differ from this version's, and are done again",
+                    earlier.version
+                ),
+                false => {
+                    "are of your own code, which always runs again, or not of this study".to_owned()
+                }
+            };
             self.notes.push(format!(
-                "{leaving} earlier rows are of your own code, which always runs again, or not of this \
-                 study; the table that held them is now {}",
+                "{leaving} earlier rows {cause}; the table that held them is now {}",
                 path.display()
             ));
         }
@@ -139,6 +165,7 @@ impl Folder {
             Some(results.timing_table()),
             results.has_workloads().then(|| results.ranking_table()),
             (!results.failures().is_empty()).then(|| results.failures_table()),
+            results.search_table(),
         ];
         for (name, table) in TABLES.iter().zip(tables) {
             match table {
@@ -157,8 +184,7 @@ pub(crate) fn peek(dir: &Path, manifest: &Manifest, fresh: bool) -> Result<Ledge
     if fresh {
         return Ok(Ledger::default());
     }
-    earlier(dir, manifest)?;
-    let mut ledger = Ledger::read(dir)?;
+    let mut ledger = Ledger::read(dir, earlier(dir, manifest)?.map_or(FORMAT, |it| it.format))?;
     manifest
         .own
         .iter()

@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use aapn_network::{Control, Inputs, Model, Outcome, Settings};
+use aapn_network::{Control, Inputs, Model, Outcome, RunError, Settings};
 use aapn_scheduler::{Entry, Options};
 use aapn_sim_core::SettingError;
 use rayon::ThreadPool;
 use serde::{Deserialize, Serialize};
 
 use crate::folder::journal::Measured;
-use crate::{External, Record, Recording, Registries, Timing, VERSION, digest};
+use crate::{External, Record, Recording, Registries, Timing, VERSION, digest, memory};
 
 /// The digests of input files, by path.
 pub(crate) type Files = BTreeMap<String, String>;
@@ -32,7 +32,7 @@ pub(crate) struct Workload {
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Size {
     pub(crate) packets: f64,
-    frames: u64,
+    pub(crate) frames: u64,
     nodes: u64,
     stars: u64,
     /// In a frame, over all wavelengths.
@@ -41,6 +41,8 @@ pub(crate) struct Size {
     memory: (u64, u64),
     /// Bytes of recording, without and with frames, and without and with pairs.
     recording: [[u64; 2]; 2],
+    /// And what recording the flows adds.
+    flow_rows: u64,
 }
 
 impl Size {
@@ -59,6 +61,13 @@ impl Size {
                 [false, true]
                     .map(|pairs| model.recording_bytes(aapn_network::Record::new(frames, pairs)))
             }),
+            flow_rows: model.recording_bytes(
+                Record {
+                    flows: true,
+                    ..Record::default()
+                }
+                .for_network(),
+            ),
         }
     }
 
@@ -71,6 +80,7 @@ impl Size {
 
     pub(crate) fn recording(&self, record: Record) -> u64 {
         self.recording[usize::from(record.frames)][usize::from(record.pairs)]
+            .saturating_add(u64::from(record.flows) * self.flow_rows)
     }
 
     /// A job's work, in what one scheduler spends on a packet. It orders jobs and paces the bar.
@@ -115,6 +125,29 @@ impl Job {
         self.tasks.len()
     }
 
+    /// A job for each of its runs.
+    #[doc(hidden)]
+    pub fn apart(&self) -> impl Iterator<Item = Self> {
+        self.tasks.iter().map(|task| Self {
+            tasks: vec![Arc::clone(task)],
+            ..self.clone()
+        })
+    }
+
+    /// What came of it if it was lost with its worker.
+    #[doc(hidden)]
+    pub fn lost(&self, cause: &str) -> Done {
+        let runs = self
+            .tasks
+            .iter()
+            .map(|task| (task.key.clone(), Err(cause.to_owned())));
+        Done {
+            replication: self.replication,
+            runs: runs.collect(),
+            outgrown: Vec::new(),
+        }
+    }
+
     pub(crate) fn work(&self) -> f64 {
         self.workload.size.work(self.runs())
     }
@@ -126,6 +159,9 @@ pub struct Done {
     pub(crate) replication: u32,
     /// By key. Runs that were cancelled are left out.
     pub(crate) runs: Vec<(String, Result<Finished, String>)>,
+    /// The keys of those that failed for want of memory.
+    #[serde(skip)]
+    pub(crate) outgrown: Vec<String>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -154,32 +190,44 @@ impl Worker {
 
     /// Does a job on the calling thread. Whatever goes wrong is reported as failed runs.
     pub fn run(&self, job: &Job, cancel: &Arc<AtomicBool>) -> Done {
-        self.run_with(job, cancel, &|_| {}, None)
+        self.run_with(job, cancel, &|_| {}, None, memory::for_queues())
     }
 
-    /// `progress` takes the share of the job that is done.
+    /// `progress` takes the share of the job that is done, and `memory` is for its queues.
     pub(crate) fn run_with(
         &self,
         job: &Job,
         cancel: &Arc<AtomicBool>,
         progress: &(dyn Fn(f64) + Sync),
         pool: Option<&ThreadPool>,
+        memory: u64,
     ) -> Done {
         let mut control = Control::default();
-        (control.cancel, control.progress, control.pool) = (Some(&**cancel), Some(progress), pool);
-        let endings = self.simulate(job, cancel, &control);
-        let endings =
-            endings.unwrap_or_else(|cause| job.tasks.iter().map(|_| Err(cause.clone())).collect());
-        // Ctrl-C may reach a user's scheduler first, and what it then raises is no failure.
-        let is_cancelled = cancel.load(Ordering::Relaxed);
-        let runs = job.tasks.iter().map(|task| task.key.clone()).zip(endings);
-        let runs = runs
-            .filter(|(_, ending)| ending.is_ok() || !is_cancelled)
-            .collect();
-        Done {
+        (control.cancel, control.progress) = (Some(&**cancel), Some(progress));
+        (control.pool, control.memory) = (pool, Some(memory));
+        let mut done = Done {
             replication: job.replication,
-            runs,
+            runs: Vec::new(),
+            outgrown: Vec::new(),
+        };
+        match self.simulate(job, cancel, &control) {
+            Err(cause) => done = job.lost(&cause),
+            Ok(endings) => {
+                for (task, ending) in job.tasks.iter().zip(endings) {
+                    if let Err(RunError::Memory { .. }) = ending {
+                        done.outgrown.push(task.key.clone());
+                    }
+                    let ending = ending
+                        .map(|it| finished(it, job))
+                        .map_err(|it| it.to_string());
+                    done.runs.push((task.key.clone(), ending));
+                }
+            }
         }
+        // Ctrl-C may reach a user's scheduler first, and what it then raises is no failure.
+        done.runs
+            .retain(|(_, ending)| ending.is_ok() || !cancel.load(Ordering::Relaxed));
+        done
     }
 
     pub(crate) fn registries(&self) -> &Registries {
@@ -231,7 +279,7 @@ impl Worker {
         job: &Job,
         cancel: &Arc<AtomicBool>,
         control: &Control,
-    ) -> Result<Vec<Result<Finished, String>>, String> {
+    ) -> Result<Vec<Result<Outcome, RunError>>, String> {
         let model = self.checked_model(job)?;
         let scheduler =
             |task: &Arc<Task>| Ok((self.entry(task, job, cancel)?, task.options.clone()));
@@ -242,20 +290,12 @@ impl Worker {
             .collect::<Result<_, String>>()?;
         let mut order =
             aapn_network::Job::new(job.workload.seed, job.replication.into(), schedulers);
-        order.record = aapn_network::Record::new(job.record.frames, job.record.pairs);
+        order.record = job.record.for_network();
         // The network contains a scheduler's panic. This is for a predictor's, which all its runs share.
         let outcomes = catch_unwind(AssertUnwindSafe(|| {
             aapn_network::simulate(&model, &order, control)
         }));
-        let outcomes =
-            outcomes.map_err(|_| "the job panicked, with the message on standard error")?;
-        Ok(outcomes
-            .into_iter()
-            .map(|it| {
-                it.map(|it| finished(it, job))
-                    .map_err(|error| error.to_string())
-            })
-            .collect())
+        outcomes.map_err(|_| "the job panicked, with the message on standard error".to_owned())
     }
 
     fn entry(&self, task: &Task, job: &Job, cancel: &Arc<AtomicBool>) -> Result<Entry, String> {
@@ -300,6 +340,8 @@ fn finished(outcome: Outcome, job: &Job) -> Finished {
             metrics,
             timing,
             recorded: job.record,
+            flows: outcome.flows,
+            notes: outcome.notes,
         },
         recording: job.record.is_on().then_some(outcome.recording),
     }

@@ -24,25 +24,26 @@
 //! ```
 //!
 //! A row depends only on its settings, its input file's contents, its scheduler and options, the
-//! seed, the replication and the version. Threads, shards and clusters merely hand out [`Job`]s.
+//! seed, the replication and the revision of the results. Threads, shards and clusters merely hand out [`Job`]s.
 
 mod digest;
 mod error;
 mod external;
 mod folder;
 mod job;
+mod memory;
 mod plan;
+mod presentation;
 mod registries;
 mod replications;
 mod scenario;
+mod search;
 mod statistics;
 mod study;
 
 pub use aapn_network::{Better, Recording, Role};
 pub use error::Error;
 pub use external::External;
-#[doc(hidden)]
-pub use folder::files::{Writer, write_whole};
 pub use folder::journal::Timing;
 pub use folder::manifest::{Axis, Metric, Point, Value};
 pub use folder::merge;
@@ -53,11 +54,19 @@ pub use folder::results::{
 };
 pub use job::{Done, Job, Worker};
 pub use plan::Plan;
+pub use presentation::Scale;
 pub use registries::Registries;
 pub use scenario::{Scenario, schema};
 pub use statistics::Estimate;
-#[doc(hidden)]
-pub use study::Selection;
 pub use study::{Options, Preview, Progress, Shard, Study};
+#[doc(hidden)]
+pub use {
+    folder::files::{Writer, write_whole},
+    folder::results::Found,
+    presentation::Presentation,
+    search::{Condition, Goal, Search},
+    statistics::ENOUGH_REPLICATIONS,
+    study::Selection,
+};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");

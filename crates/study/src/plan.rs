@@ -4,21 +4,24 @@ mod axes;
 mod limits;
 mod point;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::path::Path;
 use std::sync::Arc;
 
-use aapn_network::METRICS;
+use aapn_network::{METRICS, REVISION, Role, Simulation};
 use aapn_scheduler::{Entry, Kind};
 
 use aapn_sim_core::SettingError;
 
+use crate::folder::journal::Ledger;
 use crate::folder::manifest::{FORMAT, Manifest};
 use crate::job::{Task, Workload};
-use crate::scenario::{self, Common, Draft, Keys};
-use crate::{Error, Metric, Registries, Scenario, VERSION, Worker};
+use crate::replications::Replications;
+use crate::scenario::{self, Common, Draft, Keys, PRECISION_METRIC};
+use crate::search::Condition;
+use crate::{Error, Goal, Metric, Registries, Results, Scenario, Search, VERSION, Worker};
 
 pub(crate) use axes::quantity;
-pub(crate) use limits::memory_limit;
 
 /// The most notes kept. Past it they are one remark about many points.
 const MAX_NOTES: usize = 12;
@@ -53,6 +56,12 @@ struct Planner<'a> {
     channels: HashMap<String, u64>,
     common: Common,
     notes: Vec<String>,
+    /// Whether each of the [`METRICS`] applies to some run.
+    applies: Vec<bool>,
+    /// The predictors that some run uses.
+    predictors: HashSet<String>,
+    /// The keys that have had no effect at any point so far.
+    idle: Option<Vec<SettingError>>,
 }
 
 impl Plan {
@@ -83,11 +92,17 @@ impl Plan {
             keys: HashMap::new(),
             channels: HashMap::new(),
             common: Common::default(),
-            notes: Vec::new(),
+            notes: draft.notes.clone(),
+            applies: vec![false; METRICS.len()],
+            predictors: HashSet::new(),
+            idle: None,
         };
         let mut points = (0..count)
             .map(|at| planner.point(at))
             .collect::<Result<Vec<_>, _>>()?;
+        planner.check_use(&replications)?;
+        let metrics = METRICS.iter().zip(&planner.applies).filter(|it| *it.1);
+        let metrics: Vec<_> = metrics.map(|it| Metric::of(it.0)).collect();
         let Planner {
             groups,
             common,
@@ -106,6 +121,7 @@ impl Plan {
         let manifest = Manifest {
             format: FORMAT,
             version: VERSION.to_owned(),
+            revision: REVISION,
             title: draft.title.clone(),
             command: None,
             scenario: common.toml(&draft, &replications),
@@ -124,7 +140,13 @@ impl Plan {
                 .map(|task| task.key.clone())
                 .collect(),
             replications,
-            metrics: METRICS.iter().map(Metric::of).collect(),
+            presentation: draft.presentation()?,
+            search: scenario
+                .goal
+                .as_ref()
+                .map(|goal| search(goal, &draft, &metrics))
+                .transpose()?,
+            metrics,
             axes: axes::finish(&draft, &common.files, &mut points)?,
             points,
         };
@@ -139,6 +161,82 @@ impl Plan {
     pub fn notes(&self) -> &[String] {
         &self.manifest.notes
     }
+
+    /// What the study's results will be, but with no run yet.
+    #[doc(hidden)]
+    pub fn outline(&self, dir: &Path) -> Results {
+        Results::new(dir, Manifest::clone(&self.manifest), &Ledger::default())
+    }
+
+    /// A run of the study's one point for the caller to step, and the columns that its row has.
+    #[doc(hidden)]
+    pub fn simulation(&self, replication: u64) -> Result<(Simulation, &[Metric]), Error> {
+        let [Group { workload, .. }] = &self.groups[..] else {
+            let keys = Vec::from_iter(self.manifest.axes.iter().map(|it| &*it.key)).join(", ");
+            return Err(Error::Input(format!(
+                "a stepped run is one point, and this scenario sweeps {keys}; set each to one value"
+            )));
+        };
+        let refused = |error: &dyn std::fmt::Display| Error::Input(error.to_string());
+        let model = self
+            .worker
+            .model(&workload.settings, workload.seed)
+            .map_err(|it| refused(&it))?;
+        let run = Simulation::new(&model, workload.seed, replication, Default::default());
+        Ok((run.map_err(|it| refused(&it))?, &self.manifest.metrics))
+    }
+}
+
+impl Planner<'_> {
+    /// Refuses what bears on no run of the whole study.
+    fn check_use(&self, replications: &Replications) -> Result<(), SettingError> {
+        let [_, predictors] = &self.scenario.identities;
+        if let Some(name) = predictors.keys().find(|it| !self.predictors.contains(*it)) {
+            let message = format!(
+                "no scheduler uses your predictor `{name}`; name it here or in a scheduler's `predictor`, with a demand that is predicted"
+            );
+            return Err(SettingError::new("predictor.model", message));
+        }
+        if replications
+            .precision
+            .as_ref()
+            .is_some_and(|it| !self.applies[it.metric])
+        {
+            return Err(SettingError::new(
+                PRECISION_METRIC,
+                "is measured in no run of this study; choose another",
+            ));
+        }
+        self.idle
+            .iter()
+            .flatten()
+            .next()
+            .cloned()
+            .map_or(Ok(()), Err)
+    }
+}
+
+fn search(goal: &Goal, draft: &Draft, metrics: &[Metric]) -> Result<Search, SettingError> {
+    let refusal = |message| SettingError::new("search", message);
+    if goal.conditions.is_empty() && !metrics.iter().any(|it| it.role() == Role::Drift) {
+        return Err(refusal(
+            "a list of flows never saturates; give a condition, such as 'mean_fct_ms<2'".to_owned(),
+        ));
+    }
+    let names: Vec<_> = metrics.iter().map(|it| &*it.name).collect();
+    let conditions = goal
+        .conditions
+        .iter()
+        .map(|text| Condition::parse(text, &names));
+    Ok(Search {
+        axis: draft
+            .sweep
+            .keys()
+            .position(|it| it.1.key.eq_ignore_ascii_case(goal.key.trim()))
+            .unwrap_or_default(),
+        is_largest: goal.is_largest,
+        conditions: conditions.collect::<Result<_, _>>().map_err(refusal)?,
+    })
 }
 
 impl std::fmt::Debug for Plan {

@@ -27,6 +27,7 @@ pub(crate) enum Known<'a> {
     NotYet,
 }
 
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Wanted {
     pub(crate) count: u32,
     /// Runs are outstanding, after which the count may grow.

@@ -10,12 +10,13 @@ mod settings;
 mod source;
 mod sweep;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use aapn_sim_core::SettingError;
 use serde_json::{Map, Value};
 
-use crate::{Error, External};
+use crate::{Error, External, Goal};
 use assignment::Assignment;
 use source::Source;
 
@@ -24,7 +25,7 @@ pub(crate) use keys::Keys;
 pub(crate) use resolved::{Common, text_of};
 pub(crate) use roster::option as option_of;
 pub use schema::schema;
-pub(crate) use settings::{Chosen, FILE, WORKLOAD, flatten, is_unset, replications};
+pub(crate) use settings::{Chosen, PRECISION_METRIC, WORKLOAD, flatten, is_unset, replications};
 
 pub(crate) type Tree = Map<String, Value>;
 
@@ -39,6 +40,9 @@ pub struct Scenario {
     assignments: Vec<Assignment>,
     added: Vec<String>,
     pub(crate) externals: Vec<External>,
+    pub(crate) goal: Option<Goal>,
+    /// What tells one version of a user's code from another, by the name of its scheduler or predictor.
+    pub(crate) identities: [BTreeMap<String, String>; 2],
 }
 
 impl Scenario {
@@ -80,6 +84,8 @@ impl Scenario {
             assignments: Vec::new(),
             added: Vec::new(),
             externals: Vec::new(),
+            goal: None,
+            identities: Default::default(),
         }
     }
 
@@ -111,6 +117,23 @@ impl Scenario {
         self.externals.push(external);
     }
 
+    /// Makes the study a search.
+    #[doc(hidden)]
+    pub fn search(&mut self, goal: Goal) {
+        self.goal = Some(goal);
+    }
+
+    /// Says, by name, what code stands behind schedulers and predictors of the user's, so that the
+    /// runs of two versions are never merged. Each of these predictors must then be used.
+    #[doc(hidden)]
+    pub fn identify(
+        &mut self,
+        schedulers: BTreeMap<String, String>,
+        predictors: BTreeMap<String, String>,
+    ) {
+        self.identities = [schedulers, predictors];
+    }
+
     /// Whether an override names this key.
     pub(crate) fn sets(&self, key: &str) -> bool {
         self.assignments
@@ -119,7 +142,8 @@ impl Scenario {
     }
 
     /// The error for a fault, pointing at the override or the line that it came from.
-    pub(crate) fn locate(&self, fault: &SettingError) -> Error {
+    #[doc(hidden)]
+    pub fn locate(&self, fault: &SettingError) -> Error {
         let SettingError { key, message, .. } = fault;
         let sets = |assignment: &&Assignment| assignment.covers(key);
         Error::Input(match self.assignments.iter().rev().find(sets) {

@@ -19,15 +19,24 @@ pub struct Estimate {
     pub ci95: Option<f64>,
     /// How many values there were.
     pub count: usize,
+    /// Whether rare runs weigh so much that the interval may be far too narrow. Those that lack
+    /// them show no skew themselves, so this is judged by the cause and not by the values' shape.
+    pub is_skewed: bool,
 }
+
+/// If some values are 0, the interval is trusted once this many are not.
+const ENOUGH_EVENTS: usize = 20;
+/// Under heavy-tailed traffic it is trusted from this many replications.
+pub const ENOUGH_REPLICATIONS: usize = 500;
 
 impl Estimate {
     /// The estimate from independent values, or `None` if there are none.
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         // Welford's update: equal values give exactly that value, and a width of exactly 0.
-        let (mut count, mut mean, mut squares) = (0, 0.0, 0.0);
+        let (mut count, mut events, mut mean, mut squares) = (0, 0, 0.0, 0.0);
         for value in values {
             count += 1;
+            events += usize::from(value != 0.0);
             let step = value - mean;
             mean += step / count as f64;
             squares += step * (value - mean);
@@ -36,7 +45,24 @@ impl Estimate {
             let variance = squares / (count - 1) as f64;
             t_975(count - 1) * (variance / count as f64).sqrt()
         });
-        (count > 0).then_some(Self { mean, ci95, count })
+        let is_skewed = (1..count.min(ENOUGH_EVENTS)).contains(&events);
+        (count > 0).then_some(Self {
+            mean,
+            ci95,
+            count,
+            is_skewed,
+        })
+    }
+
+    /// The same, once it is known whether the values are copies of one, and whether their traffic is heavy-tailed.
+    pub(crate) fn of_runs(self, is_one_sample: bool, is_heavy_tailed: bool) -> Self {
+        let ci95 = self.ci95.filter(|_| !is_one_sample);
+        let is_short = is_heavy_tailed && self.count < ENOUGH_REPLICATIONS && ci95 != Some(0.0);
+        Self {
+            ci95,
+            is_skewed: ci95.is_some() && (self.is_skewed || is_short),
+            ..self
+        }
     }
 
     /// The mean of each pair's first value minus its second.
@@ -45,16 +71,24 @@ impl Estimate {
         Self::of(pairs.map(|[ours, theirs]| ours - theirs))
     }
 
-    /// The mean of the first values over that of the second, if that is positive.
+    /// The mean of the first values over that of the second, unless that is 0.
     ///
     /// Scaling the interval of the difference would leave out the baseline's own noise, which
     /// dominates when the ratio is large. So this is the delta method.
     pub(crate) fn ratio(pairs: impl Iterator<Item = [f64; 2]> + Clone) -> Option<Self> {
         let side = |at: usize| Some(Self::of(pairs.clone().map(|pair| pair[at]))?.mean);
-        let base = side(1).filter(|&base| base > 0.0)?;
+        let base = side(1).filter(|&base| base != 0.0)?;
         let mean = side(0)? / base;
-        let residuals = Self::of(pairs.map(|[ours, theirs]| (ours - mean * theirs) / base))?;
-        Some(Self { mean, ..residuals })
+        let residuals = Self::of(
+            pairs
+                .clone()
+                .map(|[ours, theirs]| (ours - mean * theirs) / base),
+        )?;
+        Some(Self {
+            mean,
+            ci95: residuals.ci95,
+            ..Self::difference(pairs)?
+        })
     }
 
     /// Pearson's correlation of the pairs; `None` if either side is constant.
@@ -73,6 +107,19 @@ impl Estimate {
     pub fn excludes_zero(&self) -> bool {
         self.ci95.is_some_and(|half| self.mean.abs() > half)
     }
+}
+
+/// Whether the rows are one run, or copies of one.
+pub(crate) fn is_one_sample<'a>(mut rows: impl Iterator<Item = &'a [Option<f64>]>) -> bool {
+    let first = rows.next();
+    rows.all(|row| Some(row) == first)
+}
+
+/// The percentage of loss that so many packets rule out if none was lost, and losses come singly:
+/// three in their number, since e⁻³ is 5%.
+pub(crate) fn loss_bound_pct(packets: Estimate) -> f64 {
+    let samples = packets.ci95.map_or(1, |_| packets.count);
+    (300.0 / (packets.mean * samples as f64)).min(100.0)
 }
 
 /// Up to here the quantile is solved for; past it the expansion is good to eleven digits.

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use crate::folder::journal::Line;
 use crate::folder::manifest::Manifest;
 use crate::folder::{Folder, recordings};
+use crate::job::Finished;
 use crate::{Done, Error, Failure, Job, Plan, Record, Results};
 use agenda::Agenda;
 
@@ -74,7 +75,7 @@ impl Plan {
 }
 
 impl Study {
-    /// The jobs to do now, the longest first. With a target precision, more may follow once these
+    /// The jobs to do now, the longest first. With a target precision or a search, more may follow once these
     /// are stored.
     pub fn jobs(&self) -> Vec<Job> {
         self.agenda.jobs(&self.folder.ledger)
@@ -82,37 +83,28 @@ impl Study {
 
     /// Puts a job's runs on disk, and returns those that failed. Storing one twice is harmless.
     pub fn store(&mut self, done: Done) -> Result<Vec<Failure>, Error> {
-        let Done { replication, runs } = done;
+        let Done {
+            replication, runs, ..
+        } = done;
         let (mut lines, mut failures) = (Vec::new(), Vec::new());
         for (key, ending) in runs {
             let Some((point, scheduler)) = self.agenda.attempt(&key, replication) else {
                 continue;
             };
-            match ending {
-                Ok(finished) => {
-                    if let Some(recording) = &finished.recording {
-                        recordings::save(self.folder.dir(), &key, replication, recording)?;
-                    }
-                    lines.push(Line::Run {
-                        key,
-                        replication,
-                        measured: finished.measured,
-                    });
-                }
-                Err(message) => {
-                    failures.push(Failure {
-                        point,
-                        scheduler,
-                        replication,
-                        message: message.clone(),
-                    });
-                    lines.push(Line::Failed {
-                        key,
-                        replication,
-                        message,
-                    });
-                }
+            match &ending {
+                Ok(Finished {
+                    recording: Some(it),
+                    ..
+                }) => recordings::save(self.folder.dir(), &key, replication, it)?,
+                Ok(_) => {}
+                Err(message) => failures.push(Failure {
+                    point,
+                    scheduler,
+                    replication,
+                    message: message.clone(),
+                }),
             }
+            lines.push(Line::of(key, replication, ending.map(|it| it.measured)));
         }
         self.folder.append(lines)?;
         Ok(failures)

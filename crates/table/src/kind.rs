@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::field::{headings, position};
 use crate::lines::Lines;
 use crate::series::Marked;
-use crate::{Error, Field, Layout, Row, Table, flows, sizes, source};
+use crate::{Cell, Error, Field, Layout, Row, Table, flows, sizes, source};
 
 /// What a file holds.
 #[doc(hidden)]
@@ -59,11 +59,10 @@ impl Kind {
             .filter(|row| !row.is_comment())
             .collect();
         let is_packet = |row: &&Row| {
-            row.width() > 3
-                && row
-                    .cells()
-                    .skip(1)
-                    .any(|cell| cell.text() == ">" || cell.text().parse::<IpAddr>().is_ok())
+            let is_address =
+                |cell: Cell| cell.text() == ">" || cell.text().parse::<IpAddr>().is_ok();
+            row.cell(0).text().contains(" > ")
+                || row.width() > 3 && row.cells().skip(1).any(is_address)
         };
         let pairs: Vec<&Row> = rows.iter().copied().filter(|row| !row.is_prose()).collect();
         let is_two_wide = pairs.len() > 2 && pairs.iter().all(|row| row.width() <= 2);

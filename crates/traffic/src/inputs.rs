@@ -11,23 +11,39 @@ use aapn_table::Matrix;
 use aapn_table::flows::List;
 use aapn_table::sizes::Sizes;
 
-use crate::capture::{Split, Survey};
+use crate::capture::{Reader, Split, Survey};
 use crate::series::Series;
+
+/// The names that `traffic.columns` gives.
+pub(crate) type Columns = Option<Vec<String>>;
 
 /// What has been learnt from input files, so that a sweep reads each once. Clones share it.
 #[derive(Clone, Default)]
 pub struct Inputs {
-    series: Cache<PathBuf, Series>,
+    series: Cache<(PathBuf, Columns, Option<usize>), Series>,
     matrices: Cache<PathBuf, Matrix>,
     sizes: Cache<PathBuf, Sizes>,
-    lists: Cache<(PathBuf, Option<Vec<String>>), List>,
-    surveys: Cache<(PathBuf, usize, Seed), Survey>,
+    lists: Cache<(PathBuf, Columns), List>,
+    surveys: Cache<(PathBuf, Columns, usize, Seed), Survey>,
 }
 
 impl Inputs {
-    pub(crate) fn series(&self, file: &Path) -> Result<Arc<Series>, SettingError> {
-        self.series
-            .get(file.to_owned(), || Series::read(file).map_err(file_error))
+    /// The series as it reads by itself, unless it takes `nodes` to settle that.
+    pub(crate) fn series(
+        &self,
+        file: &Path,
+        columns: &Columns,
+        nodes: Option<usize>,
+    ) -> Result<Arc<Series>, SettingError> {
+        let with = |nodes| {
+            let read = || Series::read_with(file, nodes, columns.as_deref()).map_err(file_error);
+            self.series
+                .get((file.to_owned(), columns.clone(), nodes), read)
+        };
+        match with(None) {
+            Ok(series) if nodes == Some(series.nodes()) => Ok(series),
+            _ => with(nodes),
+        }
     }
 
     /// The matrix in the file that the option `key` names.
@@ -44,11 +60,7 @@ impl Inputs {
         sizes.map_err(|error| SettingError::new(key, error.message))
     }
 
-    pub(crate) fn list(
-        &self,
-        file: &Path,
-        columns: &Option<Vec<String>>,
-    ) -> Result<Arc<List>, SettingError> {
+    pub(crate) fn list(&self, file: &Path, columns: &Columns) -> Result<Arc<List>, SettingError> {
         let read = || List::read(file, columns.as_deref()).map_err(file_error);
         self.lists.get((file.to_owned(), columns.clone()), read)
     }
@@ -57,11 +69,14 @@ impl Inputs {
     pub(crate) fn survey(
         &self,
         file: &Path,
+        columns: &Columns,
         nodes: usize,
         seed: Seed,
     ) -> Result<Arc<Survey>, SettingError> {
-        let read = || Survey::of(file, &Split::for_replication(nodes, seed)).map_err(file_error);
-        self.surveys.get((file.to_owned(), nodes, seed), read)
+        let split = Split::for_replication(nodes, seed);
+        let read = || Survey::from_reader(capture(file, columns)?, &split).map_err(file_error);
+        self.surveys
+            .get((file.to_owned(), columns.clone(), nodes, seed), read)
     }
 }
 
@@ -69,6 +84,17 @@ impl std::fmt::Debug for Inputs {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         out.debug_struct("Inputs").finish_non_exhaustive()
     }
+}
+
+pub(crate) fn capture(file: &Path, columns: &Columns) -> Result<Reader, SettingError> {
+    let (name, stream) = aapn_table::source::open(file).map_err(file_error)?;
+    Reader::with_columns(&name, stream, columns.as_deref()).map_err(file_error)
+}
+
+/// The line in which a run says what it has read.
+pub(crate) fn read_as(file: &Path, what: impl Display) -> String {
+    let name = file.file_name().unwrap_or(file.as_os_str());
+    format!("{} is read as {what}", name.display())
 }
 
 /// The file of a measured model.

@@ -6,7 +6,7 @@ use aapn_sim_core::{InputFile, Seed, SettingError, Time};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::inputs::{file_error, file_of};
+use crate::inputs::{Columns, file_error, file_of, read_as};
 use crate::packets::{PacketSizes, Packets};
 use crate::rates::{RateSource, Rates};
 use crate::series::Series;
@@ -24,6 +24,8 @@ pub(crate) fn entry() -> Entry {
 struct Options {
     /// The capture or the series, relative to the scenario file.
     file: Option<InputFile>,
+    /// The names of the file's columns, in their order, if it has no header.
+    columns: Columns,
     #[serde(flatten)]
     scale: Scale,
     #[serde(flatten)]
@@ -36,6 +38,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             file: None,
+            columns: None,
             scale: Scale::default(),
             sizes: PacketSizes::default(),
             interval: Time::from_micros(50_000),
@@ -60,12 +63,16 @@ struct Matrices {
 
 impl Model for Options {
     fn nodes(&self, inputs: &Inputs) -> Result<Option<usize>, SettingError> {
-        Ok(Some(inputs.series(file_of(&self.file)?)?.nodes()))
+        Ok(Some(
+            inputs
+                .series(file_of(&self.file)?, &self.columns, None)?
+                .nodes(),
+        ))
     }
 
     fn prepare(&self, context: &mut Context) -> Result<Box<dyn Generator>, SettingError> {
         let (file, links, nodes) = (file_of(&self.file)?, context.links, context.links.nodes);
-        let series = context.inputs.series(file)?;
+        let series = context.inputs.series(file, &self.columns, Some(nodes))?;
         if series.nodes() != nodes {
             let message = format!(
                 "is {nodes}, but the matrices in {} have {} nodes; leave it out",
@@ -103,6 +110,7 @@ impl Model for Options {
             self.interval,
             Time::from_micros(1)..=Time::from_micros(86_400_000_000),
         )?;
+        context.notes.push(read_as(file, series.summary()));
         context
             .notes
             .extend(series.notes().iter().cloned().chain(ports.overload(factor)));

@@ -57,6 +57,11 @@ pub trait Generator: Send + Sync {
         None
     }
 
+    /// Whether rare events weigh so much that a few replications understate the spread of their figures.
+    fn is_heavy_tailed(&self) -> bool {
+        false
+    }
+
     /// How often a node's rates change, per second.
     fn change_rate(&self) -> f64 {
         0.0

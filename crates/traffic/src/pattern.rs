@@ -7,6 +7,7 @@ use aapn_table::Matrix;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::inputs::read_as;
 use crate::target::{Ports, Scale, Target};
 use crate::{Context, Destinations, Inputs};
 
@@ -76,7 +77,14 @@ impl Pattern {
         let favourite = parameter("favourite_weight", weight, 5.0, skewed, "non-uniform")?;
         let exponent = parameter("exponent", self.exponent, 1.0, Destinations::Zipf, "zipf")?;
         match (self.matrix(context.inputs)?, named, target) {
-            (Some(matrix), None, _) => Loads::of_matrix(&matrix, target, context),
+            (Some(matrix), None, _) => {
+                if let Some(Given::File(file)) = &self.matrix {
+                    context
+                        .notes
+                        .push(read_as(file.path(), matrix.series().summary()));
+                }
+                Loads::of_matrix(&matrix, target, context)
+            }
             (None, Some(named), Target::Mean(load)) => {
                 Loads::named(named, favourite, exponent, load, context)
             }

@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::capture::{Packet, Reader, Split, Survey};
-use crate::inputs::{file_error, file_of};
+use crate::inputs::{Columns, capture, file_error, file_of, read_as};
 use crate::target::{Ports, Scale, Target};
 use crate::{Arrivals, Context, Entry, Generator, Inputs, Links, Model, Outbox, Source};
 
@@ -23,6 +23,8 @@ pub(crate) fn entry() -> Entry {
 struct Options {
     /// The capture or the series, relative to the scenario file.
     file: Option<InputFile>,
+    /// The names of the file's columns, in their order, if it has no header.
+    columns: Columns,
     #[serde(flatten)]
     scale: Scale,
 }
@@ -31,6 +33,7 @@ struct Options {
 struct Trace {
     links: Links,
     file: PathBuf,
+    columns: Columns,
     target: Option<Target>,
     inputs: Inputs,
     /// The replication whose split stands for all in checks and estimates.
@@ -60,6 +63,7 @@ impl Model for Options {
         let mut trace = Trace {
             links,
             file: file_of(&self.file)?.to_owned(),
+            columns: self.columns.clone(),
             target: self.scale.target(&links)?,
             inputs: context.inputs.clone(),
             first,
@@ -74,9 +78,13 @@ impl Model for Options {
         let load_per_bit = 1.0 / (links.capacity * seconds);
         trace.mean_load = playback.ports.mean * load_per_bit;
         trace.packet_rate = playback.packets as f64 / seconds;
-        context
-            .notes
-            .extend(trace.survey(first)?.warnings.iter().cloned());
+        let survey = trace.survey(first)?;
+        let held = format!(
+            "{}: {} packets, on {} nodes",
+            survey.format, survey.packets, links.nodes
+        );
+        context.notes.push(read_as(&trace.file, held));
+        context.notes.extend(survey.warnings.iter().cloned());
         context.notes.extend(playback.ports.overload(load_per_bit));
         Ok(Box::new(trace))
     }
@@ -87,7 +95,7 @@ impl Generator for Trace {
         Ok(Box::new(Replay {
             links: self.links,
             stretch: self.playback(seed)?.stretch,
-            packets: Reader::open(&self.file).map_err(file_error)?.peekable(),
+            packets: capture(&self.file, &self.columns)?.peekable(),
             split: Split::for_replication(self.links.nodes, seed),
             stars: seed.named("stars"),
             outbox: Outbox::new(self.links),
@@ -96,6 +104,11 @@ impl Generator for Trace {
 
     fn mean_load(&self) -> f64 {
         self.mean_load
+    }
+
+    /// Now and then a split puts the busiest hosts on one node.
+    fn is_heavy_tailed(&self) -> bool {
+        true
     }
 
     fn packet_rate(&self) -> f64 {
@@ -182,7 +195,8 @@ impl Trace {
     }
 
     fn survey(&self, seed: Seed) -> Result<std::sync::Arc<Survey>, SettingError> {
-        self.inputs.survey(&self.file, self.links.nodes, seed)
+        self.inputs
+            .survey(&self.file, &self.columns, self.links.nodes, seed)
     }
 
     fn all_local(&self) -> SettingError {

@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::Context;
+use crate::inputs::read_as;
 
 const BYTE: Bits = Bits::new(8);
 
@@ -50,11 +51,10 @@ impl Reading {
         context.settle("size_unit", unit);
         let points = sizes.points.iter().map(|it| (it.0 * bytes, it.1));
         let law = SizeLaw::new(points, self.interpolation(context));
-        context.notes.push(format!(
-            "{} is read as a distribution with a mean size of {:.0} B; if that is not its mean, set traffic.size_unit or traffic.interpolation",
-            file.path().file_name().unwrap_or_default().display(),
+        context.notes.push(read_as(file.path(), format_args!(
+            "a distribution with a mean size of {:.0} B; if that is not its mean, set traffic.size_unit or traffic.interpolation",
             law.mean()
-        ));
+        )));
         Ok(law)
     }
 

@@ -106,6 +106,10 @@ impl Generator for Synthetic {
         self.packets.fixed
     }
 
+    fn is_heavy_tailed(&self) -> bool {
+        self.on_off.is_some()
+    }
+
     fn change_rate(&self) -> f64 {
         self.on_off.map_or(0.0, OnOff::change_rate)
     }

@@ -110,16 +110,18 @@ impl Driver {
         }
     }
 
-    pub(super) fn finish(self, traffic: Duration) -> Outcome {
+    pub(super) fn finish(mut self, traffic: Duration) -> Result<Outcome, RunError> {
+        guarded(|| self.schedulers.iter_mut().try_for_each(|it| it.finish()))
+            .map_err(RunError::End)?;
         let timing = Timing {
             traffic,
             network: self.elapsed.saturating_sub(self.deciding),
             scheduler: self.deciding,
             frames: self.decisions.div_ceil(self.decisions_per_frame.max(1)),
         };
-        Outcome {
+        Ok(Outcome {
             timing,
             ..self.run.finish()
-        }
+        })
     }
 }

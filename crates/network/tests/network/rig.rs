@@ -32,6 +32,10 @@ pub(crate) fn builtin(label: &str) -> (Entry, Options) {
     if label == "mcs-bare" {
         options.insert("fill".into(), "none".into());
     }
+    // The first release's rows and the reference figures have this start.
+    if label.starts_with("mcs") {
+        options.insert("offset".into(), 0.into());
+    }
     (
         Registry::builtin()
             .get(label.trim_end_matches("-bare"))

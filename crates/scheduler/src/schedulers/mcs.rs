@@ -19,6 +19,8 @@ struct Options {
     /// "fair" asks for the rounded fair allocation, "none" for the bare demand.
     fill: Fill,
     rounding: Rounding,
+    /// The cell at which the visits start, counted row by row, or "random" for one in each run.
+    offset: Offset,
 }
 
 impl Default for Options {
@@ -27,6 +29,7 @@ impl Default for Options {
             lambda: 0.1,
             fill: Fill::Fair,
             rounding: Rounding::Balanced,
+            offset: Offset::Random,
         }
     }
 }
@@ -36,6 +39,14 @@ impl Default for Options {
 enum Fill {
     Fair,
     None,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+enum Offset {
+    Random,
+    #[serde(untagged)]
+    Fixed(u32),
 }
 
 pub(super) fn entry() -> Entry {
@@ -73,6 +84,7 @@ struct Mcs {
     setup: Setup,
     lambda: f64,
     fill: Option<Rounding>,
+    offset: u64,
     shares: Option<Matrix<f64>>,
     /// Per place and source, its destination.
     table: Vec<u16>,
@@ -92,6 +104,7 @@ impl Mcs {
             lambda,
             fill,
             rounding,
+            offset,
         } = setup.typed_options();
         let mut all_free = vec![0_u64; places.div_ceil(64)];
         (0..places).for_each(|place| all_free[place / 64] |= 1 << (place % 64));
@@ -99,6 +112,11 @@ impl Mcs {
             setup: setup.clone(),
             lambda,
             fill: (fill == Fill::Fair).then_some(rounding),
+            // One matrix has the seed 0.
+            offset: match offset {
+                Offset::Random => setup.seed,
+                Offset::Fixed(cell) => cell.into(),
+            },
             shares: None,
             table: vec![UNMATCHED; places * nodes],
             free_sources: vec![nodes as u16; places],
@@ -179,9 +197,11 @@ impl Mcs {
 
     fn update(&mut self, request: &Demand, frame: u64) {
         let nodes = self.setup.nodes;
-        // Less the lag, so that a run's first schedule starts at the first pair whatever the distance. That schedule
-        // lasts: from another start it blocks more, and under steady demand a blocked pair stays blocked.
-        let first = (frame.saturating_sub(self.setup.lag_frames) % (nodes * nodes) as u64) as usize;
+        // Less the lag, so that the distance does not move a run's first schedule. That schedule lasts: under steady
+        // demand a blocked pair stays blocked.
+        let cells = (nodes * nodes) as u64;
+        let turns = frame.saturating_sub(self.setup.lag_frames) % cells;
+        let first = ((turns + self.offset % cells) % cells) as usize;
         let mut short = Vec::new();
         for (source, cells) in request.rows().enumerate() {
             for (destination, &wanted) in cells.iter().enumerate() {

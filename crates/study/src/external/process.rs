@@ -18,6 +18,8 @@ const FAREWELL: Duration = Duration::from_secs(3);
 /// How long a program that has closed its output, or is past its last word, may take to end.
 const GRACE: Duration = Duration::from_secs(1);
 
+const SURPLUS: &str = "the program answered more than once; print one line per frame";
+
 enum Reply {
     Line(Vec<u8>),
     Closed,
@@ -92,11 +94,7 @@ impl Process {
                         "the program's answer is longer than {longest} bytes; end each with a newline"
                     ));
                 }
-                Ok(Reply::Surplus) => {
-                    return Err(
-                        "the program answered more than once; print one line per frame".into(),
-                    );
-                }
+                Ok(Reply::Surplus) => return Err(SURPLUS.into()),
                 Ok(Reply::Closed) | Err(RecvTimeoutError::Disconnected) => {
                     return Err(self.silence());
                 }
@@ -144,6 +142,20 @@ impl Process {
         }
     }
 
+    /// Closes its input, which is the program's cue to save what it wants to, and leave. If it ever
+    /// answered twice, an answer is now left over.
+    pub(super) fn leave(&mut self) -> Result<(), String> {
+        if self.requests.take().is_none() {
+            return Ok(());
+        }
+        self.wait(FAREWELL);
+        self.stop();
+        match self.replies.recv_timeout(GRACE) {
+            Ok(Reply::Surplus) => Err(SURPLUS.into()),
+            _ => Ok(()),
+        }
+    }
+
     /// Ends the program and all that it started, and returns the tail of its standard error.
     pub(super) fn stop(&mut self) -> String {
         dismiss(&mut self.watchdog);
@@ -157,11 +169,7 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        // The end of its input is the program's cue to save what it wants to, and leave.
-        if self.requests.take().is_some() {
-            self.wait(FAREWELL);
-            self.stop();
-        }
+        let _ = self.leave();
     }
 }
 
@@ -172,7 +180,9 @@ fn talk(
     answers: &Sender<Reply>,
 ) {
     let mut output = BufReader::with_capacity(1 << 16, output);
-    for (message, longest) in questions {
+    let mut longest = 0;
+    for (message, room) in questions {
+        longest = room;
         // A program that has died may still have left rubbish worth quoting.
         let _ = input.write_all(&message);
         if answers.send(listen(&mut output, longest)).is_err() {
@@ -180,6 +190,13 @@ fn talk(
         }
     }
     drop(input);
+    loop {
+        match listen(&mut output, longest) {
+            Reply::Line(line) if !is_answer(&line) => {}
+            Reply::Line(_) | Reply::Surplus => drop(answers.send(Reply::Surplus)),
+            Reply::Closed | Reply::TooLong => break,
+        }
+    }
     // A farewell on its standard output must not kill it with a broken pipe.
     let _ = std::io::copy(&mut output, &mut std::io::sink());
 }
@@ -200,12 +217,16 @@ fn listen(output: &mut BufReader<ChildStdout>, longest: u64) -> Reply {
     }
     // A second answer would be taken for the next frame's, and shift all that follow.
     let is_object = |bytes: &[u8]| bytes.trim_ascii_start().starts_with(b"{\"");
-    let is_answer = |bytes: &[u8]| serde_json::from_slice::<aapn_scheduler::Answer>(bytes).is_ok();
     if is_object(output.buffer()) && is_answer(&line) {
         Reply::Surplus
     } else {
         Reply::Line(line)
     }
+}
+
+fn is_answer(line: &[u8]) -> bool {
+    let value = serde_json::from_slice::<serde_json::Value>(line);
+    value.is_ok_and(|it| it.get("allocation").or(it.get("configurations")).is_some())
 }
 
 /// Puts `command` in a new process group, led by a shell that kills the group when its input

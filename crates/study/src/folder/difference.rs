@@ -7,13 +7,8 @@ use super::manifest::Manifest;
 /// What keeps the runs of `here` out of the folder of `there`. More or fewer points, schedulers or
 /// replications are no obstacle.
 pub(super) fn in_settings(there: &Manifest, here: &Manifest) -> Option<String> {
-    if there.version != here.version {
-        return Some(contrast(
-            "the version of aapn",
-            &there.version,
-            &here.version,
-        ));
-    }
+    // A later version may fill in defaults that an earlier one had no key for.
+    let is_upgrade = there.version != here.version;
     let keys: BTreeSet<_> = there.fixed.keys().chain(here.fixed.keys()).collect();
     let (mut changed, mut one_sided) = (Vec::new(), Vec::new());
     for key in keys {
@@ -21,7 +16,7 @@ pub(super) fn in_settings(there: &Manifest, here: &Manifest) -> Option<String> {
             (Some(Some(old)), Some(Some(new))) if old != new => {
                 changed.push(contrast(key, old, new))
             }
-            _ if key.starts_with("schedulers.") => {}
+            _ if is_upgrade || key.starts_with("schedulers.") => {}
             (Some(Some(old)), None) => one_sided.push(contrast(key, old, "unset")),
             (None, Some(Some(new))) => one_sided.push(contrast(key, "unset", new)),
             _ => {}
@@ -55,7 +50,19 @@ pub(super) fn in_plans(there: &Manifest, here: &Manifest) -> Option<String> {
     let differs =
         |what: &str, old: String, new: String| (old != new).then(|| contrast(what, &old, &new));
     let mut points = 0..there.points.len().max(here.points.len());
-    in_settings(there, here)
+    let revision = |it: &Manifest| format!("{} (aapn {})", it.revision, it.version);
+    (there.revision != here.revision)
+        .then(|| {
+            contrast(
+                "the revision of the results",
+                &revision(there),
+                &revision(here),
+            )
+        })
+        .or_else(|| in_settings(there, here))
+        .or_else(|| {
+            (there.search != here.search).then(|| "they search for different things".to_owned())
+        })
         .or_else(|| {
             differs(
                 "schedulers",
@@ -71,7 +78,7 @@ pub(super) fn in_plans(there: &Manifest, here: &Manifest) -> Option<String> {
                 .flat_map(|(old, new)| old.keys.iter().zip(&new.keys).position(|(a, b)| a != b))
                 .next()?;
             Some(format!(
-                "`{}` ran with other options, another script or another input file",
+                "`{}` ran with other options, other code or arguments, or another input file",
                 here.schedulers[at]
             ))
         })

@@ -8,7 +8,8 @@ use crate::{Error, Metric, Results};
 
 /// Their names without the ending, besides those of the metrics' plots.
 const STEMS: &str = "report summary comparison ranking pair_delay pair_queued pair_loss \
-    pair_packets delay_distribution frames demand pair_frames schedule";
+    pair_packets delay_distribution frames demand pair_frames schedule slowdown_by_size \
+    fct_distribution heat_map search scheduler_us run_s";
 
 /// A mark that tells a file of ours from a user's of the same name, and the endings of the files
 /// that are written together. The last holds the mark, and so is removed last.

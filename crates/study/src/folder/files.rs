@@ -25,6 +25,12 @@ impl Replacement {
         })
     }
 
+    /// For a file that nothing could make again after a power cut.
+    pub(super) fn sync(&mut self) -> io::Result<()> {
+        self.out.flush()?;
+        self.out.get_ref().sync_data()
+    }
+
     pub(crate) fn commit(mut self) -> io::Result<()> {
         self.out.flush()?;
         fs::rename(&self.draft, &self.path)
@@ -97,6 +103,8 @@ pub fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
 pub struct Writer {
     dir: PathBuf,
     lock: File,
+    /// Present if the file system gave no lock.
+    pub note: Option<String>,
 }
 
 impl Writer {
@@ -118,17 +126,25 @@ impl Writer {
             .create(true)
             .open(&path)
             .map_err(Error::io("create", &path))?;
-        match file.try_lock() {
-            Err(TryLockError::WouldBlock) => Err(Error::Locked(dir.to_owned())),
-            // Some clusters' file systems have no locks, and must still be usable.
-            Err(TryLockError::Error(error)) if error.kind() != io::ErrorKind::Unsupported => {
-                Err(Error::io("lock", &path)(error))
-            }
-            _ => Ok(Self {
-                dir: dir.to_owned(),
-                lock: file,
-            }),
-        }
+        let outcome = file.try_lock();
+        Self::after(dir, file, outcome)
+    }
+
+    /// Some clusters' file systems have no locks, and each says so with another error.
+    fn after(dir: &Path, lock: File, outcome: Result<(), TryLockError>) -> Result<Self, Error> {
+        let note = match outcome {
+            Ok(()) => None,
+            Err(TryLockError::WouldBlock) => return Err(Error::Locked(dir.to_owned())),
+            Err(TryLockError::Error(error)) => Some(format!(
+                "{} cannot be locked ({error}), so take care that no other aapn writes to it meanwhile",
+                dir.display()
+            )),
+        };
+        Ok(Self {
+            dir: dir.to_owned(),
+            lock,
+            note,
+        })
     }
 }
 
@@ -136,5 +152,27 @@ impl Drop for Writer {
     fn drop(&mut self) {
         // Closing is not enough while a child that another thread is starting shares the file.
         let _ = self.lock.unlock();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_system_without_locks_gets_a_note() {
+        // ENOLCK, and the kernel's own ENOTSUPP.
+        for code in [37, 524] {
+            let refusal = Err(TryLockError::Error(io::Error::from_raw_os_error(code)));
+            let writer = Writer::after(Path::new("out"), tempfile::tempfile().unwrap(), refusal);
+            assert!(
+                writer
+                    .unwrap()
+                    .note
+                    .as_ref()
+                    .unwrap()
+                    .contains("cannot be locked")
+            );
+        }
     }
 }

@@ -1,6 +1,8 @@
-//! `journal.jsonl`: a line per finished run, only ever appended to.
+//! `journal.jsonl`: a line per finished run, only ever appended to, unless it is damaged.
+//!
+//! Each line ends with the digest of what it would be without that. Those of format 1 have none.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -8,11 +10,16 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::recordings;
+use aapn_network::FlowProfile;
+
+use super::{files, recordings};
 use crate::replications::Known;
-use crate::{Error, Record};
+use crate::{Error, Record, digest};
 
 pub(crate) const FILE: &str = "journal.jsonl";
+const SUM: &str = ",\"sum\":\"";
+/// The figures in a row of format 1.
+const FIRST_METRICS: usize = 27;
 
 /// What a run cost on the machine that did it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -24,6 +31,24 @@ pub struct Timing {
     pub scheduler_us_per_frame: Option<f64>,
 }
 
+/// A column of timing.csv: its name, label, unit and value.
+type Column = (
+    &'static str,
+    &'static str,
+    &'static str,
+    fn(&Timing) -> Option<f64>,
+);
+
+pub(crate) const TIMINGS: [Column; 2] = [
+    ("run_s", "Time of a run", "s", |it| Some(it.run_s)),
+    (
+        "scheduler_us_per_frame",
+        "Computing time per frame",
+        "µs",
+        |it| it.scheduler_us_per_frame,
+    ),
+];
+
 /// What a finished run left.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Measured {
@@ -31,6 +56,10 @@ pub(crate) struct Measured {
     pub(crate) timing: Timing,
     #[serde(default, skip_serializing_if = "Record::is_off")]
     pub(crate) recorded: Record,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) flows: Option<FlowProfile>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) notes: Vec<String>,
 }
 
 /// A run's figures, or why it failed.
@@ -53,15 +82,57 @@ pub(crate) enum Line {
     Stale { key: String },
 }
 
+impl Line {
+    pub(crate) fn of(key: String, replication: u32, ending: Ending) -> Self {
+        match ending {
+            Ok(measured) => Self::Run {
+                key,
+                replication,
+                measured,
+            },
+            Err(message) => Self::Failed {
+                key,
+                replication,
+                message,
+            },
+        }
+    }
+
+    fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        let text = serde_json::to_string(self)?;
+        writeln!(
+            out,
+            "{}{SUM}{}\"}}",
+            &text[..text.len() - 1],
+            digest::of_text(&text)
+        )
+    }
+
+    fn parse(bytes: &[u8], format: u32) -> Option<Self> {
+        let text = str::from_utf8(bytes).ok()?.trim();
+        if let Some((start, sum)) = text.rsplit_once(SUM) {
+            let text = format!("{start}}}");
+            let is_whole = sum.strip_suffix("\"}") == Some(&digest::of_text(&text));
+            return serde_json::from_str(&text).ok().filter(|_| is_whole);
+        }
+        serde_json::from_str(text).ok().filter(|line| match line {
+            Self::Run { measured, .. } => format == 1 && measured.metrics.len() == FIRST_METRICS,
+            _ => format == 1,
+        })
+    }
+}
+
 /// The state that a journal's lines add up to.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Ledger {
-    runs: HashMap<String, BTreeMap<u32, Ending>>,
+    runs: BTreeMap<String, BTreeMap<u32, Ending>>,
+    /// The lines that were passed over.
+    pub(super) damaged: usize,
 }
 
 impl Ledger {
-    /// A line that a crash or a full disk tore is passed over, so that its run counts as missing.
-    pub(crate) fn read(dir: &Path) -> Result<Self, Error> {
+    /// A line that was torn or altered is passed over, so that its run counts as missing.
+    pub(crate) fn read(dir: &Path, format: u32) -> Result<Self, Error> {
         let path = dir.join(FILE);
         let mut ledger = Self::default();
         let file = match File::open(&path) {
@@ -69,22 +140,37 @@ impl Ledger {
             other => other.map_err(Error::io("read", &path))?,
         };
         for line in BufReader::new(file).split(b'\n') {
-            if let Ok(mut line) = serde_json::from_slice(&line.map_err(Error::io("read", &path))?) {
-                // Recordings are large, and users delete them.
-                if let Line::Run {
-                    key,
-                    replication,
-                    measured,
-                } = &mut line
-                    && measured.recorded.is_on()
-                    && !recordings::path(dir, key, *replication).exists()
-                {
-                    measured.recorded = Record::default();
-                }
-                ledger.apply(line);
+            let bytes = line.map_err(Error::io("read", &path))?;
+            let Some(mut line) = Line::parse(&bytes, format) else {
+                ledger.damaged += usize::from(!bytes.trim_ascii().is_empty());
+                continue;
+            };
+            // Recordings are large, and users delete them.
+            if let Line::Run {
+                key,
+                replication,
+                measured,
+            } = &mut line
+                && measured.recorded.is_on()
+                && !recordings::path(dir, key, *replication).exists()
+            {
+                measured.recorded = Record::default();
             }
+            ledger.apply(line);
         }
         Ok(ledger)
+    }
+
+    /// Replaces the journal by one of today's format, with no damaged line.
+    pub(super) fn rewrite(&self, dir: &Path) -> Result<(), Error> {
+        files::replace(&dir.join(FILE), |out| {
+            for (key, runs) in &self.runs {
+                for (&replication, ending) in runs {
+                    Line::of(key.clone(), replication, ending.clone()).write(out)?;
+                }
+            }
+            out.sync()
+        })
     }
 
     pub(crate) fn apply(&mut self, line: Line) {
@@ -195,8 +281,7 @@ impl Journal {
             Vec::new()
         };
         for line in lines {
-            serde_json::to_writer(&mut bytes, line)?;
-            bytes.push(b'\n');
+            line.write(&mut bytes)?;
         }
         let written = self.file.write_all(&bytes);
         self.is_torn = written.is_err();

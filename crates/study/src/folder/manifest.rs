@@ -10,11 +10,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::replications::Replications;
 use crate::scenario::WORKLOAD;
-use crate::{Error, digest};
+use crate::{Error, Presentation, Search, digest};
 
 pub(crate) const FILE: &str = "study.json";
 /// Raised when an older program would misread the folder. Every earlier format stays readable.
-pub(crate) const FORMAT: u32 = 1;
+pub(crate) const FORMAT: u32 = 2;
 
 /// A swept key.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -32,6 +32,12 @@ impl Axis {
     /// Whether its values are the names of workloads, each standing for all that moves with it.
     pub fn names_workloads(&self) -> bool {
         self.key == WORKLOAD
+    }
+
+    /// The label of the scheduler and the name of its option, if the key is one.
+    #[doc(hidden)]
+    pub fn option(&self) -> Option<(&str, &str)> {
+        self.key.strip_prefix("schedulers.")?.rsplit_once('.')
     }
 
     /// Whether this is the name of one of its columns in runs.csv.
@@ -62,6 +68,11 @@ pub struct Point {
     pub seed: u64,
     /// Per scheduler, the digest of all that its rows depend on but the replication.
     pub(crate) keys: Vec<String>,
+    /// Whether its traffic is heavy-tailed, and whether it is the same in every replication.
+    #[serde(default)]
+    pub(crate) is_heavy_tailed: bool,
+    #[serde(default)]
+    pub(crate) is_fixed: bool,
 }
 
 /// A measured column of runs.csv.
@@ -90,8 +101,12 @@ impl Metric {
 
     /// What it says of a run. A folder does not store this: it goes with the column's name.
     pub fn role(&self) -> Role {
-        let declared = METRICS.iter().find(|it| it.name == self.name);
-        declared.map_or(Role::Other, |it| it.role)
+        self.place().map_or(Role::Other, |at| METRICS[at].role)
+    }
+
+    /// Its place in a row of the journal, which has all metrics, also those that do not apply.
+    pub(crate) fn place(&self) -> Option<usize> {
+        METRICS.iter().position(|it| it.name == self.name)
     }
 
     /// The name of its plot: `delay`, `loss`, `p99_delay`. It is safe as a file's name even if the
@@ -112,6 +127,9 @@ impl Metric {
 pub(crate) struct Manifest {
     pub(crate) format: u32,
     pub(crate) version: String,
+    /// That of its rows.
+    #[serde(default = "first_revision")]
+    pub(crate) revision: u32,
     pub(crate) title: String,
     pub(crate) command: Option<String>,
     pub(crate) scenario: String,
@@ -130,6 +148,13 @@ pub(crate) struct Manifest {
     pub(crate) metrics: Vec<Metric>,
     pub(crate) axes: Vec<Axis>,
     pub(crate) points: Vec<Point>,
+    #[serde(default)]
+    pub(crate) presentation: Presentation,
+    pub(crate) search: Option<Search>,
+}
+
+fn first_revision() -> u32 {
+    1
 }
 
 impl Manifest {
@@ -158,11 +183,25 @@ impl Manifest {
                 head.format
             )));
         }
-        let manifest: Self = serde_json::from_slice(&bytes).map_err(|error| damaged(&error))?;
+        let mut manifest: Self = serde_json::from_slice(&bytes).map_err(|error| damaged(&error))?;
         if !manifest.is_consistent() {
             return Err(damaged(&"its lists do not fit each other"));
         }
+        if manifest.format == 1 {
+            manifest.find_heavy_tails();
+        }
         Ok(manifest)
+    }
+
+    /// Format 1 does not say which points have them, and knew only these two such models.
+    fn find_heavy_tails(&mut self) {
+        const MODEL: &str = "traffic.model";
+        let swept = self.axes.iter().position(|axis| axis.key == MODEL);
+        let fixed = self.fixed.get(MODEL).and_then(Option::as_deref);
+        for point in &mut self.points {
+            let model = swept.map(|at| &*point.values[at].text).or(fixed);
+            point.is_heavy_tailed = matches!(model, Some("on-off" | "trace"));
+        }
     }
 
     /// Whether the folder has a manifest of ours, of any format.
@@ -171,7 +210,7 @@ impl Manifest {
         let read =
             fs::File::open(dir.join(FILE)).and_then(|file| file.take(64).read_to_end(&mut start));
         let start: String = String::from_utf8_lossy(&start).split_whitespace().collect();
-        read.is_ok() && start.starts_with("{\"format\":") && dir.join(super::journal::FILE).exists()
+        read.is_ok() && start.starts_with("{\"format\":") && start.contains(",\"version\":\"0.")
     }
 
     fn is_consistent(&self) -> bool {
@@ -181,6 +220,10 @@ impl Manifest {
                 && point.keys.iter().all(|key| digest::is_digest(key))
         };
         self.points.iter().all(fits)
+            && self
+                .search
+                .as_ref()
+                .is_none_or(|it| it.axis < self.axes.len())
             && self
                 .baselines
                 .iter()

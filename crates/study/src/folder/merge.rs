@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use super::journal::Line;
+use super::journal::{self, Line};
+use super::manifest::{FORMAT, Manifest};
 use super::{Folder, LOGS, difference};
 use crate::{Error, Results, Run};
 
@@ -17,9 +18,18 @@ type Place = (usize, usize, u32);
 /// Joins result folders of one study into `out`, which may be new or one of them.
 ///
 /// Folders of different studies, or with different figures for one run, are refused before anything
-/// is written. Runs that no folder has are [`Results::missing`].
+/// is written. Runs that no folder has are [`Results::missing`], as are those of a shard that never
+/// started, whose folder is absent or empty.
 pub fn merge(dirs: &[impl AsRef<Path>], out: &Path) -> Result<Results, Error> {
-    let shards = dirs
+    let is_blank = |dir: &&Path| match fs::read_dir(dir) {
+        Ok(names) => names.flatten().all(|it| {
+            it.file_name() == journal::FILE || it.file_name().as_encoded_bytes().starts_with(b".")
+        }),
+        Err(_) => !dir.exists(),
+    };
+    let (blank, started): (Vec<_>, Vec<_>) = dirs.iter().map(AsRef::as_ref).partition(is_blank);
+    let shards = if started.is_empty() { &blank } else { &started };
+    let shards = shards
         .iter()
         .map(Results::load)
         .collect::<Result<Vec<_>, _>>()?;
@@ -36,7 +46,11 @@ pub fn merge(dirs: &[impl AsRef<Path>], out: &Path) -> Result<Results, Error> {
         }
     }
     let runs = choose(&shards)?;
-    let mut folder = Folder::open(out, &first.manifest, false)?;
+    let manifest = Manifest {
+        format: FORMAT,
+        ..first.manifest.clone()
+    };
+    let mut folder = Folder::open(out, &manifest, false)?;
     let mut lines = Vec::new();
     for (shard, run) in runs.into_values() {
         let held = folder.ledger.get(shard.key(run), run.replication);
@@ -53,7 +67,15 @@ pub fn merge(dirs: &[impl AsRef<Path>], out: &Path) -> Result<Results, Error> {
         copy_logs(shard.dir(), out)?;
     }
     folder.append(lines)?;
-    folder.finish(first.manifest.clone())
+    let mut results = folder.finish(manifest)?;
+    let gap = |dir: &&Path| {
+        format!(
+            "{} holds no study, so that shard seems never to have started",
+            dir.display()
+        )
+    };
+    results.notes.extend(blank.iter().map(gap));
+    Ok(results)
 }
 
 /// One copy of each run: of equal ones, that with the fuller recording.

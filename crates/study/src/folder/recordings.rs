@@ -18,8 +18,8 @@ pub(crate) const ENDING: &str = ".json.gz";
 /// The most that one invocation may record, as text.
 const MAX_BYTES: f64 = 2e9;
 
-/// What to keep of a run besides its row. With both, each frame is also kept pair by pair, with
-/// its schedule. It parses from `frames`, `pairs` or `frames,pairs`.
+/// What to keep of a run besides its row. With frames and pairs, each frame is also kept pair by
+/// pair, with its schedule. It parses from a list such as `frames,pairs`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Record {
@@ -27,26 +27,42 @@ pub struct Record {
     pub frames: bool,
     /// A row for each source and destination, and the distribution of the delays.
     pub pairs: bool,
+    /// A row for each flow.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub flows: bool,
 }
 
 impl Record {
     /// Records frames, pairs, both or neither.
     pub const fn new(frames: bool, pairs: bool) -> Self {
-        Self { frames, pairs }
+        Self {
+            frames,
+            pairs,
+            flows: false,
+        }
     }
 
     /// What either records.
     pub fn with(self, other: Self) -> Self {
-        Self::new(self.frames || other.frames, self.pairs || other.pairs)
+        Self {
+            flows: self.flows || other.flows,
+            ..Self::new(self.frames || other.frames, self.pairs || other.pairs)
+        }
     }
 
     /// Whether anything is recorded.
     pub fn is_on(self) -> bool {
-        self.frames || self.pairs
+        self.frames || self.pairs || self.flows
     }
 
     pub(crate) fn is_off(&self) -> bool {
         !self.is_on()
+    }
+
+    pub(crate) fn for_network(self) -> aapn_network::Record {
+        let mut record = aapn_network::Record::new(self.frames, self.pairs);
+        record.flows = self.flows;
+        record
     }
 
     pub(crate) fn covers(self, other: Self) -> bool {
@@ -62,8 +78,12 @@ impl FromStr for Record {
             match word.trim().to_lowercase().as_str() {
                 "frames" => Ok(record.with(Self::new(true, false))),
                 "pairs" => Ok(record.with(Self::new(false, true))),
+                "flows" => Ok(Self {
+                    flows: true,
+                    ..record
+                }),
                 word => {
-                    let advice = aapn_sim_core::advice(word, &["frames", "pairs"]);
+                    let advice = aapn_sim_core::advice(word, &["frames", "pairs", "flows"]);
                     Err(Error::Input(format!("cannot record `{word}`; {advice}")))
                 }
             }
@@ -77,7 +97,7 @@ pub(crate) fn check_size(runs: f64, bytes: f64) -> Result<(), Error> {
     }
     Err(Error::Input(format!(
         "recording these {runs:.0} runs would take up to {:.1} GB, and the limit is {} GB; pick runs with \
-         --only, shorten run.duration, or record frames or pairs alone",
+         --only, shorten run.duration, or record less, such as frames or pairs alone",
         bytes / 1e9,
         MAX_BYTES / 1e9
     )))

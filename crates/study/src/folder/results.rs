@@ -1,19 +1,31 @@
 //! A result folder, read back.
 
+mod best;
 mod comparison;
+mod flows;
+mod found;
+mod notes;
 mod ranking;
 pub(super) mod sheets;
 mod table;
 
 use std::path::{Path, PathBuf};
 
-use crate::folder::journal::{Ledger, Line, Measured};
+use aapn_network::METRICS;
+
+use crate::folder::journal::{Ledger, Line, Measured, TIMINGS};
 use crate::folder::manifest::Manifest;
-use crate::{Axis, Error, Estimate, Metric, Point, Record, Role, Timing};
+use crate::folder::wants::{Course, Wants};
+use crate::statistics::{is_one_sample, loss_bound_pct};
+use crate::{Axis, Better, Error, Estimate, Metric, Point, Presentation, Record, Role, Timing};
 
 pub use comparison::{Comparison, Verdict};
+pub use found::Found;
 pub use ranking::{CRITERIA, Criterion, Standing};
 pub use table::{Cell, Table};
+
+/// A drift of up to this many percent does not make a point unsettled.
+const SETTLED_PCT: f64 = 5.0;
 
 /// A row of runs.csv. `point` and `scheduler` index [`Results::points`] and
 /// [`Results::schedulers`], here and in the other rows.
@@ -32,6 +44,8 @@ pub struct Run {
     pub timing: Timing,
     /// What [`Results::recording`] holds of it.
     pub recorded: Record,
+    flows: Option<aapn_network::FlowProfile>,
+    notes: Vec<String>,
 }
 
 /// A row of summary.csv.
@@ -48,6 +62,19 @@ pub struct Summary {
     pub metrics: Vec<Option<Estimate>>,
     /// The share of the runs that saturated.
     pub saturated: f64,
+    /// Whether the delay is shown to drift, by over 5% either way.
+    pub is_unsettled: bool,
+    /// If no packet was lost: the percentage that this rules out, should losses come singly.
+    pub loss_bound_pct: Option<f64>,
+    /// Whether there is one run, or all are copies of one.
+    is_one_sample: bool,
+}
+
+impl Summary {
+    /// Whether most of the runs could not carry their load.
+    pub fn is_saturated(&self) -> bool {
+        self.saturated > 0.5
+    }
 }
 
 /// A run that ended in an error.
@@ -85,103 +112,148 @@ pub struct Results {
     summary: Vec<Summary>,
     failures: Vec<Failure>,
     missing: Vec<Missing>,
+    courses: Vec<Course>,
+    pub(super) notes: Vec<String>,
 }
 
 impl Results {
     /// Reads a folder that `aapn run` wrote, finished or not.
     pub fn load(dir: impl AsRef<Path>) -> Result<Self, Error> {
         let dir = dir.as_ref();
-        Ok(Self::new(dir, Manifest::read(dir)?, &Ledger::read(dir)?))
+        let manifest = Manifest::read(dir)?;
+        let ledger = Ledger::read(dir, manifest.format)?;
+        Ok(Self::new(dir, manifest, &ledger))
     }
 
     pub(crate) fn new(dir: &Path, manifest: Manifest, ledger: &Ledger) -> Self {
-        let mut results = Self {
-            dir: dir.to_owned(),
-            manifest,
-            runs: Vec::new(),
-            summary: Vec::new(),
-            failures: Vec::new(),
-            missing: Vec::new(),
-        };
-        for point in 0..results.points().len() {
-            results.collect(point, ledger);
-        }
-        let same = |a: &Run, b: &Run| (a.point, a.scheduler) == (b.point, b.scheduler);
-        results.summary = results
-            .runs
-            .chunk_by(same)
-            .map(|runs| results.summarise(runs))
-            .collect();
-        results
-    }
-
-    fn collect(&mut self, point: usize, ledger: &Ledger) {
-        let Manifest {
-            points,
-            replications,
-            metrics,
-            notes,
-            ..
-        } = &mut self.manifest;
-        let keys = &points[point].keys;
-        let wanted = replications.wanted(keys.len(), |at, nth| ledger.known(&keys[at], nth));
-        let shown = if wanted.open {
-            replications.most()
-        } else {
-            wanted.count
-        };
-        for (scheduler, key) in keys.iter().enumerate() {
-            for (replication, ending) in ledger.of(key).take_while(|&(nth, _)| nth < shown) {
-                match ending {
-                    Ok(measured) => {
-                        let mut row = measured.metrics.clone();
-                        row.resize(metrics.len(), None);
-                        let timing = measured.timing.clone();
-                        self.runs.push(Run {
-                            point,
-                            scheduler,
-                            replication,
-                            metrics: row,
+        let wants = Wants::new(&manifest, ledger);
+        let places: Vec<_> = manifest.metrics.iter().map(Metric::place).collect();
+        let (mut runs, mut failures, mut missing, mut is_capped) =
+            (Vec::new(), Vec::new(), Vec::new(), false);
+        for (point, Point { keys, .. }) in manifest.points.iter().enumerate() {
+            for (scheduler, (key, wanted)) in keys.iter().zip(wants.at(point, |_| true)).enumerate()
+            {
+                let shown = if wanted.open {
+                    manifest.replications.most()
+                } else {
+                    wanted.count
+                };
+                for (replication, ending) in ledger.of(key).take_while(|&(nth, _)| nth < shown) {
+                    match ending.clone() {
+                        Ok(Measured {
+                            metrics,
                             timing,
-                            recorded: measured.recorded,
-                        });
-                    }
-                    Err(message) => {
-                        let message = message.clone();
-                        self.failures.push(Failure {
+                            recorded,
+                            flows,
+                            notes,
+                        }) => {
+                            let metrics = places.iter().map(|&at| *metrics.get(at?)?).collect();
+                            runs.push(Run {
+                                point,
+                                scheduler,
+                                replication,
+                                metrics,
+                                timing,
+                                recorded,
+                                flows,
+                                notes,
+                            });
+                        }
+                        Err(message) => failures.push(Failure {
                             point,
                             scheduler,
                             replication,
                             message,
-                        });
+                        }),
                     }
                 }
+                let absent = (0..wanted.count).filter(|&nth| ledger.get(key, nth).is_none());
+                missing.extend(absent.map(|replication| Missing {
+                    point,
+                    scheduler,
+                    replication,
+                }));
+                is_capped |= wanted.capped;
             }
-            let absent = (0..wanted.count).filter(|&nth| ledger.get(key, nth).is_none());
-            self.missing.extend(absent.map(|replication| Missing {
-                point,
-                scheduler,
-                replication,
-            }));
         }
-        let note = "run.max_replications was reached before run.precision, at one point or more";
-        if wanted.capped && notes.last().is_none_or(|last| last != note) {
-            notes.push(note.to_owned());
-        }
+        let mut results = Self {
+            dir: dir.to_owned(),
+            courses: wants.courses,
+            manifest,
+            runs,
+            summary: Vec::new(),
+            failures,
+            missing,
+            notes: Vec::new(),
+        };
+        results.summary = results
+            .cells()
+            .map(|runs| results.summarise(runs))
+            .collect();
+        results.notes = results.gather_notes(is_capped);
+        results
+    }
+
+    /// The runs of each point and scheduler.
+    fn cells(&self) -> impl Iterator<Item = &[Run]> {
+        self.runs
+            .chunk_by(|a, b| (a.point, a.scheduler) == (b.point, b.scheduler))
     }
 
     fn summarise(&self, runs: &[Run]) -> Summary {
-        let metrics: Vec<_> = (0..self.metrics().len())
-            .map(|metric| Estimate::of(runs.iter().filter_map(|run| run.metrics[metric])))
-            .collect();
-        let saturated = self.metric_for(Role::Saturation).and_then(|at| metrics[at]);
+        let Run {
+            point, scheduler, ..
+        } = runs[0];
+        let is_one_sample = is_one_sample(runs.iter().map(|run| &run.metrics[..]));
+        let estimate = |metric: usize| {
+            let estimate = Estimate::of(runs.iter().filter_map(|run| run.metrics[metric]))?;
+            Some(estimate.of_runs(is_one_sample, self.points()[point].is_heavy_tailed))
+        };
+        let metrics: Vec<_> = (0..self.metrics().len()).map(estimate).collect();
+        let of = |role| self.metric_for(role).and_then(|at| metrics[at]);
+        let is_lossless = of(Role::Loss).is_some_and(|it| it.mean == 0.0);
         Summary {
-            point: runs[0].point,
-            scheduler: runs[0].scheduler,
+            point,
+            scheduler,
             replications: runs.len(),
+            saturated: of(Role::Saturation).map_or(0.0, |share| share.mean),
+            is_unsettled: of(Role::Drift)
+                .is_some_and(|it| it.excludes_zero() && it.mean.abs() > SETTLED_PCT),
+            loss_bound_pct: of(Role::Offer).filter(|_| is_lossless).map(loss_bound_pct),
+            is_one_sample,
             metrics,
-            saturated: saturated.map_or(0.0, |share| share.mean),
         }
+    }
+
+    /// The same results with the columns of timing.csv as two more metrics.
+    #[doc(hidden)]
+    pub fn with_timing(&self) -> Self {
+        let mut timed = self.clone();
+        for (name, label, unit, value) in TIMINGS {
+            let [name, label, unit] = [name, label, unit].map(String::from);
+            timed.manifest.metrics.push(Metric {
+                name,
+                label,
+                unit,
+                better: Better::Lower,
+            });
+            timed
+                .runs
+                .iter_mut()
+                .for_each(|run| run.metrics.push(value(&run.timing)));
+            for (row, runs) in timed.summary.iter_mut().zip(self.cells()) {
+                row.metrics.push(Estimate::of(
+                    runs.iter().filter_map(|run| value(&run.timing)),
+                ));
+            }
+        }
+        timed
+    }
+
+    /// The scenario's `[report]`.
+    #[doc(hidden)]
+    pub fn presentation(&self) -> &Presentation {
+        &self.manifest.presentation
     }
 
     /// The folder.
@@ -245,7 +317,7 @@ impl Results {
 
     /// Warnings and remarks that a reader of the figures should see.
     pub fn notes(&self) -> &[String] {
-        &self.manifest.notes
+        &self.notes
     }
 
     /// The swept keys, in the scenario's order.
@@ -379,7 +451,13 @@ impl Results {
     }
 
     pub(crate) fn key(&self, run: &Run) -> &String {
-        &self.points()[run.point].keys[run.scheduler]
+        self.identity(run.point, run.scheduler)
+    }
+
+    /// Equal where two points hold the very same runs, as when another scheduler's option is swept.
+    #[doc(hidden)]
+    pub fn identity(&self, point: usize, scheduler: usize) -> &String {
+        &self.points()[point].keys[scheduler]
     }
 
     /// The journal's line that gives the run to another folder, once its recording is copied there.
@@ -389,16 +467,32 @@ impl Results {
             let path = |dir| super::recordings::path(dir, &key, replication);
             crate::folder::files::copy(&path(&self.dir), &path(to))?;
         }
-        let measured = Measured {
-            metrics: run.metrics.clone(),
-            timing: run.timing.clone(),
-            recorded: run.recorded,
+        let Run {
+            metrics,
+            timing,
+            recorded,
+            flows,
+            notes,
+            ..
+        } = run.clone();
+        let value = |it: &aapn_network::Metric| {
+            metrics[self
+                .metrics()
+                .iter()
+                .position(|ours| ours.name == it.name)?]
         };
-        Ok(Line::Run {
+        let metrics = METRICS.iter().map(value).collect();
+        Ok(Line::of(
             key,
             replication,
-            measured,
-        })
+            Ok(Measured {
+                metrics,
+                timing,
+                recorded,
+                flows,
+                notes,
+            }),
+        ))
     }
 
     /// The runs that have not been done.

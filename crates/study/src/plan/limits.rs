@@ -1,11 +1,8 @@
 //! How large a study may be.
 
-use std::sync::LazyLock;
-
-use sysinfo::System;
-
 use aapn_sim_core::SettingError;
 
+use crate::memory;
 use crate::replications::Replications;
 
 /// The most runs in a study. Its rows are held in memory, at about a kilobyte each.
@@ -33,29 +30,13 @@ pub(super) fn check_runs(
     Err(SettingError::new(key, message))
 }
 
-/// The machine's memory in bytes, or the container's if that is less.
-pub(crate) fn memory_limit() -> u64 {
-    static LIMIT: LazyLock<u64> = LazyLock::new(|| {
-        let Ok(mut system) = System::new() else {
-            return u64::MAX;
-        };
-        system.refresh_memory();
-        let container = system.cgroup_limits().map(|limits| limits.total_memory);
-        let known = [container, Some(system.total_memory())]
-            .into_iter()
-            .flatten();
-        known.filter(|&bytes| bytes > 0).min().unwrap_or(u64::MAX)
-    });
-    *LIMIT
-}
-
 pub(super) fn check_memory(needed: u64) -> Result<(), SettingError> {
-    if needed <= memory_limit() {
+    if needed <= memory::limit() {
         return Ok(());
     }
-    let [needed, limit] = [needed, memory_limit()].map(|bytes| bytes as f64 / 1e9);
+    let [needed, limit] = [needed, memory::limit()].map(|bytes| bytes as f64 / 1e9);
     let message = format!(
-        "one run may need {needed:.1} GB of memory, and this machine has {limit:.1} GB; \
+        "one run may need {needed:.1} GB of memory, and this process may use {limit:.1} GB; \
          use fewer nodes, slots or stars, a shorter delay or a smaller buffer"
     );
     Err(SettingError::new("network", message))

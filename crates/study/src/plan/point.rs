@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use aapn_network::{METRICS, Model};
+use aapn_network::{METRICS, Model, REVISION};
 use aapn_scheduler::Options;
 use aapn_sim_core::{SettingError, schema};
 use serde_json::{Value as Json, json};
@@ -12,7 +12,7 @@ use serde_json::{Value as Json, json};
 use super::{Group, Planner, limits};
 use crate::digest;
 use crate::job::{Files, Size, Task, Workload};
-use crate::scenario::{Chosen, FILE, Keys, Tree, flatten, is_unset, option_of, text_of};
+use crate::scenario::{Chosen, Keys, Tree, flatten, is_unset, option_of, text_of};
 use crate::{Point, VERSION, Value};
 
 /// The swept keys with their values at one point.
@@ -52,32 +52,55 @@ impl Planner<'_> {
         limits::check_memory(model.memory_bytes(1))?;
         let mut resolved = flatten(model.settings(), chosen.seed);
         let multiplied = self.multiplied(&resolved);
-        for note in model.notes().iter().chain(&multiplied) {
-            if !self.notes.contains(note) {
-                self.notes.push(note.clone());
-            }
-        }
         let typed = flatten(&chosen.settings, chosen.seed);
         let seed = chosen.seed;
         let (group, digest) = self.group(chosen, &model, &resolved)?;
         self.groups[group].points.push(at);
-        let mut keys = Vec::new();
+        let (mut keys, mut options) = (Vec::new(), Vec::new());
         for member in 0..self.draft.members.len() {
             let task = self.task(member, at, swept, &model, &digest)?;
             self.list_options(member, &task, &mut resolved);
             self.common.files.extend(task.files.clone());
             keys.push(task.key.clone());
+            options.push(task.options.clone());
             self.groups[group]
                 .tasks
                 .entry(task.key.clone())
                 .or_insert_with(|| Arc::new(task));
         }
         self.common.add(&resolved);
+        let entries = self.draft.members.iter().map(|it| &it.entry);
+        for (metric, applies) in METRICS.iter().zip(&mut self.applies) {
+            *applies = *applies || entries.clone().any(|entry| model.applies(metric, entry));
+        }
+        let (idle, remarks) = model.check_effect(entries.zip(&options))?;
+        self.idle
+            .get_or_insert_with(|| idle.clone())
+            .retain(|it| idle.contains(it));
+        // A search tries few of its values, so only its ends speak for it.
+        let is_inner = |&(key, value): &(&str, &Json)| {
+            let searched = self.scenario.goal.as_ref().filter(|it| it.key == key);
+            searched.is_some()
+                && self.draft.sweep.keys().all(|(_, it)| {
+                    it.key != key || it.values[1..it.values.len() - 1].contains(value)
+                })
+        };
+        for note in model.notes().iter().chain(&multiplied).chain(&remarks) {
+            if !self.notes.contains(note) && !swept.iter().any(is_inner) {
+                self.notes.push(note.clone());
+            }
+        }
         let values = swept
             .iter()
             .map(|&(key, raw)| spelling(key, raw, &typed, &resolved))
             .collect();
-        Ok(Point { values, seed, keys })
+        Ok(Point {
+            values,
+            seed,
+            keys,
+            is_heavy_tailed: model.is_heavy_tailed(),
+            is_fixed: !model.is_random(),
+        })
     }
 
     /// A note, if an earlier point had this load on another number of wavelengths and stars.
@@ -115,12 +138,9 @@ impl Planner<'_> {
                 ))
             });
         let keys = Arc::clone(keys);
-        let (mut settings, files) = self.digested(resolved, |key| keys.schema(key))?;
+        let (settings, files) = self.digested(resolved, |key| keys.schema(key))?;
         self.common.files.extend(files.clone());
-        // The keys of stored runs hold this one even where it is unset.
-        settings.entry(FILE).or_insert(Json::Null);
-        let metrics: Vec<_> = METRICS.iter().map(|metric| metric.name).collect();
-        let digest = digest::of_text(&json!([VERSION, metrics, settings]).to_string());
+        let digest = digest::of_text(json!([REVISION, settings]).to_string());
         let group = *self
             .known
             .entry(digest.clone())
@@ -170,7 +190,7 @@ impl Planner<'_> {
     }
 
     fn task(
-        &self,
+        &mut self,
         index: usize,
         point: usize,
         swept: &Swept,
@@ -192,13 +212,22 @@ impl Planner<'_> {
             .iter()
             .find(|it| it.label() == name)
             .cloned();
-        let script = external
+        let command = external
             .as_ref()
-            .and_then(|it| self.worker.digest(it.script()?).ok());
+            .map(|it| it.identity(|file| self.worker.digest(file).ok()));
+        let predictor = model.predictor_for(&member.entry, &options);
+        let predicted_by = predictor.as_ref().map(|it| &it.settings().model);
+        self.predictors.extend(predicted_by.cloned());
+        let [schedulers, predictors] = &self.scenario.identities;
+        let code = json!([
+            command,
+            schedulers.get(&name),
+            predicted_by.and_then(|it| predictors.get(it))
+        ]);
         Ok(Task {
-            key: digest::of_text(&json!([workload, name, digested, script]).to_string()),
+            key: digest::of_text(json!([workload, name, digested, code]).to_string()),
             is_own: !member.entry.is_builtin()
-                || !model.has_builtin_predictor()
+                || predictor.is_some_and(|it| !it.is_builtin())
                 || !model.has_builtin_traffic(),
             point,
             scheduler: index,

@@ -60,7 +60,7 @@ impl Assignment {
 }
 
 /// A TOML value, or what is left of one after a shell has eaten its quotes.
-fn loose(text: &str) -> Value {
+pub(super) fn loose(text: &str) -> Value {
     // TOML would take `0.5 # x`, or the start of `a\nb = 1`, and drop the rest unseen.
     let is_plain = !text.contains(['#', '\n']) || text.starts_with(['"', '\'', '[', '{']);
     if is_plain

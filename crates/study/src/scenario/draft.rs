@@ -6,13 +6,13 @@ use aapn_scheduler::Registry;
 use aapn_sim_core::{SettingError, schema};
 use serde_json::Value;
 
-use super::assignment::Assignment;
-use super::keys::{Keys, SURGE, TABLES};
+use super::assignment::{Assignment, loose};
+use super::keys::{Keys, REPORT, SURGE, TABLES};
 use super::roster::{self, Member};
 use super::settings::{self, WORKLOAD};
 use super::sweep::{self, Sweep};
 use super::{Scenario, Tree};
-use crate::Registries;
+use crate::{Goal, Presentation, Registries};
 
 const TOP: [&str; 4] = ["title", "schedulers", "baseline", "sweep"];
 
@@ -23,6 +23,8 @@ pub(crate) struct Draft {
     /// The values in the tables, by dotted key.
     pub(crate) given: Tree,
     pub(crate) sweep: Sweep,
+    /// Remarks on the overrides.
+    pub(crate) notes: Vec<String>,
     keys: Keys,
 }
 
@@ -61,6 +63,7 @@ impl Draft {
             baselines: Vec::new(),
             given: Tree::new(),
             sweep: Sweep::default(),
+            notes: Vec::new(),
             keys: Keys::all(registries),
         };
         for (key, value) in &scenario.tree {
@@ -87,6 +90,9 @@ impl Draft {
         for assignment in others {
             draft.assign(assignment, registry)?;
         }
+        if let Some(goal) = &scenario.goal {
+            draft.search(goal, scenario, registry)?;
+        }
         draft.anchor_files(Path::new(""), named, registry);
         draft.settle_baselines()?;
         draft.check_sweep()?;
@@ -108,19 +114,23 @@ impl Draft {
             }
             ("baseline", _) => self.baselines = vec![text(value)?],
             ("sweep", _) => self.sweep = Sweep::parse(value)?,
-            (_, Value::Object(table)) if TABLES.contains(&key) => {
+            (_, Value::Object(table)) if self.keys.0.get(key).is_some() => {
                 for (inner, value) in table {
                     self.give(&format!("{key}.{inner}"), value)?;
                 }
             }
-            _ if TABLES.contains(&key) => {
+            _ if self.keys.0.get(key).is_some() => {
                 return Err(SettingError::new(
                     key,
                     format!("is a table: write [{key}], and its keys below"),
                 ));
             }
             _ if key.contains('.') => self.give(key, value)?,
-            _ => return Err(self.keys.unknown(key, &[&TOP[..], &TABLES[..]].concat())),
+            _ => {
+                return Err(self
+                    .keys
+                    .unknown(key, &[&TOP[..], &TABLES[..], &[REPORT]].concat()));
+            }
         }
         Ok(())
     }
@@ -187,17 +197,22 @@ impl Draft {
             Value::Object(table) => key != SURGE && sweep::is_range(table),
             _ => false,
         };
-        if *sweeps || is_several || self.sweep.sweeps(key) {
-            return self.sweep.assign(key, value);
-        }
         // Traffic is scaled by one of these, so the override of any displaces the others.
         let scales = ["traffic.load", "traffic.busiest_load", "traffic.rate"];
         if scales.contains(&key.as_str()) {
             self.given
                 .retain(|other, _| other == key || !scales.contains(&other.as_str()));
         }
+        if *sweeps || is_several || self.sweep.sweeps(key) {
+            return self.sweep.assign(key, value);
+        }
         match option {
             Some((at, option)) => {
+                if value.is_array() && self.members[at].entry.options().is_empty() {
+                    self.notes.push(format!(
+                        "{key} is given to your scheduler as one value, a list; to try each of its values, set sweep.{key}"
+                    ));
+                }
                 self.members[at]
                     .options
                     .insert(option.to_owned(), value.clone());
@@ -205,6 +220,51 @@ impl Draft {
             }
             None => self.take(key, value, registry),
         }
+    }
+
+    /// Sweeps the goal's key over all the values that the search may try.
+    fn search(
+        &mut self,
+        goal: &Goal,
+        scenario: &Scenario,
+        registry: &Registry,
+    ) -> Result<(), SettingError> {
+        let key = &roster::spell(&self.members, goal.key.trim());
+        let is_tied =
+            |side: &Vec<sweep::Swept>| side.len() > 1 && side.iter().any(|it| it.key == *key);
+        if scenario.sets(key) || self.sweep.sides.iter().any(is_tied) {
+            return Err(SettingError::new(
+                key,
+                "cannot be searched while it is set, or moves together with other keys; remove that",
+            ));
+        }
+        let schema = match roster::option(&self.members, key)? {
+            Some((at, option)) => {
+                self.members[at].entry.options_schema()["properties"][option].take()
+            }
+            None => self
+                .keys
+                .check(key)
+                .map(|()| self.keys.schema(key).clone())?,
+        };
+        let is_whole = schema::alternatives(&schema)
+            .iter()
+            .any(|it| it["type"] == "integer");
+        let [from, to] = goal.between.each_ref().map(|text| loose(text));
+        let values = sweep::lattice(key, [from, to], goal.step.as_deref().map(loose), is_whole)?;
+        self.assign(
+            &Assignment::new(&format!("sweep.{key}"), values.into()),
+            registry,
+        )
+    }
+
+    /// The `[report]` table.
+    pub(crate) fn presentation(&self) -> Result<Presentation, SettingError> {
+        let table = settings::table(&self.given, REPORT);
+        let checked = schema::check(&self.keys.0[REPORT], &table.into());
+        checked
+            .and_then(schema::read)
+            .map_err(|error| error.under(REPORT))
     }
 
     /// Makes the path of each input file absolute, from `dir`.
@@ -283,7 +343,7 @@ impl Draft {
                     "schedulers" => {
                         "cannot be swept: every scheduler in the list runs at every point"
                     }
-                    _ if TOP.contains(&key) || settings::is_repetition(key) => {
+                    _ if TOP.contains(&key) || settings::changes_no_run(key) => {
                         "cannot be swept, since it changes no run; set it once"
                     }
                     _ if roster::option(&self.members, key)?.is_some() => continue,

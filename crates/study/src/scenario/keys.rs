@@ -6,7 +6,7 @@ use aapn_network::{METRICS, Settings};
 use aapn_sim_core::{SettingError, schema};
 use serde_json::{Value, json};
 
-use crate::Registries;
+use crate::{Presentation, Registries};
 
 pub(super) const SURGE: &str = "traffic.surge";
 
@@ -24,6 +24,8 @@ pub(super) static SETTINGS: LazyLock<Value> = LazyLock::new(|| {
 /// The names of the tables.
 pub(super) static TABLES: LazyLock<Vec<&str>> =
     LazyLock::new(|| schema::properties(&SETTINGS).map(|it| it.0).collect());
+
+pub(crate) const REPORT: &str = "report";
 
 /// The schema of each table, by name.
 pub(crate) struct Keys(pub(super) Value);
@@ -62,6 +64,7 @@ impl Keys {
             "type": "string", "enum": metrics,
         });
         run["max_replications"] = count("With `precision`: stop at this many. Default: 100.");
+        tables[REPORT] = schema::of::<Presentation>();
         Self(tables)
     }
 
@@ -97,7 +100,7 @@ impl Keys {
                 key,
                 format!("unknown key; did you mean `{home}.{name}`, under [{home}]?"),
             ),
-            None if table.is_empty() || TABLES.contains(&table) => {
+            None if table.is_empty() || self.0.get(table).is_some() => {
                 SettingError::unknown(key, "key", name, siblings)
             }
             None => SettingError::unknown(key, "table", table, siblings),

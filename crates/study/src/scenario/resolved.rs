@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use serde_json::Value;
 
-use super::keys::surge_part;
+use super::keys::{REPORT, surge_part};
 use super::settings::{self, WORKLOAD};
 use super::{Draft, Tree};
 use crate::replications::Replications;
@@ -104,6 +104,10 @@ impl Common {
                 &format!("[{name}]"),
                 table.as_object().into_iter().flatten(),
             );
+        }
+        let report = settings::table(&draft.given, REPORT);
+        if !report.is_empty() {
+            push_table(&mut text, "[report]", report.iter());
         }
         push_sweep(&mut text, draft);
         text

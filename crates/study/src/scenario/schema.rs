@@ -1,10 +1,11 @@
 //! The JSON Schema of a scenario, with which editors complete its keys.
 
+use aapn_sim_core::schema::alternatives;
 use serde_json::{Value, json};
 
 use super::Tree;
-use super::keys::{Keys, TABLES};
-use super::settings::{WORKLOAD, is_repetition};
+use super::keys::{Keys, REPORT, TABLES};
+use super::settings::{WORKLOAD, changes_no_run};
 use crate::Registries;
 
 /// The JSON Schema (draft 7) of a scenario file that may name what is in `registries`.
@@ -25,8 +26,15 @@ pub fn schema(registries: &Registries) -> Value {
             "items": { "type": "string" },
         },
     });
-    for &table in &*TABLES {
+    for &table in TABLES.iter().chain(&[REPORT]) {
         properties[table] = tables[table].clone();
+        for (_, key) in properties[table]["properties"]
+            .as_object_mut()
+            .into_iter()
+            .flatten()
+        {
+            *key = in_any_spelling(key, &["default"]);
+        }
     }
     properties["sweep"] = sweep(&tables);
     json!({
@@ -39,6 +47,37 @@ pub fn schema(registries: &Registries) -> Value {
     })
 }
 
+/// A key's schema that also takes these words, and its own words as the program takes them: in any
+/// case, and with any marks between their letters.
+fn in_any_spelling(key: &Value, more: &[&str]) -> Value {
+    let mut forms = alternatives(key).to_vec();
+    let own = forms
+        .iter()
+        .flat_map(|form| form["enum"].as_array().into_iter().flatten());
+    let pattern = |word: &str| {
+        let letters = word.chars().filter(char::is_ascii_alphanumeric);
+        Vec::from_iter(letters.map(|it| format!("[{it}{}]", it.to_ascii_uppercase())))
+            .join("[-_/ ]?")
+    };
+    let words: Vec<_> = own
+        .filter_map(Value::as_str)
+        .map(pattern)
+        .chain(more.iter().map(|it| it.to_string()))
+        .collect();
+    if words.is_empty() {
+        return key.clone();
+    }
+    forms.push(json!({ "type": "string", "pattern": format!("^({})$", words.join("|")) }));
+    let mut widened = json!({ "anyOf": forms });
+    for part in ["description", "default"]
+        .into_iter()
+        .filter(|&it| key.get(it).is_some())
+    {
+        widened[part] = key[part].clone();
+    }
+    widened
+}
+
 fn schedulers(registries: &Registries) -> Vec<Value> {
     let simulated =
         |entry: &&aapn_scheduler::Entry| entry.kind() != aapn_scheduler::Kind::VariableLength;
@@ -47,6 +86,9 @@ fn schedulers(registries: &Registries) -> Vec<Value> {
     let mut forms = vec![json!({ "type": "string", "enum": names })];
     for entry in entries {
         let mut table = entry.options_schema();
+        for (_, option) in table["properties"].as_object_mut().into_iter().flatten() {
+            *option = in_any_spelling(option, &[]);
+        }
         table["required"] = json!(["name"]);
         table["properties"]["name"] = json!({ "const": entry.name(), "description": entry.help() });
         table["properties"]["label"] =
@@ -80,7 +122,7 @@ fn sweep(tables: &Value) -> Value {
         // The same keys without their quotes.
         keys.insert(table.to_owned(), json!({ "type": "object" }));
     }
-    keys.retain(|key, _| !is_repetition(key));
+    keys.retain(|key, _| !changes_no_run(key));
     keys.insert("schedulers".to_owned(), json!({ "type": "object" }));
     let mut sweep = json!({
         "description": "Keys with the values to try. Several keys make a grid.",

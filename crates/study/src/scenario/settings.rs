@@ -5,25 +5,25 @@ use aapn_sim_core::{SettingError, schema};
 use serde_json::{Value, json};
 
 use super::Tree;
-use super::keys::{SETTINGS, SURGE, TABLES, surge_part};
+use super::keys::{REPORT, SETTINGS, SURGE, TABLES, surge_part};
 use crate::replications::{Precision, Replications};
 
-pub(crate) const FILE: &str = "traffic.file";
 /// A name for a step of `[[sweep.together]]`. It changes no run.
 pub(crate) const WORKLOAD: &str = "workload";
 
 const SEED: &str = "run.seed";
 const REPLICATIONS: &str = "run.replications";
 const PRECISION: &str = "run.precision";
-const PRECISION_METRIC: &str = "run.precision_metric";
+pub(crate) const PRECISION_METRIC: &str = "run.precision_metric";
 const MAX_REPLICATIONS: &str = "run.max_replications";
 /// TOML's largest integer, so that scenario.toml can hold every seed.
 const LARGEST_SEED: u64 = i64::MAX as u64;
 const MOST_REPLICATIONS: u64 = 1_000_000;
 
-/// Whether the key says how often to repeat a point, and not what to simulate.
-pub(super) fn is_repetition(key: &str) -> bool {
+/// Whether the key says how often to repeat a point or how to draw it, and not what to simulate.
+pub(super) fn changes_no_run(key: &str) -> bool {
     [REPLICATIONS, PRECISION, PRECISION_METRIC, MAX_REPLICATIONS].contains(&key)
+        || key.split_once('.').is_some_and(|it| it.0 == REPORT)
 }
 
 /// Whether the value leaves its key unset, as a step of a sweep may need to.
@@ -45,7 +45,7 @@ impl Chosen {
         let mut flat: Tree = values
             .map(|(key, value)| (key.to_owned(), value.clone()))
             .collect();
-        flat.retain(|key, value| !is_unset(value) && !is_repetition(key) && key != WORKLOAD);
+        flat.retain(|key, value| !is_unset(value) && !changes_no_run(key) && key != WORKLOAD);
         let seed = whole(&flat, SEED, 0, LARGEST_SEED)?.unwrap_or(1);
         flat.shift_remove(SEED);
         // `[traffic.surge]`, with single brackets, is one surge.
@@ -188,16 +188,24 @@ pub(crate) fn flatten(settings: &Settings, seed: u64) -> Tree {
     flat
 }
 
-/// The tables, from dotted keys.
-pub(super) fn nest(flat: &Tree) -> Tree {
-    let table = |name: &str| {
-        let inner = |(key, value): (&String, &Value)| {
-            Some((
-                key.strip_prefix(name)?.strip_prefix('.')?.to_owned(),
-                value.clone(),
-            ))
-        };
-        (name.to_owned(), flat.iter().filter_map(inner).collect())
+/// One table's keys that are set, from dotted keys.
+pub(super) fn table(flat: &Tree, name: &str) -> Tree {
+    let inner = |(key, value): (&String, &Value)| {
+        Some((
+            key.strip_prefix(name)?.strip_prefix('.')?.to_owned(),
+            value.clone(),
+        ))
     };
-    TABLES.iter().copied().map(table).collect()
+    flat.iter()
+        .filter(|it| !is_unset(it.1))
+        .filter_map(inner)
+        .collect()
+}
+
+/// The tables of the settings.
+pub(super) fn nest(flat: &Tree) -> Tree {
+    TABLES
+        .iter()
+        .map(|&name| (name.to_owned(), table(flat, name).into()))
+        .collect()
 }

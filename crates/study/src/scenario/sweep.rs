@@ -209,6 +209,50 @@ fn range(key: &str, table: &Tree) -> Result<Vec<Value>, SettingError> {
     Ok((0..count).map(|nth| write(from + nth * step)).collect())
 }
 
+/// The values between two ends that a search may try. Unless a `step` is given, there are 50 to
+/// 125 at a round distance, or every whole number of up to a thousand.
+pub(super) fn lattice(
+    key: &str,
+    [from, to]: [Value; 2],
+    step: Option<Value>,
+    is_whole: bool,
+) -> Result<Vec<Value>, SettingError> {
+    let rising = ticks([&from, &to, &from]).filter(|([from, to, _], _)| from < to);
+    let ([low, high, _], write) = rising.ok_or_else(|| {
+        let message = format!("cannot be searched from {from} to {to}; give two numbers, or two quantities of one kind, the lower first");
+        SettingError::new(key, message)
+    })?;
+    let span = from.as_f64().zip(to.as_f64()).map(|(from, to)| to - from);
+    let round = |span: f64| {
+        let power = libm::log10(span / 50.0).floor();
+        let steps = [5, 2, 1]
+            .into_iter()
+            .flat_map(|digit| format!("{digit}e{power}").parse::<f64>());
+        steps
+            .clone()
+            .find(|&step| step <= span / 50.0)
+            .or(steps.last())
+            .unwrap_or(span)
+    };
+    let step = step.unwrap_or_else(|| match span {
+        Some(..=1000.0) if is_whole => 1.into(),
+        Some(span) => round(span).into(),
+        None => write((round((high - low) as f64) as i128).max(1)),
+    });
+    let ([.., end, _], write) = ticks([&from, &to, &step]).unwrap_or(([low, high, 0], write));
+    let mut values = range(
+        key,
+        &Tree::from_iter([
+            ("from".into(), from),
+            ("to".into(), to),
+            ("step".into(), step),
+        ]),
+    )?;
+    values.push(write(end));
+    values.dedup();
+    Ok(values)
+}
+
 type Writer = Box<dyn Fn(i128) -> Value>;
 
 /// A range's parts as whole numbers of one tick, and the way back to a value.

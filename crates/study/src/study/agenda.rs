@@ -7,10 +7,10 @@ use std::sync::Arc;
 use super::selection::Selection;
 use super::{Options, Shard};
 use crate::folder::journal::Ledger;
+use crate::folder::wants::Wants;
 use crate::job::Task;
-use crate::plan::{Group, memory_limit};
-use crate::replications::Known;
-use crate::{Error, Job, Plan, Record, folder};
+use crate::plan::Group;
+use crate::{Error, Job, Plan, Record, Role, folder, memory};
 
 /// The most schedulers over one stream of traffic. More would save little, and lose more to a crash.
 const MAX_TASKS: usize = 16;
@@ -48,7 +48,7 @@ impl Agenda {
         };
         order.sort_by(|a, b| work(b).total_cmp(&work(a)));
         let tasks = plan.groups.iter().flat_map(|group| group.tasks.values());
-        let agenda = Self {
+        let mut agenda = Self {
             plan: plan.clone(),
             selection: Selection::new(&plan.manifest, &options.only)?,
             shard: options.shard,
@@ -60,6 +60,21 @@ impl Agenda {
                 .collect(),
             attempted: HashSet::new(),
         };
+        if let Some(search) = &plan.manifest.search {
+            let (lines, chosen) = (plan.manifest.lines(search.axis), &agenda.selection.points);
+            let is_cut =
+                |line: &Vec<usize>| line.iter().any(|&point| chosen[point] != chosen[line[0]]);
+            if agenda.selection.replications.is_some() || lines.iter().any(is_cut) {
+                return Err(Error::Input("--only cannot pick a replication or a value of the key that is searched, since the search needs them all".into()));
+            }
+            // All that a search tries must meet in one folder.
+            for (nth, line) in (0..).zip(lines) {
+                let is_ours = agenda.shard.is_none_or(|shard| shard.holds(nth));
+                line.iter()
+                    .for_each(|&point| agenda.selection.points[point] &= is_ours);
+            }
+            agenda.shard = None;
+        }
         agenda.check_recording()?;
         Ok(agenda)
     }
@@ -67,6 +82,15 @@ impl Agenda {
     fn check_recording(&self) -> Result<(), Error> {
         if !self.record.is_on() {
             return Ok(());
+        }
+        let has_flows = self
+            .plan
+            .manifest
+            .metrics
+            .iter()
+            .any(|it| it.role() == Role::Completion);
+        if self.record.flows && !has_flows {
+            return Err(Error::Input("cannot record `flows`, since this traffic is packets; record frames or pairs, or set traffic.model to \"flows\"".into()));
         }
         // A target precision may go on to its cap.
         let replications = &self.plan.manifest.replications;
@@ -95,11 +119,14 @@ impl Agenda {
     }
 
     /// The selected runs, done or not, group by group.
-    pub(super) fn wanted(
-        &self,
-        ledger: &Ledger,
-    ) -> impl Iterator<Item = (&Group, Vec<Wanted<'_>>)> {
-        let replications = &self.plan.manifest.replications;
+    pub(super) fn wanted<'a>(
+        &'a self,
+        ledger: &'a Ledger,
+    ) -> impl Iterator<Item = (&'a Group, Vec<Wanted<'a>>)> {
+        let (replications, wants) = (
+            &self.plan.manifest.replications,
+            Wants::new(&self.plan.manifest, ledger),
+        );
         self.order.iter().zip(0..).map(move |(&at, rank)| {
             let group = &self.plan.groups[at];
             // A target precision needs all of a point's replications in one place.
@@ -111,7 +138,7 @@ impl Agenda {
                 .points
                 .iter()
                 .filter(|&&point| self.selection.points[point]);
-            let runs = points.flat_map(|&point| self.runs_at(group, point, ledger));
+            let runs = points.flat_map(|&point| self.runs_at(group, point, &wants));
             let ours = |run: &Wanted| {
                 self.shard
                     .is_none_or(|shard| shard.holds(turn(run.replication)))
@@ -120,22 +147,17 @@ impl Agenda {
         })
     }
 
-    fn runs_at<'a>(&'a self, group: &'a Group, point: usize, ledger: &Ledger) -> Vec<Wanted<'a>> {
-        let manifest = &self.plan.manifest;
-        let (keys, chosen) = (&manifest.points[point].keys, &self.selection.schedulers);
-        let known = |at: usize, nth| {
-            if chosen[at] {
-                ledger.known(&keys[at], nth)
-            } else {
-                Known::Never
-            }
-        };
-        let replications: Vec<_> = match &self.selection.replications {
-            Some(picked) => picked.iter().copied().collect(),
-            None => (0..manifest.replications.wanted(keys.len(), known).count).collect(),
-        };
-        let mut runs = Vec::new();
+    fn runs_at<'a>(&'a self, group: &'a Group, point: usize, wants: &Wants) -> Vec<Wanted<'a>> {
+        let (keys, chosen) = (
+            &self.plan.manifest.points[point].keys,
+            &self.selection.schedulers,
+        );
+        let (counts, mut runs) = (wants.at(point, |at| chosen[at]), Vec::new());
         for scheduler in (0..keys.len()).filter(|&at| chosen[at]) {
+            let replications: Vec<_> = match &self.selection.replications {
+                Some(picked) => picked.iter().copied().collect(),
+                None => (0..counts[scheduler].count).collect(),
+            };
             let task = &group.tasks[&keys[scheduler]];
             runs.extend(replications.iter().map(|&replication| Wanted {
                 point,
@@ -178,7 +200,7 @@ impl Agenda {
             }
             let size = &group.workload.size;
             let most = (2..=MAX_TASKS)
-                .rfind(|&tasks| size.memory(tasks) <= memory_limit())
+                .rfind(|&tasks| size.memory(tasks) <= memory::limit())
                 .unwrap_or(1);
             for ((replication, record), tasks) in streams {
                 jobs.extend(tasks.chunks(most).map(|tasks| Job {

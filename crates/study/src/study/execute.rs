@@ -6,8 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Study;
-use crate::plan::memory_limit;
-use crate::{Error, Job, Worker};
+use crate::{Done, Error, Job, Worker, memory};
 
 /// More threads than this are a slip of the hand.
 const MAX_THREADS: usize = 1024;
@@ -20,7 +19,7 @@ const PARTS: f64 = (1_u64 << 50) as f64;
 pub struct Progress<'a> {
     /// Runs that have come back.
     pub done: usize,
-    /// Runs to do in all. A target precision may raise it.
+    /// Runs to do in all. A target precision or a search may raise it.
     pub runs: usize,
     /// The share of the work that is done, from 0 to 1.
     pub share: f64,
@@ -34,6 +33,8 @@ struct Round<'a> {
     worker: Worker,
     jobs: &'a [Job],
     next: AtomicUsize,
+    /// Runs that outgrew a share of the memory, and are to have all of it.
+    outgrown: Mutex<Vec<Job>>,
     tally: &'a Tally,
     parts: AtomicU64,
     work: f64,
@@ -83,6 +84,7 @@ impl Study {
                 study: Mutex::new(self),
                 jobs: &jobs,
                 next: AtomicUsize::new(0),
+                outgrown: Mutex::default(),
                 tally: &tally,
                 parts: AtomicU64::new(0),
                 work,
@@ -109,29 +111,42 @@ pub(super) fn count_threads(asked: Option<usize>) -> Result<usize, Error> {
 impl Round<'_> {
     fn run(self, pool: Option<&ThreadPool>) -> Result<(), Error> {
         self.tell(None);
+        // Threads that memory leaves without a job of their own still help with the others'.
+        let largest = self
+            .jobs
+            .iter()
+            .map(|job| job.workload.size.memory(job.runs()))
+            .max();
+        let threads = pool
+            .map_or(1, ThreadPool::current_num_threads)
+            .min(self.jobs.len());
+        let at_once = (memory::limit() / largest.unwrap_or(1).max(1)).clamp(1, threads as u64);
         match pool {
-            None => self.work(None),
-            Some(pool) => {
-                // Threads that memory leaves without a job of their own still help with the others'.
-                let largest = self
-                    .jobs
-                    .iter()
-                    .map(|job| job.workload.size.memory(job.runs()))
-                    .max();
-                let at_once = (memory_limit() / largest.unwrap_or(1).max(1)).max(1);
-                pool.broadcast(|thread| {
-                    if (thread.index() as u64) < at_once {
-                        self.work(Some(pool));
-                    }
-                });
-            }
+            None => self.work(None, 1),
+            Some(pool) => drop(pool.broadcast(|thread| {
+                if (thread.index() as u64) < at_once {
+                    self.work(Some(pool), at_once);
+                }
+            })),
+        }
+        let outgrown =
+            std::mem::take(&mut *self.outgrown.lock().unwrap_or_else(PoisonError::into_inner));
+        for job in outgrown.iter().take_while(|_| self.goes_on()) {
+            let tell = |_| self.tell(None);
+            self.store(
+                self.worker
+                    .run_with(job, self.cancel, &tell, pool, memory::for_queues()),
+            );
         }
         self.error.into_inner().map_or(Ok(()), Err)
     }
 
-    fn work(&self, pool: Option<&ThreadPool>) {
-        while !self.cancel.load(Relaxed)
-            && self.error.get().is_none()
+    fn goes_on(&self) -> bool {
+        !self.cancel.load(Relaxed) && self.error.get().is_none()
+    }
+
+    fn work(&self, pool: Option<&ThreadPool>, at_once: u64) {
+        while self.goes_on()
             && let Some(job) = self.jobs.get(self.next.fetch_add(1, Relaxed))
         {
             let parts = (job.work() / self.work * PARTS) as u64;
@@ -142,20 +157,41 @@ impl Round<'_> {
                     .fetch_add(now.saturating_sub(counted.fetch_max(now, Relaxed)), Relaxed);
                 self.tell(None);
             };
-            let done = self.worker.run_with(job, self.cancel, &advance, pool);
+            let mut done = self.worker.run_with(
+                job,
+                self.cancel,
+                &advance,
+                pool,
+                memory::for_queues() / at_once,
+            );
             advance(1.0);
-            self.tally.done.fetch_add(done.runs.len(), Relaxed);
-            let mut study = self.study.lock().unwrap_or_else(PoisonError::into_inner);
-            match study.store(done) {
-                Ok(failures) => failures.iter().for_each(|it| {
-                    let run = study.manifest.name(it.point, it.scheduler, it.replication);
-                    self.tell(Some(&format!("{run}: {}", it.message)));
-                }),
-                Err(error) => drop(self.error.set(error)),
+            // Whether a run fails must not depend on what ran beside it.
+            if at_once > 1 || job.runs() > 1 {
+                done.runs.retain(|run| !done.outgrown.contains(&run.0));
+                let again = job
+                    .apart()
+                    .filter(|it| done.outgrown.contains(&it.tasks[0].key));
+                self.outgrown
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .extend(again);
             }
-            drop(study);
-            self.tell(None);
+            self.store(done);
         }
+    }
+
+    fn store(&self, done: Done) {
+        self.tally.done.fetch_add(done.runs.len(), Relaxed);
+        let mut study = self.study.lock().unwrap_or_else(PoisonError::into_inner);
+        match study.store(done) {
+            Ok(failures) => failures.iter().for_each(|it| {
+                let run = study.manifest.name(it.point, it.scheduler, it.replication);
+                self.tell(Some(&format!("{run}: {}", it.message)));
+            }),
+            Err(error) => drop(self.error.set(error)),
+        }
+        drop(study);
+        self.tell(None);
     }
 
     fn tell(&self, failure: Option<&str>) {

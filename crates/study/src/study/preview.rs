@@ -1,18 +1,21 @@
 //! What a study would do, without doing it.
 
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use super::Options;
 use super::agenda::{Agenda, Wanted};
 use super::execute::count_threads;
-use crate::folder::journal::Ledger;
-use crate::{Cell, Error, Job, Plan, Record, Results, Table, folder};
+use crate::{Cell, Error, Job, Plan, Record, Results, Table, folder, memory};
 
-/// How long this machine is timed for.
-const SAMPLE: Duration = Duration::from_millis(300);
+/// How many kinds of job are timed, for how long each, and after how long in all no more is waited for.
+const SAMPLES: usize = 8;
+const SAMPLE: Duration = Duration::from_millis(80);
+const PATIENCE: Duration = Duration::from_secs(1);
+/// Seconds for a unit of work, where every scheduler is the user's own.
+const TYPICAL: f64 = 4e-9;
 
 /// The runs of a study, and what the missing ones would take.
 #[non_exhaustive]
@@ -25,8 +28,10 @@ pub struct Preview {
     pub packets: f64,
     /// A rough estimate of their wall time. It leaves out the time spent in users' own code.
     pub duration: Duration,
-    /// Whether a target precision may add more.
+    /// Whether a target precision or a search may add more.
     pub may_grow: bool,
+    /// Whether some job was too slow to be timed, so that `duration` may be far too short.
+    pub is_lower_bound: bool,
     names: Results,
     /// A point, a scheduler, a replication and whether it is done.
     rows: Vec<(usize, usize, u32, bool)>,
@@ -48,7 +53,7 @@ impl Preview {
 }
 
 impl Plan {
-    /// Lists the runs and estimates their time, from a third of a second of the built-in
+    /// Lists the runs and estimates their time, from up to a second of the built-in
     /// schedulers. It refuses what [`open`](Self::open) would, and writes nothing.
     pub fn preview(
         &self,
@@ -75,10 +80,7 @@ impl Plan {
             .collect();
         rows.sort_unstable();
         let jobs = agenda.jobs(&ledger);
-        let work: f64 = jobs.iter().map(Job::work).sum();
-        let seconds = jobs.first().map_or(0.0, |job| {
-            work * self.seconds_per_work(job) / threads as f64
-        });
+        let (seconds, is_lower_bound) = self.seconds(&jobs);
         Ok(Preview {
             runs: rows.len(),
             to_simulate: jobs.iter().map(Job::runs).sum(),
@@ -86,37 +88,73 @@ impl Plan {
                 .iter()
                 .map(|job| job.workload.size.packets * job.runs() as f64)
                 .sum(),
-            duration: Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX),
-            may_grow: self.manifest.replications.precision.is_some() && !jobs.is_empty(),
-            names: Results::new(dir, (*self.manifest).clone(), &Ledger::default()),
+            duration: Duration::try_from_secs_f64(seconds / threads as f64)
+                .unwrap_or(Duration::MAX),
+            may_grow: (self.manifest.replications.precision.is_some()
+                || self.manifest.search.is_some())
+                && !jobs.is_empty(),
+            is_lower_bound,
+            names: self.outline(dir),
             rows,
         })
     }
 
-    fn seconds_per_work(&self, job: &Job) -> f64 {
-        /// Stands in where every scheduler is the user's own.
-        const TYPICAL: f64 = 4e-9;
+    /// Cuts the sweep into stretches, and times the largest job of each.
+    fn seconds(&self, jobs: &[Job]) -> (f64, bool) {
+        let mut jobs: Vec<&Job> = jobs.iter().collect();
+        jobs.sort_by_key(|job| job.tasks[0].point);
+        let points: Vec<_> = jobs
+            .chunk_by(|a, b| a.tasks[0].point == b.tasks[0].point)
+            .collect();
+        let (deadline, mut seconds, mut rate, mut is_stuck) =
+            (Instant::now() + PATIENCE, 0.0, TYPICAL, false);
+        for stretch in points
+            .chunks(points.len().div_ceil(SAMPLES).max(1))
+            .map(<[_]>::concat)
+        {
+            let largest = stretch.iter().max_by(|a, b| a.work().total_cmp(&b.work()));
+            if let Some(timed) = largest
+                .filter(|_| !is_stuck)
+                .and_then(|job| self.time(job, deadline))
+            {
+                (rate, is_stuck) = timed;
+            }
+            seconds += rate * stretch.iter().map(|job| job.work()).sum::<f64>();
+        }
+        (seconds, is_stuck)
+    }
+
+    /// The seconds for a unit of work, and whether not even a frame ended in time. The job then
+    /// stops by itself, on its own thread.
+    fn time(&self, job: &Job, deadline: Instant) -> Option<(f64, bool)> {
         let mut job = Job {
             record: Record::default(),
             ..job.clone()
         };
         job.tasks.retain(|task| !task.is_own);
-        if job.tasks.is_empty() {
-            return TYPICAL;
-        }
-        let (start, share, cancel) = (
+        job.tasks.first()?;
+        let (work, frames) = (job.work(), job.workload.size.frames);
+        let (start, cancel, (shares, news)) = (
             Instant::now(),
-            AtomicU64::new(0),
             Arc::new(AtomicBool::new(false)),
+            mpsc::channel(),
         );
-        let progress = |done: f64| {
-            share.store(done.to_bits(), Relaxed);
-            cancel.store(start.elapsed() > SAMPLE, Relaxed);
+        let (worker, stop) = (self.worker.clone(), Arc::clone(&cancel));
+        let run = move || {
+            let tell = |share| _ = shares.send((share, start.elapsed()));
+            worker.run_with(&job, &stop, &tell, None, memory::for_queues());
         };
-        self.worker.run_with(&job, &cancel, &progress, None);
-        match f64::from_bits(share.into_inner()) {
-            0.0 => TYPICAL,
-            share => start.elapsed().as_secs_f64() / (share * job.work()),
+        std::thread::Builder::new().spawn(run).ok()?;
+        let (mut last, end) = (None, deadline.max(start + SAMPLE));
+        while last.is_none_or(|(_, elapsed)| elapsed < SAMPLE)
+            && let Ok((share, elapsed)) =
+                news.recv_timeout(end.saturating_duration_since(Instant::now()))
+            && start + elapsed < end
+        {
+            last = (share > 0.0).then_some((share, elapsed));
         }
+        cancel.store(true, Relaxed);
+        let (share, elapsed) = last.unwrap_or((1.0 / frames as f64, start.elapsed()));
+        Some((elapsed.as_secs_f64() / (share * work), last.is_none()))
     }
 }

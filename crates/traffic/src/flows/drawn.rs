@@ -181,6 +181,10 @@ impl Generator for Drawn {
         Some(8 * self.flows.packet_bytes as u32)
     }
 
+    fn is_heavy_tailed(&self) -> bool {
+        self.law.largest() as f64 > 10.0 * self.law.mean()
+    }
+
     fn flows(&self, _: Seed) -> Option<Flows> {
         Some(self.flows.clone())
     }

@@ -10,7 +10,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::flow::{Flows, Listing};
-use crate::inputs::file_error;
+use crate::inputs::{Columns, file_error, read_as};
 use crate::{Arrivals, Context, Generator, Inputs, Links, Source};
 
 /// The most nodes that a network has.
@@ -19,7 +19,7 @@ const MAX_NODES: usize = 1024;
 #[derive(Default, Serialize, Deserialize, JsonSchema)]
 pub(super) struct Options {
     /// The names of the file's columns, in their order, if it has no header.
-    columns: Option<Vec<String>>,
+    columns: Columns,
     /// Host h of a list is on node h ÷ this. Default: 1.
     #[schemars(range(min = 1, max = 1_000_000_000))]
     hosts_per_node: Option<usize>,
@@ -72,10 +72,10 @@ impl Options {
                 "{name}: every flow stays on one node, so none is switched; lower traffic.hosts_per_node, or set network.self_traffic"
             )));
         }
-        context.notes.push(format!(
-            "{short_name} is read as {}: {} flows among {hosts} hosts on {nodes} nodes, of which {} cross the core, with a mean size of {:.0} B",
+        context.notes.push(read_as(file.path(), format_args!(
+            "{}: {} flows among {hosts} hosts on {nodes} nodes, of which {} cross the core, with a mean size of {:.0} B",
             list.form, first.switched + first.local, first.switched, listed.flows.mean_bytes
-        ));
+        )));
         context.notes.extend(
             list.notes
                 .iter()

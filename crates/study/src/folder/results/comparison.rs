@@ -3,9 +3,31 @@
 use super::{Results, Run};
 use crate::{Better, Estimate, Role};
 
-/// A shortfall of this share of the baseline's packets bars a win on delay even where it is too
-/// noisy to be significant: heavy tails must not hide a large one.
-pub(super) const LARGE_SHORTFALL: f64 = 0.01;
+/// A point and a scheduler.
+type Place = (usize, usize);
+
+/// By how much one scheduler delivers less than another.
+pub(super) struct Shortfall {
+    /// As a share of the other's packets, or of the flows.
+    pub(super) share: Estimate,
+    is_of_flows: bool,
+}
+
+impl Shortfall {
+    /// Heavy tails must not hide one of over 1%, so it need not be significant.
+    pub(super) fn is_large(&self) -> bool {
+        self.share.mean > 0.01
+    }
+
+    /// Up to 0.1% of the packets are merely on their way. An unfinished flow always counts.
+    fn bars_a_win(&self) -> bool {
+        let Estimate { mean, ci95, .. } = self.share;
+        match self.is_of_flows {
+            true => mean > 0.0,
+            false => self.is_large() || mean > ci95.unwrap_or(0.0).max(0.001),
+        }
+    }
+}
 
 /// What a paired comparison shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,14 +37,16 @@ pub enum Verdict {
     Better,
     /// The baseline beats the scheduler.
     Worse,
-    /// The interval holds zero, or there is none.
+    /// The interval holds zero.
     NoDifference,
     /// The two differ in a metric that is good neither way.
     Differs,
-    /// The scheduler's delay is lower, but it delivers fewer packets, so nobody wins.
+    /// The scheduler's time is lower, but it delivers fewer packets or flows, so nobody wins.
     DeliversLess,
-    /// The baseline's delay is lower, but it delivers fewer packets, so nobody wins.
+    /// The same, the other way round.
     BaselineDeliversLess,
+    /// There is one sample, and so no interval.
+    Untested,
 }
 
 impl Verdict {
@@ -35,6 +59,7 @@ impl Verdict {
             Self::Differs => "differs",
             Self::DeliversLess => "delivers less",
             Self::BaselineDeliversLess => "baseline delivers less",
+            Self::Untested => "no verdict",
         }
     }
 }
@@ -55,7 +80,7 @@ pub struct Comparison {
     pub difference: Estimate,
     /// The difference as a percentage of the baseline's mean, unless that is 0.
     pub relative_pct: Option<f64>,
-    /// The interval's half-width on the same scale.
+    /// The half-width of that percentage, which allows for the baseline's own noise.
     pub relative_ci95_pct: Option<f64>,
     /// Who wins.
     pub verdict: Verdict,
@@ -87,30 +112,33 @@ impl Results {
         baseline: usize,
         metric: usize,
     ) -> Option<Comparison> {
-        let (ours, theirs) = (
-            self.runs_of(point, scheduler),
-            self.runs_of(point, baseline),
-        );
-        let (difference, base) = paired(ours, theirs, |run| run.metrics[metric])?;
-        let percent = |value: f64| (base != 0.0).then(|| 100.0 * value / base.abs());
+        let [ours, theirs] = [(point, scheduler), (point, baseline)];
+        let (difference, base) = self.paired([ours, theirs], |run| run.metrics[metric])?;
         let about = &self.metrics()[metric];
+        let is_barred = |places| {
+            self.shortfall(places, about.role())
+                .is_some_and(|it| it.bars_a_win())
+        };
         let verdict = match verdict(&difference, about.better) {
-            Verdict::Better if about.role() == Role::Delay && self.delivers_less(ours, theirs) => {
-                Verdict::DeliversLess
-            }
-            Verdict::Worse if about.role() == Role::Delay && self.delivers_less(theirs, ours) => {
+            Verdict::NoDifference => Verdict::NoDifference,
+            _ if difference.mean < 0.0 && is_barred([ours, theirs]) => Verdict::DeliversLess,
+            _ if difference.mean > 0.0 && is_barred([theirs, ours]) => {
                 Verdict::BaselineDeliversLess
             }
             verdict => verdict,
         };
+        let ratio = self.ratio(point, [scheduler, baseline], metric);
+        let half_width = ratio
+            .and_then(|it| it.ci95)
+            .filter(|_| difference.ci95.is_some());
         Some(Comparison {
             point,
             scheduler,
             baseline,
             metric,
             difference,
-            relative_pct: percent(difference.mean),
-            relative_ci95_pct: difference.ci95.and_then(percent),
+            relative_pct: ratio.map(|_| 100.0 * difference.mean / base.abs()),
+            relative_ci95_pct: half_width.map(|it| 100.0 * it),
             verdict,
         })
     }
@@ -118,8 +146,9 @@ impl Results {
     /// The first scheduler's mean over the second's, with its paired interval.
     #[doc(hidden)]
     pub fn ratio(&self, point: usize, schedulers: [usize; 2], metric: usize) -> Option<Estimate> {
-        let pairs = self.pairs(point, schedulers, metric);
-        Estimate::ratio(pairs.iter().map(|it| it.1))
+        let places = schedulers.map(|scheduler| (point, scheduler));
+        let pairs = self.pairs(places, |run| run.metrics[metric]);
+        Some(self.qualified(Estimate::ratio(pairs.iter().map(|it| it.1))?, &places))
     }
 
     /// By how much the first scheduler's lead over the second is larger at the first point than at
@@ -131,65 +160,90 @@ impl Results {
         schedulers: [usize; 2],
         metric: usize,
     ) -> Option<Estimate> {
-        let [here, there] = points.map(|point| self.pairs(point, schedulers, metric));
+        let places = |point| schedulers.map(|scheduler| (point, scheduler));
+        let [here, there] =
+            points.map(|point| self.pairs(places(point), |run| run.metrics[metric]));
         Estimate::difference(here.iter().filter_map(|(nth, [a, b])| {
             let (_, [c, d]) = there.iter().find(|it| it.0 == *nth)?;
             Some([a - b, c - d])
         }))
     }
 
-    fn pairs(&self, point: usize, schedulers: [usize; 2], metric: usize) -> Vec<(u32, [f64; 2])> {
-        let [ours, theirs] = schedulers.map(|scheduler| self.runs_of(point, scheduler));
-        pairs(ours, theirs, |run| run.metrics[metric])
-    }
-
-    /// Delay counts only the packets that were sent, so withholding the awkward ones lowers it.
-    fn delivers_less(&self, ours: &[Run], theirs: &[Run]) -> bool {
-        self.surplus(ours, theirs).is_some_and(|(surplus, base)| {
-            surplus.mean < 0.0
-                && (surplus.excludes_zero() || -surplus.mean > LARGE_SHORTFALL * base)
+    /// How far the first falls short of the second, if a metric of this role gains by that: a delay
+    /// counts only the packets that were sent, and an unfinished flow only the time that it has had.
+    pub(super) fn shortfall(&self, [ours, theirs]: [Place; 2], role: Role) -> Option<Shortfall> {
+        let (places, part, whole) = match role {
+            Role::Delay => (
+                [theirs, ours],
+                self.metric_for(Role::Delivery)?,
+                self.metric_for(Role::Delivery)?,
+            ),
+            Role::Completion => (
+                [ours, theirs],
+                self.metric_for(Role::Unfinished)?,
+                self.metric("flows_started").ok()?,
+            ),
+            _ => return None,
+        };
+        let (gap, _) = self.paired(places, |run| run.metrics[part])?;
+        let whole = self.summary_of(theirs.0, theirs.1)?.metrics[whole]?
+            .mean
+            .max(1.0);
+        let share = Estimate {
+            mean: gap.mean / whole,
+            ci95: gap.ci95.map(|it| it / whole),
+            ..gap
+        };
+        Some(Shortfall {
+            share,
+            is_of_flows: role == Role::Completion,
         })
     }
 
-    /// How many more packets we send than they do, and how many they send.
-    pub(super) fn surplus(&self, ours: &[Run], theirs: &[Run]) -> Option<(Estimate, f64)> {
-        let sent = self.metric_for(Role::Delivery)?;
-        paired(ours, theirs, |run| run.metrics[sent])
+    /// The two values of each replication in which both have one.
+    pub(super) fn pairs(
+        &self,
+        places: [Place; 2],
+        value: impl Fn(&Run) -> Option<f64>,
+    ) -> Vec<(u32, [f64; 2])> {
+        let [ours, theirs] = places.map(|(point, scheduler)| self.runs_of(point, scheduler));
+        let pair = |run: &Run| {
+            let twin = theirs.binary_search_by_key(&run.replication, |run| run.replication);
+            Some((run.replication, [value(run)?, value(&theirs[twin.ok()?])?]))
+        };
+        ours.iter().filter_map(pair).collect()
+    }
+
+    /// The mean difference, and the second's mean, over the replications in which both have a value.
+    pub(super) fn paired(
+        &self,
+        places: [Place; 2],
+        value: impl Fn(&Run) -> Option<f64>,
+    ) -> Option<(Estimate, f64)> {
+        let pairs = self.pairs(places, value);
+        let base = Estimate::of(pairs.iter().map(|it| it.1[1]))?;
+        let difference = Estimate::difference(pairs.iter().map(|it| it.1))?;
+        Some((self.qualified(difference, &places), base.mean))
+    }
+
+    /// An estimate from the runs at these places, with what is known of those.
+    pub(super) fn qualified(&self, estimate: Estimate, places: &[Place]) -> Estimate {
+        let is_one_sample = |&(point, scheduler): &Place| {
+            self.summary_of(point, scheduler)
+                .is_some_and(|row| row.is_one_sample)
+        };
+        // Computing times differ even where rows do not.
+        let are_copies = estimate.ci95 == Some(0.0) && places.iter().all(is_one_sample);
+        estimate.of_runs(are_copies, self.points()[places[0].0].is_heavy_tailed)
     }
 }
 
-pub(crate) fn verdict(difference: &Estimate, better: Better) -> Verdict {
+pub(super) fn verdict(difference: &Estimate, better: Better) -> Verdict {
     match (better, difference.mean < 0.0) {
+        _ if difference.ci95.is_none() => Verdict::Untested,
         _ if !difference.excludes_zero() => Verdict::NoDifference,
         (Better::Neither, _) => Verdict::Differs,
         (Better::Lower, true) | (Better::Higher, false) => Verdict::Better,
         _ => Verdict::Worse,
     }
-}
-
-/// The two values of each replication in which both schedulers have one.
-fn pairs(
-    ours: &[Run],
-    theirs: &[Run],
-    value: impl Fn(&Run) -> Option<f64>,
-) -> Vec<(u32, [f64; 2])> {
-    let pair = |run: &Run| {
-        let twin = theirs.binary_search_by_key(&run.replication, |run| run.replication);
-        Some((run.replication, [value(run)?, value(&theirs[twin.ok()?])?]))
-    };
-    ours.iter().filter_map(pair).collect()
-}
-
-/// The mean difference, and the baseline's mean, over the replications in which both have a value.
-pub(super) fn paired(
-    ours: &[Run],
-    theirs: &[Run],
-    value: impl Fn(&Run) -> Option<f64>,
-) -> Option<(Estimate, f64)> {
-    let pairs = pairs(ours, theirs, value);
-    let base = Estimate::of(pairs.iter().map(|it| it.1[1]))?;
-    Some((
-        Estimate::difference(pairs.iter().map(|it| it.1))?,
-        base.mean,
-    ))
 }

@@ -1,6 +1,6 @@
 //! Ranking schedulers, workload by workload, by their paired differences.
 
-use super::comparison::{self, LARGE_SHORTFALL, paired};
+use super::comparison;
 use super::{Cell, Results, Run, Table, Verdict};
 use crate::{Better, Estimate, Role};
 
@@ -23,7 +23,10 @@ const fn on(name: &'static str, label: &'static str, unit: &'static str) -> Crit
     Criterion { name, label, unit }
 }
 
-/// What [`Results::ranking`] ranks on.
+/// Where nothing is random, figures within this share of each other tie.
+const TIE: f64 = 0.001;
+
+/// What [`Results::ranking`] ranks a study of packets on.
 pub const CRITERIA: &[Criterion] = &[
     on("mean_delay_ms", "delay", "ms"),
     on("p99_delay_ms", "p99 delay", "ms"),
@@ -35,6 +38,15 @@ pub const CRITERIA: &[Criterion] = &[
     on(COMPUTING, "computing", "µs"),
 ];
 
+const OF_FLOWS: &[Criterion] = &[
+    on("p99_short_fct_ms", "short flows' p99", "ms"),
+    on("mean_slowdown", "slowdown", ""),
+    on("mean_job_ms", "job time", "ms"),
+    on("throughput", "throughput", ""),
+    on("peak_relay_bytes", "relay memory", "B"),
+    on(COMPUTING, "computing", "µs"),
+];
+
 /// A row of ranking.csv: where a scheduler stands on one criterion at one point.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -43,34 +55,45 @@ pub struct Standing {
     pub point: usize,
     /// The scheduler.
     pub scheduler: usize,
-    /// An index into [`CRITERIA`].
+    /// An index into [`Results::criteria`].
     pub criterion: usize,
     /// Its own figure.
     pub estimate: Estimate,
-    /// One more than the number of schedulers that beat it; `None` for the yardstick `ideal`.
+    /// One more than the number of schedulers that beat it; `None` for a yardstick.
     pub rank: Option<usize>,
     /// Its paired difference from the first baseline.
     pub difference: Option<Estimate>,
-    /// On a delay: it is ahead of a scheduler that delivers more, and so does not beat it.
+    /// On a time: it is ahead of a scheduler that delivers more, and so does not beat it.
     pub delivers_less: bool,
 }
 
 impl Results {
+    /// What the schedulers are ranked on: [`CRITERIA`], unless every point has flows.
+    pub fn criteria(&self) -> &'static [Criterion] {
+        match self.metrics().get(self.lead()).map(crate::Metric::role) {
+            Some(Role::Completion) => OF_FLOWS,
+            _ => CRITERIA,
+        }
+    }
+
     /// Every scheduler's standing at every point, on each criterion that is defined for it.
     ///
-    /// One scheduler beats another when their paired 95% interval says so. On a delay it must also
-    /// deliver no less, and it is beaten by any that delivers over 1% more.
+    /// One scheduler beats another when their paired 95% interval says so. On a time it must also
+    /// deliver no less, and it is beaten by any that delivers over 1% more. Where nothing is random,
+    /// the figures themselves decide.
     pub fn ranking(&self) -> Vec<Standing> {
         let cells = self.summary.iter().map(|row| (row.point, row.scheduler));
+        let criteria = self.criteria();
         let on_each = |(point, scheduler)| {
-            (0..CRITERIA.len()).filter_map(move |at| self.standing(point, scheduler, at))
+            (criteria.iter().enumerate())
+                .filter_map(move |(at, it)| self.standing(point, scheduler, at, it.name))
         };
         cells.flat_map(on_each).collect()
     }
 
     /// For each scheduler and criterion, the mean of its ranks over the points.
     pub fn mean_ranks(&self) -> Vec<Vec<Option<f64>>> {
-        let mut ranks = vec![vec![Vec::new(); CRITERIA.len()]; self.schedulers().len()];
+        let mut ranks = vec![vec![Vec::new(); self.criteria().len()]; self.schedulers().len()];
         for standing in self.ranking() {
             ranks[standing.scheduler][standing.criterion]
                 .extend(standing.rank.map(|rank| rank as f64));
@@ -82,35 +105,48 @@ impl Results {
             .collect()
     }
 
-    fn standing(&self, point: usize, scheduler: usize, criterion: usize) -> Option<Standing> {
-        let name = CRITERIA[criterion].name;
+    fn standing(
+        &self,
+        point: usize,
+        scheduler: usize,
+        criterion: usize,
+        name: &str,
+    ) -> Option<Standing> {
         let metric = if name == COMPUTING {
             None
         } else {
             Some(self.metric(name).ok()?)
         };
         let better = metric.map_or(Better::Lower, |at| self.metrics()[at].better);
-        let is_delay = metric.is_some_and(|at| self.metrics()[at].role() == Role::Delay);
+        let role = metric.map_or(Role::Other, |at| self.metrics()[at].role());
         let value =
             |run: &Run| metric.map_or(run.timing.scheduler_us_per_frame, |at| run.metrics[at]);
-        let ours = self.runs_of(point, scheduler);
+        let ours = (point, scheduler);
         let (mut beaten, mut delivers_less) = (0, false);
         for rival in
             (0..self.schedulers().len()).filter(|&at| at != scheduler && !self.is_yardstick(at))
         {
-            let theirs = self.runs_of(point, rival);
+            let places = [ours, (point, rival)];
+            let Some((gap, theirs)) = self.paired(places, value) else {
+                continue;
+            };
             let verdict = match metric {
-                Some(metric) => self
-                    .compare(point, scheduler, rival, metric)
-                    .map(|it| it.verdict),
-                None => paired(ours, theirs, value).map(|it| comparison::verdict(&it.0, better)),
+                Some(metric) => self.compare(point, scheduler, rival, metric)?.verdict,
+                None => comparison::verdict(&gap, better),
             };
-            let falls_short = || {
-                self.surplus(ours, theirs)
-                    .is_some_and(|(it, base)| -it.mean > LARGE_SHORTFALL * base)
+            let is_exact =
+                verdict == Verdict::Untested && (gap.count > 1 || self.points()[point].is_fixed);
+            let behind = if better == Better::Higher {
+                -gap.mean
+            } else {
+                gap.mean
             };
-            beaten += usize::from(verdict == Some(Verdict::Worse) || (is_delay && falls_short()));
-            delivers_less |= verdict == Some(Verdict::DeliversLess);
+            beaten += usize::from(
+                verdict == Verdict::Worse
+                    || is_exact && behind > TIE * theirs.abs()
+                    || self.shortfall(places, role).is_some_and(|it| it.is_large()),
+            );
+            delivers_less |= verdict == Verdict::DeliversLess;
         }
         let baseline = self
             .baselines()
@@ -121,10 +157,13 @@ impl Results {
             point,
             scheduler,
             criterion,
-            estimate: Estimate::of(ours.iter().filter_map(value))?,
+            estimate: self.qualified(
+                Estimate::of(self.runs_of(point, scheduler).iter().filter_map(value))?,
+                &[ours],
+            ),
             rank: (!self.is_yardstick(scheduler)).then_some(beaten + 1),
             difference: baseline
-                .and_then(|at| paired(ours, self.runs_of(point, at), value))
+                .and_then(|at| self.paired([ours, (point, at)], value))
                 .map(|it| it.0),
             delivers_less: delivers_less && !self.is_yardstick(scheduler),
         })
@@ -151,12 +190,14 @@ impl Results {
             "difference",
             "difference_ci95",
             "delivers_less",
+            "skewed",
         ];
         let baseline = self.manifest.baselines.first().map_or("", String::as_str);
+        let criteria = self.criteria();
         let row = move |it: Standing| {
             let mut cells = self.point_cells(it.point, it.scheduler);
             cells.extend([
-                CRITERIA[it.criterion].name.into(),
+                criteria[it.criterion].name.into(),
                 it.rank
                     .map_or(Cell::Empty, |rank| Cell::Integer(rank as u64)),
                 Some(it.estimate.mean).into(),
@@ -165,6 +206,7 @@ impl Results {
                 it.difference.map(|it| it.mean).into(),
                 it.difference.and_then(|it| it.ci95).into(),
                 Cell::Integer(it.delivers_less.into()),
+                Cell::Integer(it.estimate.is_skewed.into()),
             ]);
             cells
         };

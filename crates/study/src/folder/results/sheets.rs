@@ -7,13 +7,14 @@ use std::path::{Path, PathBuf};
 use flate2::read::GzDecoder;
 use serde::Serialize;
 
-use super::table::field;
+use super::table::{field, inert};
 use super::{Results, Run};
 use crate::folder::files::Replacement;
 use crate::folder::recordings::path;
 use crate::{Error, Record, Recording};
 
-pub(crate) const TABLES: [&str; 5] = [
+pub(crate) const TABLES: [&str; 6] = [
+    "flows.csv",
     "frames.csv",
     "pairs.csv",
     "delays.csv",
@@ -103,16 +104,23 @@ pub(crate) fn export(results: &Results) -> Result<(), Error> {
             csv: None,
         }
     });
-    let [frames, pairs, delays, frame_pairs, schedules] = &mut sheets;
+    let [flows, frames, pairs, delays, frame_pairs, schedules] = &mut sheets;
     for run in results.runs() {
         let Record {
             frames: has_frames,
             pairs: has_pairs,
+            flows: has_flows,
         } = run.recorded;
-        let is_needed = (has_frames && !frames.is_current)
+        let is_needed = (has_flows && !flows.is_current)
+            || (has_frames && !frames.is_current)
             || (has_pairs && !pairs.is_current)
             || (has_frames && has_pairs && !frame_pairs.is_current);
-        if is_needed && let Some(recording) = results.recording(run)? {
+        if is_needed && let Some(mut recording) = results.recording(run)? {
+            recording
+                .flows
+                .iter_mut()
+                .for_each(|it| it.id = inert(&it.id));
+            flows.add(run, &recording.flows)?;
             frames.add(run, &recording.frames)?;
             pairs.add(run, &recording.pairs)?;
             delays.add(run, &recording.delays)?;

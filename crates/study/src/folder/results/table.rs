@@ -3,6 +3,8 @@
 use std::io::{self, Write};
 
 use super::{Comparison, Failure, Results, Run, Summary};
+use crate::folder::journal::TIMINGS;
+use crate::{Axis, Role, Value};
 
 /// One cell of a [`Table`].
 #[derive(Clone, Debug, PartialEq)]
@@ -61,12 +63,29 @@ pub(crate) fn field(cell: &Cell) -> String {
     }
 }
 
-fn inert(text: &str) -> String {
+pub(super) fn inert(text: &str) -> String {
     let formula = text.trim_start().starts_with(['=', '+', '-', '@']);
     if formula {
         format!("'{text}")
     } else {
         text.to_owned()
+    }
+}
+
+impl Axis {
+    pub(super) fn columns(&self) -> impl Iterator<Item = String> {
+        let numbers = self.unit.iter().map(|unit| format!("{}_{unit}", self.key));
+        [self.key.clone()].into_iter().chain(numbers)
+    }
+
+    pub(super) fn cells(&self, value: &Value) -> Vec<Cell> {
+        let text = Cell::from(value.text.as_str());
+        match (&self.unit, value.number) {
+            (Some(_), number) => vec![text, number.into()],
+            (None, None) => vec![text],
+            // A seed may be too large for a float.
+            (None, number) => vec![value.text.parse().map_or(number.into(), Cell::Integer)],
+        }
     }
 }
 
@@ -89,12 +108,10 @@ impl Results {
     pub fn timing_table(&self) -> Table<'_> {
         let row = |run: &Run| {
             let mut cells = self.run_cells(run.point, run.scheduler, run.replication);
-            cells.extend(
-                [Some(run.timing.run_s), run.timing.scheduler_us_per_frame].map(Cell::from),
-            );
+            cells.extend(TIMINGS.map(|it| Cell::from(it.3(&run.timing))));
             cells
         };
-        let columns = self.run_columns(["run_s", "scheduler_us_per_frame"].map(String::from));
+        let columns = self.run_columns(TIMINGS.map(|it| it.0.to_owned()));
         Table {
             columns,
             rows: Box::new(self.runs.iter().map(row)),
@@ -120,13 +137,41 @@ impl Results {
         for metric in self.metrics() {
             columns.extend([metric.name.clone(), format!("{}_ci95", metric.name)]);
         }
-        let row = |row: &Summary| {
+        // A folder of the first release keeps its columns.
+        let marks = ["unsettled", "skewed", "loss_pct_bound"];
+        let has = [
+            self.metric_for(Role::Drift).is_some(),
+            self.manifest.revision > 1,
+            self.manifest.revision > 1,
+        ];
+        columns.extend(
+            marks
+                .iter()
+                .zip(has)
+                .filter(|it| it.1)
+                .map(|it| it.0.to_string()),
+        );
+        let row = move |row: &Summary| {
             let mut cells = self.point_cells(row.point, row.scheduler);
             cells.push(Cell::Integer(row.replications as u64));
             for estimate in &row.metrics {
                 cells.push(estimate.map(|it| it.mean).into());
                 cells.push(estimate.and_then(|it| it.ci95).into());
             }
+            let skewed = (self.metrics().iter().zip(&row.metrics))
+                .filter(|it| it.1.is_some_and(|it| it.is_skewed));
+            let skewed = Vec::from_iter(skewed.map(|it| &*it.0.name)).join(" ");
+            let skewed = if skewed.is_empty() {
+                Cell::Empty
+            } else {
+                Cell::Text(skewed)
+            };
+            let marks = [
+                Cell::Integer(row.is_unsettled.into()),
+                skewed,
+                row.loss_bound_pct.into(),
+            ];
+            cells.extend(marks.into_iter().zip(has).filter(|it| it.1).map(|it| it.0));
             cells
         };
         Table {
@@ -145,6 +190,8 @@ impl Results {
             "ci95",
             "relative_pct",
             "verdict",
+            "relative_ci95_pct",
+            "skewed",
         ]);
         let row = |row: Comparison| {
             let mut cells = self.point_cells(row.point, row.scheduler);
@@ -155,6 +202,8 @@ impl Results {
                 row.difference.ci95.into(),
                 row.relative_pct.into(),
                 row.verdict.as_str().into(),
+                row.relative_ci95_pct.into(),
+                Cell::Integer(row.difference.is_skewed.into()),
             ]);
             cells
         };
@@ -165,34 +214,17 @@ impl Results {
     }
 
     pub(crate) fn point_columns(&self, then: &[&str]) -> Vec<String> {
-        let mut columns = Vec::new();
-        for axis in self.axes() {
-            columns.push(axis.key.clone());
-            columns.extend(
-                axis.unit
-                    .as_ref()
-                    .map(|unit| format!("{}_{unit}", axis.key)),
-            );
-        }
-        columns.extend(then.iter().map(|&name| name.to_owned()));
-        columns
+        let keys = self.axes().iter().flat_map(Axis::columns);
+        keys.chain(then.iter().map(|&name| name.to_owned()))
+            .collect()
     }
 
     pub(crate) fn point_cells(&self, point: usize, scheduler: usize) -> Vec<Cell> {
-        let mut cells = Vec::new();
-        for (axis, value) in self.axes().iter().zip(&self.points()[point].values) {
-            let text = Cell::from(value.text.as_str());
-            match (&axis.unit, value.number) {
-                (Some(_), number) => cells.extend([text, number.into()]),
-                (None, None) => cells.push(text),
-                // A seed may be too large for a float.
-                (None, number) => {
-                    cells.push(value.text.parse().map_or(number.into(), Cell::Integer))
-                }
-            }
-        }
-        cells.push(self.schedulers()[scheduler].as_str().into());
-        cells
+        let values = self.axes().iter().zip(&self.points()[point].values);
+        let values = values.flat_map(|(axis, value)| axis.cells(value));
+        values
+            .chain([self.schedulers()[scheduler].as_str().into()])
+            .collect()
     }
 
     pub(crate) fn run_columns(&self, then: impl IntoIterator<Item = String>) -> Vec<String> {

@@ -1,0 +1,72 @@
+//! The best point of a sweep over a scheduler's options.
+
+use super::Results;
+use crate::Better;
+
+impl Results {
+    /// The axes along which nothing changes but schedulers' options, and one of this scheduler's does.
+    #[doc(hidden)]
+    pub fn option_axes(&self, scheduler: usize) -> Vec<usize> {
+        let (axes, label) = (self.axes(), &self.schedulers()[scheduler]);
+        let tunes = |&at: &usize| {
+            let mut side = axes
+                .iter()
+                .filter(|it| it.dimension == axes[at].dimension)
+                .map(|it| it.option());
+            side.clone().all(|it| it.is_some()) && side.any(|it| it.is_some_and(|it| it.0 == label))
+        };
+        (0..axes.len()).filter(tunes).collect()
+    }
+
+    /// Those of `points` that differ from `like` only in the scheduler's options.
+    #[doc(hidden)]
+    pub fn tunings(&self, points: &[usize], like: usize, scheduler: usize) -> Vec<usize> {
+        let (free, value) = (self.option_axes(scheduler), |point: usize, at: usize| {
+            &self.points()[point].values[at]
+        });
+        let is_alike = |&point: &usize| {
+            (0..self.axes().len())
+                .all(|at| free.contains(&at) || value(point, at) == value(like, at))
+        };
+        points.iter().copied().filter(is_alike).collect()
+    }
+
+    /// The one of `points` at which the scheduler's mean is best, of those at which it does not owe
+    /// that to delivering less.
+    #[doc(hidden)]
+    pub fn best(&self, points: &[usize], scheduler: usize, metric: usize) -> Option<usize> {
+        let about = &self.metrics()[metric];
+        let sign = if about.better == Better::Higher {
+            -1.0
+        } else {
+            1.0
+        };
+        let mean = |point| Some(sign * self.summary_of(point, scheduler)?.metrics[metric]?.mean);
+        let candidates = points
+            .iter()
+            .filter_map(|&point| Some((point, mean(point)?)));
+        let shortfall =
+            |ours, theirs| self.shortfall([(ours, scheduler), (theirs, scheduler)], about.role());
+        let fullest = candidates.clone().map(|it| it.0).reduce(|most, point| {
+            if shortfall(most, point).is_some_and(|it| it.share.mean > 0.0) {
+                point
+            } else {
+                most
+            }
+        })?;
+        let fair =
+            candidates.filter(|it| !shortfall(it.0, fullest).is_some_and(|it| it.is_large()));
+        Some(fair.min_by(|a, b| a.1.total_cmp(&b.1))?.0)
+    }
+
+    /// The metric that speaks for the study: a job's time, a flow's, or a packet's delay, whichever
+    /// comes first that every point has.
+    #[doc(hidden)]
+    pub fn lead(&self) -> usize {
+        let is_everywhere = |&at: &usize| self.summary.iter().all(|row| row.metrics[at].is_some());
+        let mut times = ["mean_job_ms", "mean_fct_ms"]
+            .iter()
+            .filter_map(|name| self.metric(name).ok());
+        times.find(is_everywhere).unwrap_or(0)
+    }
+}

@@ -1,0 +1,63 @@
+//! How a scheduler's flows fared, by size and by rank, over the replications.
+
+use std::collections::BTreeMap;
+
+use super::Results;
+use crate::Estimate;
+
+impl Results {
+    /// For each class of sizes: its mean bytes, and its slowdown's mean and 99th percentile.
+    #[doc(hidden)]
+    pub fn slowdowns(&self, point: usize, scheduler: usize) -> Vec<[Estimate; 3]> {
+        let rows = self.profiles(point, scheduler).flat_map(|it| &it.sizes);
+        self.averaged(
+            point,
+            scheduler,
+            rows.map(|it| {
+                (
+                    it.from_bytes,
+                    [it.mean_bytes, it.mean_slowdown, it.p99_slowdown],
+                )
+            }),
+        )
+    }
+
+    /// Percentages of the flows, each with the completion time in milliseconds that they do not exceed.
+    #[doc(hidden)]
+    pub fn completion_times(&self, point: usize, scheduler: usize) -> Vec<[Estimate; 2]> {
+        let rows = self.profiles(point, scheduler).flat_map(|it| &it.fct_ms);
+        self.averaged(
+            point,
+            scheduler,
+            rows.map(|&(percent, time)| (percent.to_bits(), [percent, time])),
+        )
+    }
+
+    fn profiles(
+        &self,
+        point: usize,
+        scheduler: usize,
+    ) -> impl Iterator<Item = &aapn_network::FlowProfile> {
+        self.runs_of(point, scheduler)
+            .iter()
+            .flat_map(|run| &run.flows)
+    }
+
+    fn averaged<const N: usize>(
+        &self,
+        point: usize,
+        scheduler: usize,
+        rows: impl Iterator<Item = (u64, [f64; N])>,
+    ) -> Vec<[Estimate; N]> {
+        let mut classes = BTreeMap::<_, Vec<_>>::new();
+        rows.for_each(|(class, row)| classes.entry(class).or_default().push(row));
+        let column = |rows: &[[f64; N]], at: usize| {
+            let estimate = Estimate::of(rows.iter().map(|row| row[at])).expect("a class has a row");
+            self.qualified(estimate, &[(point, scheduler)])
+        };
+        classes
+            .values()
+            .map(|rows| std::array::from_fn(|at| column(rows, at)))
+            .collect()
+    }
+}

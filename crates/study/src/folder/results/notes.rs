@@ -1,0 +1,92 @@
+//! What a reader must know of the runs before trusting their figures.
+
+use std::collections::BTreeMap;
+
+use aapn_network::{METRICS, REVISION};
+
+use super::Results;
+
+/// The most notes of single runs.
+const MOST: usize = 6;
+
+impl Results {
+    /// The plan's notes, and then those that only the runs could show.
+    pub(super) fn gather_notes(&self, is_capped: bool) -> Vec<String> {
+        let mut notes = self.manifest.notes.clone();
+        if self.manifest.revision < REVISION {
+            notes.push(format!(
+                "these runs are from aapn {}, which also marked some stable networks as saturated; run the scenario again for today's marks",
+                self.version()
+            ));
+        }
+        notes.extend(self.on_precision(is_capped));
+        let copies = self
+            .summary
+            .iter()
+            .filter(|row| row.is_one_sample && row.replications > 1);
+        let labels = self.labels(copies.map(|row| row.scheduler).collect());
+        notes.extend((!labels.is_empty()).then(|| format!(
+            "the replications of {labels} are identical, at one point or more, since nothing in them is random; they count as one sample, which has no interval and gives no verdict"
+        )));
+        notes.extend((0..self.axes().len()).filter_map(|axis| self.on_idle_option(axis)));
+        let mut of_runs = BTreeMap::<_, Vec<usize>>::new();
+        for run in &self.runs {
+            run.notes
+                .iter()
+                .for_each(|note| of_runs.entry(note).or_default().push(run.scheduler));
+        }
+        let line = |(note, schedulers)| format!("under {}, {note}", self.labels(schedulers));
+        notes.extend(of_runs.into_iter().take(MOST).map(line));
+        notes
+    }
+
+    fn labels(&self, mut schedulers: Vec<usize>) -> String {
+        schedulers.sort_unstable();
+        schedulers.dedup();
+        Vec::from_iter(schedulers.iter().map(|&at| &*self.schedulers()[at])).join(", ")
+    }
+
+    fn on_precision(&self, is_capped: bool) -> Option<String> {
+        if is_capped {
+            return Some(
+                "run.max_replications was reached before run.precision, at one point or more"
+                    .to_owned(),
+            );
+        }
+        let name = METRICS
+            .get(self.manifest.replications.precision.as_ref()?.metric)?
+            .name;
+        let metric = self.metric(name).ok()?;
+        let lucky = self
+            .summary
+            .iter()
+            .filter(|row| row.metrics[metric].is_some_and(|it| it.is_skewed || it.mean == 0.0));
+        let fewest = lucky.map(|row| row.replications).min()?;
+        Some(format!(
+            "run.precision stopped after as few as {fewest} replications, but {name} rests on rare events that those may have missed, so it is less precise than it looks; raise run.replications"
+        ))
+    }
+
+    /// A note, if the axis is a scheduler's option and no value of it changes a row.
+    fn on_idle_option(&self, axis: usize) -> Option<String> {
+        let swept = &self.axes()[axis];
+        let (label, option) = swept.option()?;
+        let scheduler = self.scheduler(label).ok()?;
+        let mut compared = false;
+        for line in self.manifest.lines(axis) {
+            let tried: Vec<_> = line
+                .iter()
+                .filter(|&&point| !self.runs_of(point, scheduler).is_empty())
+                .collect();
+            for &[&a, &b] in tried.array_windows() {
+                let mut twins = self
+                    .runs_of(a, scheduler)
+                    .iter()
+                    .zip(self.runs_of(b, scheduler));
+                twins.all(|(a, b)| a.metrics == b.metrics).then_some(())?;
+                compared |= self.identity(a, scheduler) != self.identity(b, scheduler);
+            }
+        }
+        compared.then(|| format!("{label} gave the same rows at every value of {}; check that it reads its option `{option}`", swept.key))
+    }
+}

@@ -1,0 +1,111 @@
+//! Which runs a study wants, given those that it has.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::journal::Ledger;
+use super::manifest::Manifest;
+use crate::replications::{Known, Wanted};
+use crate::search::{self, Search};
+
+pub(crate) struct Wants<'a> {
+    manifest: &'a Manifest,
+    ledger: &'a Ledger,
+    /// Under a search: its course for each point of the other keys and each scheduler.
+    pub(super) courses: Vec<Course>,
+    tried: HashSet<(usize, usize)>,
+}
+
+/// The points at which a search has tried a scheduler, from the one that should be easiest, each
+/// with whether it meets the conditions, once that is known.
+#[derive(Clone, Debug)]
+pub(crate) struct Course {
+    pub(super) scheduler: usize,
+    pub(super) tried: Vec<(usize, Option<bool>)>,
+}
+
+impl<'a> Wants<'a> {
+    pub(crate) fn new(manifest: &'a Manifest, ledger: &'a Ledger) -> Self {
+        let mut wants = Self {
+            manifest,
+            ledger,
+            courses: Vec::new(),
+            tried: HashSet::new(),
+        };
+        let Some(search) = &manifest.search else {
+            return wants;
+        };
+        for mut line in manifest.lines(search.axis) {
+            if !search.is_largest {
+                line.reverse();
+            }
+            for scheduler in 0..manifest.schedulers.len() {
+                let steps = search::walk(line.len(), |step| {
+                    wants.meets(search, line[step], scheduler)
+                });
+                let tried =
+                    Vec::from_iter(steps.into_iter().map(|(step, is_met)| (line[step], is_met)));
+                wants.tried.extend(tried.iter().map(|it| (it.0, scheduler)));
+                wants.courses.push(Course { scheduler, tried });
+            }
+        }
+        wants
+    }
+
+    /// A point with a failed run meets nothing.
+    fn meets(&self, search: &Search, point: usize, scheduler: usize) -> Option<bool> {
+        let key = &self.manifest.points[point].keys[scheduler];
+        let endings = (0..self.alone(key).count).map(|nth| self.ledger.get(key, nth));
+        let endings: Vec<_> = endings.collect::<Option<_>>()?;
+        let rows = endings
+            .iter()
+            .map(|it| Some(&it.as_ref().ok()?.metrics[..]));
+        Some(
+            rows.collect::<Option<Vec<_>>>()
+                .is_some_and(|rows| search.is_met(&rows)),
+        )
+    }
+
+    fn alone(&self, key: &str) -> Wanted {
+        self.manifest
+            .replications
+            .wanted(1, |_, nth| self.ledger.known(key, nth))
+    }
+
+    /// Each scheduler's replications at a point, if only those that are `chosen` are waited for.
+    pub(crate) fn at(&self, point: usize, chosen: impl Fn(usize) -> bool) -> Vec<Wanted> {
+        let keys = &self.manifest.points[point].keys;
+        if self.manifest.search.is_some() {
+            let wanted = |at: usize| {
+                self.tried
+                    .contains(&(point, at))
+                    .then(|| self.alone(&keys[at]))
+            };
+            return (0..keys.len())
+                .map(|at| wanted(at).unwrap_or_default())
+                .collect();
+        }
+        let known = |at: usize, nth| match chosen(at) {
+            true => self.ledger.known(&keys[at], nth),
+            false => Known::Never,
+        };
+        vec![self.manifest.replications.wanted(keys.len(), known); keys.len()]
+    }
+}
+
+impl Manifest {
+    /// The points that differ only along the side of the grid on which `axis` lies, in their order.
+    pub(crate) fn lines(&self, axis: usize) -> Vec<Vec<usize>> {
+        let mut lines = BTreeMap::<_, Vec<usize>>::new();
+        for (at, point) in self.points.iter().enumerate() {
+            let others = (self.axes.iter().zip(&point.values))
+                .filter(|it| it.0.dimension != self.axes[axis].dimension);
+            lines
+                .entry(Vec::from_iter(others.map(|it| &it.1.text)))
+                .or_default()
+                .push(at);
+        }
+        let mut lines: Vec<_> = lines.into_values().collect();
+        lines.sort_unstable();
+        lines
+    }
+}

@@ -1,0 +1,153 @@
+//! Bisection over a key's values. What to try next follows from what is known, so a search resumes like any study.
+
+use std::collections::BTreeMap;
+
+use aapn_network::{METRICS, Role};
+use aapn_sim_core::SettingError;
+use serde::{Deserialize, Serialize};
+
+use crate::Estimate;
+use crate::statistics::{is_one_sample, loss_bound_pct};
+
+/// What a search looks for. Its values are written as in `--set`.
+#[derive(Clone, Debug, Default)]
+pub struct Goal {
+    /// The dotted key.
+    pub key: String,
+    /// Whether its largest value is wanted, or its smallest.
+    pub is_largest: bool,
+    /// The ends of the range.
+    pub between: [String; 2],
+    /// The distance between the values that may be tried.
+    pub step: Option<String>,
+    /// Each as `METRIC<VALUE`. With none, the point must not saturate.
+    pub conditions: Vec<String>,
+}
+
+/// A goal, as a folder keeps it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Search {
+    /// The axis of the key, whose values rise.
+    pub axis: usize,
+    /// As in [`Goal`].
+    pub is_largest: bool,
+    /// All must be met.
+    pub conditions: Vec<Condition>,
+}
+
+/// A limit on a metric.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Condition {
+    /// The column's name.
+    pub metric: String,
+    /// `<`, `<=`, `>` or `>=`.
+    pub sign: String,
+    /// The limit.
+    pub value: f64,
+}
+
+/// A metric over the runs, each with a value for all of the [`METRICS`].
+fn estimate(
+    rows: &[&[Option<f64>]],
+    is_it: impl Fn(&aapn_network::Metric) -> bool,
+) -> Option<Estimate> {
+    let at = METRICS.iter().position(is_it)?;
+    let estimate = Estimate::of(rows.iter().filter_map(|row| *row.get(at)?))?;
+    Some(estimate.of_runs(is_one_sample(rows.iter().copied()), false))
+}
+
+impl Condition {
+    pub(crate) fn parse(text: &str, metrics: &[&str]) -> Result<Self, String> {
+        let form = || {
+            format!(
+                "`{text}` is no condition; write METRIC<VALUE or METRIC>VALUE, as in 'p99_delay_ms<2'"
+            )
+        };
+        let (metric, rest) = text.split_at(text.find(['<', '>']).ok_or_else(form)?);
+        let (sign, value) = rest.split_at(1 + usize::from(rest[1..].starts_with('=')));
+        let value = value.trim().parse().ok().filter(|it: &f64| it.is_finite());
+        let known = metrics
+            .iter()
+            .find(|it| it.eq_ignore_ascii_case(metric.trim()));
+        let unknown = || SettingError::unknown("", "metric", metric.trim(), metrics).message;
+        Ok(Self {
+            metric: known.ok_or_else(unknown)?.to_string(),
+            sign: sign.to_owned(),
+            value: value.ok_or_else(form)?,
+        })
+    }
+
+    /// Whether the whole interval meets it. With no loss, that reaches as far as the packets cannot rule out.
+    fn is_met(&self, rows: &[&[Option<f64>]]) -> Option<bool> {
+        let it = estimate(rows, |it| it.name == self.metric)?;
+        let (low, mut high) = (
+            it.mean - it.ci95.unwrap_or(0.0),
+            it.mean + it.ci95.unwrap_or(0.0),
+        );
+        let is_loss = METRICS
+            .iter()
+            .any(|it| it.name == self.metric && it.role == Role::Loss);
+        if is_loss && high == 0.0 && self.value > 0.0 {
+            high = loss_bound_pct(estimate(rows, |it| it.role == Role::Offer)?);
+        }
+        Some(match &*self.sign {
+            "<" => high < self.value,
+            "<=" => high <= self.value,
+            ">" => low > self.value,
+            _ => low >= self.value,
+        })
+    }
+}
+
+impl Search {
+    /// Whether a point with these runs meets the conditions. An undefined figure meets none.
+    pub(crate) fn is_met(&self, rows: &[&[Option<f64>]]) -> bool {
+        match &self.conditions[..] {
+            [] => estimate(rows, |it| it.role == Role::Saturation).is_some_and(|it| it.mean <= 0.5),
+            all => all.iter().all(|it| it.is_met(rows) == Some(true)),
+        }
+    }
+}
+
+/// The steps tried among `count`, from the one that should be easiest, each with whether it meets
+/// the conditions. `None` waits for its runs.
+///
+/// The ends and the middle come first, and the quarters too if those agree. Bisection then starts
+/// from the farthest step that meets them.
+pub(crate) fn walk(
+    count: usize,
+    meets: impl Fn(usize) -> Option<bool>,
+) -> BTreeMap<usize, Option<bool>> {
+    let (last, mut tried) = (count - 1, BTreeMap::new());
+    let mut next = vec![0, last / 2, last];
+    while !next.is_empty() {
+        tried.extend(next.iter().map(|&step| (step, meets(step))));
+        next = match tried.iter().rfind(|it| *it.1 == Some(true)) {
+            _ if tried.values().any(Option::is_none) => break,
+            _ if tried.values().all(|it| *it == tried[&0]) => vec![last / 4, last - last / 4],
+            Some((&met, _)) => {
+                Vec::from_iter(tried.range(met + 1..).next().map(|it| met.midpoint(*it.0)))
+            }
+            None => break,
+        };
+        next.retain(|step| !tried.contains_key(step));
+    }
+    tried
+}
+
+#[cfg(test)]
+mod tests {
+    use super::walk;
+
+    #[test]
+    fn every_border_is_found_in_a_few_tries() {
+        for count in 2..70_usize {
+            for met in 0..=count {
+                let tried = walk(count, |step| Some(step < met));
+                let sides = [met.checked_sub(1), Some(met).filter(|&it| it < count)];
+                assert!(sides.iter().flatten().all(|it| tried.contains_key(it)));
+                assert!(tried.len() <= 4 + count.ilog2() as usize);
+            }
+        }
+    }
+}
