@@ -110,14 +110,20 @@ impl Axis {
     /// For estimates, each a mean and a half-width: logarithmic if the means differ by decades.
     pub fn measured(label: &str, estimates: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
         let (least, most) = extent(estimates.clone().map(|(mean, _)| mean)).unwrap_or((0.0, 0.0));
-        if least > 0.0 && most >= DECADES_APART * least {
-            // An interval may reach below zero, and is then cut off at the frame.
-            let ends =
-                estimates.flat_map(|(mean, half)| [(mean - half).max(mean / 2.0), mean + half]);
-            let (low, high) = extent(ends).unwrap_or((least, most));
-            return Self::log(label, low, high).padded(0.06, 0.06);
+        match least > 0.0 && most >= DECADES_APART * least {
+            true => Self::by_decades(label, estimates),
+            false => Self::spanning(label, estimates),
         }
-        Self::spanning(label, estimates)
+    }
+
+    /// A logarithmic axis around those estimates that are above zero.
+    pub fn by_decades(label: &str, estimates: impl Iterator<Item = (f64, f64)>) -> Self {
+        // An interval may reach below zero, and is then cut off at the frame.
+        let ends = estimates
+            .filter(|it| it.0 > 0.0)
+            .flat_map(|(mean, half)| [(mean - half).max(mean / 2.0), mean + half]);
+        let (low, high) = extent(ends).unwrap_or((1.0, 10.0));
+        Self::log(label, low, high).padded(0.06, 0.06)
     }
 
     /// A linear axis around estimates, from zero unless that would squeeze them together.
@@ -162,13 +168,27 @@ impl Axis {
 
     /// How far along the axis `value` lies, from 0 to 1.
     pub(crate) fn share(&self, value: f64) -> f64 {
-        let place = if self.logarithmic {
-            libm::log10(value)
-        } else {
-            value
-        };
-        let share = (place - self.low) / (self.high - self.low);
+        let share = self.reach(value);
         if share > 0.0 { share.min(1.0) } else { 0.0 }
+    }
+
+    /// The same, but below 0 or above 1 past the ends.
+    pub(crate) fn reach(&self, value: f64) -> f64 {
+        let place = match self.logarithmic {
+            true => libm::log10(value.max(f64::MIN_POSITIVE)),
+            false => value,
+        };
+        (place - self.low) / (self.high - self.low)
+    }
+
+    /// The value that lies so far along.
+    pub(crate) fn value_at(&self, share: f64) -> f64 {
+        let place = self.low + share * (self.high - self.low);
+        if self.logarithmic {
+            libm::exp10(place)
+        } else {
+            place
+        }
     }
 
     /// These digits times each power of ten, on a logarithmic axis of few decades.

@@ -24,6 +24,7 @@ pub struct Point {
     pub y: Option<f64>,
     pub half_width: f64,
     pub hollow: bool,
+    pub ringed: bool,
 }
 
 /// Gives the text shown over the point of this index.
@@ -60,6 +61,8 @@ pub struct Curves {
     pub aspect: f64,
     /// Small print inside the frame.
     pub stamp: String,
+    /// The height of a line across the plot.
+    pub target: Option<f64>,
 }
 
 impl Curves {
@@ -70,6 +73,7 @@ impl Curves {
             curves,
             aspect: 0.62,
             stamp: String::new(),
+            target: None,
         }
     }
 
@@ -93,11 +97,41 @@ impl Curves {
         curve.points.len() > MOST_MARKERS && self.x.names.is_empty()
     }
 
+    fn holds(&self, y: f64) -> bool {
+        (-1e-9..=1.0 + 1e-9).contains(&self.y.reach(y))
+    }
+
+    /// The parts of a line that lie between the ends of the y axis.
+    fn clipped(&self, line: Vec<(f64, f64)>) -> Vec<Vec<(f64, f64)>> {
+        if line.iter().all(|point| self.holds(point.1)) {
+            return vec![line];
+        }
+        let part = |ends: &[(f64, f64); 2]| {
+            let [(x0, y0), (x1, y1)] = ends.map(|(x, y)| (self.x.reach(x), self.y.reach(y)));
+            let inside = |(x, y): (f64, f64)| {
+                let edge = y.clamp(0.0, 1.0);
+                let x = if edge == y {
+                    x
+                } else {
+                    x0 + (x1 - x0) * (edge - y0) / (y1 - y0)
+                };
+                (self.x.value_at(x), self.y.value_at(edge))
+            };
+            (y0.max(y1) >= 0.0 && y0.min(y1) <= 1.0)
+                .then(|| vec![inside((x0, y0)), inside((x1, y1))])
+        };
+        line.array_windows().filter_map(part).collect()
+    }
+
     fn draw_intervals(&self, chart: &mut Chart, index: usize) -> Drawn {
         let curve = &self.curves[index];
         if !self.is_dense(curve) {
             let bar = |point: &Point| {
-                let (x, y, half) = (point.x + self.nudge(index), point.y?, point.half_width);
+                let (x, y, half) = (
+                    point.x + self.nudge(index),
+                    point.y.filter(|&y| self.holds(y))?,
+                    point.half_width,
+                );
                 // A figure that cannot be negative is not drawn as if it could.
                 let low = if y >= 0.0 {
                     (y - half).max(0.0)
@@ -136,13 +170,16 @@ impl Curves {
         for (k, point) in curve.points.iter().enumerate() {
             let turns_hollow = point.hollow && (k == 0 || !curve.points[k - 1].hollow);
             let marked = k % mark_every == phase || turns_hollow;
-            let Some(y) = point.y.filter(|_| marked || k % hover_every == 0) else {
+            let Some(y) = point
+                .y
+                .filter(|&y| (marked || k % hover_every == 0) && self.holds(y))
+            else {
                 continue;
             };
             let centre = chart.backend_coord(&(point.x + nudge, y));
             page.hover(Some((curve.describe)(k, point)), || {
                 if marked {
-                    curve.pen.mark(page, centre, point.hollow)?;
+                    curve.pen.mark(page, centre, [point.hollow, point.ringed])?;
                 }
                 page.area
                     .draw(&Circle::new(centre, units(4.0), TRANSPARENT.filled()))
@@ -191,13 +228,22 @@ impl Plot for Curves {
             };
             chart.draw_series((1..self.x.names.len()).map(rule))?;
         }
+        if let Some(y) = self.target.filter(|&y| self.holds(y)) {
+            let line = PathElement::new(self.x.ends().map(|x| (x, y)), stroke(MUTED, 0.8));
+            Pen::TARGET.dash(page, || chart.draw_series([line]).map(drop))?;
+        }
         (0..self.curves.len()).try_for_each(|index| self.draw_intervals(chart, index))?;
         for curve in self.curves.iter().filter(|_| self.x.names.is_empty()) {
             let width = if curve.points.len() > 200 { 0.7 } else { 1.0 };
             let line = |piece| LineSeries::new(piece, stroke(curve.pen.colour, width));
             curve.pen.dash(page, || {
                 chart
-                    .draw_series(curve.pieces(0.0).flat_map(line))
+                    .draw_series(
+                        curve
+                            .pieces(0.0)
+                            .flat_map(|it| self.clipped(it))
+                            .flat_map(line),
+                    )
                     .map(drop)
             })?;
         }
@@ -214,6 +260,17 @@ impl Plot for Curves {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_line_that_leaves_the_plot_ends_where_it_crosses_the_frame() {
+        let plot = Curves::new(
+            Axis::linear("", 0.0, 4.0),
+            Axis::log("", 1.0, 10.0),
+            Vec::new(),
+        );
+        let parts = plot.clipped(vec![(0.0, 1.0), (2.0, 100.0), (4.0, 1000.0)]);
+        assert_eq!(parts, [[(0.0, 1.0), (1.0, 10.0)]]);
+    }
 
     #[test]
     fn thinning_keeps_a_lone_spike_and_the_order() {

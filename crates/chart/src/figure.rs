@@ -56,8 +56,8 @@ pub struct Figure {
     /// What a reader must know even when the title is left out.
     pub note: String,
     pub legend: Vec<(String, Pen)>,
-    /// What a hollow marker means, if the legend is to say.
-    pub hollow: Option<&'static str>,
+    /// What a hollow marker means, and what a ringed one does, if the legend is to say.
+    pub marks: [Option<&'static str>; 2],
     pub panels: Vec<Panel>,
     /// The most panels side by side; fewer if the figure is too narrow for them.
     pub columns: usize,
@@ -77,7 +77,7 @@ impl Figure {
         self.panels.extend(other.panels);
         Self {
             columns: 2,
-            hollow: self.hollow.or(other.hollow),
+            marks: [0, 1].map(|k| self.marks[k].or(other.marks[k])),
             ..self
         }
     }
@@ -115,8 +115,9 @@ impl Figure {
         let pens = self
             .legend
             .iter()
-            .map(|(text, pen)| (text.as_str(), Some(*pen)));
-        let entries: Vec<_> = (pens.chain(self.hollow.map(|text| (text, None))))
+            .map(|(text, pen)| (text.as_str(), Ok(*pen)));
+        let marks = (0..2).filter_map(|k| Some((self.marks[k]?, Err([k == 0, k == 1]))));
+        let entries: Vec<_> = (pens.chain(marks))
             .map(|(text, pen)| (font::elide(text, LEGEND, room - SAMPLE_LENGTH - 12.0), pen))
             .collect();
         let widths = |rows: usize| -> Vec<f64> {
@@ -135,13 +136,17 @@ impl Figure {
             let mut x = (width - widths.iter().sum::<f64>() + 7.0) / 2.0;
             for ((text, pen), width) in row.iter().zip(&widths) {
                 let along = |length| at(x + length, y);
-                if let Some(pen) = pen {
+                if let Ok(pen) = pen {
                     let line =
                         PathElement::new([0.0, SAMPLE_LENGTH].map(along), stroke(pen.colour, 1.0));
                     pen.dash(page, || page.area.draw(&line))?;
                 }
                 let sample = pen.unwrap_or(Pen::new(0x1A1A1A, Marker::CIRCLE, Dashes::SOLID));
-                sample.mark(page, along(SAMPLE_LENGTH / 2.0), pen.is_none())?;
+                sample.mark(
+                    page,
+                    along(SAMPLE_LENGTH / 2.0),
+                    pen.err().unwrap_or_default(),
+                )?;
                 page.area
                     .draw_text(text, &style, along(SAMPLE_LENGTH + 3.0))?;
                 x += width;

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 
 use plotters::prelude::*;
 
-use crate::svg::{Drawn, Page, at, hex, units};
+use crate::svg::{Drawn, Page, at, hex, stroke, units};
 
 /// A regular polygon or star: its tips, its turn in degrees, and the radii of tips and notches.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,6 +48,9 @@ pub struct Pen {
 }
 
 impl Pen {
+    /// That of a line across a plot.
+    pub const TARGET: Self = Self::plain(0x5A5A5A, Dashes::LONG);
+
     pub const fn new(rgb: u32, marker: Marker, dashes: Dashes) -> Self {
         let mut pen = Self::plain(rgb, dashes);
         pen.marker = Some(marker);
@@ -87,10 +90,19 @@ impl Pen {
         RGBColor(pale(r), pale(g), pale(b))
     }
 
-    pub(crate) fn mark(&self, page: &Page, centre: (i32, i32), hollow: bool) -> Drawn {
+    pub(crate) fn mark(
+        &self,
+        page: &Page,
+        centre: (i32, i32),
+        [hollow, ringed]: [bool; 2],
+    ) -> Drawn {
         let Some(Marker(tips, turn, radius, notch)) = self.marker else {
             return Ok(());
         };
+        if ringed {
+            page.area
+                .draw(&Circle::new(centre, units(4.6), stroke(self.colour, 0.6)))?;
+        }
         let corners = tips * if notch.is_some() { 2 } else { 1 };
         let corner = |k: u32| {
             let radius = notch.filter(|_| k % 2 == 1).unwrap_or(radius);

@@ -10,6 +10,7 @@ mod reproduce;
 mod run;
 mod schedule;
 mod schema;
+mod search;
 mod trace;
 pub(crate) mod trial;
 
@@ -22,6 +23,8 @@ pub(crate) enum Command {
     Reproduce(reproduce::Arguments),
     /// Simulate a scenario's whole sweep, or what is still missing of it
     Run(run::Arguments),
+    /// Find the largest or smallest value of a key at which each scheduler meets your conditions
+    Search(search::Arguments),
     /// Rank the schedulers, and any of your own, on a fixed set of workloads
     Trial(trial::Arguments),
     /// Draw a result folder's plots, tables and page again, without simulating
@@ -50,6 +53,7 @@ impl Command {
             Self::Schedule(arguments) => schedule::run(arguments, context),
             Self::List(arguments) => list::run(arguments, context),
             Self::Run(arguments) => run::run(arguments, context),
+            Self::Search(arguments) => search::run(arguments, context),
             Self::Report(arguments) => report::run(arguments, context),
             Self::Reproduce(arguments) => reproduce::run(arguments, context),
             Self::Trial(arguments) => trial::run(arguments, context),

@@ -22,6 +22,8 @@ pub use aapn_study as study;
 pub use aapn_study::Registries;
 pub use aapn_traffic as traffic;
 
+#[doc(hidden)]
+pub use commands::trial::suite;
 pub use commands::trial::trial;
 
 use commands::Command;

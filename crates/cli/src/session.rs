@@ -1,4 +1,4 @@
-//! What `run`, `trial` and `reproduce` share: their flags, and running a scenario under them.
+//! What `run`, `search`, `trial` and `reproduce` share: their flags, and running a scenario under them.
 
 mod interrupt;
 mod progress;
@@ -139,6 +139,11 @@ impl<'a> Session<'a> {
         executed?;
         let results = results?;
         self.say(summary);
+        results
+            .notes()
+            .iter()
+            .skip(plan.notes().len())
+            .for_each(|note| self.note(note));
         self.written.borrow_mut().push(dir.to_owned());
         Ok(results)
     }
@@ -166,11 +171,17 @@ impl<'a> Session<'a> {
             .to_string_lossy();
         let mut kept = vec![program.replace("__main__", "aapn")];
         while let Some(word) = words.next() {
+            // Short flags may run together, as in `-qj 1`.
+            let word = match word
+                .strip_prefix("-q")
+                .map(|rest| rest.trim_start_matches('q'))
+            {
+                Some(rest) if rest.starts_with('j') => format!("-{rest}").into(),
+                _ => word,
+            };
             if WITH_VALUE.contains(&&*word) {
                 words.next();
-            } else if !WITH_VALUE
-                .iter()
-                .chain(&["--quiet", "-q", "--fresh"])
+            } else if !(WITH_VALUE.iter().chain(&["--quiet", "-q", "--fresh"]))
                 .any(|flag| word.starts_with(flag))
             {
                 kept.push(quote(&word));

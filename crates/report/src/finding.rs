@@ -1,20 +1,20 @@
 //! The study's result in sentences. Who wins is the study's verdict; this only words it.
 
-use aapn_study::{Comparison, Role, Verdict};
+use aapn_study::{Better, Comparison, Estimate, Role, Verdict};
 
+use crate::search::Searched;
 use crate::sweep::Sweep;
+use crate::wording::Finding;
 use crate::{number, wording};
 
 const MOST_FINDINGS: usize = 12;
 
-pub(crate) struct Finding {
-    pub sentence: String,
-    /// What stands beside it: loss, the share still queued, and how the other points came out.
-    pub context: String,
-}
-
-/// A sentence per scheduler and baseline at the sweep's last point, the one of most interest first.
+/// A sentence per scheduler and baseline at the sweep's last point, but with their swept options at
+/// their best. The one of most interest comes first.
 pub(crate) fn findings(sweep: &Sweep) -> Vec<Finding> {
+    if let Some(searched) = Searched::of(sweep) {
+        return searched.findings().take(MOST_FINDINGS).collect();
+    }
     let results = sweep.results;
     let has_runs = |point: usize, scheduler: usize| results.summary_of(point, scheduler).is_some();
     let rivals = |point: usize| {
@@ -40,7 +40,7 @@ pub(crate) fn findings(sweep: &Sweep) -> Vec<Finding> {
         return alone
             .filter(|&(point, scheduler)| has_runs(point, scheduler))
             .take(1)
-            .map(|(p, s)| on_its_own(sweep, p, s))
+            .map(|(p, s)| on_its_own(sweep, sweep.at_best(p, &[s]), s))
             .collect();
     };
 
@@ -68,7 +68,12 @@ pub(crate) fn findings(sweep: &Sweep) -> Vec<Finding> {
             if sweep.is_trial() && points.len() > 1 {
                 over_workloads(sweep, scheduler, baseline)
             } else {
-                against(sweep, point, scheduler, baseline)
+                against(
+                    sweep,
+                    sweep.at_best(point, &[scheduler, baseline]),
+                    scheduler,
+                    baseline,
+                )
             }
         })
         .collect()
@@ -85,17 +90,6 @@ fn merit(sweep: &Sweep, points: &[usize], scheduler: usize) -> (i32, f64) {
     })
 }
 
-/// A label keeps its case, even at the start of a sentence.
-fn sentence(sweep: &Sweep, point: usize, clause: &str) -> String {
-    match sweep.describe(point) {
-        place if place.is_empty() && clause.starts_with("no ") => {
-            format!("{}.", wording::capitalised(clause))
-        }
-        place if place.is_empty() => format!("{clause}."),
-        place => format!("At {place}, {clause}."),
-    }
-}
-
 fn on_its_own(sweep: &Sweep, point: usize, scheduler: usize) -> Finding {
     let (label, metric) = (sweep.label(scheduler), &sweep.results.metrics()[sweep.lead]);
     let name = wording::in_sentence(&metric.label);
@@ -107,19 +101,26 @@ fn on_its_own(sweep: &Sweep, point: usize, scheduler: usize) -> Finding {
         Some(value) => format!("{label} has {value} as its {name}"),
         None => format!("{label} has no figure for {name}"),
     };
-    let clause = clause + &saturation(sweep, point, &[scheduler]);
-    Finding {
-        sentence: sentence(sweep, point, &clause),
-        context: undelivered(sweep, point, &[scheduler]),
-    }
+    let clause = clause
+        + &caveats(
+            sweep,
+            point,
+            &[scheduler],
+            sweep.estimate(point, scheduler, sweep.lead),
+        );
+    Finding::new(
+        &sweep.describe(point),
+        &clause,
+        undelivered(sweep, point, &[scheduler]),
+    )
 }
 
 fn against(sweep: &Sweep, point: usize, scheduler: usize, baseline: usize) -> Finding {
-    let clause = match sweep
+    let comparison = sweep
         .results
-        .compare(point, scheduler, baseline, sweep.lead)
-    {
-        Some(comparison) => clause(sweep, &comparison),
+        .compare(point, scheduler, baseline, sweep.lead);
+    let clause = match &comparison {
+        Some(comparison) => clause(sweep, comparison),
         None => {
             let lacking = if sweep.estimate(point, scheduler, sweep.lead).is_none() {
                 scheduler
@@ -143,42 +144,64 @@ fn against(sweep: &Sweep, point: usize, scheduler: usize, baseline: usize) -> Fi
         elsewhere(sweep, scheduler, baseline),
     ]
     .join(" ");
-    Finding {
-        sentence: sentence(sweep, point, &(clause + &saturation(sweep, point, &both))),
-        context: context.trim().to_owned(),
-    }
+    let clause = clause + &caveats(sweep, point, &both, comparison.map(|it| it.difference));
+    Finding::new(&sweep.describe(point), &clause, context.trim().to_owned())
 }
 
 /// A trial's workloads have no order, so none speaks for the rest.
 fn over_workloads(sweep: &Sweep, scheduler: usize, baseline: usize) -> Finding {
     let metric = &sweep.results.metrics()[sweep.lead];
     let comparisons = sweep.leads(&sweep.points, scheduler, baseline);
-    let count = |wanted| comparisons.iter().filter(|it| it.verdict == wanted).count();
+    let tally = |ahead: bool| {
+        let is_so = |it: &&Comparison| match it.verdict {
+            Verdict::Untested => {
+                it.difference.mean != 0.0
+                    && (it.difference.mean < 0.0) == (ahead == (metric.better == Better::Lower))
+            }
+            verdict => {
+                verdict
+                    == if ahead {
+                        Verdict::Better
+                    } else {
+                        Verdict::Worse
+                    }
+            }
+        };
+        comparisons
+            .iter()
+            .filter(is_so)
+            .partition::<Vec<_>, _>(|it| it.verdict != Verdict::Untested)
+    };
+    let [(better, ahead), (worse, behind)] = [true, false].map(tally);
     let sentence = format!(
         "On {}, {} beats {} on {} of {} and loses on {}.",
         wording::in_sentence(&metric.label),
         sweep.label(scheduler),
         sweep.label(baseline),
-        count(Verdict::Better),
+        better.len(),
         wording::counted(sweep.points.len(), "workload"),
-        count(Verdict::Worse),
+        worse.len(),
     );
-    let groups: [(&str, &[Verdict]); 4] = [
-        ("Better", &[Verdict::Better]),
-        ("Worse", &[Verdict::Worse]),
-        ("No difference shown", &[Verdict::NoDifference]),
+    let those = |verdicts: &[Verdict]| {
+        Vec::from_iter(
+            comparisons
+                .iter()
+                .filter(|it| verdicts.contains(&it.verdict)),
+        )
+    };
+    let groups = [
+        ("Better", better),
+        ("Worse", worse),
+        ("No difference shown", those(&[Verdict::NoDifference])),
+        ("Ahead, on one sample", ahead),
+        ("Behind, on one sample", behind),
         (
-            "No winner, since the lower figure goes with fewer packets delivered",
-            &[Verdict::DeliversLess, Verdict::BaselineDeliversLess],
+            "No winner, since the lower figure goes with less delivered",
+            those(&[Verdict::DeliversLess, Verdict::BaselineDeliversLess]),
         ),
     ];
-    let group = |(words, verdicts): (&str, &[Verdict])| {
-        let members = comparisons
-            .iter()
-            .filter(|it| verdicts.contains(&it.verdict));
-        let workloads: Vec<String> = members
-            .map(|it| sweep.workload(it.point).to_owned())
-            .collect();
+    let group = |(words, members): (&str, Vec<&Comparison>)| {
+        let workloads = Vec::from_iter(members.iter().map(|it| sweep.workload(it.point)));
         (!workloads.is_empty()).then(|| format!("{words}: {}.", workloads.join(", ")))
     };
     Finding {
@@ -213,21 +236,21 @@ fn clause(sweep: &Sweep, comparison: &Comparison) -> String {
         let share = share
             .map(|share| format!("{}% ", number::brief(share.abs())))
             .unwrap_or_default();
+        let fault = match metric.role() {
+            Role::Completion => "leaves more flows unfinished".to_owned(),
+            _ => format!("delivers {share}fewer packets"),
+        };
         let (by, other) = (sweep.label(by), sweep.label(other));
-        format!(
-            "no winner on {name}: the figure is lower for {by}, but it delivers {share}fewer packets than {other}"
-        )
+        format!("no winner on {name}: the figure is lower for {by}, but it {fault} than {other}")
     };
     match comparison.verdict {
         Verdict::DeliversLess => withheld(comparison.scheduler, comparison.baseline),
         Verdict::BaselineDeliversLess => withheld(comparison.baseline, comparison.scheduler),
-        Verdict::Better | Verdict::Worse | Verdict::Differs => difference(sweep, comparison, &name),
-        _ if comparison.difference.ci95.is_none() => {
-            format!(
-                "no difference shown in {name} between {ours} and {theirs}, since one replication gives no interval"
-            )
+        Verdict::NoDifference => {
+            format!("no difference shown in {name} between {ours} and {theirs}")
         }
-        _ => format!("no difference shown in {name} between {ours} and {theirs}"),
+        _ if comparison.difference.mean == 0.0 => format!("{ours} has the same {name} as {theirs}"),
+        _ => difference(sweep, comparison, &name),
     }
 }
 
@@ -270,43 +293,62 @@ fn difference(sweep: &Sweep, comparison: &Comparison, name: &str) -> String {
     }
 }
 
-fn saturation(sweep: &Sweep, point: usize, schedulers: &[usize]) -> String {
-    let labels: Vec<&str> = schedulers
-        .iter()
-        .filter(|&&it| sweep.is_saturated(point, it))
-        .map(|&it| sweep.label(it))
-        .collect();
-    if labels.is_empty() {
+/// In brackets, all that keeps a figure from being taken at its word, each with its remedy.
+fn caveats(sweep: &Sweep, point: usize, schedulers: &[usize], figure: Option<Estimate>) -> String {
+    let mut caveats = Vec::new();
+    let marks = [
+        "saturated, so this depends on the run's length",
+        "unsettled, so lengthen run.warmup",
+    ];
+    for (k, words) in marks.into_iter().enumerate() {
+        let marked = schedulers.iter().filter(|&&it| sweep.marks(point, it)[k]);
+        let labels = Vec::from_iter(marked.map(|&it| sweep.label(it)));
+        caveats
+            .extend((!labels.is_empty()).then(|| format!("{} {words}", wording::listed(&labels))));
+    }
+    caveats.extend(figure.and_then(|it| match it.ci95 {
+        None => Some("one sample, so there is no interval and no verdict".to_owned()),
+        _ => it.is_skewed.then(|| {
+            "rare runs weigh heavily, so the interval may be too narrow: use more replications"
+                .to_owned()
+        }),
+    }));
+    for &scheduler in schedulers {
+        let tried = sweep.results.tunings(&sweep.points, point, scheduler).len();
+        caveats.extend((tried > 1).then(|| format!(
+            "this is the best of {tried} settings of {}, which flatters it until it is run on a fresh run.seed",
+            sweep.label(scheduler)
+        )));
+    }
+    if caveats.is_empty() {
         String::new()
     } else {
-        format!(
-            " ({} saturated, so this depends on the run's length)",
-            wording::listed(&labels)
-        )
+        format!(" ({})", caveats.join("; "))
     }
 }
 
 fn undelivered(sweep: &Sweep, point: usize, schedulers: &[usize]) -> String {
     let account = |&scheduler: &usize| {
-        let share = |role| Some(number::brief(sweep.in_role(point, scheduler, role)?.mean));
-        let (lost, queued) = (share(Role::Loss)?, share(Role::Backlog)?);
-        Some(format!(
-            "Under {}, {lost}% of the packets were lost and {queued}% still queued.",
-            sweep.label(scheduler)
-        ))
+        let (label, mean) = (sweep.label(scheduler), |role| {
+            Some(number::brief(sweep.in_role(point, scheduler, role)?.mean))
+        });
+        Some(match mean(Role::Unfinished) {
+            Some(flows) => format!("Under {label}, {flows} flows a run were left unfinished."),
+            None => format!(
+                "Under {label}, {}% of the packets were lost and {}% still queued.",
+                mean(Role::Loss)?,
+                mean(Role::Backlog)?
+            ),
+        })
     };
-    schedulers
-        .iter()
-        .filter_map(account)
-        .collect::<Vec<_>>()
-        .join(" ")
+    Vec::from_iter(schedulers.iter().filter_map(account)).join(" ")
 }
 
 /// The tally over the whole sweep, so that one point does not speak for all.
 fn elsewhere(sweep: &Sweep, scheduler: usize, baseline: usize) -> String {
     let verdicts = sweep.leads(&sweep.points, scheduler, baseline);
     let count = |wanted| verdicts.iter().filter(|it| it.verdict == wanted).count();
-    if verdicts.len() < 2 || count(Verdict::Differs) > 0 {
+    if verdicts.len() < 2 || count(Verdict::Differs) + count(Verdict::Untested) > 0 {
         return String::new();
     }
     let (ours, all) = (sweep.label(scheduler), verdicts.len());

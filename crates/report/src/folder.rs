@@ -9,9 +9,10 @@ use aapn_study::{Results, Role, Writer};
 
 use crate::plots::Plotter;
 use crate::recorded::{VIEWS, Views};
-use crate::sweep::Sweep;
+use crate::search::Searched;
+use crate::sweep::{Sweep, timed};
 use crate::table::Table;
-use crate::{Error, Options, files, finding, ranking, summaries, wording};
+use crate::{Error, Options, files, finding, flows, plots, ranking, summaries, wording};
 
 pub(crate) const PAGE: &str = "report.html";
 
@@ -41,7 +42,8 @@ pub fn write(dir: &Path, options: &Options) -> Result<Written, Error> {
             dir.display()
         )));
     }
-    let sweep = Sweep::new(&results, options)?;
+    let shown = timed(&results, options);
+    let sweep = Sweep::new(&shown, options)?;
     let written = draw_sweep(&writer, &sweep, options)?;
     files::put_csv(&writer, "summary.csv", results.summary_table())?;
     let comparison = results.comparison_table(&sweep.baselines);
@@ -51,13 +53,23 @@ pub fn write(dir: &Path, options: &Options) -> Result<Written, Error> {
 
 /// As [`write()`], for results at hand whose CSV files are current.
 pub fn draw(results: &Results, options: &Options) -> Result<Written, Error> {
-    draw_sweep(&results.lock()?, &Sweep::new(results, options)?, options)
+    draw_sweep(
+        &results.lock()?,
+        &Sweep::new(&timed(results, options), options)?,
+        options,
+    )
 }
 
-fn draw_sweep(writer: &Writer, sweep: &Sweep, options: &Options) -> Result<Written, Error> {
-    let plotter = Plotter::new(sweep);
+/// Refuses a `[report]` table that could not be followed, given a study's outline.
+pub fn check(outline: &Results) -> Result<(), Error> {
+    let options = Options::default();
+    Sweep::new(&timed(outline, &options), &options).map(drop)
+}
+
+fn draw_sweep(writer: &Writer, sweep: &Sweep, given: &Options) -> Result<Written, Error> {
+    let (plotter, options) = (Plotter::new(sweep), &sweep.options);
     let views = Views::load(sweep, options)?;
-    let mut figures = figures(sweep, &plotter, options)?;
+    let mut figures = figures(sweep, &plotter, given)?;
     let inside = VIEWS.map(|(stem, _, draw)| (stem.to_owned(), views.as_ref().and_then(draw)));
     let findings = finding::findings(sweep);
     let html = page::page(sweep, &plotter, &findings, views.as_ref(), &inside);
@@ -89,7 +101,11 @@ fn draw_sweep(writer: &Writer, sweep: &Sweep, options: &Options) -> Result<Writt
         put_table(writer, "ranking", &ranking::mean_ranks(sweep))?;
     }
 
-    let mut notes = Vec::new();
+    if let Some(searched) = Searched::of(sweep) {
+        put_table(writer, "search", &searched.table())?;
+    }
+
+    let mut notes = Vec::from_iter(writer.note.clone());
     if plotter.omits_panels() {
         notes.push("the sweep has more panels than a plot holds; choose among them with `aapn report --only KEY=VALUE`".to_owned());
     }
@@ -118,9 +134,14 @@ fn figures(
         // A plot that `--y` once asked for is kept current too.
         let wanted = |&metric: &usize| {
             let about = &results.metrics()[metric];
-            about.role() == Role::Loss
-                || about.name == wording::REJECTION
-                || files::has_plot(results.dir(), &stem(metric))
+            let is_usual = match sweep.has_flows() {
+                true => {
+                    about.role() == Role::Completion
+                        && summaries::essentials(sweep).contains(&metric)
+                }
+                false => about.role() == Role::Loss || about.name == wording::REJECTION,
+            };
+            is_usual || metric == results.lead() || files::has_plot(results.dir(), &stem(metric))
         };
         let others = (0..results.metrics().len())
             .filter(|&metric| metric != sweep.lead)
@@ -149,7 +170,11 @@ fn figures(
         .baselines
         .first()
         .and_then(|&baseline| plotter.ratio(sweep.lead, baseline));
-    figures.push(("comparison".to_owned(), ratio));
+    figures.extend([
+        ("comparison".to_owned(), ratio),
+        ("heat_map".to_owned(), plots::heat_map(sweep)),
+    ]);
+    figures.extend(flows::figures(sweep));
     Ok(figures)
 }
 

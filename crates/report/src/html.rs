@@ -8,6 +8,10 @@ use crate::table::Table;
 
 const STYLE: &str = include_str!("html/page.css");
 const SCRIPT: &str = include_str!("html/hover.js");
+const PLAYER: [&str; 2] = [
+    include_str!("html/player.html"),
+    include_str!("html/player.js"),
+];
 /// How a page of ours is told from someone else's.
 pub(crate) const SIGNATURE: &str = "<meta name=\"generator\" content=\"aapn\">";
 
@@ -113,6 +117,16 @@ impl Page {
         );
         self.element("figcaption", "", caption);
         self.body += "</figure>\n";
+    }
+
+    /// A recorded run with a slider over its frames.
+    pub(crate) fn player(&mut self, data: &serde_json::Value) {
+        // No label can then end the element that holds it.
+        let ([markup, script], data) = (PLAYER, data.to_string().replace('<', "\\u003c"));
+        let _ = writeln!(
+            self.body,
+            "{markup}<script type=\"application/json\" id=\"recording\">{data}</script>\n<script>\n{script}</script>"
+        );
     }
 
     pub(crate) fn table(&mut self, table: &Table) {

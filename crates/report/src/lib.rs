@@ -22,6 +22,7 @@
 mod error;
 mod files;
 mod finding;
+mod flows;
 mod folder;
 mod html;
 mod number;
@@ -32,6 +33,7 @@ mod plots;
 mod ranking;
 mod recorded;
 mod schedule;
+mod search;
 mod summaries;
 mod sweep;
 mod table;
@@ -43,4 +45,8 @@ pub use folder::{Written, draw, write};
 pub use options::Options;
 pub use schedule::{check_plot_path, schedule_plot};
 #[doc(hidden)]
-pub use terminal::terminal;
+pub use {
+    folder::check,
+    options::{assignment, millimetres},
+    terminal::terminal,
+};

@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 
 use aapn_chart::{Drawing, Figure};
+use aapn_study::{Results, Scale};
 
 use crate::Error;
 
@@ -10,13 +11,13 @@ use crate::Error;
 const NARROWEST_MM: f64 = 60.0;
 const WIDEST_MM: f64 = 500.0;
 
-/// What to draw of a result folder, and how. The default follows the scenario.
+/// What to draw of a result folder, and how. What is left at its default follows the scenario's `[report]`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
     /// The labels of the schedulers to compare with, in place of the scenario's.
     pub baselines: Vec<String>,
-    /// The swept key on the x axis, or `scheduler`. The default is the first that is not `panel`.
+    /// The swept key, the metric or `scheduler` on the x axis. The default is the first that is not `panel`.
     pub x: Option<String>,
     /// The one metric to write plots of. It also leads the page and the tables.
     pub y: Option<String>,
@@ -33,6 +34,12 @@ pub struct Options {
     pub title: bool,
     /// How many threads draw. The default is one per processor.
     pub threads: Option<NonZeroUsize>,
+    /// The scale of the leading metric's axis. The default is logarithmic if the means differ by decades.
+    pub yscale: Option<Scale>,
+    /// The ends of that axis.
+    pub ylim: Option<[f64; 2]>,
+    /// The value of that metric at which a line crosses the plot.
+    pub target: Option<f64>,
 }
 
 impl Default for Options {
@@ -47,19 +54,104 @@ impl Default for Options {
             width_mm: None,
             title: true,
             threads: None,
+            yscale: None,
+            ylim: None,
+            target: None,
         }
     }
 }
 
+/// A width such as `88mm`, in millimetres.
+pub fn millimetres(text: &str) -> Result<f64, String> {
+    // The point is TeX's, since a width in points comes from \the\columnwidth.
+    let units = [
+        ("mm", 1.0),
+        ("cm", 10.0),
+        ("in", 25.4),
+        ("pt", 25.4 / 72.27),
+    ];
+    let text = text.trim().to_lowercase();
+    let width = units
+        .iter()
+        .find_map(|(unit, size)| Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * size));
+    width.ok_or_else(|| "write a number and its unit (mm, cm, in or pt), as in 88mm".to_owned())
+}
+
+/// The two halves of `KEY=VALUE`.
+pub fn assignment(text: &str) -> Result<(String, String), String> {
+    let (key, value) = text
+        .split_once('=')
+        .ok_or("write KEY=VALUE, as in traffic.load=0.9")?;
+    Ok((key.trim().to_owned(), value.trim().to_owned()))
+}
+
 impl Options {
-    pub(crate) fn check(&self) -> Result<(), Error> {
-        match self.width_mm {
-            Some(width) if !(NARROWEST_MM..=WIDEST_MM).contains(&width) => {
-                Err(Error::Input(format!(
-                    "a plot cannot be {width} mm wide: give {NARROWEST_MM} to {WIDEST_MM} mm (a journal's column is about 88)"
-                )))
-            }
-            _ => Ok(()),
+    /// These options, with the study's own in place of those that are not set.
+    pub(crate) fn over(&self, results: &Results) -> Result<Self, Error> {
+        let (kept, mut it) = (results.presentation().clone(), self.clone());
+        let refusal = |key| move |cause: String| Error::Input(format!("report.{key}: {cause}"));
+        // A scale, limits and a target belong to their metric.
+        if it.y.is_none() || it.y == kept.y {
+            let ends = kept.ylim.map(|it| {
+                it.try_into()
+                    .map_err(|_| "give the two ends, as in [0, 2]".to_owned())
+            });
+            it.ylim = it.ylim.or(ends.transpose().map_err(refusal("ylim"))?);
+            (it.yscale, it.target, it.y) = (
+                it.yscale.or(kept.yscale),
+                it.target.or(kept.target),
+                it.y.or(kept.y),
+            );
+        }
+        if let Some(condition) = results.search().and_then(|it| it.conditions.first()) {
+            let is_lead = *it.y.get_or_insert_with(|| condition.metric.clone()) == condition.metric;
+            it.target = it.target.or(is_lead.then_some(condition.value));
+        }
+        if it.only.is_empty() {
+            let only = kept.only.iter().flatten().map(|text| assignment(text));
+            it.only = only.collect::<Result<_, _>>().map_err(refusal("only"))?;
+        }
+        let width = kept
+            .width
+            .as_deref()
+            .map(millimetres)
+            .transpose()
+            .map_err(refusal("width"))?;
+        let frame = kept
+            .frame
+            .filter(|_| results.runs().iter().any(|run| run.recorded.is_on()));
+        (it.x, it.panel) = (it.x.or(kept.x), it.panel.or(kept.panel));
+        (it.width_mm, it.frame) = (it.width_mm.or(width), it.frame.or(frame));
+        it.title &= kept.no_title != Some(true);
+        it.check().map_err(Error::Input)?;
+        Ok(it)
+    }
+
+    fn check(&self) -> Result<(), String> {
+        if let Some(width) = self
+            .width_mm
+            .filter(|it| !(NARROWEST_MM..=WIDEST_MM).contains(it))
+        {
+            return Err(format!(
+                "a plot cannot be {width} mm wide: give {NARROWEST_MM} to {WIDEST_MM} mm (a journal's column is about 88)"
+            ));
+        }
+        let least = if self.yscale == Some(Scale::Log) {
+            0.0
+        } else {
+            f64::NEG_INFINITY
+        };
+        let [low, high] = self.ylim.unwrap_or([least.next_up(), f64::MAX]);
+        if !(least < low && low < high && high.is_finite()) {
+            return Err(format!(
+                "ylim cannot be from {low} to {high}: give the lower end first, and above 0 on a logarithmic axis"
+            ));
+        }
+        match self.target.filter(|it| !(low..=high).contains(it)) {
+            Some(target) => Err(format!(
+                "a target of {target} lies off the axis: change it, ylim or yscale"
+            )),
+            None => Ok(()),
         }
     }
 

@@ -3,7 +3,7 @@
 use aapn_chart::{Dashes, Marker, Pen};
 
 /// Colours are from Okabe and Ito's and from Tol's sets for colour-blind readers, where those reach.
-const DECLARED: [(&str, Pen); 17] = [
+const DECLARED: [(&str, Pen); 21] = [
     ("fma2", Pen::new(0x00598C, Marker::CIRCLE, Dashes::SOLID)),
     ("mcs", Pen::new(0xE0701A, Marker::SQUARE, Dashes::DASH)),
     ("esa", Pen::new(0x009E73, Marker::UP, Dashes::DASH_DOT)),
@@ -24,6 +24,13 @@ const DECLARED: [(&str, Pen); 17] = [
     ("mwm", Pen::new(0x8C510A, Marker::UP, Dashes::SHORT)),
     ("exact", Pen::new(0x6699CC, Marker::SQUARE, Dashes::DOT)),
     ("cma", Pen::new(0xCC6677, Marker::CIRCLE, Dashes::DASH_DOTS)),
+    ("vlb", Pen::new(0xD9A400, Marker::LEFT, Dashes::DOT)),
+    ("rotorlb", Pen::new(0x7B3294, Marker::PLUS, Dashes::LONG)),
+    ("qps-islip", Pen::new(0x4D9221, Marker::CROSS, Dashes::DASH)),
+    (
+        "output-queued",
+        Pen::new(0x444444, Marker::PENTAGON, Dashes::SHORT),
+    ),
 ];
 
 /// For labels of the user's own; the first is black, since it is what the study is about.

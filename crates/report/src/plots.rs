@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use aapn_chart::{Axis, Curve, Curves, Figure, Panel, Point};
-use aapn_study::{Estimate, Results, Role};
+use aapn_chart::{Axis, Curve, Curves, Figure, HeatMap, Panel, Pen, Point};
+use aapn_study::{Estimate, Results, Role, Scale};
 
-use crate::sweep::{Facet, Sweep};
-use crate::{number, wording};
+use crate::sweep::{Facet, Sweep, distinct};
+use crate::{Options, number, wording};
+
+pub(crate) const SKEWED: &str = "Rare runs weigh heavily here, so the intervals may be too narrow";
 
 pub(crate) struct Plotter<'a> {
     sweep: &'a Sweep<'a>,
@@ -22,6 +24,8 @@ struct Measure<'a> {
     heading: String,
     unit: &'a str,
     is_delay: bool,
+    /// The user's scale, limits and target, which are for the leading metric.
+    controls: &'a Options,
     read: &'a dyn Fn(&Sweep, usize, usize) -> Option<Estimate>,
 }
 
@@ -68,7 +72,8 @@ impl<'a> Plotter<'a> {
 
     /// One metric of several studies on one scale, each under its heading. The last gives the title.
     pub(crate) fn side_by_side(plotters: &[(&str, &Self)], metric: usize) -> Option<Figure> {
-        let about = &plotters.last()?.1.sweep.results.metrics()[metric];
+        let (sweep, none) = (plotters.last()?.1.sweep, Options::default());
+        let about = &sweep.results.metrics()[metric];
         let read = |sweep: &Sweep, point, scheduler| sweep.estimate(point, scheduler, metric);
         let heading = wording::metric_heading(about);
         Self::figure(
@@ -76,6 +81,11 @@ impl<'a> Plotter<'a> {
             &Measure {
                 heading,
                 unit: &about.unit,
+                controls: if metric == sweep.lead {
+                    &sweep.options
+                } else {
+                    &none
+                },
                 is_delay: about.role() == Role::Delay,
                 read: &read,
             },
@@ -103,6 +113,7 @@ impl<'a> Plotter<'a> {
             &Measure {
                 heading,
                 unit: "times",
+                controls: &Options::default(),
                 is_delay: about.role() == Role::Delay,
                 read: &read,
             },
@@ -120,16 +131,25 @@ impl<'a> Plotter<'a> {
         let [loss, queued] = [Role::Loss, Role::Backlog]
             .map(|role| sweep.results.metric_for(role).filter(|_| measure.is_delay));
         let (mut points, mut details) = (Vec::new(), Vec::new());
-        for (point, x) in stops {
+        // A search tries each scheduler at other values, which leaves no gaps in its curve.
+        let is_tried = |point| {
+            sweep.results.search().is_none() || sweep.results.summary_of(point, scheduler).is_some()
+        };
+        for (point, x) in stops.filter(|it| is_tried(it.0)) {
             let reading = (measure.read)(sweep, point, scheduler);
             let mean =
                 |metric: Option<usize>| Some(sweep.estimate(point, scheduler, metric?)?.mean);
             let half_width = reading.and_then(|it| it.ci95).unwrap_or(0.0);
+            let Some(x) = sweep.x_metric.map_or(Some(x), |it| mean(Some(it))) else {
+                continue;
+            };
+            let [hollow, ringed] = sweep.marks(point, scheduler);
             points.push(Point {
                 x,
                 y: reading.map(|it| it.mean),
                 half_width,
-                hollow: sweep.is_saturated(point, scheduler),
+                hollow,
+                ringed,
             });
             details.push(Detail {
                 point,
@@ -143,7 +163,7 @@ impl<'a> Plotter<'a> {
             self.places.clone(),
         );
         let describe = move |k: usize, point: &Point| {
-            details[k].describe(&label, &places[details[k].point], &unit, point.hollow)
+            details[k].describe(&label, &places[details[k].point], &unit, point)
         };
         Curve {
             pen: sweep.pens[scheduler],
@@ -163,11 +183,18 @@ impl<'a> Plotter<'a> {
             let heading = format!("{heading}, {}", facet.heading)
                 .trim_matches([',', ' '])
                 .to_owned();
-            (
-                heading,
-                x.clone(),
-                facet.schedulers.iter().enumerate().map(curve).collect(),
-            )
+            let curves: Vec<Curve> = facet.schedulers.iter().enumerate().map(curve).collect();
+            let x = self.sweep.x_metric.map_or(x.clone(), |metric| {
+                let places = curves
+                    .iter()
+                    .flat_map(|it| &it.points)
+                    .map(|it| (it.x, 0.0));
+                Axis::measured(
+                    &wording::metric_heading(&self.sweep.results.metrics()[metric]),
+                    places,
+                )
+            });
+            (heading, x, curves)
         };
         self.facets.iter().map(panel).collect()
     }
@@ -197,38 +224,137 @@ impl<'a> Plotter<'a> {
                 0.0,
             )
         });
-        let estimates = drawn().flat_map(Curve::estimates);
-        let y = match measure.unit == "%" && !Axis::measured("", peaks).is_logarithmic() {
-            true => Axis::spanning(&measure.heading, estimates),
-            false => Axis::measured(&measure.heading, estimates),
+        let Options {
+            yscale,
+            ylim,
+            target,
+            ..
+        } = *measure.controls;
+        let estimates = Vec::from_iter(
+            drawn()
+                .flat_map(Curve::estimates)
+                .chain(target.map(|it| (it, 0.0))),
+        );
+        let by_decades = || {
+            (measure.unit != "%" || Axis::measured("", peaks).is_logarithmic())
+                && Axis::measured("", estimates.iter().copied()).is_logarithmic()
+                && ylim.is_none_or(|[low, _]| low > 0.0)
         };
-        let saturated = drawn()
-            .flat_map(|curve| &curve.points)
-            .any(|point| point.hollow && point.y.is_some());
+        let y = match (yscale.map_or_else(by_decades, |it| it == Scale::Log), ylim) {
+            (true, Some([low, high])) => Axis::log(&measure.heading, low, high),
+            (false, Some([low, high])) => Axis::linear(&measure.heading, low, high),
+            (true, None) => Axis::by_decades(&measure.heading, estimates.iter().copied()),
+            (false, None) => Axis::spanning(&measure.heading, estimates.iter().copied()),
+        };
+        let points = || {
+            drawn()
+                .flat_map(|curve| &curve.points)
+                .filter(|it| it.y.is_some())
+        };
+        let marks = [
+            points().any(|it| it.hollow).then_some("saturated"),
+            points().any(|it| it.ringed).then_some("unsettled"),
+        ];
+        let hidden = points().filter_map(|it| it.y).filter(|&it| {
+            y.is_logarithmic() && it <= 0.0
+                || ylim.is_some_and(|[low, high]| !(low..=high).contains(&it))
+        });
+        let hidden = hidden.count();
+        let rows = sweep
+            .results
+            .summary()
+            .iter()
+            .filter(|row| sweep.points.binary_search(&row.point).is_ok());
+        let is_skewed = rows
+            .filter_map(|row| (measure.read)(sweep, row.point, row.scheduler))
+            .any(|it| it.is_skewed);
         let entries = sweep
             .schedulers
             .iter()
             .map(|&it| (sweep.label(it).to_owned(), sweep.pens[it]));
         let legend = entries
             .filter(|(_, pen)| {
-                !sweep.has_schedulers_along_x() && drawn().any(|curve| curve.pen == *pen)
+                (!sweep.has_schedulers_along_x() || sweep.x_metric.is_some())
+                    && drawn().any(|curve| curve.pen == *pen)
             })
+            .chain(target.map(|_| ("target".to_owned(), Pen::TARGET)))
             .collect();
         let panels: Vec<Panel> = panels
             .into_iter()
-            .map(|(heading, x, curves)| Curves::new(x, y.clone(), curves).panel(&heading))
+            .map(|(heading, x, curves)| {
+                Curves {
+                    target,
+                    ..Curves::new(x, y.clone(), curves)
+                }
+                .panel(&heading)
+            })
             .collect();
         let mut figure = Figure {
             legend,
-            hollow: saturated.then_some("saturated"),
+            marks,
             columns: sweep.columns(panels.len()),
             panels,
             ..titled(sweep.results)
         };
         figure.remark(&sweep.constants());
         figure.remark(omission);
+        figure.remark(if is_skewed { SKEWED } else { "" });
+        if hidden > 0 {
+            figure.remark(&format!(
+                "Off the axis: {}",
+                wording::counted(hidden, "point")
+            ));
+        }
         Some(figure)
     }
+}
+
+/// The leading metric over two swept options, for each scheduler that has two.
+pub(crate) fn heat_map(sweep: &Sweep) -> Option<Figure> {
+    let (results, last) = (sweep.results, sweep.last_point()?);
+    let panel = |&scheduler: &usize| {
+        let mut sides = results.option_axes(scheduler);
+        sides.dedup_by_key(|at| results.axes()[*at].dimension);
+        let sides @ [down, across] = sides.try_into().ok()?;
+        let points = results.tunings(&sweep.points, last, scheduler);
+        let names =
+            sides.map(|at| distinct(points.iter().map(|&point| sweep.text(point, at).to_owned())));
+        let mut values = vec![None; names[0].len() * names[1].len()];
+        for &point in &points {
+            let place = |side: usize| {
+                names[side]
+                    .iter()
+                    .position(|it| it == sweep.text(point, sides[side]))
+            };
+            values[place(0)? * names[1].len() + place(1)?] = sweep
+                .estimate(point, scheduler, sweep.lead)
+                .map(|it| it.mean);
+        }
+        let means = values.iter().flatten().copied();
+        let (least, most) = (means.clone().reduce(f64::min)?, means.reduce(f64::max)?);
+        let label = wording::metric_heading(&results.metrics()[sweep.lead]);
+        let scale = Axis::of_shades(&label, &[least, most]).filter(Axis::is_logarithmic);
+        let ([rows, columns], heading) =
+            (names, |at: usize| wording::key_heading(&results.axes()[at]));
+        let map = HeatMap {
+            rows: Axis::names(&heading(down), rows),
+            columns: Axis::names(&heading(across), columns),
+            scale: scale.unwrap_or_else(|| Axis::linear(&label, least, most)),
+            crossed: "",
+            values,
+        };
+        let others = sweep
+            .telling_axes()
+            .into_iter()
+            .filter(|&at| results.axes()[at].option().is_none());
+        Some(map.panel(&sweep.words_for(last, others)))
+    };
+    let panels: Vec<_> = sweep.schedulers.iter().filter_map(panel).collect();
+    (!panels.is_empty()).then(|| Figure {
+        panels,
+        columns: 2,
+        ..titled(results)
+    })
 }
 
 /// An empty figure with a study's title.
@@ -243,7 +369,7 @@ pub(crate) fn titled(results: &Results) -> Figure {
 }
 
 impl Detail {
-    fn describe(&self, label: &str, place: &str, unit: &str, saturated: bool) -> String {
+    fn describe(&self, label: &str, place: &str, unit: &str, point: &Point) -> String {
         let value = self
             .reading
             .map(|it| number::estimate(it.mean, it.ci95))
@@ -261,6 +387,12 @@ impl Detail {
                 number::brief(queued)
             );
         }
-        text + if saturated { "; saturated" } else { "" }
+        text + if point.hollow {
+            "; saturated"
+        } else if point.ringed {
+            "; unsettled"
+        } else {
+            ""
+        }
     }
 }

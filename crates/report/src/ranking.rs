@@ -1,15 +1,15 @@
-//! The standard trial's tables.
+//! A trial's tables.
 
-use aapn_study::{CRITERIA, Criterion, Role, Standing};
+use aapn_study::{Criterion, Role, Standing};
 
 use crate::sweep::Sweep;
 use crate::table::{Cell, Column, Table};
-use crate::{number, summaries, wording};
+use crate::{summaries, wording};
 
 const RULE: &str = "A rank is one more than the number of schedulers that win the paired comparison. \
-    None wins on a delay by delivering less.";
+    None wins on a time by delivering less. Where nothing is random, the figures decide, and tie within 0.1%.";
 
-/// A row per scheduler with its mean rank over the workloads, the best on delay first.
+/// A row per scheduler with its mean rank over the workloads, the best on the first criterion first.
 pub(crate) fn mean_ranks(sweep: &Sweep) -> Table {
     let ranks = sweep.results.mean_ranks();
     let mut schedulers: Vec<usize> = sweep
@@ -18,8 +18,8 @@ pub(crate) fn mean_ranks(sweep: &Sweep) -> Table {
         .copied()
         .filter(|&it| ranks[it].iter().any(Option::is_some))
         .collect();
-    let on_delay = |scheduler: usize| ranks[scheduler][0].unwrap_or(f64::INFINITY);
-    schedulers.sort_by(|&a, &b| on_delay(a).total_cmp(&on_delay(b)));
+    let on_first = |scheduler: usize| ranks[scheduler][0].unwrap_or(f64::INFINITY);
+    schedulers.sort_by(|&a, &b| on_first(a).total_cmp(&on_first(b)));
     let best = |criterion: usize| {
         ranks
             .iter()
@@ -39,9 +39,8 @@ pub(crate) fn mean_ranks(sweep: &Sweep) -> Table {
             .chain(ranks[scheduler].iter().enumerate().map(cell))
             .collect()
     };
-    let criteria = CRITERIA
-        .iter()
-        .map(|criterion| Column::number(head(criterion.label)));
+    let criteria =
+        (sweep.results.criteria().iter()).map(|criterion| Column::number(head(criterion.label)));
     let workloads = wording::counted(sweep.results.points().len(), "workload");
     Table {
         columns: [Column::text("Scheduler")]
@@ -68,10 +67,11 @@ fn role(sweep: &Sweep, criterion: &Criterion) -> Role {
     metric.map_or(Role::Other, |at| sweep.results.metrics()[at].role())
 }
 
-/// One workload's two tables: what became of the packets, and the other criteria.
+/// One workload's two tables: what became of the traffic, and the other criteria.
 pub(crate) fn workload(sweep: &Sweep, standings: &[Standing], point: usize) -> [Table; 2] {
-    let is_of_packets = |it: &Criterion| matches!(role(sweep, it), Role::Delay | Role::Loss);
-    [true, false].map(|wanted| figures(sweep, standings, point, |it| is_of_packets(it) == wanted))
+    let is_of_traffic =
+        |it: &Criterion| matches!(role(sweep, it), Role::Delay | Role::Loss | Role::Completion);
+    [true, false].map(|wanted| figures(sweep, standings, point, |it| is_of_traffic(it) == wanted))
 }
 
 /// Each figure with its interval and its rank, on the criteria that `keep` accepts.
@@ -81,11 +81,25 @@ fn figures(
     point: usize,
     keep: impl Fn(&Criterion) -> bool,
 ) -> Table {
-    let criteria = || {
-        CRITERIA
+    let is_ranked = |k: &usize| {
+        standings
             .iter()
+            .any(|it| (it.point, it.criterion) == (point, *k))
+    };
+    let all = sweep.results.criteria();
+    let first = (0..all.len()).find(is_ranked).unwrap_or(0);
+    let criteria = || {
+        all.iter()
             .enumerate()
-            .filter(|(_, criterion)| keep(criterion))
+            .filter(|(k, it)| keep(it) && is_ranked(k))
+    };
+    // What was left behind stands after the loss, or after the last completion time.
+    let last = criteria()
+        .rfind(|it| role(sweep, it.1) == Role::Completion)
+        .map(|it| it.0);
+    let beside = |k: usize| match role(sweep, &all[k]) {
+        Role::Loss => Some((Role::Backlog, "Still queued (%)")),
+        _ => (Some(k) == last).then_some((Role::Unfinished, "Unfinished flows")),
     };
     let standing = |scheduler: usize, criterion: usize| {
         standings
@@ -93,7 +107,7 @@ fn figures(
             .find(|it| (it.point, it.scheduler, it.criterion) == (point, scheduler, criterion))
     };
     let place = |scheduler: usize| {
-        standing(scheduler, 0).map_or((usize::MAX, 0.0), |it| {
+        standing(scheduler, first).map_or((usize::MAX, 0.0), |it| {
             (it.rank.unwrap_or(0), it.estimate.mean)
         })
     };
@@ -119,44 +133,42 @@ fn figures(
         )));
         columns.extend(
             baseline
-                .filter(|_| k == 0)
+                .filter(|_| k == first)
                 .map(|it| Column::number(format!("Minus {it}'s"))),
         );
-        columns.extend(
-            (role(sweep, criterion) == Role::Loss).then(|| Column::number("Still queued (%)")),
-        );
+        columns.extend(beside(k).map(|it| Column::number(it.1)));
     }
     let row = |&scheduler: &usize| {
         let mut cells = vec![summaries::marked_label(sweep, point, scheduler)];
-        for (k, criterion) in criteria() {
+        for (k, _) in criteria() {
             cells.push(standing(scheduler, k).map_or(summaries::cell(None), ranked));
             let difference = standing(scheduler, k).and_then(|it| it.difference);
             cells.extend(
                 baseline
-                    .filter(|_| k == 0)
+                    .filter(|_| k == first)
                     .map(|_| summaries::cell(difference)),
             );
-            cells.extend(
-                (role(sweep, criterion) == Role::Loss)
-                    .then(|| summaries::cell(sweep.in_role(point, scheduler, Role::Backlog))),
-            );
+            cells
+                .extend(beside(k).map(|it| summaries::cell(sweep.in_role(point, scheduler, it.0))));
         }
         cells
     };
+    let groups = vec![schedulers.iter().map(row).collect()];
     Table {
         columns,
-        groups: vec![schedulers.iter().map(row).collect()],
-        footnote: footnote(sweep, &[point]),
+        footnote: footnote(sweep, &[point], &groups),
+        groups,
     }
 }
 
-pub(crate) fn footnote(sweep: &Sweep, points: &[usize]) -> String {
-    summaries::footnote(sweep, points, "Means")
+pub(crate) fn footnote(sweep: &Sweep, points: &[usize], groups: &[Vec<Vec<Cell>>]) -> String {
+    summaries::footnote(sweep, points, "Means", groups)
+        + &summaries::on_no_loss(sweep, points)
         + " Ranks are in brackets. * Ahead of a scheduler that delivers more."
 }
 
 fn ranked(standing: &Standing) -> Cell {
-    let figure = number::estimate(standing.estimate.mean, standing.estimate.ci95);
+    let figure = summaries::cell(Some(standing.estimate)).text;
     let rank = standing
         .rank
         .map(|rank| format!(" ({rank})"))

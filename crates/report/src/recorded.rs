@@ -2,6 +2,7 @@
 
 mod over_time;
 mod pairs;
+mod player;
 
 use aapn_chart::{Axis, Curve, Curves, Figure, Pen, Point};
 use aapn_study::{Recording, Results, Run};
@@ -91,7 +92,8 @@ impl<'a> Views<'a> {
                 .schedulers
                 .iter()
                 .flat_map(move |&scheduler| results.runs_of(point, scheduler));
-            runs.filter(is_wanted).filter(|run| run.recorded.is_on())
+            runs.filter(is_wanted)
+                .filter(|run| run.recorded.frames || run.recorded.pairs)
         };
         let first = sweep
             .ordered_points()

@@ -1,22 +1,54 @@
 //! A study's tables, each figure rounded to its interval.
 
-use aapn_study::{Comparison, Estimate, Metric, Role, Verdict};
+use std::collections::HashSet;
 
-use crate::sweep::Sweep;
+use aapn_study::{Comparison, ENOUGH_REPLICATIONS, Estimate, Metric, Role, Verdict};
+
+use crate::sweep::{Sweep, distinct};
 use crate::table::{Cell, Column, Table};
 use crate::{number, wording};
 
 const UNDEFINED: &str = "–";
-const SATURATED: &str =
-    " † Saturated in one replication or more: the delay depends on the run's length or the buffer.";
+const SKEWED: char = '~';
+/// The marks of a saturated point and of an unsettled one, and what they mean.
+const MARKS: [(&str, &str); 2] = [
+    (
+        "†",
+        "Saturated: most runs cannot carry the load, so the delay depends on their length or on the buffers. Lower the load, or add capacity.",
+    ),
+    (
+        "‡",
+        "Unsettled: the delay still changes during a run. Lengthen run.warmup and run.duration.",
+    ),
+];
 
-/// The lead metric, then loss and the share still queued, without which a delay can mislead.
+/// The lead metric, and then those without which it can mislead.
 pub(crate) fn essentials(sweep: &Sweep) -> Vec<usize> {
-    let lead = sweep.results.metrics()[sweep.lead].role();
+    let results = sweep.results;
+    if sweep.has_flows() {
+        let names = [
+            "mean_fct_ms",
+            "p99_short_fct_ms",
+            "mean_slowdown",
+            "flows_unfinished",
+        ];
+        let is_defined = |&at: &usize| {
+            results
+                .summary()
+                .iter()
+                .any(|row| row.metrics[at].is_some())
+        };
+        let beside = names
+            .iter()
+            .filter_map(|name| results.metric(name).ok())
+            .filter(is_defined);
+        return distinct([sweep.lead, results.lead()].into_iter().chain(beside));
+    }
+    let lead = results.metrics()[sweep.lead].role();
     let beside = [Role::Delay, Role::Loss, Role::Backlog]
         .into_iter()
         .filter(|&role| role != lead)
-        .filter_map(|role| sweep.results.metric_for(role));
+        .filter_map(|role| results.metric_for(role));
     [sweep.lead].into_iter().chain(beside).collect()
 }
 
@@ -25,14 +57,22 @@ fn head(metric: &Metric) -> String {
         wording::DELAY => "Mean delay (ms)".to_owned(),
         wording::LOSS => "Loss (%)".to_owned(),
         wording::QUEUED => "Still queued (%)".to_owned(),
+        "mean_fct_ms" => "Mean FCT (ms)".to_owned(),
+        "p99_short_fct_ms" => "Short flows' p99 FCT (ms)".to_owned(),
         _ => wording::metric_heading(metric),
     }
 }
 
 pub(crate) fn cell(estimate: Option<Estimate>) -> Cell {
     estimate.map_or(UNDEFINED.into(), |it| {
-        number::estimate(it.mean, it.ci95).into()
+        marked(it.mean, it.ci95, it.is_skewed)
     })
+}
+
+fn marked(mean: f64, half_width: Option<f64>, is_skewed: bool) -> Cell {
+    let mut text = number::estimate(mean, half_width);
+    text.extend(is_skewed.then_some(SKEWED));
+    text.into()
 }
 
 fn leading_columns(sweep: &Sweep) -> Vec<Column> {
@@ -43,27 +83,30 @@ fn leading_columns(sweep: &Sweep) -> Vec<Column> {
     keys.chain([Column::text("Scheduler")]).collect()
 }
 
-/// A scheduler's label, with a dagger where it saturated.
+/// A scheduler's label, with a dagger where it is saturated or unsettled.
 pub(crate) fn marked_label(sweep: &Sweep, point: usize, scheduler: usize) -> Cell {
+    let mark = sweep.marks(point, scheduler).iter().position(|&it| it);
     format!(
         "{}{}",
         sweep.label(scheduler),
-        if sweep.is_saturated(point, scheduler) {
-            "†"
-        } else {
-            ""
-        }
+        mark.map_or("", |k| MARKS[k].0)
     )
     .into()
 }
 
-fn leading_cells(sweep: &Sweep, point: usize, scheduler: usize) -> Vec<Cell> {
-    let (axes, values) = (sweep.results.axes(), &sweep.results.points()[point].values);
-    let keys = sweep
-        .telling_axes()
-        .into_iter()
-        .map(|k| wording::value_text(&axes[k], &values[k].text).into());
-    keys.chain([marked_label(sweep, point, scheduler)])
+/// The swept keys' values, but for the options of other schedulers than these, and the first one's label.
+fn leading_cells(sweep: &Sweep, point: usize, schedulers: &[usize]) -> Vec<Cell> {
+    let cell = |k: usize| {
+        let axis = &sweep.results.axes()[k];
+        match axis.option() {
+            Some((label, _)) if schedulers.iter().all(|&it| sweep.label(it) != label) => {
+                UNDEFINED.into()
+            }
+            _ => wording::value_text(axis, sweep.text(point, k)).into(),
+        }
+    };
+    let keys = sweep.telling_axes().into_iter().map(cell);
+    keys.chain([marked_label(sweep, point, schedulers[0])])
         .collect()
 }
 
@@ -76,49 +119,83 @@ pub(crate) fn replications(sweep: &Sweep) -> String {
     }
 }
 
-pub(crate) fn footnote(sweep: &Sweep, points: &[usize], what: &str) -> String {
-    let saturated = points.iter().any(|&point| {
-        sweep
-            .schedulers
-            .iter()
-            .any(|&it| sweep.is_saturated(point, it))
-    });
-    let remark = sweep.results.title_and_remark().1;
-    let remark = if remark.is_empty() {
-        String::new()
-    } else {
-        format!(" ({remark})")
-    };
-    let intervals = if sweep
+/// What the figures are, and what the marks in these rows mean.
+pub(crate) fn footnote(
+    sweep: &Sweep,
+    points: &[usize],
+    what: &str,
+    groups: &[Vec<Vec<Cell>>],
+) -> String {
+    let has_intervals = sweep
         .results
         .summary()
         .iter()
-        .any(|row| row.replications > 1)
-    {
-        ", with 95% intervals"
-    } else {
-        ""
-    };
-    format!(
-        "{what} over {}{intervals}{remark}.{}",
+        .any(|row| row.metrics.iter().flatten().any(|it| it.ci95.is_some()));
+    let mut text = format!(
+        "{what} over {}{}",
         replications(sweep),
-        if saturated { SATURATED } else { "" }
-    )
+        if has_intervals {
+            ", with 95% intervals"
+        } else {
+            ""
+        }
+    );
+    text += &match sweep.results.title_and_remark().1 {
+        "" => ".".to_owned(),
+        remark => format!(" ({remark})."),
+    };
+    for (k, (mark, meaning)) in MARKS.into_iter().enumerate() {
+        if points
+            .iter()
+            .any(|&point| sweep.schedulers.iter().any(|&it| sweep.marks(point, it)[k]))
+        {
+            text += &format!(" {mark} {meaning}");
+        }
+    }
+    if groups
+        .iter()
+        .flatten()
+        .flatten()
+        .any(|cell| cell.text.contains('±') && cell.text.contains(SKEWED))
+    {
+        text += &format!(
+            " {SKEWED} Skewed: rare runs weigh heavily, so this interval may be far too narrow. Use more replications; heavy-tailed traffic takes {ENOUGH_REPLICATIONS}."
+        );
+    }
+    text
+}
+
+/// What the rows without loss rule out, by the one with the fewest packets.
+pub(crate) fn on_no_loss(sweep: &Sweep, points: &[usize]) -> String {
+    let rows = points.iter().flat_map(|&point| {
+        sweep
+            .schedulers
+            .iter()
+            .filter_map(move |&it| sweep.results.summary_of(point, it))
+    });
+    let bound = rows
+        .filter_map(|row| row.loss_bound_pct)
+        .reduce(f64::max)
+        .filter(|_| !sweep.has_flows());
+    bound.map_or(String::new(), |bound| format!(
+        " A loss of 0 rules out more than {}% if packets are lost singly, and k times that if they are lost k at a time.",
+        number::brief(bound)
+    ))
 }
 
 /// The relative difference, and who wins.
 fn judgement(it: &Comparison) -> [Cell; 2] {
     let relative = it
         .relative_pct
-        .map(|share| number::estimate(share, it.relative_ci95_pct));
+        .map(|share| marked(share, it.relative_ci95_pct, it.difference.is_skewed));
     let verdict = Cell {
         text: it.verdict.as_str().to_owned(),
         strong: it.verdict == Verdict::Better,
     };
-    [relative.map_or(UNDEFINED.into(), Cell::from), verdict]
+    [relative.unwrap_or(UNDEFINED.into()), verdict]
 }
 
-/// A row per point and scheduler. With a baseline, each ends with how it compares on the lead metric.
+/// A row per point and scheduler, unless an earlier row has the same runs. With a baseline, each ends with how it compares on the lead metric.
 pub(crate) fn summary(
     sweep: &Sweep,
     points: &[usize],
@@ -132,30 +209,57 @@ pub(crate) fn summary(
             .map(|&metric| Column::number(head(&sweep.results.metrics()[metric]))),
     );
     if let Some(baseline) = baseline {
-        let against = format!("Delay vs {} (%)", sweep.label(baseline));
+        let lead = &sweep.results.metrics()[sweep.lead];
+        let what = if lead.name == wording::DELAY {
+            "Delay"
+        } else {
+            "The first"
+        };
+        let against = format!("{what} vs {} (%)", sweep.label(baseline));
         columns.extend([Column::number(against), Column::text("Verdict")]);
     }
-    let row = |point: usize, scheduler: usize| {
+    let mut seen = HashSet::new();
+    let mut row = |point: usize, scheduler: usize| {
         let summary = sweep.results.summary_of(point, scheduler)?;
-        let mut cells = leading_cells(sweep, point, scheduler);
-        cells.extend(metrics.iter().map(|&metric| cell(summary.metrics[metric])));
         let rival = baseline.filter(|&baseline| baseline != scheduler);
+        let both = Vec::from_iter([scheduler].into_iter().chain(rival));
+        seen.insert(identities(sweep, point, &both)).then_some(())?;
+        let mut cells = leading_cells(sweep, point, &both);
+        cells.extend(metrics.iter().map(|&metric| cell(summary.metrics[metric])));
         let against = rival.and_then(|it| sweep.results.compare(point, scheduler, it, sweep.lead));
         cells.extend(against.iter().flat_map(judgement));
         Some(cells)
     };
-    let groups = points.iter().map(|&point| {
+    let rows = |&point: &usize| {
         sweep
             .schedulers
             .iter()
-            .filter_map(|&scheduler| row(point, scheduler))
+            .filter_map(|&it| row(point, it))
             .collect()
-    });
+    };
+    let groups: Vec<_> = points.iter().map(rows).collect();
+    let footnote = footnote(sweep, points, "Means", &groups) + &on_no_loss(sweep, points);
     Table {
         columns,
-        groups: groups.collect(),
-        footnote: footnote(sweep, points, "Means"),
+        groups,
+        footnote,
     }
+}
+
+/// Equal for two rows that show the same runs under the same name.
+fn identities<'a>(
+    sweep: &Sweep<'a>,
+    point: usize,
+    schedulers: &[usize],
+) -> (Vec<(usize, &'a String)>, Vec<&'a str>) {
+    let runs = schedulers
+        .iter()
+        .map(|&it| (it, sweep.results.identity(point, it)));
+    let keys = sweep
+        .telling_axes()
+        .into_iter()
+        .filter(|&k| sweep.results.axes()[k].option().is_none());
+    (runs.collect(), keys.map(|k| sweep.text(point, k)).collect())
 }
 
 /// A row per point, scheduler and baseline: the paired differences in the essentials, and who wins.
@@ -170,9 +274,12 @@ pub(crate) fn comparison(sweep: &Sweep, points: &[usize]) -> Table {
             columns.extend([Column::number("Relative (%)"), Column::text("Verdict")]);
         }
     }
-    let row = |point: usize, scheduler: usize, baseline: usize| {
+    let mut seen = HashSet::new();
+    let mut row = |point: usize, scheduler: usize, baseline: usize| {
         let lead = results.compare(point, scheduler, baseline, sweep.lead)?;
-        let mut cells = leading_cells(sweep, point, scheduler);
+        seen.insert(identities(sweep, point, &[scheduler, baseline]))
+            .then_some(())?;
+        let mut cells = leading_cells(sweep, point, &[scheduler, baseline]);
         cells.push(marked_label(sweep, point, baseline));
         cells.push(cell(Some(lead.difference)));
         cells.extend(judgement(&lead));
@@ -191,14 +298,16 @@ pub(crate) fn comparison(sweep: &Sweep, points: &[usize]) -> Table {
             .filter_map(|(scheduler, baseline)| row(point, scheduler, baseline))
             .collect()
     };
+    let groups: Vec<_> = points.iter().map(rows).collect();
     let footnote = footnote(
         sweep,
         points,
         "Scheduler minus baseline on the same packets,",
+        &groups,
     );
     Table {
         columns,
-        groups: points.iter().map(rows).collect(),
+        groups,
         footnote,
     }
 }

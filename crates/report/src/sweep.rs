@@ -3,12 +3,15 @@
 mod choices;
 mod facets;
 
+use std::collections::HashSet;
+
 use aapn_chart::Pen;
-use aapn_study::{Comparison, Estimate, Results, Role};
+use aapn_study::{Comparison, Estimate, Results, Role, Summary};
 
 use crate::{Error, Options, palette, wording};
 use choices::{find_key, find_metric};
 
+pub(crate) use choices::timed;
 pub(crate) use facets::Facet;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +32,8 @@ impl Key {
 
 pub(crate) struct Sweep<'a> {
     pub results: &'a Results,
+    /// The user's, over the study's own.
+    pub options: Options,
     pub points: Vec<usize>,
     pub schedulers: Vec<usize>,
     pub baselines: Vec<usize>,
@@ -38,10 +43,12 @@ pub(crate) struct Sweep<'a> {
     /// One for each scheduler of the study.
     pub pens: Vec<Pen>,
     x: Key,
+    /// Present if a metric, and not that key, gives the points their places on the x axis.
+    pub x_metric: Option<usize>,
     panel: Option<Key>,
 }
 
-fn distinct<T: Ord + Clone>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+pub(crate) fn distinct<T: Ord + Clone>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     let mut seen = std::collections::BTreeSet::new();
     items
         .into_iter()
@@ -51,7 +58,7 @@ fn distinct<T: Ord + Clone>(items: impl IntoIterator<Item = T>) -> Vec<T> {
 
 impl<'a> Sweep<'a> {
     pub(crate) fn new(results: &'a Results, options: &Options) -> Result<Self, Error> {
-        options.check()?;
+        let options = &options.over(results)?;
         let baselines: Vec<usize> = options
             .baselines
             .iter()
@@ -62,10 +69,22 @@ impl<'a> Sweep<'a> {
                 .map(|name| find_key(results, name))
                 .transpose()
         };
-        let (x, panel) = (key(&options.x)?, key(&options.panel)?);
+        let (x, x_metric) = match (
+            key(&options.x),
+            options.x.as_deref().map(|it| find_metric(results, it)),
+        ) {
+            (Err(_), Some(Ok(metric))) => (None, Some(metric)),
+            (x, _) => (x?, None),
+        };
+        let (x, panel) = (
+            x.or(results.search().map(|it| Key::Swept(it.axis))),
+            key(&options.panel)?,
+        );
         let side = |key: Key| key.side(results);
         let mut sweep = Self {
             results,
+            options: options.clone(),
+            x_metric,
             points: (0..results.points().len()).collect(),
             schedulers: (0..results.schedulers().len()).collect(),
             baselines: if baselines.is_empty() {
@@ -75,9 +94,7 @@ impl<'a> Sweep<'a> {
             },
             lead: match &options.y {
                 Some(name) => find_metric(results, name)?,
-                None => results
-                    .metric_for(Role::Delay)
-                    .map_or_else(|| results.metric(wording::DELAY), Ok)?,
+                None => results.lead(),
             },
             replications: Vec::new(),
             pens: palette::pens(results.schedulers()),
@@ -85,6 +102,12 @@ impl<'a> Sweep<'a> {
             panel,
         };
         sweep.narrow(&options.only)?;
+        if results.search().is_some() {
+            let tried: HashSet<_> = results.summary().iter().map(|row| row.point).collect();
+            if sweep.points.iter().any(|point| tried.contains(point)) {
+                sweep.points.retain(|point| tried.contains(point));
+            }
+        }
         let free = sweep
             .telling_axes()
             .into_iter()
@@ -108,7 +131,7 @@ impl<'a> Sweep<'a> {
             .any(|pair| self.text(pair[0], axis) != self.text(pair[1], axis))
     }
 
-    fn text(&self, point: usize, axis: usize) -> &'a str {
+    pub(crate) fn text(&self, point: usize, axis: usize) -> &'a str {
         &self.results.points()[point].values[axis].text
     }
 
@@ -180,14 +203,42 @@ impl<'a> Sweep<'a> {
         self.estimate(point, scheduler, self.results.metric_for(role)?)
     }
 
-    /// One saturated replication is enough to make a mean depend on the run's length.
-    pub(crate) fn is_saturated(&self, point: usize, scheduler: usize) -> bool {
-        self.results
-            .summary_of(point, scheduler)
-            .is_some_and(|row| row.saturated > 0.0)
+    /// Whether the point is saturated, and whether it is instead unsettled.
+    pub(crate) fn marks(&self, point: usize, scheduler: usize) -> [bool; 2] {
+        let row = self.results.summary_of(point, scheduler);
+        let is_saturated = row.is_some_and(Summary::is_saturated);
+        [
+            is_saturated,
+            !is_saturated && row.is_some_and(|it| it.is_unsettled),
+        ]
     }
 
-    fn words_for(&self, point: usize, axes: impl IntoIterator<Item = usize>) -> String {
+    /// Whether every point has flows, so that completion times speak for the study.
+    pub(crate) fn has_flows(&self) -> bool {
+        self.results.metrics()[self.results.lead()].role() == Role::Completion
+    }
+
+    /// The point like this one at which the schedulers' swept options, if any, are at their best.
+    pub(crate) fn at_best(&self, point: usize, schedulers: &[usize]) -> usize {
+        schedulers.iter().rfold(point, |point, &scheduler| {
+            let tunings = self.results.tunings(&self.points, point, scheduler);
+            self.results
+                .best(&tunings, scheduler, self.lead)
+                .unwrap_or(point)
+        })
+    }
+
+    /// The point that the finding is about: the last that has runs.
+    pub(crate) fn last_point(&self) -> Option<usize> {
+        let has_runs = |&point: &usize| {
+            self.schedulers
+                .iter()
+                .any(|&it| self.results.summary_of(point, it).is_some())
+        };
+        self.ordered_points().into_iter().rfind(has_runs)
+    }
+
+    pub(crate) fn words_for(&self, point: usize, axes: impl IntoIterator<Item = usize>) -> String {
         let words = |k: usize| {
             let axis = &self.results.axes()[k];
             let value = wording::value_text(axis, self.text(point, k));

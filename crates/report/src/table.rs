@@ -8,6 +8,14 @@ use comfy_table::{CellAlignment, presets};
 const SHRINK_TO_FIT: &str = r"\ifdim\wd0>\linewidth\ifdefined\resizebox\resizebox{\linewidth}{!}{\box0}\fi\fi\box0
 ";
 
+/// The most lines of a `tabular`, with the gaps between groups as half lines, that a page holds.
+const LINES_A_PAGE: usize = 44;
+/// Lets the page break. Inside a float that takes a new float.
+const NEXT_PAGE: &str = r"\par\edef\aapnfloat{\csname @currenvir\endcsname}\def\aapnplain{table}\def\aapnstarred{table*}%
+\edef\aapnnext{\endgroup\noexpand\end{\aapnfloat}\noexpand\begin{\aapnfloat}[p]\noexpand\centering}%
+\ifx\aapnfloat\aapnplain\else\ifx\aapnfloat\aapnstarred\else\def\aapnnext{\endgroup\medskip}\fi\fi\aapnnext
+";
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Cell {
     pub text: String,
@@ -115,30 +123,34 @@ impl Table {
             .iter()
             .map(|column| if column.numeric { 'r' } else { 'l' })
             .collect();
-        let mut text = format!(
-            "% Needs \\usepackage{{booktabs}}.\n\\begingroup\\footnotesize\\setlength{{\\tabcolsep}}{{3pt}}\\noindent\n\
-             \\setbox0=\\hbox{{\\begin{{tabular}}{{@{{}}{alignment}@{{}}}}\n\\toprule\n{} \\\\\n\\midrule\n",
-            self.columns
-                .iter()
-                .map(latex_head)
-                .collect::<Vec<_>>()
-                .join(" & ")
+        let heads = Vec::from_iter(self.columns.iter().map(latex_head)).join(" & ");
+        let start = format!(
+            "\\begingroup\\footnotesize\\setlength{{\\tabcolsep}}{{3pt}}\\noindent\n\
+             \\setbox0=\\hbox{{\\begin{{tabular}}{{@{{}}{alignment}@{{}}}}\n\\toprule\n{heads} \\\\\n\\midrule\n"
         );
-        for (k, group) in self.groups.iter().enumerate() {
-            if k > 0 && group.len() > 1 {
+        let end = format!("\\bottomrule\n\\end{{tabular}}}}%\n{SHRINK_TO_FIT}");
+        let (mut text, mut half_lines) = (format!("% Needs \\usepackage{{booktabs}}.\n{start}"), 0);
+        for group in self
+            .groups
+            .iter()
+            .flat_map(|group| group.chunks(LINES_A_PAGE))
+        {
+            if half_lines + 2 * group.len() > 2 * LINES_A_PAGE {
+                text.extend([&end, NEXT_PAGE, &start]);
+                half_lines = 0;
+            } else if half_lines > 0 && group.len() > 1 {
                 text += "\\addlinespace\n";
+                half_lines += 1;
             }
+            half_lines += 2 * group.len();
             for row in group {
-                let cell = |cell: &Cell| cell.marked_up(latex, ["\\textbf{", "}"]);
-                let _ = writeln!(
-                    text,
-                    "{} \\\\",
-                    row.iter().map(cell).collect::<Vec<_>>().join(" & ")
-                );
+                let cells = row
+                    .iter()
+                    .map(|cell| cell.marked_up(latex, ["\\textbf{", "}"]));
+                let _ = writeln!(text, "{} \\\\", Vec::from_iter(cells).join(" & "));
             }
         }
-        text += "\\bottomrule\n\\end{tabular}}%\n";
-        text += SHRINK_TO_FIT;
+        text += &end;
         if !self.footnote.is_empty() {
             let _ = writeln!(text, "\\par\\smallskip {}\\par", latex(&self.footnote));
         }
@@ -184,7 +196,13 @@ fn markdown(text: &str) -> String {
 /// pdfLaTeX has no Greek in text, and labels are fond of it.
 const GREEK: &str = "αalpha βbeta γgamma δdelta εepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu µmu νnu ξxi πpi ρrho \
     σsigma τtau υupsilon φphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega \
-    ±pm ×times ≤leq ≥geq ≈approx →rightarrow ∞infty";
+    ±pm ×times ≤leq ≥geq ≈approx →rightarrow ∞infty √surd ≠neq ·cdot ÷div ←leftarrow ∑sum ∝propto";
+
+/// Whether pdfLaTeX sets this letter in its default encoding.
+fn is_latin(letter: char) -> bool {
+    ('À'..='ž').contains(&letter) && !"ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų".contains(letter)
+        || "–—‘’“”…°§".contains(letter)
+}
 
 fn latex(text: &str) -> String {
     let mut safe = String::new();
@@ -198,6 +216,7 @@ fn latex(text: &str) -> String {
             '>' => safe += "\\textgreater{}",
             '|' => safe += "\\textbar{}",
             '−' => safe += "$-$",
+            '‡' => safe += "\\textsuperscript{\\ddag}",
             '†' => safe += "\\textsuperscript{\\dag}",
             // At the start of a row these would be read as arguments of the `\\` before it.
             '[' | '*' => safe.extend(['{', c, '}']),
@@ -206,7 +225,14 @@ fn latex(text: &str) -> String {
             _ if c.is_ascii() => safe.push(c),
             _ => match GREEK.split(' ').find_map(|entry| entry.strip_prefix(c)) {
                 Some(name) => safe += &format!("$\\{name}$"),
-                None => safe.push(c),
+                None if is_latin(c) => safe.push(c),
+                // It would stop pdfLaTeX, while XeLaTeX and LuaLaTeX take any letter.
+                None => {
+                    safe += &format!(
+                        "\\ifdefined\\Umathcode {c}\\else{{[U+{:04X}]}}\\fi{{}}",
+                        u32::from(c)
+                    )
+                }
             },
         }
     }

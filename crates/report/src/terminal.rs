@@ -2,7 +2,8 @@
 
 use aapn_study::Results;
 
-use crate::sweep::Sweep;
+use crate::search::Searched;
+use crate::sweep::{Sweep, timed};
 use crate::{Options, ranking, summaries, wording};
 
 /// A longer summary is left to its file.
@@ -10,12 +11,17 @@ const MOST_ROWS: usize = 100;
 const MOST_RANKED_ROWS: usize = 300;
 
 /// The results as the program prints them: a ranking if the study has named workloads, as the
-/// trial has, and otherwise each delay with its interval.
+/// trial has, what a search found, or else each leading figure with its interval.
 pub fn terminal(results: &Results) -> String {
     let rows = results.summary().len();
-    let blocks = match Sweep::new(results, &Options::default()) {
-        Ok(sweep) if results.has_workloads() && rows <= MOST_RANKED_ROWS => ranks(&sweep),
-        Ok(sweep) if rows <= MOST_ROWS => summary(&sweep),
+    let options = Options::default();
+    let results = &*timed(results, &options);
+    let blocks = match &Sweep::new(results, &options) {
+        Ok(sweep) if let Some(it) = Searched::of(sweep) => {
+            vec![it.table().plain(), it.table().footnote]
+        }
+        Ok(sweep) if results.has_workloads() && rows <= MOST_RANKED_ROWS => ranks(sweep),
+        Ok(sweep) if rows <= MOST_ROWS => summary(sweep),
         _ => {
             return format!(
                 "{rows} rows in {}",
@@ -37,16 +43,17 @@ fn summary(sweep: &Sweep) -> Vec<String> {
 }
 
 fn ranks(sweep: &Sweep) -> Vec<String> {
-    let (standings, mut blocks) = (sweep.results.ranking(), Vec::new());
+    let (standings, mut blocks, mut rows) = (sweep.results.ranking(), Vec::new(), Vec::new());
     for standings in standings.chunk_by(|a, b| a.point == b.point) {
         let point = standings[0].point;
         let [packets, others] = ranking::workload(sweep, standings, point);
         let heading = wording::capitalised(&sweep.describe(point));
         blocks.extend([format!("{heading}\n{}", packets.plain()), others.plain()]);
+        rows.extend([packets.groups, others.groups].concat());
     }
     let means = ranking::mean_ranks(sweep);
     blocks.extend([
-        ranking::footnote(sweep, &sweep.points),
+        ranking::footnote(sweep, &sweep.points, &rows),
         means.plain(),
         means.footnote,
     ]);

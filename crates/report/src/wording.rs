@@ -46,17 +46,14 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 /// A swept key as it stands inside a sentence: "load", "propagation delay", "lambda of mcs".
 pub(crate) fn key_name(axis: &Axis) -> String {
     let key = axis.key.as_str();
-    if let Some((label, option)) = key
-        .strip_prefix("schedulers.")
-        .and_then(|rest| rest.rsplit_once('.'))
-    {
+    if let Some((label, option)) = axis.option() {
         return format!("{option} of {label}");
     }
     let words = match key.split_once('.') {
         _ if key == "traffic.hot_spot" => "hot spot z",
         Some(("predictor", "model")) => "predictor",
         Some((table, "model")) => table,
-        Some(("network" | "traffic" | "run", name)) => name,
+        Some(("network" | "traffic" | "run" | "control", name)) => name,
         _ => key,
     };
     words.replace(['_', '.'], " ")
@@ -64,7 +61,7 @@ pub(crate) fn key_name(axis: &Axis) -> String {
 
 /// A swept key at the head of a column or along an axis. A user's own words keep their case.
 pub(crate) fn key_heading(axis: &Axis) -> String {
-    if axis.key.starts_with("schedulers.") {
+    if axis.option().is_some() {
         key_name(axis)
     } else {
         capitalised(&key_name(axis))
@@ -99,5 +96,23 @@ pub(crate) fn quantity(mean: f64, half: Option<f64>, unit: &str) -> String {
         _ => format!("{} {unit}", number::estimate(mean, half))
             .trim_end()
             .to_owned(),
+    }
+}
+
+pub(crate) struct Finding {
+    pub sentence: String,
+    /// What stands beside it: loss, the share still queued, and how the other points came out.
+    pub context: String,
+}
+
+impl Finding {
+    /// A label keeps its case, even at the start of a sentence.
+    pub(crate) fn new(place: &str, clause: &str, context: String) -> Self {
+        let sentence = match place {
+            "" if clause.starts_with("no ") => format!("{}.", capitalised(clause)),
+            "" => format!("{clause}."),
+            place => format!("At {place}, {clause}."),
+        };
+        Self { sentence, context }
     }
 }

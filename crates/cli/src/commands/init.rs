@@ -8,17 +8,40 @@ use super::Context;
 use crate::console;
 use crate::error::Error;
 
-const SCENARIO: &str = include_str!("init.toml");
-
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     /// A new file to write it to [default: standard output]
     file: Option<PathBuf>,
+    /// A ready scenario, in place of one on the paper's network
+    #[arg(long, value_enum, value_name = "NAME", ignore_case = true)]
+    example: Option<Example>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Example {
+    /// Web-search flows between racks, under FMA and today's rivals
+    #[value(alias = "data-center")]
+    DataCentre,
+    /// The exchanges of a parallel program, and how long each takes
+    Collective,
+    /// The input-queued switch of the textbooks
+    Switch,
+    /// Traffic at the rates of a matrix that you give
+    OwnMatrix,
 }
 
 pub(crate) fn run(arguments: Arguments, _: &Context) -> Result<(), Error> {
+    let scenario = match arguments.example {
+        None => include_str!("init.toml"),
+        Some(Example::DataCentre) => {
+            include_str!("../../../../scenarios/examples/data-centre.toml")
+        }
+        Some(Example::Collective) => include_str!("../../../../scenarios/examples/collective.toml"),
+        Some(Example::Switch) => include_str!("../../../../scenarios/examples/switch.toml"),
+        Some(Example::OwnMatrix) => include_str!("../../../../scenarios/examples/own-matrix.toml"),
+    };
     let Some(path) = arguments.file.filter(|path| path.as_os_str() != "-") else {
-        return console::print(SCENARIO.trim_end());
+        return console::print(scenario.trim_end());
     };
     let name = path.display();
     let mut file = File::create_new(&path).map_err(|error| match error.kind() {
@@ -29,7 +52,7 @@ pub(crate) fn run(arguments: Arguments, _: &Context) -> Result<(), Error> {
             "cannot create {name}: {error}; choose another place"
         )),
     })?;
-    let written = file.write_all(SCENARIO.as_bytes());
+    let written = file.write_all(scenario.as_bytes());
     written.map_err(|error| Error::failed(format_args!("cannot write {name}: {error}")))?;
     console::say(format_args!("wrote {name}; `aapn run` runs it"));
     Ok(())

@@ -25,6 +25,7 @@ pub(crate) struct Arguments {
 pub(crate) fn run(arguments: Arguments, _: &Context) -> Result<(), Error> {
     let results = aapn_study::merge(&arguments.shards, &arguments.out)?;
     session::draw(&results, None)?;
+    results.notes().iter().for_each(console::note);
     console::say(format_args!(
         "{}: {} runs",
         arguments.out.display(),

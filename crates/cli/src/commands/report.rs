@@ -2,6 +2,9 @@
 
 use std::path::PathBuf;
 
+use aapn_report::{assignment, millimetres};
+use aapn_study::Scale;
+
 use super::Context;
 use crate::console;
 use crate::error::Error;
@@ -13,10 +16,10 @@ pub(crate) struct Arguments {
     /// Compare with this scheduler, in place of the scenario's baselines (repeatable)
     #[arg(long, value_name = "LABEL")]
     baseline: Vec<String>,
-    /// The swept key on the x axis, or `scheduler` [default: the first]
+    /// The swept key, the metric or `scheduler` on the x axis [default: the first key]
     #[arg(long, value_name = "KEY")]
     x: Option<String>,
-    /// Plot this column of runs.csv, and lead the page and the tables with it
+    /// Plot this column of runs.csv or timing.csv, and lead the page and the tables with it
     #[arg(long, value_name = "METRIC")]
     y: Option<String>,
     /// The swept key whose values stand side by side as panels, or `scheduler`
@@ -34,28 +37,26 @@ pub(crate) struct Arguments {
     /// Leave the title off the plots, for a caption to take its place
     #[arg(long)]
     no_title: bool,
+    /// The scale of the leading metric's axis
+    #[arg(long, value_name = "linear|log", value_parser = scale)]
+    yscale: Option<Scale>,
+    /// The ends of that axis
+    #[arg(long, value_name = "LOW,HIGH", value_parser = ends, allow_hyphen_values = true)]
+    ylim: Option<[f64; 2]>,
+    /// Draw a line across the plot at this value of that metric
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    target: Option<f64>,
 }
 
-fn assignment(text: &str) -> Result<(String, String), String> {
-    let (key, value) = text
-        .split_once('=')
-        .ok_or("write KEY=VALUE, as in traffic.load=0.9")?;
-    Ok((key.trim().to_owned(), value.trim().to_owned()))
+fn scale(text: &str) -> Result<Scale, String> {
+    serde_json::from_value(text.to_lowercase().into()).map_err(|_| "write linear or log".to_owned())
 }
 
-fn millimetres(text: &str) -> Result<f64, String> {
-    // The point is TeX's, since a width in points comes from \the\columnwidth.
-    let units = [
-        ("mm", 1.0),
-        ("cm", 10.0),
-        ("in", 25.4),
-        ("pt", 25.4 / 72.27),
-    ];
-    let text = text.trim().to_lowercase();
-    let width = units
-        .iter()
-        .find_map(|(unit, size)| Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * size));
-    width.ok_or_else(|| "write a number and its unit (mm, cm, in or pt), as in 88mm".to_owned())
+fn ends(text: &str) -> Result<[f64; 2], String> {
+    let ends = text.trim_matches(['[', ']']).split_once(',');
+    let ends =
+        ends.and_then(|(low, high)| Some([low.trim().parse().ok()?, high.trim().parse().ok()?]));
+    ends.ok_or_else(|| "write the two ends with a comma between them, as in 0,2".to_owned())
 }
 
 pub(crate) fn run(arguments: Arguments, _: &Context) -> Result<(), Error> {
@@ -68,6 +69,8 @@ pub(crate) fn run(arguments: Arguments, _: &Context) -> Result<(), Error> {
     options.frame = arguments.frame;
     options.width_mm = arguments.width;
     options.title = !arguments.no_title;
+    (options.yscale, options.ylim, options.target) =
+        (arguments.yscale, arguments.ylim, arguments.target);
 
     let written = aapn_report::write(&arguments.dir, &options)?;
     written.notes.iter().for_each(console::note);

@@ -34,24 +34,27 @@ pub(super) struct Part {
     /// Do only the runs with this value in this column of runs.csv (repeatable)
     #[arg(long, value_name = "KEY=VALUE")]
     only: Vec<String>,
-    /// Also keep each run's time series (frames), its figures per pair (pairs), or both
-    #[arg(long, value_name = "frames,pairs")]
+    /// Also keep each run's time series (frames), its figures per pair (pairs) or per flow (flows)
+    #[arg(long, value_name = "frames,pairs,flows")]
     record: Vec<Record>,
 }
 
 pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> {
     let session = Session::new(&arguments.flags, context)?;
-    study(
-        &session,
-        Scenario::read(&arguments.scenario)?,
-        &arguments.part,
-    )
+    let scenario = Scenario::read(&arguments.scenario)?;
+    let dir = session.out(scenario.name());
+    study(&session, scenario, &dir, &arguments.part)
 }
 
 /// Runs a scenario, draws it, and prints its table.
-pub(super) fn study(session: &Session, scenario: Scenario, part: &Part) -> Result<(), Error> {
-    let dir = session.out(scenario.name());
+pub(super) fn study(
+    session: &Session,
+    scenario: Scenario,
+    dir: &Path,
+    part: &Part,
+) -> Result<(), Error> {
     let plan = session.plan(scenario, &[])?;
+    aapn_report::check(&plan.outline(dir))?;
     let mut options = session.options(
         part.record
             .iter()
@@ -61,9 +64,9 @@ pub(super) fn study(session: &Session, scenario: Scenario, part: &Part) -> Resul
     options.shard = part.shard;
     options.only.clone_from(&part.only);
     if part.dry_run {
-        return preview(session, &plan, &dir, &options);
+        return preview(session, &plan, dir, &options);
     }
-    let results = session.run(&plan, &dir, &options)?;
+    let results = session.run(&plan, dir, &options)?;
     if let Some(shard) = part.shard.filter(|_| !results.missing().is_empty()) {
         session.say(format_args!(
             "shard {shard} is in {}; `aapn merge` joins the shards",
@@ -97,13 +100,18 @@ fn preview(session: &Session, plan: &Plan, dir: &Path, options: &Options) -> Res
         return Ok(());
     }
     console::say(format_args!(
-        "{} runs, {} to simulate: {:.1} million packets in about {}{}",
+        "{} runs, {} to simulate: {:.1} million packets in {} {}{}",
         preview.runs,
         preview.to_simulate,
         preview.packets / 1e6,
+        if preview.is_lower_bound {
+            "more than"
+        } else {
+            "about"
+        },
         session::duration(preview.duration),
         if preview.may_grow {
-            "; run.precision may add more"
+            "; run.precision or the search may add more"
         } else {
             ""
         }

@@ -2,19 +2,25 @@
 
 use aapn_chart::Figure;
 
-use crate::finding::Finding;
 use crate::html::Page;
 use crate::plots::Plotter;
 use crate::recorded::{VIEWS, Views};
+use crate::search::Searched;
 use crate::sweep::Sweep;
-use crate::{ranking, summaries, wording};
+use crate::wording::Finding;
+use crate::{flows, plots, ranking, summaries, wording};
 
 /// A longer table is for a program to read, and the CSV files have it.
 const MOST_ROWS: usize = 400;
 const MOST_WORKLOADS: usize = 20;
 const MOST_FAILURES: usize = 5;
 
-const FURTHER_PLOTS: [&str; 8] = [
+const FURTHER_PLOTS: [&str; 13] = [
+    "p99_fct_ms",
+    "p99_slowdown",
+    "mean_job_slowdown",
+    "mean_hops",
+    "peak_relay_bytes",
     "p99_delay_ms",
     "worst_pair_delay_ms",
     "jain_fairness",
@@ -35,7 +41,12 @@ pub(super) fn page(
     let results = sweep.results;
     let size = [
         wording::counted(results.schedulers().len(), "scheduler"),
-        wording::counted(results.points().len(), "point"),
+        wording::counted(
+            results
+                .search()
+                .map_or(results.points().len(), |_| sweep.points.len()),
+            "point",
+        ),
     ];
     let lead = format!(
         "{}, {}. Simulated by aapn {}.",
@@ -47,6 +58,10 @@ pub(super) fn page(
     add_findings(&mut page, findings);
     add_warnings(&mut page, sweep);
     if !results.runs().is_empty() {
+        if let Some(searched) = Searched::of(sweep) {
+            page.section("Search");
+            page.table(&searched.table());
+        }
         if sweep.is_trial() {
             add_ranking(&mut page, sweep);
         }
@@ -134,15 +149,19 @@ fn add_plots(page: &mut Page, sweep: &Sweep, plotter: &Plotter) {
         }
     };
     let mut first = summaries::essentials(sweep);
-    first.extend(
-        results
-            .metric(wording::REJECTION)
-            .ok()
-            .filter(|metric| !first.contains(metric)),
-    );
+    let rejection = results.metric(wording::REJECTION).ok();
+    first.extend(rejection.filter(|it| !first.contains(it) && !sweep.has_flows()));
     page.section("Plots");
-    page.styled("small", "Means with 95% intervals. Point at a marker for its value. A hollow marker is a saturated point, whose delay depends on the run's length or the buffer.");
+    page.styled("small", "Means with 95% intervals. Point at a marker for its value. A hollow marker is a saturated point, which cannot carry its load. A ringed one is unsettled: its delay still changes during a run.");
     page.within("div", "plots", |page| {
+        let captions = [
+            "A flow's slowdown is its completion time over the least possible. Each point is a class of sizes.",
+            "The share of the flows that complete within each time. An unfinished flow counts with the time that it has had.",
+        ];
+        for ((_, figure), caption) in flows::figures(sweep).iter().zip(captions) {
+            figure.iter().for_each(|it| page.figure(it, caption));
+        }
+        plots::heat_map(sweep).iter().for_each(|it| page.figure(it, ""));
         first.iter().for_each(|&metric| plot(page, metric));
         for figure in sweep
             .baselines
@@ -182,7 +201,7 @@ fn add_tables(page: &mut Page, sweep: &Sweep) {
     let usual = ["p99_delay_ms", wording::REJECTION, "jain_fairness"]
         .iter()
         .filter_map(|name| sweep.results.metric(name).ok());
-    metrics.extend(usual.filter(|&metric| metric != sweep.lead));
+    metrics.extend(usual.filter(|&metric| metric != sweep.lead && !sweep.has_flows()));
     page.heading("Summary");
     page.table(&summaries::summary(sweep, &points, &metrics, None));
     let comparison = summaries::comparison(sweep, &points);
@@ -222,6 +241,9 @@ fn add_views(page: &mut Page, views: &Views, figures: &[(String, Option<Figure>)
         views.remarks.join(" ")
     ));
     page.styled("small", "aapn report FOLDER --only KEY=VALUE chooses another recorded point, scheduler or replication.");
+    if let Some(data) = views.player() {
+        page.player(&data);
+    }
     page.within("div", "plots", |page| {
         for ((stem, caption, _), (_, figure)) in VIEWS.iter().zip(figures) {
             let Some(figure) = figure else { continue };

@@ -1,9 +1,11 @@
 //! The keys, values and metrics that a user names, looked up in a folder.
 
+use std::borrow::Cow;
+
 use aapn_study::Results;
 
 use super::{Key, Sweep};
-use crate::Error;
+use crate::{Error, Options, files};
 
 const SCHEDULER: &str = "scheduler";
 const REPLICATION: &str = "replication";
@@ -38,6 +40,24 @@ pub(super) fn find_metric(results: &Results, name: &str) -> Result<usize, Error>
         .iter()
         .position(|metric| metric.file_stem().eq_ignore_ascii_case(name));
     Ok(results.metric(name).or_else(|error| by_plot.ok_or(error))?)
+}
+
+/// The results, with their computing times as metrics if those are to be drawn.
+pub(crate) fn timed<'a>(results: &'a Results, options: &Options) -> Cow<'a, Results> {
+    let kept = results.presentation();
+    let names = [&options.x, &options.y, &kept.x, &kept.y]
+        .into_iter()
+        .flatten();
+    let mut others = names
+        .filter(|name| find_key(results, name).is_err() && find_metric(results, name).is_err());
+    match others.next().is_some()
+        || ["scheduler_us", "run_s"]
+            .iter()
+            .any(|it| files::has_plot(results.dir(), it))
+    {
+        true => Cow::Owned(results.with_timing()),
+        false => Cow::Borrowed(results),
+    }
 }
 
 impl Sweep<'_> {

@@ -1,0 +1,157 @@
+//! The plots of flows: slowdown against size, and the distribution of the completion times.
+
+use aapn_chart::{Axis, Curve, Curves, Figure, Point};
+use aapn_study::Estimate;
+
+use crate::plots::{SKEWED, titled};
+use crate::sweep::Sweep;
+use crate::{number, wording};
+
+const MOST_PANELS: usize = 12;
+
+/// The figures, by the names of their files.
+pub(crate) fn figures(sweep: &Sweep) -> [(String, Option<Figure>); 2] {
+    [
+        ("slowdown_by_size".to_owned(), slowdowns(sweep)),
+        ("fct_distribution".to_owned(), distribution(sweep)),
+    ]
+}
+
+/// Each of a trial's workloads, or else the point of the finding.
+fn points(sweep: &Sweep) -> Vec<usize> {
+    let mut points = sweep.ordered_points();
+    points.retain(|&point| {
+        sweep
+            .schedulers
+            .iter()
+            .any(|&it| !sweep.results.completion_times(point, it).is_empty())
+    });
+    match points.last() {
+        Some(&last) if !sweep.is_trial() => vec![sweep.at_best(last, &sweep.schedulers)],
+        _ => points.into_iter().take(MOST_PANELS).collect(),
+    }
+}
+
+fn slowdowns(sweep: &Sweep) -> Option<Figure> {
+    let mut points = points(sweep);
+    // A collective's flows have one size, which makes no curve.
+    if sweep.is_trial() {
+        points.retain(|&point| {
+            sweep
+                .schedulers
+                .iter()
+                .any(|&it| sweep.results.slowdowns(point, it).len() > 1)
+        });
+    }
+    let columns = [(1, "Mean slowdown"), (2, "99th percentile of slowdown")];
+    let columns = &columns[usize::from(points.len() > 1)..];
+    let panels = points.iter().flat_map(|&point| {
+        columns.iter().map(move |&(column, label)| {
+            let stops = |scheduler| {
+                sweep
+                    .results
+                    .slowdowns(point, scheduler)
+                    .iter()
+                    .map(|it| [it[0], it[column]])
+                    .collect()
+            };
+            (
+                point,
+                ["Flow size (B)", label],
+                sweep.schedulers.iter().map(|&it| stops(it)).collect(),
+            )
+        })
+    });
+    figure(sweep, panels.collect(), |label, places| {
+        Axis::by_decades(label, places.iter().copied())
+    })
+}
+
+fn distribution(sweep: &Sweep) -> Option<Figure> {
+    let panel = |point: usize| {
+        let stops = |&scheduler| {
+            sweep
+                .results
+                .completion_times(point, scheduler)
+                .iter()
+                .map(|it| [it[1], it[0]])
+                .collect()
+        };
+        (
+            point,
+            ["Completion time (ms)", "Flows done by then (%)"],
+            sweep.schedulers.iter().map(stops).collect(),
+        )
+    };
+    let percent = |label: &str, _: &[_]| Axis::linear(label, 0.0, 100.0).padded(0.04, 0.04);
+    figure(
+        sweep,
+        points(sweep).into_iter().map(panel).collect(),
+        percent,
+    )
+}
+
+/// A panel's point, the labels of its axes, and each scheduler's stops along them.
+type Stops<'a> = (usize, [&'a str; 2], Vec<Vec<[Estimate; 2]>>);
+
+fn figure(
+    sweep: &Sweep,
+    panels: Vec<Stops>,
+    y_axis: fn(&str, &[(f64, f64)]) -> Axis,
+) -> Option<Figure> {
+    let last = panels.last()?.0;
+    let is_one_point = panels[0].0 == last;
+    let is_skewed = panels
+        .iter()
+        .flat_map(|it| it.2.iter().flatten())
+        .any(|it| it[1].is_skewed);
+    let panel = |(point, [across, up], stops): &Stops| {
+        let curve = |(&scheduler, stops): (&usize, &Vec<[Estimate; 2]>)| {
+            let words = [sweep.label(scheduler), across, up].map(str::to_owned);
+            let stop = |[x, y]: &[Estimate; 2]| Point {
+                x: x.mean,
+                y: Some(y.mean),
+                half_width: y.ci95.unwrap_or(0.0),
+                ..Point::default()
+            };
+            let describe = move |_, it: &Point| {
+                let ([label, across, up], y) = (
+                    &words,
+                    number::estimate(it.y.unwrap_or(0.0), Some(it.half_width)),
+                );
+                format!("{label}. {across}: {}. {up}: {y}", number::brief(it.x))
+            };
+            Curve {
+                pen: sweep.pens[scheduler],
+                points: stops.iter().map(stop).collect(),
+                describe: Box::new(describe),
+            }
+        };
+        let curves: Vec<_> = sweep.schedulers.iter().zip(stops).map(curve).collect();
+        let x = Axis::by_decades(across, stops.iter().flatten().map(|it| (it[0].mean, 0.0)));
+        let y = y_axis(
+            up,
+            &Vec::from_iter(curves.iter().flat_map(Curve::estimates)),
+        );
+        Curves::new(x, y, curves).panel(&if is_one_point {
+            String::new()
+        } else {
+            sweep.describe(*point)
+        })
+    };
+    let mut figure = Figure {
+        legend: sweep
+            .schedulers
+            .iter()
+            .map(|&it| (sweep.label(it).to_owned(), sweep.pens[it]))
+            .collect(),
+        panels: panels.iter().map(panel).collect(),
+        columns: 2,
+        ..titled(sweep.results)
+    };
+    if is_one_point {
+        figure.remark(&wording::capitalised(&sweep.describe(last)));
+    }
+    figure.remark(if is_skewed { SKEWED } else { "" });
+    Some(figure)
+}
