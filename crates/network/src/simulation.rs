@@ -70,6 +70,11 @@ impl Simulation {
         })
     }
 
+    /// How many stars ask for schedules.
+    pub fn stars(&self) -> usize {
+        self.setups.len()
+    }
+
     /// What a scheduler of this star would be told before its first frame.
     ///
     /// # Panics

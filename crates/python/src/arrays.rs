@@ -1,11 +1,10 @@
 //! Matrices to NumPy and back.
 
-use aapn_scheduler::{Allocation, Matrix};
-use numpy::{
-    AllowTypeChange, Element, PyArray1, PyArray2, PyArrayLikeDyn, PyArrayMethods,
-    PyUntypedArrayMethods,
-};
+use aapn_scheduler::{Allocation, Frame, Matrix};
+use numpy::{Element, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::PyTuple;
 
 use crate::error::input;
 
@@ -24,7 +23,41 @@ pub(crate) fn of_slots<'py>(
     of_reals(py, &matrix.map(|&slots| i64::from(slots)))
 }
 
-/// Anything that NumPy can make a square array of numbers from. `what` names it in an error.
+/// A frame's number, demand, arrivals and backlog.
+pub(crate) fn of_frame<'py>(py: Python<'py>, frame: &Frame) -> PyResult<Bound<'py, PyTuple>> {
+    let reports = [of_reals(py, frame.arrivals)?, of_reals(py, frame.backlog)?];
+    (frame.index, of_slots(py, frame.demand)?, &reports[0], &reports[1]).into_pyobject(py)
+}
+
+/// Anything that NumPy can make an array of numbers from: its shape, and its values row by row.
+fn numbers(value: &Bound<'_, PyAny>) -> PyResult<(Vec<usize>, Vec<f64>)> {
+    static ARRAY: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    // Always a copy, since a field of a packed record array does not lie in whole steps of a float.
+    let array = ARRAY.import(value.py(), "numpy", "array")?.call1((value, "float64"))?;
+    let array: PyReadonlyArrayDyn<f64> = array.extract()?;
+    Ok((array.shape().to_vec(), array.as_array().iter().copied().collect()))
+}
+
+/// A slot-by-slot scheduler's answer.
+pub(crate) fn to_destinations(value: &Bound<'_, PyAny>, destinations: &mut [Option<usize>]) -> PyResult<()> {
+    let nodes = destinations.len();
+    let refuse = |found: &dyn std::fmt::Display| {
+        input(format_args!("a slot's answer is a destination from 0 to {} for each of the {nodes} sources, or -1 for none, not {found}", nodes - 1))
+    };
+    let (shape, values) = numbers(value).map_err(|error| refuse(&format_args!("this: {error}")))?;
+    if shape != [nodes] {
+        return Err(refuse(&format_args!("an array of shape {shape:?}")));
+    }
+    for (destination, value) in destinations.iter_mut().zip(values) {
+        if value.fract() != 0.0 || !(-1.0..nodes as f64).contains(&value) {
+            return Err(refuse(&value));
+        }
+        *destination = (value >= 0.0).then_some(value as usize);
+    }
+    Ok(())
+}
+
+/// A square array of numbers. `what` names it in an error.
 pub(crate) fn to_matrix(value: &Bound<'_, PyAny>, what: &str) -> PyResult<Matrix<f64>> {
     let kind = || {
         value
@@ -32,17 +65,14 @@ pub(crate) fn to_matrix(value: &Bound<'_, PyAny>, what: &str) -> PyResult<Matrix
             .name()
             .map_or_else(|_| "?".to_owned(), |name| name.to_string())
     };
-    let array: PyArrayLikeDyn<f64, AllowTypeChange> = value.extract().map_err(|error: PyErr| {
+    let (shape, values) = numbers(value).map_err(|error| {
         input(format_args!(
             "{what} must be a square array of numbers, and this {} is none: {error}",
             kind()
         ))
     })?;
-    match *array.shape() {
-        [rows, columns] if rows == columns => Ok(Matrix::from_vec(
-            rows,
-            array.as_array().iter().copied().collect(),
-        )),
+    match shape[..] {
+        [rows, columns] if rows == columns => Ok(Matrix::from_vec(rows, values)),
         [] => Err(input(format_args!(
             "{what} must be a square array of numbers, not {}",
             kind()

@@ -9,11 +9,13 @@
 //! ```
 
 mod arrays;
+mod builtin;
 mod control;
 mod error;
 mod own;
 mod results;
 mod schedule;
+mod simulation;
 mod study;
 
 use pyo3::prelude::*;
@@ -34,7 +36,11 @@ mod native {
     #[pymodule_export]
     use crate::schedule::{Schedule, read_matrix, solve};
     #[pymodule_export]
-    use crate::study::{Scenario, Study, Worker};
+    use crate::study::{Plan, Scenario, Study, Worker, split};
+    #[pymodule_export]
+    use crate::builtin::Builtin;
+    #[pymodule_export]
+    use crate::simulation::Simulation;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

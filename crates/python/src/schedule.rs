@@ -12,13 +12,14 @@ use crate::arrays;
 use crate::error::{from_json, input, of_report, to_json};
 
 /// Users' schedulers call `solve` every frame.
-static BUILTIN: LazyLock<Registry> = LazyLock::new(Registry::builtin);
+pub(crate) static BUILTIN: LazyLock<Registry> = LazyLock::new(Registry::builtin);
 
 /// A schedule of one matrix, with the fields of `aapn schedule --json`.
 #[pyclass(frozen, module = "aapn")]
 pub(crate) struct Schedule {
     pub(crate) solution: Solution,
-    switch_time: f64,
+    /// The gap that is drawn before each configuration.
+    pub(crate) switch_time: f64,
 }
 
 #[derive(FromPyObject)]
@@ -64,20 +65,24 @@ pub(crate) fn solve(
         .detach(|| aapn_scheduler::solve(entry, &demand, &request))
         .map_err(input)?;
     solution.notes.splice(..0, notes);
-    Ok(Schedule {
-        solution,
-        switch_time: request.switch_time,
-    })
+    // A fixed frame's slots include its switching.
+    let switch_time = if solution.variable_length { request.switch_time } else { 0.0 };
+    Ok(Schedule { solution, switch_time })
 }
 
-/// A matrix file's values, and the notes on it.
+/// The values of a matrix file, or of the text that stands for one, and the notes on it.
 #[pyfunction]
+#[pyo3(signature = (path, text=None))]
 pub(crate) fn read_matrix(
     py: Python<'_>,
     path: PathBuf,
+    text: Option<String>,
 ) -> PyResult<(Bound<'_, PyArray2<f64>>, Vec<String>)> {
     let file = py
-        .detach(|| aapn_table::Matrix::read(path))
+        .detach(|| match text {
+ Some(text) => aapn_table::Matrix::from_reader(&path.to_string_lossy(), text.as_bytes()),
+ None => aapn_table::Matrix::read(path),
+ })
         .map_err(input)?;
     Ok((
         arrays::of_reals(py, &Matrix::from_vec(file.nodes(), file.values().to_vec()))?,

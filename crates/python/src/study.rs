@@ -1,15 +1,16 @@
 //! A scenario, its study, and the worker that does the study's jobs elsewhere.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-use aapn_study::{Options, Plan, Record};
+use aapn_study::{Goal, Job, Options, Record};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
 use crate::control::{Control, Relay};
-use crate::error::{from_json, input, of_study, to_json};
-use crate::own::{self, Factories};
+use crate::error::{from_json, input, of_report, of_study, to_json};
+use crate::own::Factories;
 use crate::results::Results;
 
 #[pyclass(module = "aapn._native")]
@@ -30,14 +31,47 @@ impl Scenario {
     }
 
     #[staticmethod]
-    fn trial() -> Self {
-        Self(aapn::trial())
+    fn trial(suite: &str) -> PyResult<Self> {
+        aapn::suite(suite).map(Self).map_err(input)
+    }
+
+    fn search(&mut self, key: String, is_largest: bool, between: [String; 2], step: Option<String>, conditions: Vec<String>) {
+        self.0.search(Goal { key, is_largest, between, step, conditions });
     }
 
     fn set(&mut self, key: &str, json: &str) -> PyResult<()> {
         self.0.set_value(key, from_json(json)?);
         Ok(())
     }
+}
+
+#[pyclass(frozen, module = "aapn._native")]
+pub(crate) struct Plan(pub(crate) aapn_study::Plan);
+
+#[pymethods]
+impl Plan {
+    /// `identities` are those of the schedulers, and of the predictors.
+    #[new]
+    fn new(py: Python<'_>, scenario: &Scenario, factories: Factories, identities: [BTreeMap<String, String>; 2]) -> PyResult<Self> {
+        let (mut scenario, [schedulers, predictors]) = (scenario.0.clone(), identities);
+        for (name, _) in factories.schedulers.iter().chain(&factories.slot_schedulers) {
+            scenario.add_scheduler(name);
+        }
+        scenario.identify(schedulers, predictors);
+        let registries = factories.registries()?;
+        py.detach(|| aapn_study::Plan::new(&scenario, &registries)).map(Self).map_err(of_study)
+    }
+
+    #[getter]
+    fn notes(&self) -> Vec<String> {
+        self.0.notes().to_vec()
+    }
+}
+
+/// A job for each run of this one.
+#[pyfunction]
+pub(crate) fn split(job: &str) -> PyResult<Vec<String>> {
+    from_json::<Job>(job)?.apart().map(|it| to_json(&it)).collect()
 }
 
 #[derive(FromPyObject)]
@@ -72,27 +106,11 @@ pub(crate) struct Study {
 #[pymethods]
 impl Study {
     #[new]
-    fn new(
-        py: Python<'_>,
-        scenario: &Scenario,
-        factories: Factories,
-        out: PathBuf,
-        settings: Settings,
-    ) -> PyResult<Self> {
-        let mut scenario = scenario.0.clone();
-        factories
-            .iter()
-            .for_each(|(name, _)| scenario.add_scheduler(name));
-        let (registries, options) = (own::registries(factories)?, settings.options()?);
-        let open = || {
-            let plan = Plan::new(&scenario, &registries)?;
-            let study = plan.open(out, &options)?;
-            Ok(Self {
-                notes: [plan.notes(), study.notes()].concat(),
-                open: Mutex::new(Some(study)),
-            })
-        };
-        py.detach(open).map_err(of_study)
+    fn new(py: Python<'_>, plan: &Plan, out: PathBuf, settings: Settings) -> PyResult<Self> {
+        let options = settings.options()?;
+        aapn_report::check(&plan.0.outline(&out)).map_err(of_report)?;
+        let study = py.detach(|| plan.0.open(out, &options)).map_err(of_study)?;
+        Ok(Self { notes: study.notes().to_vec(), open: Mutex::new(Some(study)) })
     }
 
     fn execute(
@@ -120,6 +138,11 @@ impl Study {
         self.with(py, |study| {
             study.store(from_json(done)?).map(drop).map_err(of_study)
         })?
+    }
+
+    /// Stores a job's runs as failed.
+    fn lose(&self, py: Python<'_>, job: &str, cause: &str) -> PyResult<()> {
+        self.store(py, &to_json(&from_json::<Job>(job)?.lost(cause))?)
     }
 
     fn finish(&self, py: Python<'_>) -> PyResult<Results> {
@@ -167,7 +190,7 @@ pub(crate) struct Worker(aapn_study::Worker);
 impl Worker {
     #[new]
     fn new(factories: Factories) -> PyResult<Self> {
-        Ok(Self(aapn_study::Worker::new(own::registries(factories)?)))
+        Ok(Self(aapn_study::Worker::new(factories.registries()?)))
     }
 
     fn run(&self, py: Python<'_>, job: &str, control: &Control) -> PyResult<String> {

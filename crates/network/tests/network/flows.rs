@@ -338,9 +338,7 @@ fn what_cannot_work_or_has_no_effect_is_refused() {
             let (entry, options) = builtin(label);
             model(&format!("control.{setting}")).check_effect([(&entry, &options)])
         };
-        assert!(
-            check(label).unwrap_err().message.contains("no effect")
-                && check(fine) == Ok(Vec::new())
-        );
+        assert!(check(label).unwrap().0[0].message.contains("no effect"));
+        assert_eq!(check(fine), Ok(Default::default()));
     }
 }

@@ -11,12 +11,16 @@
 ['fma2', 'mine']
 """
 
+from typing import TYPE_CHECKING
+
+from aapn._frame import Frame
 from aapn._native import VERSION as __version__
 from aapn._native import InputError, Schedule
-from aapn._own import Frame
+from aapn._policy import as_scheduler
 from aapn._result import Result, RunError, load
-from aapn._schedule import schedule
-from aapn._study import run, trial
+from aapn._schedule import Scheduler, schedule
+from aapn._simulation import Simulation
+from aapn._study import run, search, trial
 
 __all__ = [
     "Frame",
@@ -24,9 +28,27 @@ __all__ = [
     "Result",
     "RunError",
     "Schedule",
+    "Scheduler",
+    "Simulation",
     "__version__",
+    "as_scheduler",
     "load",
     "run",
     "schedule",
+    "search",
     "trial",
 ]
+
+if TYPE_CHECKING:
+    from aapn._env import Env as Env
+else:
+
+    def __getattr__(name: str) -> object:
+        """`Env` is imported when it is first used, since it alone needs Gymnasium."""
+        if name != "Env":
+            raise AttributeError(f"module 'aapn' has no attribute {name!r}")
+        try:
+            from aapn._env import Env
+        except ModuleNotFoundError as error:
+            raise ImportError("aapn.Env needs Gymnasium: pip install 'aapn[rl]'") from error
+        return Env

@@ -9,11 +9,16 @@ import uuid
 from typing import NamedTuple
 
 import cloudpickle
-from distributed import Client, as_completed
+from distributed import Client, KilledWorker, as_completed
 
 from aapn import _native
 from aapn._own import Supervisor
 from aapn._progress import Meter
+
+_KILLED = (
+    "its Dask worker died each time that it ran;"
+    " look in the worker's log for a crash in your code, or for a lack of memory"
+)
 
 
 class WorkerTraceback(Exception):
@@ -44,34 +49,49 @@ class _Raised(NamedTuple):
 
 
 @functools.lru_cache(maxsize=4)
-def _worker(study: str, schedulers: bytes) -> tuple[_native.Worker, Supervisor]:
+def _worker(study: str, own: bytes) -> tuple[_native.Worker, Supervisor]:
     """One worker for each study and process, so that it reads each input file once."""
-    supervisor = Supervisor(pickle.loads(schedulers))
+    supervisor = Supervisor(**pickle.loads(own))
     return _native.Worker(supervisor.factories()), supervisor
 
 
-def _do_job(study: str, schedulers: bytes, job: str) -> tuple[str, _Raised | None]:
-    worker, supervisor = _worker(study, schedulers)
+def _do_job(study: str, own: bytes, job: str) -> tuple[str, _Raised | None, set[str]]:
+    worker, supervisor = _worker(study, own)
     done = worker.run(job, _native.Control())
-    return done, None if supervisor.raised is None else _Raised.of(supervisor.raised)
+    raised = None if supervisor.raised is None else _Raised.of(supervisor.raised)
+    return done, raised, supervisor.find_changed()
 
 
 def execute(study: _native.Study, supervisor: Supervisor, meter: Meter, client: Client) -> None:
     """Hand out the jobs and store each as it returns. Dask repeats those of a worker that dies."""
     # Unique, since the same function may have been edited, and a file replaced, since last time.
     name = f"aapn-{uuid.uuid4().hex}"
-    do_job = functools.partial(_do_job, name, cloudpickle.dumps(supervisor.schedulers))
-    while jobs := study.jobs():
+    do_job = functools.partial(_do_job, name, cloudpickle.dumps(supervisor.own))
+
+    def attempt(jobs: list[str]) -> list[str]:
+        """Returns the jobs that Dask gave up, since their workers kept dying."""
         keys = [f"aapn-{uuid.uuid4().hex}" for _ in jobs]
-        futures = client.map(do_job, jobs, key=keys)
+        futures, lost = dict(zip(client.map(do_job, jobs, key=keys), jobs, strict=True)), []
         try:
             for count, future in enumerate(as_completed(futures), start=1):
-                done, raised = future.result()
+                try:
+                    done, raised, changed = future.result()
+                except KilledWorker:
+                    lost.append(futures[future])
+                    continue
                 study.store(done)
                 future.release()
+                supervisor.changed |= changed
                 if raised is not None and supervisor.raised is None:
                     supervisor.raised = raised.unpack()
                 meter.update(count / len(jobs))
         finally:
             for future in futures:
                 future.release()
+        return lost
+
+    while jobs := study.jobs():
+        # Dask also blames the jobs that shared a worker with the culprit, so each run goes alone.
+        for run in [run for job in attempt(jobs) for run in _native.split(job)]:
+            if attempt([run]):
+                study.lose(run, _KILLED)

@@ -4,10 +4,12 @@ import json
 import os
 from collections.abc import Iterable, Mapping
 
+from aapn._matrix import labelled
 from aapn._native import InputError
 
 
 def _plain(value: object) -> object:
+    value, _ = labelled(value)
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, os.PathLike):

@@ -1,84 +1,67 @@
-"""Schedulers of your own, as the simulator calls them."""
+"""Schedulers and predictors of your own, as the simulator calls them."""
 
 from __future__ import annotations
 
 import bdb
+import copy
 import ctypes
-import dataclasses
 import functools
+import inspect
 import json
 import threading
+import types
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
-from aapn import _json, _native
+from aapn import _native
+from aapn._frame import Frame, native_answer
+from aapn._identity import identity
+from aapn._matrix import labelled
+from aapn._schedule import Scheduler
 
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import ArrayLike, NDArray
-
-
-@dataclasses.dataclass(slots=True, eq=False)
-class Frame:
-    """What a scheduler is told about one frame. Rows are sources, and the arrays are its own."""
-
-    index: int
-    """The number of the frame to be scheduled."""
-    demand: NDArray[np.int64]
-    """That frame's predicted arrivals, in slots, rounded up."""
-    arrivals: NDArray[np.float64]
-    """The arrivals of the newest frame reported, `index - lag_frames - 1`, in slots."""
-    backlog: NDArray[np.float64]
-    """What was queued at the end of that frame, in slots."""
-    nodes: int
-    slots: int
-    """The slots in a frame, on each wavelength."""
-    wavelengths: int = 1
-    lag_frames: int = 0
-    """The frames that pass between the one reported and the one scheduled."""
-    star: int = 0
-    """Which of the network's stars is being scheduled."""
-    reconfiguration_slots: float = 0.0
-    """For how long a changed connection carries nothing."""
-    seed: int = 0
-    """The seed for any random choices, the same in every frame of a run and star."""
-    options: dict[str, Any] = dataclasses.field(default_factory=dict)
-    """The options that the scenario gives this scheduler."""
-    protocol: int = 1
-    """The version of the external schedulers' protocol, whose fields these are."""
-
-
-Answer: TypeAlias = "ArrayLike | _native.Schedule | Mapping[str, object]"
-Scheduler: TypeAlias = Callable[[Frame], Answer] | type
-Schedulers: TypeAlias = Mapping[str, Scheduler]
+Own: TypeAlias = Mapping[str, Any]
+"""Functions, classes or objects, by their labels."""
 
 
 class Supervisor:
-    """Calls users' schedulers for one study, and keeps the first exception that they raise."""
+    """Calls users' code for one study, and keeps the first exception that it raises."""
 
-    def __init__(self, schedulers: Schedulers) -> None:
-        if not isinstance(schedulers, Mapping):
-            raise TypeError(
-                "schedulers maps labels to functions or classes, as in {'mine': mine};"
-                " choose built-in ones with set={'schedulers': [...]}"
-            )
-        for label, scheduler in schedulers.items():
-            if not isinstance(label, str) or not callable(scheduler):
-                raise TypeError(
-                    f"schedulers[{label!r}] must be a function or a class, by its label"
-                )
-        self.schedulers = dict(schedulers)
+    def __init__(self, **given: Own | None) -> None:
+        self.own = {kind: _checked(kind, given.get(kind) or {}) for kind in _STARTS}
         self.control = _native.Control()
         self.raised: BaseException | None = None
         self.stop: BaseException | None = None
         self._busy_threads: set[int] = set()
-
-    def factories(self) -> list[tuple[str, Callable[[str], object]]]:
-        """For each label, what starts the scheduler for one run and star."""
-        return [
-            (label, functools.partial(self._guarded, _start, scheduler, self._guarded))
-            for label, scheduler in self.schedulers.items()
+        self._schedulers = self.own["schedulers"] | self.own["slot_schedulers"]
+        self.identities = [
+            {label: identity(code) for label, code in own.items()}
+            for own in [self._schedulers, self.own["predictors"]]
         ]
+        self.changed: set[str] = set()
+
+    def factories(self) -> dict[str, list[tuple[str, Callable[[str], object]]]]:
+        """For each kind and label, what starts the code for one run and star."""
+
+        def start(kind: str, code: object, setup: str) -> object:
+            return functools.partial(self._guarded, _STARTS[kind](code, json.loads(setup)))
+
+        return {
+            kind: [
+                (label, functools.partial(self._guarded, start, kind, code))
+                for label, code in own.items()
+            ]
+            for kind, own in self.own.items()
+        }
+
+    def find_changed(self) -> set[str]:
+        """The labels of the objects that all runs have shared, and that have changed meanwhile."""
+        self.changed |= {
+            label
+            for label, code in self._schedulers.items()
+            if not isinstance(code, type | types.FunctionType | functools.partial)
+            and identity(code) != self.identities[0][label]
+        }
+        return self.changed
 
     def interrupt(self) -> None:
         """Stop the study, even where a scheduler on another thread is in an endless loop."""
@@ -105,18 +88,58 @@ class Supervisor:
             self._busy_threads.discard(thread)
 
 
-def _start(scheduler: Scheduler, guarded: Callable[..., object], setup_json: str) -> object:
-    function = scheduler
-    if isinstance(scheduler, type):
-        instance = scheduler()
-        function = instance if callable(instance) else instance.schedule
-    return functools.partial(guarded, _answer, function, json.loads(setup_json))
+def _checked(kind: str, own: Own) -> dict[str, Any]:
+    if not isinstance(own, Mapping):
+        raise TypeError(
+            f"{kind} maps labels to functions or classes, as in {{'mine': mine}};"
+            " choose built-in ones with `set`"
+        )
+    for label, code in own.items():
+        is_predictor = kind == "predictors" and hasattr(code, "predict")
+        if not isinstance(label, str) or not (callable(code) or is_predictor):
+            raise TypeError(f"{kind}[{label!r}] must be a function or a class, by its label")
+    return dict(own)
 
 
-def _answer(function: Callable[[Frame], object], setup: dict[str, Any], *frame: Any) -> object:
-    answer = function(Frame(*frame, **setup))
-    if not isinstance(answer, dict):
-        return answer
-    if answer.keys() == {"allocation"}:
-        return answer["allocation"]
-    return _json.dumps(answer, "a scheduler's answer")
+def _instance(make: Callable[..., Any], setup: dict[str, Any]) -> Any:
+    """Gives it the scenario's options as keywords, and `setup` if it asks for that."""
+    keywords = dict(setup["options"])
+    if "setup" in inspect.signature(make).parameters:
+        keywords["setup"] = types.SimpleNamespace(**setup)
+    return make(**keywords)
+
+
+def _callable(instance: Any) -> Any:
+    return instance if callable(instance) else instance.schedule
+
+
+def _start_frames(code: Any, setup: dict[str, Any]) -> Callable[..., object]:
+    if isinstance(code, type | Scheduler):
+        code = _callable(code() if isinstance(code, type) else copy.copy(code))
+    return lambda *frame: native_answer(code(Frame(*frame, **setup)))
+
+
+def _start_slots(code: Any, setup: dict[str, Any]) -> Callable[..., object]:
+    if isinstance(code, type):
+        return functools.partial(_callable(_instance(code, setup)))
+    return functools.partial(code, **setup["options"])
+
+
+def _start_predictor(code: Any, setup: dict[str, Any]) -> Callable[..., object]:
+    is_ready = hasattr(code, "predict") and not isinstance(code, type)
+    if is_ready and setup["options"]:
+        raise TypeError("a predictor that is already made takes no options; pass its class")
+    predictor = copy.deepcopy(code) if is_ready else _instance(code, setup)
+
+    def forecast(arrivals: object) -> object:
+        predictor.observe(arrivals)
+        return labelled(predictor.predict())[0]
+
+    return forecast
+
+
+_STARTS = {
+    "schedulers": _start_frames,
+    "slot_schedulers": _start_slots,
+    "predictors": _start_predictor,
+}

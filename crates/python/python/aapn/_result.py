@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """A study's results, from `run`, `trial` or `load`.
+    """A study's results, from `run`, `search`, `trial` or `load`.
 
     Each table has the columns of the CSV file of its name. Printed, a result is the table that
     the program prints; in a notebook it also shows its plots.
@@ -76,6 +76,28 @@ class Result:
         return self._table("ranking")
 
     @functools.cached_property
+    def search(self) -> pd.DataFrame:
+        """What a search found: the last `value` that meets its conditions, and the `next`."""
+        return self._table("search")
+
+    def best(
+        self, scheduler: str, metric: str | None = None, *, at: Mapping[str, object] | None = None
+    ) -> pd.Series:
+        """The row of `summary` at which a scheduler's swept options are best.
+
+        It is judged on the study's leading metric unless one is named, and never wins by
+        delivering less. Other swept keys have their last values, or those that `at` gives.
+        The best of many is flattered by luck, so run it again on a fresh seed before you quote it.
+        """
+        only = [f"{column}={value}" for column, value in (at or {}).items()]
+        return self.summary.iloc[self._results.best(scheduler, metric, only)]
+
+    @functools.cached_property
+    def flows(self) -> pd.DataFrame:
+        """With `record="flows"`: each flow's start, completion time and slowdown."""
+        return self._recorded("flows", "flows")
+
+    @functools.cached_property
     def frames(self) -> pd.DataFrame:
         """With `record="frames"`: each run's time series."""
         return self._recorded("frames", "frames")
@@ -111,6 +133,9 @@ class Result:
         frame: int | None = None,
         width_mm: float | None = None,
         title: bool = True,
+        yscale: str | None = None,
+        ylim: tuple[float, float] | None = None,
+        target: float | None = None,
     ) -> Path:
         """Draw the plots and the page into the folder, as `aapn report` does. Return the page."""
         settings = {
@@ -122,6 +147,9 @@ class Result:
             "frame": frame,
             "width_mm": width_mm,
             "title": title,
+            "yscale": yscale,
+            "ylim": ylim,
+            "target": target,
         }
         page, plots, findings = self._results.draw(settings)
         self._drawn = plots, findings
@@ -162,7 +190,10 @@ class Result:
             dtype=dict.fromkeys(texts, str),
             keep_default_na=False,
             na_values=[""],
+            float_precision="round_trip",
         )
+        if "id" in table and table["id"].dtype.kind not in "iu":
+            table["id"], texts = table["id"].astype(str), [*texts, "id"]
         for column in table.columns.intersection(texts):
             # The file has an apostrophe before what a spreadsheet would take for a formula.
             cells = table[column]

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from aapn import _json, _native
+from aapn._frame import Frame
+from aapn._matrix import labelled
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
 def schedule(
-    matrix: ArrayLike | str | os.PathLike[str],
+    matrix: ArrayLike | Mapping[str, object] | str | os.PathLike[str],
     scheduler: str,
     *,
     slots: int | None = None,
@@ -27,7 +30,7 @@ def schedule(
 
     Args:
         matrix: Slots by source (rows) and destination, or the path of a matrix file.
-            Fractions are rounded up.
+            A DataFrame or a dict is read as that file would be. Fractions are rounded up.
         scheduler: A name that `aapn list` shows.
         slots: The frame's length. Without it, frame schedulers use 100 and the others build a
             variable-length schedule.
@@ -42,10 +45,12 @@ def schedule(
     Raises:
         InputError: The matrix, the name or an option is wrong.
     """
-    notes: list[str] = []
     if isinstance(matrix, str | os.PathLike):
         matrix, notes = _native.read_matrix(matrix)
-    named = {name.removesuffix("_"): value for name, value in options.items()}
+    elif isinstance(matrix, Mapping):
+        matrix, notes = _native.read_matrix("the dict", _json.dumps(matrix, "the matrix"))
+    else:
+        matrix, notes = labelled(matrix)
     settings = {
         "slots": slots,
         "wavelengths": wavelengths,
@@ -53,6 +58,31 @@ def schedule(
         "switch_cost": switch_cost,
         "load": load,
         "frame": frame,
-        "options": _json.dumps(named, "options") if named else "{}",
+        "options": _encoded(options),
     }
     return _native.solve(matrix, scheduler, settings, notes)
+
+
+def _encoded(options: Mapping[str, object]) -> str:
+    named = {name.removesuffix("_"): value for name, value in options.items()}
+    return _json.dumps(named, "options") if named else "{}"
+
+
+class Scheduler:
+    """A built-in frame scheduler that keeps its state, for one run: `answer = scheduler(frame)`.
+
+    It takes a name that `aapn list` shows, and that scheduler's options. A copy starts afresh.
+    """
+
+    def __init__(self, name: str, **options: object) -> None:
+        self.__setstate__((name, _encoded(options)))
+
+    def __call__(self, frame: Frame) -> _native.Schedule:
+        """Schedule the run's next frame."""
+        return self._builtin.schedule(frame)
+
+    def __getstate__(self) -> tuple[str, str]:
+        return self._recipe
+
+    def __setstate__(self, recipe: tuple[str, str]) -> None:
+        self._recipe, self._builtin = recipe, _native.Builtin(*recipe)

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import concurrent.futures
 import os
-import shutil
-import tempfile
-import weakref
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
-from aapn import _json, _native
+from aapn import _native
 from aapn._native import InputError
-from aapn._own import Schedulers, Supervisor
+from aapn._own import Own, Supervisor
 from aapn._progress import Meter
 from aapn._result import Result, RunError
+from aapn._scenario import Scratch, Source, overridden, play
 
 if TYPE_CHECKING:
+    import pandas as pd
     from distributed import Client
 
 
@@ -25,7 +25,10 @@ class Options(TypedDict, total=False):
     """The keywords of `run`."""
 
     set: Mapping[str, object] | None
-    schedulers: Schedulers | None
+    schedulers: Own | None
+    slot_schedulers: Own | None
+    predictors: Own | None
+    flows: pd.DataFrame | None
     out: str | os.PathLike[str] | None
     jobs: int | None
     client: Client | None
@@ -35,22 +38,14 @@ class Options(TypedDict, total=False):
     quiet: bool
 
 
-class _Scratch:
-    """A temporary folder that is removed with the last reference to it."""
-
-    def __init__(self) -> None:
-        self._path = tempfile.mkdtemp(prefix="aapn-")
-        weakref.finalize(self, shutil.rmtree, self._path, ignore_errors=True)
-
-    def __fspath__(self) -> str:
-        return self._path
-
-
 def run(
-    scenario: str | os.PathLike[str] | Mapping[str, object] | _native.Scenario,
+    scenario: Source,
     *,
     set: Mapping[str, object] | None = None,
-    schedulers: Schedulers | None = None,
+    schedulers: Own | None = None,
+    slot_schedulers: Own | None = None,
+    predictors: Own | None = None,
+    flows: pd.DataFrame | None = None,
     out: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
     client: Client | None = None,
@@ -66,12 +61,17 @@ def run(
         set: Values for dotted keys, such as `{"traffic.load": [0.5, 0.9]}`. A list is a sweep.
         schedulers: Schedulers of your own by label, added to the scenario's. A function takes
             a `Frame`. A class is instantiated, with no arguments, once for each run and star.
+        slot_schedulers: The same for schedulers that take the pending requests, N by N, in each
+            slot, and return each source's destination, or -1.
+        predictors: Classes with `observe(arrivals)` and `predict()`, by the name with which
+            `predictor.model` or a scheduler's `predictor` chooses them.
+        flows: A list of flows to play, with the columns of a list's file.
         out: The result folder, whose finished runs are not done again. Without it, the results
             are in a temporary folder that lasts as long as the `Result`.
         jobs: The number of threads; by default, one for each processor. With 1 everything runs
             on the calling thread, where a debugger can follow it.
         client: A Dask client, whose workers then do the runs.
-        record: `"frames"`, `"pairs"` or both, to keep more of each run than its row.
+        record: `"frames"`, `"pairs"`, `"flows"` or several, to keep more of each run than its row.
         only: Do only the runs that have these values in these columns of `Result.runs`.
         fresh: Discard the folder's earlier results.
         quiet: Print no progress and no notes.
@@ -81,19 +81,25 @@ def run(
         RunError: Some runs failed. If your scheduler raised an exception, that is raised instead.
             Either way the other runs were finished first.
     """
-    supervisor, meter = Supervisor(schedulers or {}), Meter(quiet=quiet)
+    supervisor = Supervisor(
+        schedulers=schedulers, slot_schedulers=slot_schedulers, predictors=predictors
+    )
+    meter = Meter(quiet=quiet)
     _check_jobs(jobs, client)
-    folder = _Scratch() if out is None else out
+    folder = Scratch() if out is None else out
     settings = {
         "fresh": fresh,
         "only": [f"{column}={value}" for column, value in (only or {}).items()],
         "record": [record] if isinstance(record, str) else list(record),
-        "command": _call_text(supervisor.schedulers),
+        "command": _call_text(supervisor),
     }
-    overridden = _overridden(scenario, set or {})
-    study = _native.Study(overridden, supervisor.factories(), Path(folder).absolute(), settings)
+    scenario = overridden(scenario, set)
+    if flows is not None:
+        play(flows, scenario, folder)
+    plan = _native.Plan(scenario, supervisor.factories(), supervisor.identities)
+    study = _native.Study(plan, Path(folder).absolute(), settings)
     try:
-        for note in study.notes:
+        for note in plan.notes + study.notes:
             meter.note(note)
         _execute(study, supervisor, meter, jobs, client)
     except KeyboardInterrupt:
@@ -105,6 +111,14 @@ def run(
         results = study.finish()
     if supervisor.stop is not None:
         raise supervisor.stop
+    for note in results.notes[len(plan.notes) :]:
+        meter.note(note)
+    for label in sorted(supervisor.find_changed()):
+        warnings.warn(
+            f"all runs shared the one object that you gave as {label!r}, and it changed, so its"
+            " rows depend on their order; pass its class, of which each run makes its own instance",
+            stacklevel=2,
+        )
     result = Result(results, folder)
     if out is not None and results.run_count:
         result.report()
@@ -112,9 +126,44 @@ def run(
     return result
 
 
-def trial(**options: Unpack[Options]) -> Result:
-    """Run the standard trial, as `aapn trial` does. It takes the keywords of `run`."""
-    return run(_native.Scenario.trial(), **options)
+def trial(*, suite: str = "wide-area", **options: Unpack[Options]) -> Result:
+    """Run a standard trial, `"wide-area"` or `"data-centre"`. It takes the keywords of `run`."""
+    return run(_native.Scenario.trial(suite), **options)
+
+
+def search(
+    scenario: Source,
+    *,
+    max: str | None = None,
+    min: str | None = None,
+    between: tuple[float | str, float | str],
+    where: str | Iterable[str] = (),
+    step: float | str | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Find a key's largest or smallest value that meets conditions, as `aapn search` does.
+
+    `Result.search` has the answers. It also takes the keywords of `run`.
+
+    Args:
+        scenario: As for `run`.
+        max: The dotted key whose largest value is wanted.
+        min: The key whose smallest is, in place of `max`.
+        between: The ends of the range, as numbers or as quantities such as `"1 ms"`.
+        where: Conditions such as `"p99_delay_ms<2"`. By default, the network must not saturate.
+        step: How exactly to find it. The default is 1 to 2% of the range, or 1 for a count.
+    """
+    if (max is None) == (min is None) or len(between) != 2:
+        raise InputError("give one key, as `max` or as `min`, and two ends as `between`")
+    scenario = overridden(scenario, None)
+    scenario.search(
+        max or min or "",
+        max is not None,
+        [str(end) for end in between],
+        None if step is None else str(step),
+        [where] if isinstance(where, str) else list(where),
+    )
+    return run(scenario, **options)
 
 
 def _check_jobs(jobs: int | None, client: Client | None) -> None:
@@ -124,27 +173,13 @@ def _check_jobs(jobs: int | None, client: Client | None) -> None:
         raise InputError(f"jobs must be 1 or more, not {jobs}; None uses every processor")
 
 
-def _overridden(
-    scenario: str | os.PathLike[str] | Mapping[str, object] | _native.Scenario,
-    values: Mapping[str, object],
-) -> _native.Scenario:
-    if isinstance(scenario, Mapping):
-        scenario = _native.Scenario.from_json(_json.dumps(scenario, "scenario"))
-    elif not isinstance(scenario, _native.Scenario):
-        scenario = _native.Scenario.read(scenario)
-    for key, value in values.items():
-        scenario.set(key, _json.dumps(value, key))
-    return scenario
-
-
-def _call_text(schedulers: Schedulers) -> str:
+def _call_text(supervisor: Supervisor) -> str:
     """The call that repeats the study from within its folder, for the report."""
-    names = [
-        f"{label!r}: {getattr(scheduler, '__name__', '...')}"
-        for label, scheduler in schedulers.items()
-    ]
-    own = f", schedulers={{{', '.join(names)}}}" if names else ""
-    return f"aapn.run('scenario.toml'{own})"
+    arguments = ["'scenario.toml'"]
+    for kind, own in supervisor.own.items():
+        names = [f"{label!r}: {getattr(code, '__name__', '...')}" for label, code in own.items()]
+        arguments += [f"{kind}={{{', '.join(names)}}}"] * bool(names)
+    return f"aapn.run({', '.join(arguments)})"
 
 
 def _execute(

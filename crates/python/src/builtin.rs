@@ -1,0 +1,85 @@
+//! A built-in frame scheduler that keeps its state from one call to the next.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+
+use aapn_scheduler::{Entry, Frame, FrameScheduler, Kind, MAX_DEMAND, Options, Setup, Solution};
+use pyo3::prelude::*;
+
+use crate::arrays;
+use crate::error::{from_json, input};
+use crate::schedule::{BUILTIN, Schedule};
+
+#[pyclass(frozen, module = "aapn._native")]
+pub(crate) struct Builtin {
+    entry: Entry,
+    options: Options,
+    stars: Mutex<HashMap<usize, Started>>,
+}
+
+struct Started {
+    setup: Setup,
+    scheduler: Box<dyn FrameScheduler>,
+    newest: u64,
+}
+
+/// The package's `Frame`.
+#[derive(FromPyObject)]
+struct Given<'py> {
+    index: u64,
+    demand: Bound<'py, PyAny>,
+    arrivals: Bound<'py, PyAny>,
+    backlog: Bound<'py, PyAny>,
+    nodes: usize,
+    slots: usize,
+    wavelengths: usize,
+    lag_frames: u64,
+    star: usize,
+    reconfiguration_slots: f64,
+    seed: u64,
+    self_traffic: bool,
+}
+
+#[pymethods]
+impl Builtin {
+    #[new]
+    fn new(name: &str, options: &str) -> PyResult<Self> {
+        let (entry, mut smallest) = (BUILTIN.get(name).map_err(input)?.clone(), Setup::new(1, 1));
+        if entry.kind() != Kind::Frame {
+            return Err(input(format_args!("`{name}` does not schedule frames; name it in the scenario's `schedulers`, or use aapn.schedule")));
+        }
+        smallest.options = from_json(options)?;
+        entry.check(&smallest).map_err(input)?;
+        Ok(Self { entry, options: smallest.options, stars: Mutex::default() })
+    }
+
+    fn schedule(&self, py: Python<'_>, frame: Given<'_>) -> PyResult<Schedule> {
+        let mut setup = Setup::new(frame.nodes, frame.slots);
+        (setup.wavelengths, setup.lag_frames, setup.star) = (frame.wavelengths, frame.lag_frames, frame.star);
+        (setup.reconfiguration_slots, setup.seed) = (frame.reconfiguration_slots, frame.seed);
+        (setup.diagonal, setup.self_traffic) = (frame.self_traffic, frame.self_traffic);
+        setup.options.clone_from(&self.options);
+        let demand = arrays::to_matrix(&frame.demand, "the demand")?;
+        if let Some(slots) = demand.as_slice().iter().find(|it| !(0.0..=f64::from(MAX_DEMAND)).contains(*it)) {
+            return Err(input(format_args!("a demand is from 0 to {MAX_DEMAND} slots, not {slots}")));
+        }
+        let (index, demand) = (frame.index, demand.map(|slots| slots.ceil() as u32));
+        let arrivals = arrays::to_matrix(&frame.arrivals, "the arrivals")?;
+        let backlog = arrays::to_matrix(&frame.backlog, "the backlog")?;
+        py.detach(|| {
+            let mut stars = self.stars.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut started = match stars.remove(&setup.star) {
+                Some(it) if it.setup == setup && it.newest <= index => it,
+                Some(_) => return Err(input("an aapn.Scheduler keeps the state of one run, and this frame is of another; make one for each run, as in your class's __init__")),
+                None => Started { scheduler: self.entry.frame_scheduler(&setup).map_err(input)?, setup: setup.clone(), newest: index },
+            };
+            let answer = started.scheduler.schedule(&Frame::new(index, &demand, &arrivals, &backlog));
+            let adjusted = started.scheduler.adjusted().cloned();
+            stars.insert(setup.star, Started { newest: index, ..started });
+            let schedule = answer.and_then(|it| it.into_schedule(&setup)).map_err(input)?;
+            let mut solution = Solution::of(&self.entry, &setup, Some(setup.slots), demand, schedule);
+            solution.adjusted = adjusted;
+            Ok(Schedule { solution, switch_time: 0.0 })
+        })
+    }
+}

@@ -1,0 +1,59 @@
+//! One run that Python steps.
+
+use std::sync::{Mutex, PoisonError};
+
+use aapn_network::METRICS;
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use pyo3::types::PyTuple;
+
+use crate::error::{input, of_study, to_json};
+use crate::study::Plan;
+use crate::{arrays, own};
+
+#[pyclass(module = "aapn._native")]
+pub(crate) struct Simulation {
+    /// Absent once the run has ended. Python's objects must be shareable, and a run is not.
+    run: Mutex<Option<aapn_network::Simulation>>,
+    /// Its row, by column. Every value is NaN until the end.
+    #[pyo3(get)]
+    metrics: Vec<(String, f64)>,
+    /// Each star's, in JSON.
+    #[pyo3(get)]
+    setups: Vec<String>,
+}
+
+#[pymethods]
+impl Simulation {
+    #[new]
+    fn new(py: Python<'_>, plan: &Plan, replication: u64) -> PyResult<Self> {
+        let (run, metrics) = py.detach(|| plan.0.simulation(replication)).map_err(of_study)?;
+        Ok(Self {
+            setups: (0..run.stars()).map(|star| to_json(run.setup(star))).collect::<PyResult<_>>()?,
+            metrics: metrics.iter().map(|it| (it.name.clone(), f64::NAN)).collect(),
+            run: Mutex::new(Some(run)),
+        })
+    }
+
+    /// The star that asks, and its frame.
+    fn advance<'py>(&mut self, py: Python<'py>) -> PyResult<Option<(usize, Bound<'py, PyTuple>)>> {
+        let held = self.run.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let Some(run) = held else { return Ok(None) };
+        let decision = py.detach(|| run.advance());
+        if let Some(it) = decision.map_err(|error| PyRuntimeError::new_err(error.to_string()))? {
+            return Ok(Some((it.star, arrays::of_frame(py, &it.frame)?)));
+        }
+        let row = held.take().map(|run| run.finish().metrics).unwrap_or_default();
+        for (name, value) in &mut self.metrics {
+            let place = METRICS.iter().position(|it| it.name == name);
+            *value = place.and_then(|at| row[at]).unwrap_or(f64::NAN);
+        }
+        Ok(None)
+    }
+
+    fn answer(&mut self, answer: &Bound<'_, PyAny>) -> PyResult<()> {
+        let run = self.run.get_mut().unwrap_or_else(PoisonError::into_inner).as_mut();
+        let run = run.ok_or_else(|| input("the run has ended, so no frame waits for an answer; start another"))?;
+        run.answer(own::answer(answer)?).map_err(input)
+    }
+}
