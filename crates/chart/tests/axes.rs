@@ -8,6 +8,7 @@ fn drawn(x: Axis, y: Axis, values: [f64; 2]) -> String {
         y: Some(x),
         half_width: x / 10.0,
         hollow: false,
+        ringed: false,
     };
     let curve = Curve {
         pen: Pen::new(0, Marker::UP, Dashes::DASH),

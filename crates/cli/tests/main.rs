@@ -2,6 +2,8 @@
 
 mod completions;
 mod external;
+mod faults;
+mod flows;
 mod imports;
 mod init;
 mod inspect;
@@ -14,5 +16,6 @@ mod reproduce;
 mod run;
 mod schedule;
 mod schema;
+mod search;
 mod trace;
 mod trial;

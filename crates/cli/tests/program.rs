@@ -1,5 +1,6 @@
 //! Starting the program in a folder of its own, and what holds for every command.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{fs, io};
@@ -31,6 +32,23 @@ impl Desk {
 
     pub(crate) fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    /// A CSV file's rows, by column.
+    pub(crate) fn rows(&self, name: &str) -> Vec<HashMap<String, String>> {
+        let mut csv = csv::Reader::from_path(self.path(name)).unwrap();
+        csv.deserialize().map(Result::unwrap).collect()
+    }
+
+    pub(crate) fn column(&self, name: &str, column: &str) -> Vec<String> {
+        self.rows(name).iter().map(|row| row[column].clone()).collect()
+    }
+
+    /// Saves a scenario as s.toml, and runs it into out/s.
+    #[track_caller]
+    pub(crate) fn run(&self, status: i32, scenario: &str, flags: &[&str]) -> Finished {
+        self.write("s.toml", scenario);
+        self.expect(status, &[&["run", "s.toml"], flags].concat())
     }
 
     pub(crate) fn command(&self, arguments: &[&str]) -> Command {

@@ -1,7 +1,9 @@
 //! Matrices to NumPy and back.
 
 use aapn_scheduler::{Allocation, Frame, Matrix};
-use numpy::{Element, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
+use numpy::{
+    Element, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods,
+};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::PyTuple;
@@ -26,23 +28,40 @@ pub(crate) fn of_slots<'py>(
 /// A frame's number, demand, arrivals and backlog.
 pub(crate) fn of_frame<'py>(py: Python<'py>, frame: &Frame) -> PyResult<Bound<'py, PyTuple>> {
     let reports = [of_reals(py, frame.arrivals)?, of_reals(py, frame.backlog)?];
-    (frame.index, of_slots(py, frame.demand)?, &reports[0], &reports[1]).into_pyobject(py)
+    (
+        frame.index,
+        of_slots(py, frame.demand)?,
+        &reports[0],
+        &reports[1],
+    )
+        .into_pyobject(py)
 }
 
 /// Anything that NumPy can make an array of numbers from: its shape, and its values row by row.
 fn numbers(value: &Bound<'_, PyAny>) -> PyResult<(Vec<usize>, Vec<f64>)> {
     static ARRAY: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
     // Always a copy, since a field of a packed record array does not lie in whole steps of a float.
-    let array = ARRAY.import(value.py(), "numpy", "array")?.call1((value, "float64"))?;
+    let array = ARRAY
+        .import(value.py(), "numpy", "array")?
+        .call1((value, "float64"))?;
     let array: PyReadonlyArrayDyn<f64> = array.extract()?;
-    Ok((array.shape().to_vec(), array.as_array().iter().copied().collect()))
+    Ok((
+        array.shape().to_vec(),
+        array.as_array().iter().copied().collect(),
+    ))
 }
 
 /// A slot-by-slot scheduler's answer.
-pub(crate) fn to_destinations(value: &Bound<'_, PyAny>, destinations: &mut [Option<usize>]) -> PyResult<()> {
+pub(crate) fn to_destinations(
+    value: &Bound<'_, PyAny>,
+    destinations: &mut [Option<usize>],
+) -> PyResult<()> {
     let nodes = destinations.len();
     let refuse = |found: &dyn std::fmt::Display| {
-        input(format_args!("a slot's answer is a destination from 0 to {} for each of the {nodes} sources, or -1 for none, not {found}", nodes - 1))
+        input(format_args!(
+            "a slot's answer is a destination from 0 to {} for each of the {nodes} sources, or -1 for none, not {found}",
+            nodes - 1
+        ))
     };
     let (shape, values) = numbers(value).map_err(|error| refuse(&format_args!("this: {error}")))?;
     if shape != [nodes] {

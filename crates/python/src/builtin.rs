@@ -46,22 +46,35 @@ impl Builtin {
     fn new(name: &str, options: &str) -> PyResult<Self> {
         let (entry, mut smallest) = (BUILTIN.get(name).map_err(input)?.clone(), Setup::new(1, 1));
         if entry.kind() != Kind::Frame {
-            return Err(input(format_args!("`{name}` does not schedule frames; name it in the scenario's `schedulers`, or use aapn.schedule")));
+            return Err(input(format_args!(
+                "`{name}` does not schedule frames; name it in the scenario's `schedulers`, or use aapn.schedule"
+            )));
         }
         smallest.options = from_json(options)?;
         entry.check(&smallest).map_err(input)?;
-        Ok(Self { entry, options: smallest.options, stars: Mutex::default() })
+        Ok(Self {
+            entry,
+            options: smallest.options,
+            stars: Mutex::default(),
+        })
     }
 
     fn schedule(&self, py: Python<'_>, frame: Given<'_>) -> PyResult<Schedule> {
         let mut setup = Setup::new(frame.nodes, frame.slots);
-        (setup.wavelengths, setup.lag_frames, setup.star) = (frame.wavelengths, frame.lag_frames, frame.star);
+        (setup.wavelengths, setup.lag_frames, setup.star) =
+            (frame.wavelengths, frame.lag_frames, frame.star);
         (setup.reconfiguration_slots, setup.seed) = (frame.reconfiguration_slots, frame.seed);
         (setup.diagonal, setup.self_traffic) = (frame.self_traffic, frame.self_traffic);
         setup.options.clone_from(&self.options);
         let demand = arrays::to_matrix(&frame.demand, "the demand")?;
-        if let Some(slots) = demand.as_slice().iter().find(|it| !(0.0..=f64::from(MAX_DEMAND)).contains(*it)) {
-            return Err(input(format_args!("a demand is from 0 to {MAX_DEMAND} slots, not {slots}")));
+        if let Some(slots) = demand
+            .as_slice()
+            .iter()
+            .find(|it| !(0.0..=f64::from(MAX_DEMAND)).contains(*it))
+        {
+            return Err(input(format_args!(
+                "a demand is from 0 to {MAX_DEMAND} slots, not {slots}"
+            )));
         }
         let (index, demand) = (frame.index, demand.map(|slots| slots.ceil() as u32));
         let arrivals = arrays::to_matrix(&frame.arrivals, "the arrivals")?;

@@ -28,6 +28,8 @@ mod native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
+    use crate::builtin::Builtin;
+    #[pymodule_export]
     use crate::control::Control;
     #[pymodule_export]
     use crate::error::InputError;
@@ -36,11 +38,9 @@ mod native {
     #[pymodule_export]
     use crate::schedule::{Schedule, read_matrix, solve};
     #[pymodule_export]
-    use crate::study::{Plan, Scenario, Study, Worker, split};
-    #[pymodule_export]
-    use crate::builtin::Builtin;
-    #[pymodule_export]
     use crate::simulation::Simulation;
+    #[pymodule_export]
+    use crate::study::{Plan, Scenario, Study, Worker, split};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -25,21 +25,30 @@ impl Factories {
         const HELP: &str = "Written in Python";
         let mut registries = Registries::builtin();
         for (name, factory) in self.schedulers {
-            let entry = Entry::frame(name, HELP, move |setup| Ok(Box::new(Own(start(&factory, setup)?))));
+            let entry = Entry::frame(name, HELP, move |setup| {
+                Ok(Box::new(Own(start(&factory, setup)?)))
+            });
             registries.schedulers.register(entry).map_err(input)?;
         }
         for (name, factory) in self.slot_schedulers {
             let entry = Entry::slot(name, HELP, move |setup: &Setup| {
                 let pending = Matrix::filled(setup.nodes, 0);
-                Ok(Box::new(Matcher { function: start(&factory, setup)?, pending }))
+                Ok(Box::new(Matcher {
+                    function: start(&factory, setup)?,
+                    pending,
+                }))
             });
             registries.schedulers.register(entry).map_err(input)?;
         }
         for (name, factory) in self.predictors {
             let entry = aapn::predictor::Entry::new(name, HELP, move |it| {
-                let setup = json!({ "nodes": it.nodes, "horizon": it.horizon, "options": it.options });
+                let setup =
+                    json!({ "nodes": it.nodes, "horizon": it.horizon, "options": it.options });
                 let function = or_unwind(start(&factory, &setup));
-                Forecaster { function, arrivals: Matrix::filled(it.nodes, 0.0) }
+                Forecaster {
+                    function,
+                    arrivals: Matrix::filled(it.nodes, 0.0),
+                }
             });
             registries.predictors.register(entry).map_err(input)?;
         }
@@ -94,7 +103,10 @@ impl SlotScheduler for Matcher {
 
     fn configure(&mut self, _: usize, destinations: &mut [Option<usize>]) {
         or_unwind(in_python(|py| {
-            let answer = self.function.bind(py).call1((arrays::of_slots(py, &self.pending)?,))?;
+            let answer = self
+                .function
+                .bind(py)
+                .call1((arrays::of_slots(py, &self.pending)?,))?;
             arrays::to_destinations(&answer, destinations)
         }));
         for (source, destination) in destinations.iter().enumerate() {
@@ -119,10 +131,19 @@ impl Predictor for Forecaster {
 
     fn predict(&mut self, forecast: &mut [f64]) {
         or_unwind(in_python(|py| {
-            let answer = self.function.bind(py).call1((arrays::of_reals(py, &self.arrivals)?,))?;
-            let (answer, nodes) = (arrays::to_matrix(&answer, "a forecast")?, self.arrivals.nodes());
+            let answer = self
+                .function
+                .bind(py)
+                .call1((arrays::of_reals(py, &self.arrivals)?,))?;
+            let (answer, nodes) = (
+                arrays::to_matrix(&answer, "a forecast")?,
+                self.arrivals.nodes(),
+            );
             if answer.nodes() != nodes {
-                return Err(input(format_args!("the forecast is {0} by {0}, but there are {nodes} nodes", answer.nodes())));
+                return Err(input(format_args!(
+                    "the forecast is {0} by {0}, but there are {nodes} nodes",
+                    answer.nodes()
+                )));
             }
             forecast.copy_from_slice(answer.as_slice());
             Ok(())

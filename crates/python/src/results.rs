@@ -92,16 +92,36 @@ impl Results {
         let results = &self.0;
         let scheduler = results.scheduler(label).map_err(of_study)?;
         let metric = metric.or(results.presentation().y.as_deref());
-        let metric = metric.map_or(Ok(results.lead()), |it| results.metric(it)).map_err(of_study)?;
+        let metric = metric
+            .map_or(Ok(results.lead()), |it| results.metric(it))
+            .map_err(of_study)?;
         if results.option_axes(scheduler).is_empty() {
-            return Err(input(format_args!("no option of `{label}` is swept; sweep one, as schedulers.{label}.OPTION")));
+            return Err(input(format_args!(
+                "no option of `{label}` is swept; sweep one, as schedulers.{label}.OPTION"
+            )));
         }
         let left = results.select(&only).map_err(of_study)?.points;
-        let rows = || results.summary().iter().enumerate().filter(|(_, row)| row.scheduler == scheduler && left[row.point]);
+        let rows = || {
+            results
+                .summary()
+                .iter()
+                .enumerate()
+                .filter(|(_, row)| row.scheduler == scheduler && left[row.point])
+        };
         let points = Vec::from_iter(rows().map(|it| it.1.point));
-        let best = points.last().and_then(|&last| results.best(&results.tunings(&points, last, scheduler), scheduler, metric));
+        let best = points.last().and_then(|&last| {
+            results.best(
+                &results.tunings(&points, last, scheduler),
+                scheduler,
+                metric,
+            )
+        });
         let row = rows().find(|it| Some(it.1.point) == best);
-        row.map(|it| it.0).ok_or_else(|| input(format_args!("`{label}` has no finished run with that metric")))
+        row.map(|it| it.0).ok_or_else(|| {
+            input(format_args!(
+                "`{label}` has no finished run with that metric"
+            ))
+        })
     }
 
     /// Writes the plots and the page. Returns the page, the plots and the findings.
@@ -125,7 +145,8 @@ impl Results {
             width_mm: options.width_mm,
             title: options.title,
         } = settings;
-        options.yscale = serde_json::from_value(scale.into()).map_err(|_| input("yscale is \"linear\" or \"log\""))?;
+        options.yscale = serde_json::from_value(scale.into())
+            .map_err(|_| input("yscale is \"linear\" or \"log\""))?;
         let written = py
             .detach(|| aapn_report::write(self.0.dir(), &options))
             .map_err(of_report)?;
@@ -148,7 +169,10 @@ impl Results {
                 ));
             }
             "ranking" => self.0.ranking_table(),
-            "search" => self.0.search_table().ok_or_else(|| input("this study is no search; aapn.search makes one"))?,
+            "search" => self
+                .0
+                .search_table()
+                .ok_or_else(|| input("this study is no search; aapn.search makes one"))?,
             _ => return Err(input(format_args!("there is no table `{name}`"))),
         };
         let mut columns: Vec<_> = columns.into_iter().map(|name| (name, Vec::new())).collect();

@@ -66,8 +66,15 @@ pub(crate) fn solve(
         .map_err(input)?;
     solution.notes.splice(..0, notes);
     // A fixed frame's slots include its switching.
-    let switch_time = if solution.variable_length { request.switch_time } else { 0.0 };
-    Ok(Schedule { solution, switch_time })
+    let switch_time = if solution.variable_length {
+        request.switch_time
+    } else {
+        0.0
+    };
+    Ok(Schedule {
+        solution,
+        switch_time,
+    })
 }
 
 /// The values of a matrix file, or of the text that stands for one, and the notes on it.
@@ -80,9 +87,9 @@ pub(crate) fn read_matrix(
 ) -> PyResult<(Bound<'_, PyArray2<f64>>, Vec<String>)> {
     let file = py
         .detach(|| match text {
- Some(text) => aapn_table::Matrix::from_reader(&path.to_string_lossy(), text.as_bytes()),
- None => aapn_table::Matrix::read(path),
- })
+            Some(text) => aapn_table::Matrix::from_reader(&path.to_string_lossy(), text.as_bytes()),
+            None => aapn_table::Matrix::read(path),
+        })
         .map_err(input)?;
     Ok((
         arrays::of_reals(py, &Matrix::from_vec(file.nodes(), file.values().to_vec()))?,

@@ -27,10 +27,17 @@ pub(crate) struct Simulation {
 impl Simulation {
     #[new]
     fn new(py: Python<'_>, plan: &Plan, replication: u64) -> PyResult<Self> {
-        let (run, metrics) = py.detach(|| plan.0.simulation(replication)).map_err(of_study)?;
+        let (run, metrics) = py
+            .detach(|| plan.0.simulation(replication))
+            .map_err(of_study)?;
         Ok(Self {
-            setups: (0..run.stars()).map(|star| to_json(run.setup(star))).collect::<PyResult<_>>()?,
-            metrics: metrics.iter().map(|it| (it.name.clone(), f64::NAN)).collect(),
+            setups: (0..run.stars())
+                .map(|star| to_json(run.setup(star)))
+                .collect::<PyResult<_>>()?,
+            metrics: metrics
+                .iter()
+                .map(|it| (it.name.clone(), f64::NAN))
+                .collect(),
             run: Mutex::new(Some(run)),
         })
     }
@@ -43,7 +50,10 @@ impl Simulation {
         if let Some(it) = decision.map_err(|error| PyRuntimeError::new_err(error.to_string()))? {
             return Ok(Some((it.star, arrays::of_frame(py, &it.frame)?)));
         }
-        let row = held.take().map(|run| run.finish().metrics).unwrap_or_default();
+        let row = held
+            .take()
+            .map(|run| run.finish().metrics)
+            .unwrap_or_default();
         for (name, value) in &mut self.metrics {
             let place = METRICS.iter().position(|it| it.name == name);
             *value = place.and_then(|at| row[at]).unwrap_or(f64::NAN);
@@ -52,8 +62,14 @@ impl Simulation {
     }
 
     fn answer(&mut self, answer: &Bound<'_, PyAny>) -> PyResult<()> {
-        let run = self.run.get_mut().unwrap_or_else(PoisonError::into_inner).as_mut();
-        let run = run.ok_or_else(|| input("the run has ended, so no frame waits for an answer; start another"))?;
+        let run = self
+            .run
+            .get_mut()
+            .unwrap_or_else(PoisonError::into_inner)
+            .as_mut();
+        let run = run.ok_or_else(|| {
+            input("the run has ended, so no frame waits for an answer; start another")
+        })?;
         run.answer(own::answer(answer)?).map_err(input)
     }
 }

@@ -35,8 +35,21 @@ impl Scenario {
         aapn::suite(suite).map(Self).map_err(input)
     }
 
-    fn search(&mut self, key: String, is_largest: bool, between: [String; 2], step: Option<String>, conditions: Vec<String>) {
-        self.0.search(Goal { key, is_largest, between, step, conditions });
+    fn search(
+        &mut self,
+        key: String,
+        is_largest: bool,
+        between: [String; 2],
+        step: Option<String>,
+        conditions: Vec<String>,
+    ) {
+        self.0.search(Goal {
+            key,
+            is_largest,
+            between,
+            step,
+            conditions,
+        });
     }
 
     fn set(&mut self, key: &str, json: &str) -> PyResult<()> {
@@ -52,14 +65,25 @@ pub(crate) struct Plan(pub(crate) aapn_study::Plan);
 impl Plan {
     /// `identities` are those of the schedulers, and of the predictors.
     #[new]
-    fn new(py: Python<'_>, scenario: &Scenario, factories: Factories, identities: [BTreeMap<String, String>; 2]) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        scenario: &Scenario,
+        factories: Factories,
+        identities: [BTreeMap<String, String>; 2],
+    ) -> PyResult<Self> {
         let (mut scenario, [schedulers, predictors]) = (scenario.0.clone(), identities);
-        for (name, _) in factories.schedulers.iter().chain(&factories.slot_schedulers) {
+        for (name, _) in factories
+            .schedulers
+            .iter()
+            .chain(&factories.slot_schedulers)
+        {
             scenario.add_scheduler(name);
         }
         scenario.identify(schedulers, predictors);
         let registries = factories.registries()?;
-        py.detach(|| aapn_study::Plan::new(&scenario, &registries)).map(Self).map_err(of_study)
+        py.detach(|| aapn_study::Plan::new(&scenario, &registries))
+            .map(Self)
+            .map_err(of_study)
     }
 
     #[getter]
@@ -71,7 +95,10 @@ impl Plan {
 /// A job for each run of this one.
 #[pyfunction]
 pub(crate) fn split(job: &str) -> PyResult<Vec<String>> {
-    from_json::<Job>(job)?.apart().map(|it| to_json(&it)).collect()
+    from_json::<Job>(job)?
+        .apart()
+        .map(|it| to_json(&it))
+        .collect()
 }
 
 #[derive(FromPyObject)]
@@ -110,7 +137,10 @@ impl Study {
         let options = settings.options()?;
         aapn_report::check(&plan.0.outline(&out)).map_err(of_report)?;
         let study = py.detach(|| plan.0.open(out, &options)).map_err(of_study)?;
-        Ok(Self { notes: study.notes().to_vec(), open: Mutex::new(Some(study)) })
+        Ok(Self {
+            notes: study.notes().to_vec(),
+            open: Mutex::new(Some(study)),
+        })
     }
 
     fn execute(

@@ -15,7 +15,7 @@ def client(tmp_path_factory):
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0", "allowed_failures": 1},
         worker_dashboard_address="127.0.0.1:0",
         local_directory=str(tmp_path_factory.mktemp("dask")),
     )
@@ -63,3 +63,33 @@ def test_an_exception_on_a_worker_arrives_with_its_traceback(scenario, client):
         aapn.run(scenario, schedulers={"mine": faulty}, client=client, out="out")
     assert "in faulty" in str(caught.value.__cause__)
     assert list(aapn.load("out").runs["scheduler"]) == ["fma2"] * 4
+
+
+def test_a_run_that_always_kills_its_worker_costs_no_other(scenario, client):
+    cursed = aapn.Simulation(scenario, 1, set={"traffic.load": 0.6}).next_frame()
+
+    def mine(frame):
+        if (frame.arrivals == cursed.arrivals).all():
+            os.kill(os.getpid(), signal.SIGKILL)
+        return 0 * frame.demand
+
+    with pytest.raises(aapn.RunError, match="worker died") as caught:
+        aapn.run(scenario, set={"run.replications": 3}, schedulers={"mine": mine}, client=client)
+    result = caught.value.result
+    assert len(result.runs) == 11
+    assert result.failures.iloc[0, :3].tolist() == [0.6, "mine", 1]
+
+
+def test_predictors_and_slot_schedulers_go_to_the_workers(scenario, client):
+    class Newest:
+        def observe(self, arrivals):
+            self.predict = lambda: arrivals
+
+        predict = None
+
+    options = {
+        "set": {"predictor.model": "newest"},
+        "predictors": {"newest": Newest},
+        "slot_schedulers": {"ring": lambda pending: [1, 2, 3, 0]},
+    }
+    assert aapn.run(scenario, client=client, **options).runs.equals(aapn.run(scenario, **options).runs)

@@ -177,3 +177,36 @@ def test_ctrl_c_stops_the_study_and_frees_its_folder(where, jobs):
             process.kill()
     assert stderr.endswith(b"KeyboardInterrupt\n"), stderr.decode()
     assert Path("out/runs.csv").exists()
+
+
+class Counting:
+    def __init__(self, step):
+        self.step, self.count = step, 0
+
+    def __call__(self, frame):
+        self.count += self.step
+        return np.zeros((4, 4))
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_instance_whose_state_all_runs_share_gets_a_warning(scenario):
+    aapn.run(scenario, schedulers={"still": Counting(0)})
+    with pytest.warns(UserWarning, match="pass its class"):
+        aapn.run(scenario, schedulers={"moving": Counting(1)})
+
+
+def test_an_option_that_sweeps_nothing_gets_a_note(scenario):
+    for key, note in [("", "as one value, a list"), ("sweep.", "check that it reads")]:
+        settings = {f"{key}schedulers.mine.g": [1, 2]}
+        result = aapn.run(scenario, set=settings, schedulers={"mine": Counting(0)})
+        assert any(note in it for it in result.notes)
+
+
+def test_the_runs_of_two_versions_of_a_scheduler_are_not_merged(scenario, program):
+    def version(slots):
+        return lambda frame: slots - slots * np.eye(4)
+
+    for out, slots, load in [("a", 5, 0.3), ("b", 5, 0.6), ("c", 6, 0.6)]:
+        aapn.run(scenario, schedulers={"mine": version(slots)}, only={"traffic.load": load}, out=out)
+    assert program("merge", "a", "b", "--out", "ab").returncode == 0
+    assert "`mine` ran with" in program("merge", "a", "c", "--out", "ac").stderr

@@ -1,3 +1,5 @@
+import json
+import jsonschema
 import gc
 from pathlib import Path
 
@@ -113,3 +115,13 @@ def test_an_error_names_arguments_and_not_flags(scenario):
     aapn.run(scenario, out="a--out")
     with pytest.raises(aapn.InputError, match=r"a--out holds .* another `out`, .* `fresh=True`"):
         aapn.run(scenario, out="a--out", set={"run.seed": 99})
+
+
+def test_the_schema_takes_the_spellings_that_the_program_takes(scenario, program):
+    schema = jsonschema.Draft7Validator(json.loads(program("schema").stdout))
+    scenario["traffic"] = {"model": "On-Off", "shape": "default", "destinations": "UNIFORM"}
+    scenario["schedulers"] = ["FMA2", {"name": "mcs", "fill": "None"}]
+    schema.validate(scenario)
+    aapn.run(scenario)
+    scenario["traffic"]["destinations"] = "nowhere"
+    assert not schema.is_valid(scenario)

@@ -79,3 +79,27 @@ def test_a_schedule_draws_itself():
 def test_bad_input_is_named(matrix, name, keywords, message):
     with pytest.raises(aapn.InputError, match=message):
         aapn.schedule(matrix, name, **keywords)
+
+
+def test_a_field_of_a_packed_record_array_is_read_as_its_numbers():
+    records = np.zeros((2, 2), dtype=[("flag", "u1"), ("slots", "f8")])
+    records["slots"] = [[0, 3], [7, 0]]
+    assert aapn.schedule(records["slots"], "exact").demand.tolist() == [[0, 3], [7, 0]]
+
+
+@pytest.mark.parametrize("names", [["a", "b", "c"], [0, 1, 2]])
+def test_a_data_frame_is_read_by_its_labels(names):
+    rows = [[0, 1, 2], [3, 0, 4], [5, 6, 0]]
+    shuffled = pd.DataFrame(rows, index=names, columns=names)[[names[2], names[0], names[1]]]
+    listed = shuffled.stack().rename_axis(["source", "destination"]).reset_index(name="demand")
+    for matrix in [shuffled, listed, pd.DataFrame(rows), {"demand": rows}]:
+        assert aapn.schedule(matrix, "exact").demand.tolist() == rows
+    scenario = {"schedulers": ["fma2"], "run": {"duration": "1 ms", "replications": 1}}
+    runs = [aapn.run(scenario, set={"traffic.matrix": it}).runs for it in [shuffled, np.array(rows)]]
+    assert runs[0].equals(runs[1])
+
+
+def test_a_fixed_frame_is_drawn_without_gaps_for_switching():
+    for slots in [None, 10]:
+        aapn.schedule([[0, 3], [7, 0]], "bvn", slots=slots, switch_time=1).plot("plot.svg")
+        assert ("time spent switching" in Path("plot.svg").read_text()) == (slots is None)

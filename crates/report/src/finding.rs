@@ -307,7 +307,7 @@ fn caveats(sweep: &Sweep, point: usize, schedulers: &[usize], figure: Option<Est
             .extend((!labels.is_empty()).then(|| format!("{} {words}", wording::listed(&labels))));
     }
     caveats.extend(figure.and_then(|it| match it.ci95 {
-        None => Some("one sample, so there is no interval and no verdict".to_owned()),
+        None => Some("one replication gives no interval, so this is no verdict".to_owned()),
         _ => it.is_skewed.then(|| {
             "rare runs weigh heavily, so the interval may be too narrow: use more replications"
                 .to_owned()

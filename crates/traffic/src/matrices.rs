@@ -110,10 +110,10 @@ impl Model for Options {
             self.interval,
             Time::from_micros(1)..=Time::from_micros(86_400_000_000),
         )?;
-        context.notes.push(read_as(file, series.summary()));
         context
             .notes
             .extend(series.notes().iter().cloned().chain(ports.overload(factor)));
+        context.notes.push(read_as(file, series.summary()));
         Ok(Box::new(Matrices {
             links,
             packets,

@@ -57,6 +57,10 @@ fn digest(outcome: &Outcome) -> u64 {
     let it = &outcome.recording;
     let recorded = (&it.frames, &it.pairs, &it.delays, &it.frame_pairs);
     let text = serde_json::to_string(&(&outcome.metrics[..26], recorded, &it.schedules)).unwrap();
+    hash(&text)
+}
+
+fn hash(text: &str) -> u64 {
     text.bytes().fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
     })
@@ -103,4 +107,34 @@ fn every_scheduler_gives_the_first_releases_rows() {
         "moved:\n{}",
         moved.join("\n")
     );
+}
+
+/// Result folders keep their rows for as long as `REVISION` stays. So the file of a revision is never
+/// edited: a change that moves a row raises the revision, and brings a file of its own.
+#[test]
+fn no_row_moves_within_a_revision() {
+    let network = "network = { nodes = 5, slots_per_frame = 10, slot = '2.5 us', propagation_delay = '3 us', reconfiguration_time = '100 ns' }";
+    let registry = aapn_scheduler::Registry::builtin();
+    let simulated = || registry.iter().filter(|it| it.kind() != aapn_scheduler::Kind::VariableLength);
+    let mut found = String::new();
+    for (name, traffic) in [
+        ("packets", "model = 'on-off', destinations = 'zipf', packet_size = 'imix' }\ncontrol = { demand = 'both', request_timeout = '9 us'"),
+        ("overload", "load = 1.2"),
+        ("cells", "model = 'bernoulli', destinations = 'diagonal', load = 0.7"),
+        ("flows", "model = 'flows', sizes = 'hadoop'"),
+        ("jobs", "model = 'collective', size = '100 kB', iterations = 2"),
+    ] {
+        // A cell fills its slot, and so leaves no time for switching.
+        let network = network.replace(if name == "cells" { "100 ns" } else { "@" }, "0 s");
+        let model = model(&format!("{network}\nrun.duration = '5 ms'\ntraffic = {{ {traffic} }}"));
+        let job = Job::new(3, 1, simulated().map(|it| (it.clone(), Default::default())).collect());
+        for (entry, it) in simulated().zip(outcomes(&model, &job)) {
+            let text = serde_json::to_string(&(&it.metrics, &it.flows)).unwrap();
+            writeln!(found, "{name},{},{:016x}", entry.name(), hash(&text)).unwrap();
+        }
+    }
+    let file = format!("{}/tests/network/revision-{}.csv", env!("CARGO_MANIFEST_DIR"), aapn_network::REVISION);
+    let stored = std::fs::read_to_string(&file).unwrap_or_else(|_| panic!("save this as {file}:\n{found}"));
+    let moved: Vec<_> = stored.lines().filter(|row| !found.contains(row)).collect();
+    assert!(moved.is_empty() && !stored.is_empty(), "raise REVISION, since these moved: {moved:?}");
 }

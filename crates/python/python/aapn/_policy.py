@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 Observation: TypeAlias = "dict[str, NDArray[np.float32]]"
 OBSERVED = ("demand", "arrivals", "backlog")
-# The largest weight counts as this many slots of demand, which sets how finely weights are told apart.
+# The largest weight counts as this many slots of demand, since a demand is whole.
 _FINEST = 1e6
 
 

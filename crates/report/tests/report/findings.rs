@@ -66,12 +66,14 @@ fn equal_schedulers_show_no_difference() {
 }
 
 #[test]
-fn one_replication_shows_nothing() {
+fn one_replication_gives_the_difference_and_no_verdict() {
     let folder = Folder::of(&format!(
         "schedulers = [\"fma1\", \"fma2\"]\n{}",
         SMALL.replace("replications = 4", "replications = 1")
     ));
-    assert!(folder.draw(|_| {}).unwrap().findings[0].contains("one replication gives no interval"));
+    let sentence = &folder.draw(|_| {}).unwrap().findings[0];
+    assert!(sentence.starts_with("fma2 waits ") && sentence.contains("% less than fma1"), "{sentence}");
+    assert!(sentence.contains("one replication gives no interval") && !sentence.contains('±'));
 }
 
 #[test]

@@ -5,16 +5,16 @@ use std::process::Command;
 
 use crate::studies::{Folder, SMALL};
 
-fn awkward() -> Folder {
-    let schedulers = r#"["fma2", { name = "mcs", label = "a_b & 50%" }, { name = "rotor", label = "[λ]#1~^{}$\\" }]"#;
+fn awkward(loads: &str) -> Folder {
+    let schedulers = r#"["fma2", { name = "mcs", label = "a_b & 50%" }, { name = "rotor", label = "√[λ]漢ą#1~^{}$\\" }]"#;
     Folder::of(&format!(
-        "schedulers = {schedulers}\n{SMALL}[sweep]\n\"traffic.load\" = [0.2, 1.5]"
+        "schedulers = {schedulers}\n{SMALL}[sweep]\n\"traffic.load\" = {loads}"
     ))
 }
 
 #[test]
 fn a_table_gives_each_mean_to_within_its_interval() {
-    let folder = awkward();
+    let folder = awkward("[0.2, 1.5]");
     folder
         .draw(|options| options.y = Some("delay".into()))
         .unwrap();
@@ -42,7 +42,7 @@ fn a_table_gives_each_mean_to_within_its_interval() {
 #[test_with::executable(pdflatex)]
 #[test]
 fn a_plot_and_the_tables_fit_a_two_column_paper() {
-    let folder = awkward();
+    let folder = awkward("{ from = 0.02, to = 0.72, step = 0.02 }");
     folder
         .draw(|options| options.width_mm = Some(88.0))
         .unwrap();
@@ -52,6 +52,7 @@ fn a_plot_and_the_tables_fit_a_two_column_paper() {
         \begin{figure}\centering\includegraphics{delay.pdf}\end{figure}
         \begin{table}\centering\input{summary.tex}\end{table}
         \begin{table*}\centering\input{comparison.tex}\end{table*}
+        \noindent\input{summary.tex}
         \end{document}";
     fs::write(folder.results.dir().join("paper.tex"), paper).unwrap();
     let latex = Command::new("pdflatex")
@@ -60,5 +61,5 @@ fn a_plot_and_the_tables_fit_a_two_column_paper() {
         .output()
         .unwrap();
     let log = String::from_utf8_lossy(&latex.stdout);
-    assert!(latex.status.success() && !log.contains("Overfull"), "{log}");
+    assert!(latex.status.success() && !log.contains("Overfull") && !log.contains("too large"), "{log}");
 }

@@ -46,7 +46,7 @@ fn options_have_one_spelling_and_are_checked() {
     let resolved = resolve("mcs", json!({"fill": "None", "lambda": 1})).unwrap();
     assert_eq!(
         Value::from(resolved.clone()).to_string(),
-        r#"{"lambda":1.0,"fill":"none","rounding":"balanced"}"#
+        r#"{"lambda":1.0,"fill":"none","rounding":"balanced","offset":"random"}"#
     );
     assert_eq!(resolve("mcs", resolved.clone().into()).unwrap(), resolved);
     assert_eq!(

@@ -130,3 +130,20 @@ fn a_runs_schedules_do_not_depend_on_its_lag() {
     assert_eq!(first(10), first(0));
     assert_eq!(first(10).allocation(16), demand);
 }
+
+#[test]
+fn the_first_visit_follows_the_seed_unless_an_offset_fixes_it() {
+    let first = |seed: u64, offset: serde_json::Value| {
+        let mut setup = Setup::new(3, 1);
+        setup.seed = seed;
+        setup.options.extend([("fill".into(), "none".into()), ("offset".into(), offset)]);
+        // Every pair wants the one slot, so the order of the visits decides.
+        let demand = Demand::from_fn(3, |from, to| u32::from(from != to));
+        step(&mut *scheduler("mcs", &setup), &setup, 0, &demand)
+    };
+    for seed in 0..20 {
+        assert_eq!(first(seed, "random".into()), first(0, (seed % 9).into()));
+        assert_eq!(first(seed, 0.into()), first(0, "random".into()));
+    }
+    assert_ne!(first(1, "random".into()), first(2, "random".into()));
+}

@@ -1,6 +1,6 @@
 //! `journal.jsonl`: a line per finished run, only ever appended to, unless it is damaged.
 //!
-//! Each line ends with the digest of what it would be without that. Those of format 1 have none.
+//! Each line holds the digest of what it would be without that. Those of format 1 have none.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -17,7 +17,7 @@ use crate::replications::Known;
 use crate::{Error, Record, digest};
 
 pub(crate) const FILE: &str = "journal.jsonl";
-const SUM: &str = ",\"sum\":\"";
+const SUM: &str = "{\"sum\":\"";
 /// The figures in a row of format 1.
 const FIRST_METRICS: usize = 27;
 
@@ -100,19 +100,16 @@ impl Line {
 
     fn write(&self, out: &mut impl Write) -> io::Result<()> {
         let text = serde_json::to_string(self)?;
-        writeln!(
-            out,
-            "{}{SUM}{}\"}}",
-            &text[..text.len() - 1],
-            digest::of_text(&text)
-        )
+        let (kind, fields) = text.split_once(":{").unwrap_or_default();
+        writeln!(out, "{kind}:{SUM}{}\",{fields}", digest::of_text(&text))
     }
 
     fn parse(bytes: &[u8], format: u32) -> Option<Self> {
         let text = str::from_utf8(bytes).ok()?.trim();
-        if let Some((start, sum)) = text.rsplit_once(SUM) {
-            let text = format!("{start}}}");
-            let is_whole = sum.strip_suffix("\"}") == Some(&digest::of_text(&text));
+        if let Some((kind, rest)) = text.split_once(SUM) {
+            let (sum, fields) = rest.split_once("\",")?;
+            let text = format!("{kind}{{{fields}");
+            let is_whole = sum == digest::of_text(&text);
             return serde_json::from_str(&text).ok().filter(|_| is_whole);
         }
         serde_json::from_str(text).ok().filter(|line| match line {

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::journal::{self, Line};
 use super::manifest::{FORMAT, Manifest};
 use super::{Folder, LOGS, difference};
-use crate::{Error, Results, Run};
+use crate::{Error, Missing, Results, Run};
 
 /// The most conflicts that an error lists.
 const LISTED: usize = 10;
@@ -46,6 +46,11 @@ pub fn merge(dirs: &[impl AsRef<Path>], out: &Path) -> Result<Results, Error> {
         }
     }
     let runs = choose(&shards)?;
+    // With nothing missing, a folder that holds no study is a slip of the hand.
+    let is_held = |it: &Missing| runs.contains_key(&(it.point, it.scheduler, it.replication));
+    if let Some(dir) = blank.first().filter(|_| first.missing().iter().all(is_held)) {
+        Manifest::read(dir)?;
+    }
     let manifest = Manifest {
         format: FORMAT,
         ..first.manifest.clone()

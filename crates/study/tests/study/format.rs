@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use aapn_study::{Options, Results};
 
-use crate::lab::{Lab, TINY, assert_refused};
+use crate::lab::{Lab, assert_refused};
 
 fn fixture() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-1")
@@ -42,23 +42,65 @@ fn edit_manifest(lab: &Lab, key: &str, value: serde_json::Value) {
     fs::write(lab.path("out/study.json"), manifest.to_string()).unwrap();
 }
 
+fn copy_of_fixture(lab: &Lab, to: &str) {
+    fs::create_dir(lab.path(to)).unwrap();
+    for name in ["study.json", "journal.jsonl", "runs.csv"] {
+        fs::copy(fixture().join(name), lab.path(to).join(name)).unwrap();
+    }
+}
+
 #[test]
-fn runs_of_another_version_are_read_but_never_added_to() {
+fn its_scenario_runs_again_on_it_and_the_old_table_is_kept() {
+    let lab = Lab::new();
+    copy_of_fixture(&lab, "out");
+    let plan = lab.plan(Results::load(fixture()).unwrap().scenario(), &[]).unwrap();
+    let notes = plan.open(lab.path("out"), &Options::default()).unwrap().notes().to_vec();
+    assert!(notes[0].starts_with("8 earlier rows are from aapn 0.1.0"), "{notes:?}");
+    for out in ["out", "new"] {
+        assert_eq!(lab.execute(&plan, out, &Options::default()).unwrap().1, 8);
+    }
+    assert_eq!(lab.read("out/runs.csv"), lab.read("new/runs.csv"));
+    let stored = fs::read_to_string(fixture().join("runs.csv")).unwrap();
+    assert_eq!(lab.read("out/runs-previous.csv"), stored);
+}
+
+#[test]
+fn its_rows_survive_the_migration_of_its_journal() {
+    let lab = Lab::new();
+    copy_of_fixture(&lab, "out");
+    let stored = lab.read("out/runs.csv");
+    aapn_study::merge(&[lab.path("out")], &lab.path("out")).unwrap();
+    assert!(lab.read("out/study.json").starts_with("{\"format\":2,"));
+    assert_eq!(Results::load(lab.path("out")).unwrap().runs().len(), 8);
+    assert_eq!(lab.read("out/runs.csv"), stored);
+}
+
+#[test]
+fn another_version_keeps_the_rows_of_its_revision() {
     let lab = Lab::new();
     lab.run("out", &[]);
     edit_manifest(&lab, "version", "0.0.9".into());
     assert_eq!(Results::load(lab.path("out")).unwrap().version(), "0.0.9");
-    let resumed = lab.execute(&lab.plan(TINY, &[]).unwrap(), "out", &Options::default());
-    assert_refused(resumed, &["version of aapn is 0.0.9 there"]);
+    assert_eq!(lab.run("out", &[]).1, 0);
+}
+
+#[test]
+fn a_line_that_was_altered_is_done_again() {
+    let lab = Lab::new();
+    lab.run("out", &[]);
+    let whole = lab.read("out/runs.csv");
+    for (from, to) in [(",0.0,", ","), ("\"metrics\":[0", "\"metrics\":[1"), ("\"sum\"", "\"mus\"")] {
+        let altered = lab.read("out/journal.jsonl").replacen(from, to, 1);
+        fs::write(lab.path("out/journal.jsonl"), altered).unwrap();
+        assert_eq!(lab.run("out", &[]).1, 1, "{from}");
+        assert_eq!(lab.read("out/runs.csv"), whole);
+    }
 }
 
 #[test]
 fn a_later_format_asks_for_a_newer_program() {
     let lab = Lab::new();
     lab.run("out", &[]);
-    edit_manifest(&lab, "format", 2.into());
-    assert_refused(
-        Results::load(lab.path("out")),
-        &["format version 2", "newer aapn"],
-    );
+    edit_manifest(&lab, "format", 3.into());
+    assert_refused(Results::load(lab.path("out")), &["format version 3", "newer aapn"]);
 }

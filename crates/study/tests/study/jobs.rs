@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use aapn_study::{Done, Error, Job, Options, Registries, Worker, merge};
 
-use crate::lab::{Lab, TINY, assert_refused, options};
+use crate::lab::{Change, Lab, TINY, assert_refused, options};
 
 const SWEEP: [&str; 2] = ["traffic.load=[0.2, 0.8, 0.5]", "schedulers=fma2,mcs,pim"];
 
@@ -183,18 +183,23 @@ fn a_merge_refuses_conflicts_and_strangers_before_writing() {
     let lab = Lab::new();
     for (out, set) in [
         ("a", "run.seed=1"),
-        ("b", "run.seed=1"),
         ("c", "run.seed=2"),
         ("d", "traffic.load=[0.5, 0.6]"),
     ] {
         lab.run(out, &[set]);
     }
-    let edited = lab
-        .read("b/journal.jsonl")
-        .replacen("\"metrics\":[", "\"metrics\":[-", 1);
-    fs::write(lab.path("b/journal.jsonl"), edited).unwrap();
+    for (out, change) in [("e", (|_, _| Ok(())) as Change), ("f", |_, all| {
+        all.as_mut_slice().fill(0);
+        Ok(())
+    })] {
+        let mut edited = Lab::new();
+        edited.register("mine", change);
+        let plan = edited.plan(TINY, &["schedulers=mine"]).unwrap();
+        lab.execute(&plan, out, &Options::default()).unwrap();
+    }
+    let conflict = merge(&[lab.path("e"), lab.path("f")], &lab.path("merged"));
+    assert_refused(conflict, &["conflict", "scheduler=mine, replication=0"]);
     let with = |other| merge(&[lab.path("a"), lab.path(other)], &lab.path("merged"));
-    assert_refused(with("b"), &["conflict", "scheduler=fma2, replication=0"]);
     assert_refused(with("c"), &["run.seed is 1 there and 2 here"]);
     assert_refused(with("d"), &["traffic.load=0.5"]);
     assert_refused(with("none"), &["does not exist"]);

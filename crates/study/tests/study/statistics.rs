@@ -77,7 +77,7 @@ fn one_replication_gives_an_empty_interval_and_no_winner() {
     assert!(
         lab.column("out/comparison.csv", "verdict")
             .iter()
-            .all(|it| it == "no difference shown")
+            .all(|it| it == "no verdict")
     );
 }
 

@@ -29,7 +29,11 @@ impl Results {
             "the replications of {labels} are identical, at one point or more, since nothing in them is random; they count as one sample, which has no interval and gives no verdict"
         )));
         notes.extend((0..self.axes().len()).filter_map(|axis| self.on_idle_option(axis)));
-        let tuned = self.labels((0..self.schedulers().len()).filter(|&at| !self.option_axes(at).is_empty()).collect());
+        let tuned = self.labels(
+            (0..self.schedulers().len())
+                .filter(|&at| !self.option_axes(at).is_empty())
+                .collect(),
+        );
         notes.extend((!tuned.is_empty() && self.search().is_none()).then(|| format!(
             "the best of many settings of {tuned} owes something to luck; run it again with a fresh run.seed before you quote it"
         )));
