@@ -240,8 +240,14 @@ fn shards_of_a_program_with_other_arguments_are_not_merged() {
     let desk = desk();
     desk.write("mine.sh", script(&format!("echo '{IDLE}'")));
     for (shard, argument) in [("1", 0), ("2", 5)] {
-        let flags = [format!("--external=mine=sh mine.sh {argument}"), format!("--shard={shard}/2")];
-        desk.expect(0, &["run", "tiny.toml", &flags[0], &flags[1], "--out", shard]);
+        let flags = [
+            format!("--external=mine=sh mine.sh {argument}"),
+            format!("--shard={shard}/2"),
+        ];
+        desk.expect(
+            0,
+            &["run", "tiny.toml", &flags[0], &flags[1], "--out", shard],
+        );
     }
     let said = desk.expect(2, &["merge", "1", "2", "--out=all"]).stderr;
     assert!(said.contains("`mine` ran with"), "{said}");
@@ -250,13 +256,23 @@ fn shards_of_a_program_with_other_arguments_are_not_merged() {
 #[test]
 fn a_second_answer_fails_the_run_however_late_it_comes() {
     let desk = desk();
-    desk.write("mine.sh", script(&format!("echo '{IDLE}'")) + &format!("echo '{IDLE}'"));
-    assert!(desk.expect(1, &RUN).stderr.contains("answered more than once"));
+    desk.write(
+        "mine.sh",
+        script(&format!("echo '{IDLE}'")) + &format!("echo '{IDLE}'"),
+    );
+    assert!(
+        desk.expect(1, &RUN)
+            .stderr
+            .contains("answered more than once")
+    );
 }
 
 #[test]
 fn a_windows_path_keeps_its_backslashes() {
     let desk = desk();
     desk.write(r"tools\my one.sh", script(&format!("echo '{IDLE}'")));
-    desk.expect(0, &["run", "tiny.toml", r"--external=mine=sh tools\my\ one.sh"]);
+    desk.expect(
+        0,
+        &["run", "tiny.toml", r"--external=mine=sh tools\my\ one.sh"],
+    );
 }

@@ -26,21 +26,44 @@ fn a_run_that_still_fills_its_queues_is_unsettled_and_one_that_cannot_is_saturat
 #[test]
 fn no_loss_comes_with_what_it_rules_out_and_heavy_tails_with_a_mark() {
     let desk = desk();
-    let printed = desk.expect(0, &["run", "tiny.toml", "--set=traffic.model=[poisson, on-off]"]).stdout;
+    let printed = desk
+        .expect(
+            0,
+            &["run", "tiny.toml", "--set=traffic.model=[poisson, on-off]"],
+        )
+        .stdout;
     let rows = desk.rows("out/tiny/summary.csv");
     let number = |column: &str| rows[0][column].parse::<f64>().unwrap();
     assert!((number("loss_pct_bound") * 2.0 * number("packets_offered") - 300.0).abs() < 1e-9);
-    assert_eq!([0, 2].map(|row| rows[row]["skewed"].contains("mean_delay_ms")), [false, true]);
-    assert!(printed.contains("A loss of 0 rules out") && printed.contains("~ Skewed"), "{printed}");
+    assert_eq!(
+        [0, 2].map(|row| rows[row]["skewed"].contains("mean_delay_ms")),
+        [false, true]
+    );
+    assert!(
+        printed.contains("A loss of 0 rules out") && printed.contains("~ Skewed"),
+        "{printed}"
+    );
 }
 
 #[test]
 fn what_only_the_runs_or_the_roster_show_is_noted_on_the_terminal() {
     for (sets, note) in [
-        (&["run.precision=0.000001", "run.max_replications=3"][..], "run.max_replications was reached"),
-        (&["schedulers=rotor", "network.reconfiguration_time=10us"], "under rotor, nothing was sent"),
-        (&["schedulers=pim", "predictor.model=ewma"], "[predictor] has no effect"),
-        (&["schedulers=ideal", "network.reconfiguration_time=1us"], "no crossbar to switch"),
+        (
+            &["run.precision=0.000001", "run.max_replications=3"][..],
+            "run.max_replications was reached",
+        ),
+        (
+            &["schedulers=rotor", "network.reconfiguration_time=10us"],
+            "under rotor, nothing was sent",
+        ),
+        (
+            &["schedulers=pim", "predictor.model=ewma"],
+            "[predictor] has no effect",
+        ),
+        (
+            &["schedulers=ideal", "network.reconfiguration_time=1us"],
+            "no crossbar to switch",
+        ),
         (&["network.stars=[1,2]"], "traffic.rate"),
     ] {
         let flags = Vec::from_iter(sets.iter().flat_map(|it| ["--set", it]));
@@ -69,7 +92,10 @@ fn a_shard_that_never_started_is_named_and_the_rest_is_merged() {
     let desk = desk();
     desk.expect(0, &["run", "tiny.toml", "--shard=1/2", "--out=a"]);
     let said = desk.expect(1, &["merge", "a", "b", "--out=all"]).stderr;
-    assert!(said.contains("b holds no study") && said.contains("scheduler=mcs, replication=1"), "{said}");
+    assert!(
+        said.contains("b holds no study") && said.contains("scheduler=mcs, replication=1"),
+        "{said}"
+    );
     assert_eq!(desk.read("all/runs.csv"), desk.read("a/runs.csv"));
 }
 
@@ -77,7 +103,10 @@ fn a_shard_that_never_started_is_named_and_the_rest_is_merged() {
 fn short_flags_that_run_together_are_left_out_of_the_command() {
     let desk = desk();
     desk.expect(0, &["run", "tiny.toml", "-qj", "1"]);
-    assert!(desk.read("out/tiny/report.html").contains("<pre>aapn run tiny.toml</pre>"));
+    assert!(
+        desk.read("out/tiny/report.html")
+            .contains("<pre>aapn run tiny.toml</pre>")
+    );
 }
 
 #[test]
@@ -98,7 +127,12 @@ fn networks_at_the_limits_run() {
 fn a_dry_run_does_not_wait_for_a_frame_that_takes_minutes() {
     let scenario = "schedulers = ['fma2']\nrun.replications = 1
         traffic = { model = 'on-off', sources = 10000, mean_on = '1 us', mean_off = '1 us' }";
-    assert!(Desk::new().run(0, scenario, &["--dry-run"]).stderr.contains("more than"));
+    assert!(
+        Desk::new()
+            .run(0, scenario, &["--dry-run"])
+            .stderr
+            .contains("more than")
+    );
 }
 
 #[test]
@@ -108,7 +142,11 @@ fn a_run_that_outgrows_the_memory_fails_alone() {
     desk.write("s.toml", "schedulers = ['rotor', 'ideal']\nrun = { replications = 1, duration = '0.2 s' }
         network = { nodes = 32, buffer_packets = 100000000, reconfiguration_time = '10 us', propagation_delay = '0 s' }\ntraffic.load = 0.9");
     let mut capped = std::process::Command::new("sh");
-    capped.args(["-c", "ulimit -v 500000; exec \"$0\" run s.toml -j 2", env!("CARGO_BIN_EXE_aapn")]);
+    capped.args([
+        "-c",
+        "ulimit -v 500000; exec \"$0\" run s.toml -j 2",
+        env!("CARGO_BIN_EXE_aapn"),
+    ]);
     let output = capped.current_dir(desk.path("")).output().unwrap();
     assert_eq!(output.status.code(), Some(1), "{output:?}");
     assert!(desk.column("out/s/failures.csv", "message")[0].contains("outgrew its memory"));

@@ -41,7 +41,10 @@ impl Desk {
     }
 
     pub(crate) fn column(&self, name: &str, column: &str) -> Vec<String> {
-        self.rows(name).iter().map(|row| row[column].clone()).collect()
+        self.rows(name)
+            .iter()
+            .map(|row| row[column].clone())
+            .collect()
     }
 
     /// Saves a scenario as s.toml, and runs it into out/s.

@@ -194,16 +194,42 @@ fn the_terminal_has_the_pages_figures_and_a_title_brings_no_departures() {
 #[test]
 fn the_report_table_is_kept_with_the_study_and_checked_before_it_runs() {
     let desk = Desk::new();
-    let scenario = |report: &str| format!("{}[sweep]\ntraffic.load = [0.2, 0.5, 2]\n[report]\n{report}", crate::run::TINY);
-    for wrong in ["y = 'nothing'", "ylim = [2, 1]", "yscale = 'cubic'", "ylim = [0, 1]\nyscale = 'log'", "colour = 1"] {
+    let scenario = |report: &str| {
+        format!(
+            "{}[sweep]\ntraffic.load = [0.2, 0.5, 2]\n[report]\n{report}",
+            crate::run::TINY
+        )
+    };
+    for wrong in [
+        "y = 'nothing'",
+        "ylim = [2, 1]",
+        "yscale = 'cubic'",
+        "ylim = [0, 1]\nyscale = 'log'",
+        "colour = 1",
+    ] {
         desk.run(2, &scenario(wrong), &[]);
         assert!(!desk.path("out").exists(), "{wrong}");
     }
     desk.run(0, &scenario("y = 'p99_delay_ms'\nx = 'throughput'\nyscale = 'log'\nylim = [0.01, 0.5]\ntarget = 0.2"), &[]);
     let drawn = desk.read("out/s/p99_delay.svg");
-    assert!(["Throughput", "target", "Off the axis: 2 points"].iter().all(|it| drawn.contains(it)));
+    assert!(
+        ["Throughput", "target", "Off the axis: 2 points"]
+            .iter()
+            .all(|it| drawn.contains(it))
+    );
     desk.expect(0, &["report", "out/s"]);
     assert_eq!(desk.read("out/s/p99_delay.svg"), drawn);
-    desk.expect(0, &["report", "out/s", "--y=scheduler_us_per_frame", "--yscale=linear"]);
-    assert!(desk.read("out/s/scheduler_us.svg").contains("Computing time"));
+    desk.expect(
+        0,
+        &[
+            "report",
+            "out/s",
+            "--y=scheduler_us_per_frame",
+            "--yscale=linear",
+        ],
+    );
+    assert!(
+        desk.read("out/s/scheduler_us.svg")
+            .contains("Computing time")
+    );
 }

@@ -7,16 +7,29 @@ use crate::program::Desk;
 #[test]
 fn every_key_is_described_in_the_schema_and_in_the_manual() {
     let schema: Value = serde_json::from_str(&Desk::new().expect(0, &["schema"]).stdout).unwrap();
-    let page = |name| std::fs::read_to_string(format!("{}/docs/{name}.md", env!("CARGO_MANIFEST_DIR"))).unwrap();
-    let manual = ["scenario", "traffic", "flows", "traces"].map(page).concat();
-    for table in ["network", "traffic", "predictor", "control", "run", "report"] {
+    let page = |name| {
+        std::fs::read_to_string(format!("{}/docs/{name}.md", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    };
+    let manual = ["scenario", "traffic", "flows", "traces"]
+        .map(page)
+        .concat();
+    for table in [
+        "network",
+        "traffic",
+        "predictor",
+        "control",
+        "run",
+        "report",
+    ] {
         let table = &schema["properties"][table];
         assert_eq!(table["additionalProperties"], false);
         assert!(table["properties"].as_object().unwrap().len() >= 3);
         for (key, about) in table["properties"].as_object().unwrap() {
             assert!(about["description"].is_string(), "{key} has no description");
             assert!(
-                ["`{}`", "{} = ", ".{}`"].iter().any(|it| manual.contains(&it.replace("{}", key))),
+                ["`{}`", "{} = ", ".{}`"]
+                    .iter()
+                    .any(|it| manual.contains(&it.replace("{}", key))),
                 "the manual lacks {key}"
             );
         }

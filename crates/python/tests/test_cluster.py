@@ -15,7 +15,11 @@ def client(tmp_path_factory):
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0", "allowed_failures": 1},
+        scheduler_kwargs={
+            "dashboard": False,
+            "dashboard_address": "127.0.0.1:0",
+            "allowed_failures": 1,
+        },
         worker_dashboard_address="127.0.0.1:0",
         local_directory=str(tmp_path_factory.mktemp("dask")),
     )
@@ -92,4 +96,6 @@ def test_predictors_and_slot_schedulers_go_to_the_workers(scenario, client):
         "predictors": {"newest": Newest},
         "slot_schedulers": {"ring": lambda pending: [1, 2, 3, 0]},
     }
-    assert aapn.run(scenario, client=client, **options).runs.equals(aapn.run(scenario, **options).runs)
+    assert aapn.run(scenario, client=client, **options).runs.equals(
+        aapn.run(scenario, **options).runs
+    )

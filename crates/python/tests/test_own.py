@@ -207,6 +207,8 @@ def test_the_runs_of_two_versions_of_a_scheduler_are_not_merged(scenario, progra
         return lambda frame: slots - slots * np.eye(4)
 
     for out, slots, load in [("a", 5, 0.3), ("b", 5, 0.6), ("c", 6, 0.6)]:
-        aapn.run(scenario, schedulers={"mine": version(slots)}, only={"traffic.load": load}, out=out)
+        aapn.run(
+            scenario, schedulers={"mine": version(slots)}, only={"traffic.load": load}, out=out
+        )
     assert program("merge", "a", "b", "--out", "ab").returncode == 0
     assert "`mine` ran with" in program("merge", "a", "c", "--out", "ac").stderr

@@ -126,7 +126,9 @@ def test_a_wrong_matching_costs_no_other_run(scenario, answer, cause):
 def test_a_wrong_forecast_costs_no_other_run(scenario, predict, error, cause):
     scenario["schedulers"] = ["mcs", {"name": "fma2", "predictor": "bad"}]
     with pytest.raises(error, match=cause):
-        aapn.run(scenario, predictors={"bad": type("Bad", (Mean,), {"predict": predict})}, out="out")
+        aapn.run(
+            scenario, predictors={"bad": type("Bad", (Mean,), {"predict": predict})}, out="out"
+        )
     assert list(aapn.load("out").runs["scheduler"]) == ["mcs"] * 4
 
 

@@ -1,8 +1,8 @@
-import json
-import jsonschema
 import gc
+import json
 from pathlib import Path
 
+import jsonschema
 import numpy as np
 import pandas as pd
 import pytest

@@ -95,7 +95,9 @@ def test_a_data_frame_is_read_by_its_labels(names):
     for matrix in [shuffled, listed, pd.DataFrame(rows), {"demand": rows}]:
         assert aapn.schedule(matrix, "exact").demand.tolist() == rows
     scenario = {"schedulers": ["fma2"], "run": {"duration": "1 ms", "replications": 1}}
-    runs = [aapn.run(scenario, set={"traffic.matrix": it}).runs for it in [shuffled, np.array(rows)]]
+    runs = [
+        aapn.run(scenario, set={"traffic.matrix": it}).runs for it in [shuffled, np.array(rows)]
+    ]
     assert runs[0].equals(runs[1])
 
 

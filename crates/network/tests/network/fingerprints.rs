@@ -115,26 +115,55 @@ fn every_scheduler_gives_the_first_releases_rows() {
 fn no_row_moves_within_a_revision() {
     let network = "network = { nodes = 5, slots_per_frame = 10, slot = '2.5 us', propagation_delay = '3 us', reconfiguration_time = '100 ns' }";
     let registry = aapn_scheduler::Registry::builtin();
-    let simulated = || registry.iter().filter(|it| it.kind() != aapn_scheduler::Kind::VariableLength);
+    let simulated = || {
+        registry
+            .iter()
+            .filter(|it| it.kind() != aapn_scheduler::Kind::VariableLength)
+    };
     let mut found = String::new();
     for (name, traffic) in [
-        ("packets", "model = 'on-off', destinations = 'zipf', packet_size = 'imix' }\ncontrol = { demand = 'both', request_timeout = '9 us'"),
+        (
+            "packets",
+            "model = 'on-off', destinations = 'zipf', packet_size = 'imix' }\ncontrol = { demand = 'both', request_timeout = '9 us'",
+        ),
         ("overload", "load = 1.2"),
-        ("cells", "model = 'bernoulli', destinations = 'diagonal', load = 0.7"),
+        (
+            "cells",
+            "model = 'bernoulli', destinations = 'diagonal', load = 0.7",
+        ),
         ("flows", "model = 'flows', sizes = 'hadoop'"),
-        ("jobs", "model = 'collective', size = '100 kB', iterations = 2"),
+        (
+            "jobs",
+            "model = 'collective', size = '100 kB', iterations = 2",
+        ),
     ] {
         // A cell fills its slot, and so leaves no time for switching.
         let network = network.replace(if name == "cells" { "100 ns" } else { "@" }, "0 s");
-        let model = model(&format!("{network}\nrun.duration = '5 ms'\ntraffic = {{ {traffic} }}"));
-        let job = Job::new(3, 1, simulated().map(|it| (it.clone(), Default::default())).collect());
+        let model = model(&format!(
+            "{network}\nrun.duration = '5 ms'\ntraffic = {{ {traffic} }}"
+        ));
+        let job = Job::new(
+            3,
+            1,
+            simulated()
+                .map(|it| (it.clone(), Default::default()))
+                .collect(),
+        );
         for (entry, it) in simulated().zip(outcomes(&model, &job)) {
             let text = serde_json::to_string(&(&it.metrics, &it.flows)).unwrap();
             writeln!(found, "{name},{},{:016x}", entry.name(), hash(&text)).unwrap();
         }
     }
-    let file = format!("{}/tests/network/revision-{}.csv", env!("CARGO_MANIFEST_DIR"), aapn_network::REVISION);
-    let stored = std::fs::read_to_string(&file).unwrap_or_else(|_| panic!("save this as {file}:\n{found}"));
+    let file = format!(
+        "{}/tests/network/revision-{}.csv",
+        env!("CARGO_MANIFEST_DIR"),
+        aapn_network::REVISION
+    );
+    let stored =
+        std::fs::read_to_string(&file).unwrap_or_else(|_| panic!("save this as {file}:\n{found}"));
     let moved: Vec<_> = stored.lines().filter(|row| !found.contains(row)).collect();
-    assert!(moved.is_empty() && !stored.is_empty(), "raise REVISION, since these moved: {moved:?}");
+    assert!(
+        moved.is_empty() && !stored.is_empty(),
+        "raise REVISION, since these moved: {moved:?}"
+    );
 }

@@ -105,7 +105,12 @@ class Scenario:
     @staticmethod
     def trial(suite: str) -> Scenario: ...
     def search(
-        self, key: str, is_largest: bool, between: list[str], step: str | None, conditions: list[str]
+        self,
+        key: str,
+        is_largest: bool,
+        between: list[str],
+        step: str | None,
+        conditions: list[str],
     ) -> None: ...
     def set(self, key: str, json: str) -> None: ...
 

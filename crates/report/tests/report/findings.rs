@@ -72,7 +72,10 @@ fn one_replication_gives_the_difference_and_no_verdict() {
         SMALL.replace("replications = 4", "replications = 1")
     ));
     let sentence = &folder.draw(|_| {}).unwrap().findings[0];
-    assert!(sentence.starts_with("fma2 waits ") && sentence.contains("% less than fma1"), "{sentence}");
+    assert!(
+        sentence.starts_with("fma2 waits ") && sentence.contains("% less than fma1"),
+        "{sentence}"
+    );
     assert!(sentence.contains("one replication gives no interval") && !sentence.contains('±'));
 }
 

@@ -61,5 +61,8 @@ fn a_plot_and_the_tables_fit_a_two_column_paper() {
         .output()
         .unwrap();
     let log = String::from_utf8_lossy(&latex.stdout);
-    assert!(latex.status.success() && !log.contains("Overfull") && !log.contains("too large"), "{log}");
+    assert!(
+        latex.status.success() && !log.contains("Overfull") && !log.contains("too large"),
+        "{log}"
+    );
 }

@@ -136,7 +136,9 @@ fn the_first_visit_follows_the_seed_unless_an_offset_fixes_it() {
     let first = |seed: u64, offset: serde_json::Value| {
         let mut setup = Setup::new(3, 1);
         setup.seed = seed;
-        setup.options.extend([("fill".into(), "none".into()), ("offset".into(), offset)]);
+        setup
+            .options
+            .extend([("fill".into(), "none".into()), ("offset".into(), offset)]);
         // Every pair wants the one slot, so the order of the visits decides.
         let demand = Demand::from_fn(3, |from, to| u32::from(from != to));
         step(&mut *scheduler("mcs", &setup), &setup, 0, &demand)

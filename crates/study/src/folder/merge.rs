@@ -48,7 +48,10 @@ pub fn merge(dirs: &[impl AsRef<Path>], out: &Path) -> Result<Results, Error> {
     let runs = choose(&shards)?;
     // With nothing missing, a folder that holds no study is a slip of the hand.
     let is_held = |it: &Missing| runs.contains_key(&(it.point, it.scheduler, it.replication));
-    if let Some(dir) = blank.first().filter(|_| first.missing().iter().all(is_held)) {
+    if let Some(dir) = blank
+        .first()
+        .filter(|_| first.missing().iter().all(is_held))
+    {
         Manifest::read(dir)?;
     }
     let manifest = Manifest {

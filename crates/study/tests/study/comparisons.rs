@@ -145,12 +145,23 @@ fn labels_stay_text_in_every_table_and_name_no_file() {
 fn a_percentage_has_the_interval_of_the_ratio() {
     let lab = Lab::new();
     let (results, _) = lab.run("out", &["schedulers=fma2,rotor", "traffic.model=on-off"]);
-    let delays: Vec<f64> = results.runs().iter().map(|run| run.metrics[0].unwrap()).collect();
+    let delays: Vec<f64> = results
+        .runs()
+        .iter()
+        .map(|run| run.metrics[0].unwrap())
+        .collect();
     let (theirs, ours) = delays.split_at(3);
     let [x, y] = [ours, theirs].map(|it| it.iter().sum::<f64>() / 3.0);
-    let covariance = |a: &[f64], mean_a: f64, b: &[f64], mean_b: f64| (0..3).map(|k| (a[k] - mean_a) * (b[k] - mean_b)).sum::<f64>() / 2.0;
+    let covariance = |a: &[f64], mean_a: f64, b: &[f64], mean_b: f64| {
+        (0..3)
+            .map(|k| (a[k] - mean_a) * (b[k] - mean_b))
+            .sum::<f64>()
+            / 2.0
+    };
     // The textbook's variance of a ratio of two means.
-    let relative = covariance(ours, x, ours, x) / (x * x) - 2.0 * covariance(ours, x, theirs, y) / (x * y) + covariance(theirs, y, theirs, y) / (y * y);
+    let relative = covariance(ours, x, ours, x) / (x * x)
+        - 2.0 * covariance(ours, x, theirs, y) / (x * y)
+        + covariance(theirs, y, theirs, y) / (y * y);
     let expected = 100.0 * 4.302_653 * x / y * (relative / 3.0).sqrt();
     let found = results.compare(0, 1, 0, 0).unwrap();
     assert!((found.relative_ci95_pct.unwrap() / expected - 1.0).abs() < 1e-6);
@@ -162,21 +173,36 @@ fn a_few_packets_on_their_way_bar_no_win() {
     // At the paper's size `mcs` sends 0.01% fewer than `fma2`, in every replication.
     let paper = "schedulers = ['fma2', 'mcs']\nrun.duration = '0.1 s'";
     let lab = Lab::new();
-    let (results, _) = lab.execute(&lab.plan(paper, &[]).unwrap(), "out", &Options::default()).unwrap();
-    let sent = results.compare(0, 1, 0, results.metric("packets_sent").unwrap()).unwrap();
-    assert_eq!((sent.verdict, results.compare(0, 1, 0, 0).unwrap().verdict), (Verdict::Worse, Verdict::Better));
+    let (results, _) = lab
+        .execute(&lab.plan(paper, &[]).unwrap(), "out", &Options::default())
+        .unwrap();
+    let sent = results
+        .compare(0, 1, 0, results.metric("packets_sent").unwrap())
+        .unwrap();
+    assert_eq!(
+        (sent.verdict, results.compare(0, 1, 0, 0).unwrap().verdict),
+        (Verdict::Worse, Verdict::Better)
+    );
 }
 
 #[test]
 fn with_one_replication_the_guard_still_holds() {
-    let sets = ["schedulers=fma2,starver", "run.replications=1", "traffic.load=0.7"];
+    let sets = [
+        "schedulers=fma2,starver",
+        "run.replications=1",
+        "traffic.load=0.7",
+    ];
     let mut lab = Lab::new();
     lab.register("starver", |_, allocation| {
-        *allocation = aapn_scheduler::Matrix::from_fn(4, |i, j| if (j + 4 - i) % 4 < 2 { 0 } else { 10 });
+        *allocation =
+            aapn_scheduler::Matrix::from_fn(4, |i, j| if (j + 4 - i) % 4 < 2 { 0 } else { 10 });
         Ok(())
     });
     let (results, _) = lab.run("out", &sets);
-    assert_eq!(results.compare(0, 1, 0, 0).unwrap().verdict, Verdict::DeliversLess);
+    assert_eq!(
+        results.compare(0, 1, 0, 0).unwrap().verdict,
+        Verdict::DeliversLess
+    );
 }
 
 #[test]
@@ -185,12 +211,33 @@ fn copies_of_one_run_give_no_verdict_and_rank_by_their_figures() {
     let scenario = "schedulers = ['fma2', { name = 'fma2', label = 'twin' }, 'rotor']
         network = { nodes = 4, propagation_delay = '1 us' }
         traffic = { model = 'collective', pattern = 'permutation', size = '10 MB' }";
-    let (results, _) = lab.execute(&lab.plan(scenario, &[]).unwrap(), "out", &Options::default()).unwrap();
-    assert!(lab.column("out/summary.csv", "mean_job_ms_ci95").iter().all(String::is_empty));
-    assert!(lab.column("out/comparison.csv", "verdict").iter().all(|it| it == "no verdict"));
+    let (results, _) = lab
+        .execute(
+            &lab.plan(scenario, &[]).unwrap(),
+            "out",
+            &Options::default(),
+        )
+        .unwrap();
+    assert!(
+        lab.column("out/summary.csv", "mean_job_ms_ci95")
+            .iter()
+            .all(String::is_empty)
+    );
+    assert!(
+        lab.column("out/comparison.csv", "verdict")
+            .iter()
+            .all(|it| it == "no verdict")
+    );
     assert!(results.notes().iter().any(|it| it.contains("identical")));
-    let job = results.criteria().iter().position(|it| it.name == "mean_job_ms").unwrap();
-    assert_eq!(Vec::from_iter(results.mean_ranks().iter().map(|it| it[job].unwrap())), [1.0, 1.0, 3.0]);
+    let job = results
+        .criteria()
+        .iter()
+        .position(|it| it.name == "mean_job_ms")
+        .unwrap();
+    assert_eq!(
+        Vec::from_iter(results.mean_ranks().iter().map(|it| it[job].unwrap())),
+        [1.0, 1.0, 3.0]
+    );
 }
 
 #[test]
@@ -207,7 +254,18 @@ fn nobody_wins_on_a_completion_time_by_leaving_flows_unfinished() {
         "schedulers = ['rotor', 'idle']\nnetwork.propagation_delay = '1 us'\nrun.duration = '12 ms'\ntraffic = {{ model = 'flows', file = '{}' }}",
         lab.path("flows.csv").display()
     );
-    let (results, _) = lab.execute(&lab.plan(&scenario, &[]).unwrap(), "out", &Options::default()).unwrap();
-    let short = results.compare(0, 1, 0, results.metric("p99_short_fct_ms").unwrap()).unwrap();
-    assert!(short.difference.mean < 0.0 && short.verdict == Verdict::DeliversLess, "{short:?}");
+    let (results, _) = lab
+        .execute(
+            &lab.plan(&scenario, &[]).unwrap(),
+            "out",
+            &Options::default(),
+        )
+        .unwrap();
+    let short = results
+        .compare(0, 1, 0, results.metric("p99_short_fct_ms").unwrap())
+        .unwrap();
+    assert!(
+        short.difference.mean < 0.0 && short.verdict == Verdict::DeliversLess,
+        "{short:?}"
+    );
 }

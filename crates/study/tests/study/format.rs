@@ -53,9 +53,18 @@ fn copy_of_fixture(lab: &Lab, to: &str) {
 fn its_scenario_runs_again_on_it_and_the_old_table_is_kept() {
     let lab = Lab::new();
     copy_of_fixture(&lab, "out");
-    let plan = lab.plan(Results::load(fixture()).unwrap().scenario(), &[]).unwrap();
-    let notes = plan.open(lab.path("out"), &Options::default()).unwrap().notes().to_vec();
-    assert!(notes[0].starts_with("8 earlier rows are from aapn 0.1.0"), "{notes:?}");
+    let plan = lab
+        .plan(Results::load(fixture()).unwrap().scenario(), &[])
+        .unwrap();
+    let notes = plan
+        .open(lab.path("out"), &Options::default())
+        .unwrap()
+        .notes()
+        .to_vec();
+    assert!(
+        notes[0].starts_with("8 earlier rows are from aapn 0.1.0"),
+        "{notes:?}"
+    );
     for out in ["out", "new"] {
         assert_eq!(lab.execute(&plan, out, &Options::default()).unwrap().1, 8);
     }
@@ -89,7 +98,11 @@ fn a_line_that_was_altered_is_done_again() {
     let lab = Lab::new();
     lab.run("out", &[]);
     let whole = lab.read("out/runs.csv");
-    for (from, to) in [(",0.0,", ","), ("\"metrics\":[0", "\"metrics\":[1"), ("\"sum\"", "\"mus\"")] {
+    for (from, to) in [
+        (",0.0,", ","),
+        ("\"metrics\":[0", "\"metrics\":[1"),
+        ("\"sum\"", "\"mus\""),
+    ] {
         let altered = lab.read("out/journal.jsonl").replacen(from, to, 1);
         fs::write(lab.path("out/journal.jsonl"), altered).unwrap();
         assert_eq!(lab.run("out", &[]).1, 1, "{from}");
@@ -102,5 +115,8 @@ fn a_later_format_asks_for_a_newer_program() {
     let lab = Lab::new();
     lab.run("out", &[]);
     edit_manifest(&lab, "format", 3.into());
-    assert_refused(Results::load(lab.path("out")), &["format version 3", "newer aapn"]);
+    assert_refused(
+        Results::load(lab.path("out")),
+        &["format version 3", "newer aapn"],
+    );
 }

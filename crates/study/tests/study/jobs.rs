@@ -188,10 +188,13 @@ fn a_merge_refuses_conflicts_and_strangers_before_writing() {
     ] {
         lab.run(out, &[set]);
     }
-    for (out, change) in [("e", (|_, _| Ok(())) as Change), ("f", |_, all| {
-        all.as_mut_slice().fill(0);
-        Ok(())
-    })] {
+    for (out, change) in [
+        ("e", (|_, _| Ok(())) as Change),
+        ("f", |_, all| {
+            all.as_mut_slice().fill(0);
+            Ok(())
+        }),
+    ] {
         let mut edited = Lab::new();
         edited.register("mine", change);
         let plan = edited.plan(TINY, &["schedulers=mine"]).unwrap();

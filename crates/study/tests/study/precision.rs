@@ -82,8 +82,15 @@ fn the_cap_ends_it_with_a_note() {
 fn stopping_on_a_few_runs_of_heavy_tails_or_of_no_loss_gets_a_note() {
     let is_noted = |set| {
         let (results, _) = Lab::new().run("out", &["run.precision=0.5", set]);
-        results.notes().iter().any(|it| it.contains("less precise than it looks"))
+        results
+            .notes()
+            .iter()
+            .any(|it| it.contains("less precise than it looks"))
     };
-    let sets = ["traffic.model=on-off", "run.precision_metric=loss_pct", "traffic.model=poisson"];
+    let sets = [
+        "traffic.model=on-off",
+        "run.precision_metric=loss_pct",
+        "traffic.model=poisson",
+    ];
     assert_eq!(sets.map(is_noted), [true, true, false]);
 }
