@@ -98,7 +98,13 @@ impl Csv {
             if self.ends_in_mid_packet() {
                 self.cut_off.set();
             } else if self.columns.layout.admit(&self.row)? {
-                return self.columns.record(&self.row).map(Some);
+                let is_cut =
+                    !self.row.is_terminated() && self.row.width() < self.columns.layout.width();
+                match self.columns.record(&self.row) {
+                    // The cut may fall within the last cell that is read, such as an address.
+                    Err(_) if is_cut => self.cut_off.set(),
+                    record => return record.map(Some),
+                }
             }
         }
         Ok(None)
@@ -196,6 +202,9 @@ impl Columns {
             return Err(cell.error("counts packets, so the rows are flows; play them with traffic.model = \"flows\"").into());
         }
         let cell = length(&self.layout, row, self.has_ip_lengths);
+        if cell.text().is_empty() {
+            return Err(cell.error("should hold the packet's length; from tshark, export frame.len, since only IPv4 packets have ip.len").into());
+        }
         let length = self.numbers.count(cell)?;
         let bytes = if self.counts_bits {
             length.div_ceil(8)

@@ -28,7 +28,30 @@ fn each_kind_is_told_from_the_others() {
     let bare = "0 1 900 10\n7 3 100 20\n";
     let columns = r#"traffic.columns=["source", "destination", "bytes", "start_ns"]"#;
     let timed = "time,source,destination,bytes\n0,0,1,900\n";
-    let cases: [(&str, &[&str], Value); 13] = [
+    let cases: [(&str, &[&str], Value); 20] = [
+        (
+            "_ws.col.Time,_ws.col.Source,_ws.col.Destination,_ws.col.Length,_ws.col.Info\n0,::1,::2,60,a, b\n",
+            &[],
+            json!({"kind": "capture", "wire_bytes": 60}),
+        ),
+        (
+            "time,len,src,dst,port\n0,60,10.0.0.1,10.0.0.2,80\n1,40,10.0.0.1,10.0",
+            &[],
+            json!({"packets": 1, "notes": ["the file is cut off after 1 whole packets, and plays up to there"]}),
+        ),
+        (
+            "time,ip.src,ip.dst,ip.len\n0,::1,::2,60\n1,,,\n",
+            &[],
+            json!("export frame.len"),
+        ),
+        (
+            "time,src,dst\n0,0,1\n",
+            &[],
+            json!("no column for how much"),
+        ),
+        ("dst,rate\nA,1\nB,2\nC,3\n", &[], json!("no source column")),
+        ("size,cdf\n", &[], json!("no row of numbers")),
+        ("", &[], json!("no row of numbers")),
         (
             "time,src,dst,len\n0,0,1,60\n2,1,0,40\n",
             &[],
@@ -86,6 +109,27 @@ fn each_kind_is_told_from_the_others() {
             .stdout
             .contains("\nmean_bytes        4\n")
     );
+}
+
+/// A pcap file of raw IP with two packets of 1,500 B, 1 ms apart, as each program writes it.
+#[test]
+fn a_capture_is_read_in_every_compression() {
+    let desk = Desk::new();
+    for hex in [
+        "fd377a585a000004e6d6b4460200210116000000742fe5a3e0005f002f5d006a30d1c87d8bf8099bad944b8b\
+         19c6f94786fd0c99ee537e6cc9236b2e8c1e3733bde505d2b0b05bb015e5895600000000b17ef613ef585f0f\
+         00014b60bd42b97e1fb6f37d010000000004595a",
+        "28b52ffd0458fd01004403d4c3b2a102000400ffff000065000000010014000000dc050000450005dc000000\
+         00400600000a0000010a00000201000000e80303003a4a3c801101b83e42d27f",
+        "425a6839314159265359cb20d50100002a651fff10040042000200200010000800040400400000a00054329a\
+         032341a094ca8d347a0469e8e9c1741272e411278c936e02d81c10d1946d1911e090d06407be867152e9f177\
+         245385090cb20d5010",
+    ] {
+        let byte = |at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap();
+        desk.write("file", Vec::from_iter((0..hex.len()).step_by(2).map(byte)));
+        let expected = json!({"packets": 2, "wire_bytes": 3000, "duration_s": 0.001});
+        check(&desk, "file", &[], &expected);
+    }
 }
 
 #[test_with::path(../shared)]

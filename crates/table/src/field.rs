@@ -139,6 +139,7 @@ impl Field {
         "wire",
         "pktlen",
         "pktsize",
+        "wscollength",
         "bytes",
         "iplen",
     ]);

@@ -65,7 +65,10 @@ impl Kind {
                 || row.width() > 3 && row.cells().skip(1).any(is_address)
         };
         let pairs: Vec<&Row> = rows.iter().copied().filter(|row| !row.is_prose()).collect();
-        let is_two_wide = pairs.len() > 2 && pairs.iter().all(|row| row.width() <= 2);
+        let is_two_wide = pairs.len() > 2
+            && pairs
+                .iter()
+                .all(|row| row.width() <= 2 && !row.cell(0).is_word());
         let is_length = |row: &&Row| {
             row.cell(1).text().parse::<u16>().is_ok() && row.cell(0).text().contains('.')
         };
@@ -77,6 +80,10 @@ impl Kind {
             Self::Capture
         } else if is_two_wide && !(pairs[0].cell(0).is_zero() && pairs[1].cell(1).is_zero()) {
             Self::Sizes
+        } else if pairs.is_empty() {
+            return Err(Error::new(
+                "holds no row of numbers; give a capture, matrices, flows or sizes",
+            ));
         } else {
             Self::Matrices
         })
@@ -92,9 +99,10 @@ impl Kind {
         match () {
             () if has(&["start", "starttime", "arrival"]) => Ok(Self::Flows),
             () if besides(Field::LENGTH) => Ok(Self::Capture),
-            () if besides(Field::AMOUNT) || !has(Field::TIME.0) || !has(&["bytes", "size"]) => {
-                Ok(Self::Matrices)
-            }
+            () if besides(Field::AMOUNT) || !has(Field::TIME.0) => Ok(Self::Matrices),
+            () if !has(&["bytes", "size"]) => Err(Error::new(
+                "has no column for how much is sent; add `length` for packets, `bytes` for flows, or `rate` for a series",
+            )),
             () => Err(Error::new(
                 "may list packets, flows or the demands of a series; set traffic.model to \"trace\", \"flows\" or \"matrices\"",
             )),

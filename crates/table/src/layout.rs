@@ -29,10 +29,10 @@ impl Layout {
             .enumerate()
             .filter(|(_, row)| row.width() <= 1000)
         {
-            if !row
-                .cells()
-                .any(|cell| cell.text().starts_with(char::is_alphabetic))
-            {
+            if !row.cells().any(|cell| {
+                cell.text()
+                    .starts_with(|c: char| c.is_alphabetic() || c == '_')
+            }) {
                 continue;
             }
             let names = headings(row);
@@ -49,8 +49,7 @@ impl Layout {
             let is_as_wide = |record: &Row| {
                 record.line() >= row.line()
                     && record.width() >= row.width()
-                    && (record.width() < row.width() + 3
-                        || names.last().is_some_and(|name| name == "info"))
+                    && (record.width() < row.width() + 3 || ends_in_info(&names))
             };
             let is_sentence =
                 table.separator() == Separator::Spaces && !later.iter().any(is_as_wide);
@@ -170,8 +169,7 @@ impl Layout {
         } else {
             0
         };
-        // Wireshark's last column is free text, which may hold the separator.
-        let widest = if names.last().is_some_and(|name| name == "info") {
+        let widest = if ends_in_info(&names) {
             usize::MAX
         } else {
             header.width()
@@ -232,6 +230,12 @@ impl Layout {
         self.columns.len()
     }
 
+    /// How many cells a whole record has.
+    #[doc(hidden)]
+    pub fn width(&self) -> usize {
+        self.header.as_ref().map_or(self.columns.len(), Row::width)
+    }
+
     /// The column of a field, by its place among those asked for.
     pub fn column(&self, field: usize) -> usize {
         self.columns[field]
@@ -284,7 +288,7 @@ impl Layout {
             return Ok(false);
         }
         if !self.widths.contains(&row.width()) {
-            let expected = self.header.as_ref().map_or(self.columns.len(), Row::width);
+            let expected = self.width();
             return Err(row.error(format!(
                 "has {} cells where {expected} are expected; fill in what is missing, and quote a cell that holds the separator",
                 row.width()
@@ -316,4 +320,11 @@ impl Layout {
             .is_some_and(|header| header.has_cells_of(row));
         row.line() >= self.first_line && !row.is_comment() && !repeats_header
     }
+}
+
+/// Wireshark's last column is free text, which may hold the separator.
+fn ends_in_info(names: &[String]) -> bool {
+    names
+        .last()
+        .is_some_and(|name| name == "info" || name == "wscolinfo")
 }

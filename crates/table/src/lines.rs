@@ -135,6 +135,10 @@ impl<R: Read> Lines<R> {
         if line.text.starts_with('\u{feff}') {
             line.text.remove(0);
         }
+        // Text from a web page may have no-break spaces for all its separators.
+        if !line.text.is_ascii() && !line.text.contains([' ', '\t', ',', ';', '|']) {
+            line.text = line.text.replace('\u{a0}', " ");
+        }
         let is_data = line.text.bytes().any(|byte| byte.is_ascii_digit())
             && comment_text(&line.text).is_none();
         // A line costs about as much time as 16 bytes more.

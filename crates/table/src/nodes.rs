@@ -170,12 +170,7 @@ impl Nodes {
             .iter()
             .map(|&ticket| self.names[ticket].clone())
             .collect();
-        let mut by_lower_case = HashMap::new();
-        let twins = names
-            .iter()
-            .find_map(|name| Some((by_lower_case.insert(name.to_lowercase(), name)?, name)));
-        let note =
-            twins.map(|(one, other)| format!("{one:?} and {other:?} were taken for two nodes"));
+        let note = twins(names.iter().map(String::as_str), "nodes");
         Numbering {
             indices,
             is_plain: false,
@@ -183,4 +178,19 @@ impl Nodes {
             names,
         }
     }
+}
+
+/// A note if two names differ only as a slip would make them: in case, in how their letters are
+/// encoded, or in a mark at either end.
+pub(crate) fn twins<'a>(names: impl Iterator<Item = &'a str>, what: &str) -> Option<String> {
+    const MOST_COMPARED: usize = 1 << 16;
+    let mut met = HashMap::new();
+    names.take(MOST_COMPARED).find_map(|name| {
+        let key = name.nfkc().collect::<String>().to_lowercase();
+        let twin = met.insert(
+            key.trim_matches(['.', ',', ';', '\'', '"']).to_owned(),
+            name,
+        )?;
+        Some(format!("{twin:?} and {name:?} were taken for two {what}"))
+    })
 }

@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use crate::lines::{Line, Lines, MAX_LINE_BYTES, comment_text};
+use crate::notation::is_number;
 use crate::separator::{Quotes, Separator};
 use crate::{Cell, Error, Numbers, Row};
 
@@ -37,7 +38,21 @@ impl<R: Read> Table<R> {
         while !table.lines.preview().is_empty() && table.parse_row(&mut row)? {
             table.sample.push(row.clone());
         }
-        Ok(table)
+        // A spreadsheet that did not split the lines saves each as a cell, which would pass for a title.
+        let mut rows = table.sample.iter().filter(|row| !row.is_comment);
+        let is_unsplit = |cell: &Cell| {
+            cell.is_word()
+                && cell
+                    .text()
+                    .split(' ')
+                    .filter(|part| !part.is_empty())
+                    .all(is_number)
+        };
+        let has_one_column = rows.clone().all(|row| row.width() == 1);
+        match rows.find(|row| has_one_column && is_unsplit(&row.cell(0))) {
+            Some(row) => Err(row.cell(0).error("is several numbers in one cell; split the lines into columns, or remove the quotes and separators at their ends")),
+            None => Ok(table),
+        }
     }
 
     /// The first rows: up to 2,000, or about a megabyte. [`read`](Self::read) starts with them too.

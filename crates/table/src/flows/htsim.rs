@@ -114,8 +114,19 @@ impl Connections {
         let (ends, line, place) = (row.cell(0), row.line(), self.draft.list.flows.len() as u32);
         let (source, destination) = ends.text().split_once("->").unwrap_or_default();
         let (mut id, mut start, mut bytes, mut waits) = (None, None, 0, 0);
-        let mut cells = row.cells().skip(1).filter(|cell| cell.text() != "addon");
+        let mut cells = row
+            .cells()
+            .skip(1)
+            .filter(|cell| cell.text() != "addon")
+            .peekable();
+        let mut is_message = false;
         while let Some(key) = cells.next() {
+            // Ultra Ethernet's htsim sends several messages under one id. Each may have a number.
+            if key.text() == "msg" {
+                cells.next_if(Cell::is_number);
+                is_message = true;
+                continue;
+            }
             let value = cells.next().unwrap_or(key.part(""));
             match key.text() {
                 "id" => id = Some(value.text().to_owned()),
@@ -127,7 +138,7 @@ impl Connections {
                 }
                 "send_done_trigger" | "recv_done_trigger" => self.trigger(value, line)?.firers.push(place),
                 "prio" => {}
-                _ => return Err(key.error("is none of id, start, size, trigger, send_done_trigger, recv_done_trigger and prio; correct or remove it")),
+                _ => return Err(key.error("is none of id, start, size, trigger, send_done_trigger, recv_done_trigger, msg and prio; correct or remove it")),
             }
         }
         if waits + usize::from(start.is_some()) != 1 {
@@ -145,9 +156,10 @@ impl Connections {
             destination: self.draft.host(ends.part(destination), line)?,
             job: None,
         };
-        let id = self
-            .has_ids
-            .then(|| id.unwrap_or_else(|| format!("line {line}")));
+        let id = self.has_ids.then(|| {
+            id.filter(|_| !is_message)
+                .unwrap_or_else(|| format!("line {line}"))
+        });
         self.draft.push(flow, id.as_deref(), line).map(drop)
     }
 

@@ -8,6 +8,7 @@ use indexmap::IndexSet;
 use super::draft::{Draft, LATEST_START, MAX_WAITS, no_start};
 use super::{Flow, List};
 use crate::error::quoted;
+use crate::nodes::twins;
 use crate::{Cell, Clock, Error, Field, Layout, Row, Table};
 
 const FIELDS: [Field; 4] = [
@@ -43,12 +44,16 @@ const HPCC: [&str; 6] = ["source", "destination", "_", "_", "bytes", "start_s"];
 /// A first start past this, in 1985, counts from 1970.
 const CALENDAR_TIME: i128 = 500 * LATEST_START;
 
-/// HPCC's files start with the number of flows, above rows of six numbers.
+/// HPCC's files start with the number of flows, right above rows of six numbers. So do those of
+/// DCQCN's simulator, but with packets and a start where HPCC has a port and whole bytes.
 fn hpcc_count(sample: &[Row]) -> Option<usize> {
     let mut rows = sample
         .iter()
-        .filter(|row| !row.is_comment() && !row.is_prose());
+        .filter(|row| !row.is_comment())
+        .skip_while(|row| row.is_prose());
     let (count, flow) = (rows.next()?, rows.next()?);
+    flow.cell(3).text().parse::<u16>().ok()?;
+    flow.cell(4).text().parse::<u64>().ok()?;
     count
         .cell(0)
         .text()
@@ -77,15 +82,19 @@ fn form<R: Read>(
             None,
         ));
     }
+    // This comes before a header, since HPCC's files may end in a legend that looks like one.
+    if let Some(count) = hpcc_count(table.sample()) {
+        let layout = Layout::from_columns(table, &FIELDS, &HPCC)?;
+        return Ok(("HPCC's list of flows", layout, Some(count)));
+    }
     let (form, fields) = match (has("ibyt"), has("firstSeen")) {
         (true, _) => ("nfdump's CSV", &OLD_NFDUMP),
         (_, true) => ("nfdump's CSV", &FIELDS),
         _ => ("a list of flows", &FIELDS),
     };
-    match (Layout::from_header(table, fields)?, hpcc_count(table.sample())) {
-        (Some(layout), _) => Ok((form, layout, None)),
-        (None, Some(count)) => Ok(("HPCC's list of flows", Layout::from_columns(table, &FIELDS, &HPCC)?, Some(count))),
-        (None, None) => Err(match table.sample().iter().find(|row| !row.is_comment()) {
+    match Layout::from_header(table, fields)? {
+        Some(layout) => Ok((form, layout, None)),
+        None => Err(match table.sample().iter().find(|row| !row.is_comment()) {
             Some(row) => row.error(
                 "is no header that names start, source, destination and bytes; add one, or name the columns in their order, \
                  as in traffic.columns = [\"source\", \"destination\", \"bytes\", \"start_ns\"]",
@@ -302,6 +311,8 @@ impl Rows {
         }
         list.addresses = self.addresses.into_iter().flatten().collect();
         list.jobs = self.jobs.len();
+        list.notes
+            .extend(twins(self.jobs.iter().map(|job| &**job), "jobs"));
         self.draft.finish()
     }
 }

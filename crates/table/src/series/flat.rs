@@ -43,6 +43,11 @@ impl Flat {
             )));
         }
         let body = body.iter().filter(|row| !row.is_totals());
+        if body.clone().count() > 1 && body.clone().all(|row| row.cell(width - 1).is_word()) {
+            return Err(first
+                .cell(width - 1)
+                .error("starts a column of text; remove it"));
+        }
         let is_empty = |row: &Row| {
             (0..nodes).all(|node| row.cell(labels + step * node * (nodes + 1)).is_zero())
         };

@@ -8,9 +8,12 @@ use crate::{Error, Row, Table};
 
 pub(super) fn read<R: Read>(mut table: Table<R>, banner: &str) -> Result<Series, Error> {
     let has = |word| banner.contains(word);
-    if ["complex", "skew", "hermitian"].into_iter().any(has) || has("coordinate") == has("array") {
+    if ["complex", "skew", "hermitian"].into_iter().any(has)
+        || has("coordinate") == has("array")
+        || has("general") == has("symmetric")
+    {
         return Err(Error::new(
-            "is a Matrix Market file of no demands; save it as coordinate or array, real or integer, general or symmetric",
+            "is a kind of Matrix Market file that is not read; save it as coordinate or array, real or integer, general or symmetric",
         ));
     }
     let (is_dense, is_symmetric) = (has("array"), has("symmetric"));

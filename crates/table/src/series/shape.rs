@@ -131,7 +131,9 @@ pub(super) fn read<R: Read>(mut table: Table<R>, expected: Expected) -> Result<S
         [] => false,
     };
     let is_damaged_grid = height > 1 && height.abs_diff(width) <= 1;
+    let is_lone_grid = |fit: &Fit| matches!(fit.reading, Reading::Stack(_)) && fit.count == Some(1);
     let grid_fault = grid_fault.filter(|_| match expected.count {
+        _ if is_clear && fits.last().is_some_and(is_lone_grid) => true,
         Count::One => {
             (is_damaged_grid && !has_one)
                 || !is_clear && fits.iter().all(|fit| fit.evidence == Evidence::None)

@@ -58,9 +58,9 @@ pub(super) fn read(text: &str) -> Result<Series, Error> {
                 let name = element.local_name().into_inner();
                 match (is_totem, name) {
                     (None, "network" | "TrafficMatrixFile") => is_totem = Some(name != "network"),
-                    (None, _) => {
+                    (None, _) | (_, "InterTM") => {
                         return Err(Error::new(
-                            "is XML, but neither SNDlib's nor TOTEM's; save the matrix as CSV",
+                            "is XML, but neither SNDlib's nor TOTEM's IntraTM; save the matrix as CSV",
                         )
                         .on_line(line));
                     }

@@ -41,6 +41,10 @@ fn every_form_gives_the_same_flows_to_the_picosecond() {
             "",
         ),
         (
+            "2\n0 3 3 100 900 0\n2 1 3 100 5000000 2.000000000001\n\nsrc dst pg dport size start_time\n",
+            "",
+        ),
+        (
             "Nodes 4\nConnections 2\n0->3 start 0 size 900\n2->1 size 5000000 start 2000000000001 prio 1\n",
             "",
         ),
@@ -97,6 +101,15 @@ fn triggers_become_waits() {
     let list = parse(text, "").unwrap();
     assert_eq!(list.after, [(0, 6), (1, 6), (2, 4), (3, 5), (6, 2), (6, 3)]);
     assert_eq!((list.flows[6].bytes, &*list.ids[6]), (0, "trigger 1"));
+}
+
+#[test]
+fn each_message_of_a_connection_is_a_flow() {
+    let text = "0->1 id 1 msg start 0 size 9\n0->1 id 1 msg 2 start 5 size 7\n";
+    assert_eq!(
+        flows(&parse(text, "").unwrap()),
+        [(0, 0, 1, 9), (5, 0, 1, 7)]
+    );
 }
 
 #[test]
@@ -205,6 +218,7 @@ fn faults_are_refused_with_their_line() {
             "",
             "announces 3 flows, but holds 1",
         ),
+        ("1\n0 1 3 5000 2.0 9.5\n".into(), "", "line 1: is no header"),
         (
             "4 1\n1 0 2 0 1 1:2.0\n".into(),
             "",

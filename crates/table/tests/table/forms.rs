@@ -218,7 +218,15 @@ fn a_folder_is_a_series_in_the_order_of_its_names() {
 
 #[test]
 fn a_refusal_names_the_format_or_the_fault() {
-    let cases: [(&[u8], &str); 11] = [
+    let cases: [(&[u8], &str); 13] = [
+        (
+            b"%%MatrixMarket matrix coordinate real symetric\n2 2 1\n2 1 5\n",
+            "general or symmetric",
+        ),
+        (
+            b"<TrafficMatrixFile><InterTM/></TrafficMatrixFile>",
+            "nor TOTEM's IntraTM",
+        ),
         (
             b"PK\x03\x04\0\0arr_0.npy",
             "a NumPy .npz archive; write the one array with numpy.save",
@@ -264,5 +272,27 @@ fn a_refusal_names_the_format_or_the_fault() {
     for (file, expected) in cases {
         let message = Matrix::from_reader("m", file).unwrap_err().to_string();
         assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn a_column_of_text_beside_a_grid_is_named() {
+    for text in [
+        ",A,B,C,Remark\nA,0,1,2,ok\nB,3,0,4,ok\nC,5,6,0,ok\n",
+        "A,B,C,\n0,1,2,A\n3,0,4,B\n5,6,0,C\n",
+    ] {
+        let message = series(text, None).unwrap_err();
+        assert!(message.contains("starts a column of text"), "{message}");
+    }
+}
+
+#[test]
+fn names_that_differ_by_a_slip_get_a_note() {
+    for twin in ["oslo", "Oslo.", "Ｏｓｌｏ"] {
+        let text = format!("src,dst,rate\nOslo,Rome,1\nRome,{twin},2\n");
+        assert!(series(text, None).unwrap().notes()[0].ends_with("two nodes"));
+        let text = format!("start,src,dst,bytes,job\n0,0,1,5,Oslo\n0,0,1,5,{twin}\n");
+        let list = aapn_table::flows::List::from_reader("f", text.as_bytes(), None).unwrap();
+        assert!(list.notes[0].ends_with("two jobs"));
     }
 }

@@ -89,3 +89,18 @@ fn an_endless_line_is_refused() {
             .contains("binary data")
     );
 }
+
+#[test]
+fn a_line_is_never_left_unsplit_in_silence() {
+    assert_eq!(
+        rows("0\u{a0}5\n3\u{a0}0\n".as_bytes()).unwrap(),
+        ["1: 0|5", "2: 3|0"]
+    );
+    for text in ["2\n\"0 5\"\n\"3 0\"\n", "2,\n0 5,\n3 0,\n"] {
+        let message = rows(text.as_bytes()).unwrap_err().to_string();
+        assert!(
+            message.contains("line 2, column 1: `0 5` is several numbers"),
+            "{message}"
+        );
+    }
+}
