@@ -1,4 +1,4 @@
-//! Every capture format and link, and the tables, clocks and numbers under CSV.
+//! Every capture format, compression and link, and the tables, clocks and numbers under CSV.
 #![no_main]
 
 use std::io::Cursor;
@@ -6,6 +6,9 @@ use std::io::Cursor;
 use aapn_traffic::capture::{Profile, Reader, Split};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let columns = ["time", "source", "destination", "length"].map(String::from);
+    let _ = Reader::with_columns("input", Cursor::new(bytes.to_vec()), Some(&columns))
+        .map(Iterator::count);
     let reader = Reader::new("input", Cursor::new(bytes.to_vec()));
     let Ok(profile) = reader.and_then(|reader| Profile::from_reader(reader, &Split::new(16, 0)))
     else {

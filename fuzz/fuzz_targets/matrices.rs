@@ -1,10 +1,8 @@
-//! Demand matrices and series of matrices, in all their forms.
+//! Demand matrices and series of matrices, in all their forms, and telling which kind a file is.
 #![no_main]
 
-use std::io::Cursor;
-
-use aapn_table::Matrix;
-use aapn_traffic::series::Series;
+use aapn_table::series::Series;
+use aapn_table::{Kind, Matrix};
 
 fn check(nodes: usize, values: &[f64]) {
     assert!(nodes > 0 && values.len() == nodes * nodes);
@@ -24,7 +22,15 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                 .is_none_or(|names| names.len() == matrix.nodes())
         );
     }
-    if let Ok(series) = Series::from_reader("input", Cursor::new(bytes.to_vec())) {
-        check(series.nodes(), series.matrix(series.len() - 1));
+    // These readers take only a path.
+    let path = std::env::temp_dir().join(format!("aapn-fuzz-{}", std::process::id()));
+    std::fs::write(&path, bytes).unwrap();
+    let _ = Kind::of(&path, None);
+    let columns = ["time", "source", "destination", "rate"].map(String::from);
+    for (nodes, columns) in [(None, None), (Some(4), None), (None, Some(&columns[..]))] {
+        if let Ok(series) = Series::read_with(&path, nodes, columns) {
+            check(series.nodes(), series.matrix(series.len() - 1));
+        }
     }
+    std::fs::remove_file(path).unwrap();
 });
