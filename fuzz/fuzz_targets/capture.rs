@@ -3,7 +3,7 @@
 
 use std::io::Cursor;
 
-use aapn_traffic::capture::{Profile, Reader, Split};
+use aapn_capture::{Profile, Reader, Split};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let columns = ["time", "source", "destination", "length"].map(String::from);
