@@ -28,7 +28,12 @@ fn each_kind_is_told_from_the_others() {
     let bare = "0 1 900 10\n7 3 100 20\n";
     let columns = r#"traffic.columns=["source", "destination", "bytes", "start_ns"]"#;
     let timed = "time,source,destination,bytes\n0,0,1,900\n";
-    let cases: [(&str, &[&str], Value); 20] = [
+    let cases: [(&str, &[&str], Value); 21] = [
+        (
+            "2024-01-31,A,B,5\n2024-02-01,B,A,3\n",
+            &[],
+            json!({"matrices": 2}),
+        ),
         (
             "_ws.col.Time,_ws.col.Source,_ws.col.Destination,_ws.col.Length,_ws.col.Info\n0,::1,::2,60,a, b\n",
             &[],

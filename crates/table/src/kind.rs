@@ -80,7 +80,11 @@ impl Kind {
             Self::Capture
         } else if is_two_wide && !(pairs[0].cell(0).is_zero() && pairs[1].cell(1).is_zero()) {
             Self::Sizes
-        } else if pairs.is_empty() {
+        } else if !rows
+            .iter()
+            .flat_map(|row| row.cells())
+            .any(|cell| cell.is_number())
+        {
             return Err(Error::new(
                 "holds no row of numbers; give a capture, matrices, flows or sizes",
             ));

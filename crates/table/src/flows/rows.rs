@@ -4,6 +4,7 @@ use std::io::Read;
 use std::net::IpAddr;
 
 use indexmap::IndexSet;
+use unicode_normalization::UnicodeNormalization;
 
 use super::draft::{Draft, LATEST_START, MAX_WAITS, no_start};
 use super::{Flow, List};
@@ -203,7 +204,8 @@ impl Rows {
             bytes: self.draft.numbers.count(self.layout.cell(row, BYTES))?,
             job: job.map(|cell| {
                 let known = self.jobs.get_index_of(name(cell.text()));
-                known.unwrap_or_else(|| self.jobs.insert_full(name(cell.text()).into()).0) as u32
+                known.unwrap_or_else(|| self.jobs.insert_full(name(cell.text()).nfc().collect()).0)
+                    as u32
             }),
         };
         let has_ids = self.optional[0].is_some();

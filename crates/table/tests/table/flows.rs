@@ -68,7 +68,7 @@ fn every_form_gives_the_same_flows_to_the_picosecond() {
 fn ids_waits_and_jobs_become_places() {
     let header = "id,start,source,destination,bytes,after,job\n";
     let list = parse(
-        &format!("{header}a,0,0,1,5,c,x\nb,0,7,1,5,a c a,y\nc,0,7,1,5,,x\n"),
+        &format!("{header}a,0,0,1,5,c,é\nb,0,7,1,5,a c a,y\nc,0,7,1,5,,e\u{301}\n"),
         "",
     )
     .unwrap();
