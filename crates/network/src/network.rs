@@ -103,7 +103,7 @@ impl Network {
             compute: time("control.compute_time", given.control.compute_time)?.unwrap_or_default(),
             reciprocal: u64::MAX / nodes as u64 + 1,
         };
-        network.check_size(notes)?;
+        network.check_size(traffic.supply().is_some(), notes)?;
         Ok(network)
     }
 
@@ -131,7 +131,7 @@ impl Network {
         }
     }
 
-    fn check_size(&self, notes: &mut Vec<String>) -> Result<(), SettingError> {
+    fn check_size(&self, has_flows: bool, notes: &mut Vec<String>) -> Result<(), SettingError> {
         let (line, others) = (self.slots * self.wavelengths, self.destinations());
         if line.saturating_mul(self.nodes) > MAX_SCHEDULE {
             let message = format!(
@@ -152,7 +152,8 @@ impl Network {
             };
             return Err(SettingError::new(key, message));
         }
-        if line < 2 * others {
+        // Few pairs have flows at any one time.
+        if line < 2 * others && !has_flows {
             notes.push(format!(
                 "a node has {line} slots a frame for {others} destinations, so rounding demand up to whole slots causes \
                  rejection by itself; raise network.slots_per_frame to avoid that"

@@ -1,12 +1,12 @@
 //! Searches in a chunk's times and running sums.
 
-use aapn_sim_core::{Kernels, Time};
+use aapn_sim_core::{Kernel, Kernels, Time};
 use aapn_traffic::Chunk;
+use fearless_simd::{i32x8, prelude::*, u32x8};
 
 /// The first packet from `head` on that arrives after `now`, or that would bring the bits from
 /// `head` on above `room`; the chunk's length if there is none.
 #[inline]
-#[allow(unsafe_code)]
 pub(crate) fn first_left_behind(
     chunk: &Chunk,
     head: usize,
@@ -17,18 +17,13 @@ pub(crate) fn first_left_behind(
     let Some(ticks) = (now.picos() >> chunk.shift()).checked_sub(chunk.base()) else {
         return head;
     };
-    let clamp = |limit: u64| limit.min(i32::MAX as u64) as u32;
-    let (last_offset, last_sum) = (
-        clamp(ticks),
-        clamp(room.saturating_add(chunk.sums()[head].into())),
-    );
-    let (offsets, sums) = (&chunk.offsets()[head..], &chunk.sums()[head + 1..]);
-    let count = match kernels.avx2() {
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: `Kernels::avx2` is true only on a processor with AVX2.
-        true => unsafe { avx2::count_within(offsets, sums, last_offset, last_sum) },
-        _ => count_within(offsets, sums, last_offset, last_sum),
-    };
+    let clamp = |limit: u64| limit.min(i32::MAX as u64) as i32;
+    let count = kernels.run(CountWithin {
+        offsets: &chunk.offsets()[head..],
+        sums: &chunk.sums()[head + 1..],
+        last_offset: clamp(ticks),
+        last_sum: clamp(room.saturating_add(chunk.sums()[head].into())),
+    });
     (head + count).min(chunk.len())
 }
 
@@ -83,37 +78,24 @@ pub(crate) fn prefetch<T>(address: *const T) {
     let _ = address;
 }
 
-/// How many leading entries are within both limits. It may count into the padding.
-fn count_within(offsets: &[u32], sums: &[u32], last_offset: u32, last_sum: u32) -> usize {
-    offsets
-        .iter()
-        .zip(sums)
-        .take_while(|&(&offset, &sum)| offset <= last_offset && sum <= last_sum)
-        .count()
+/// How many leading entries are within both limits. It may count into the padding, which fills the
+/// last vector that holds a packet, so that there is no tail.
+struct CountWithin<'a> {
+    offsets: &'a [u32],
+    sums: &'a [u32],
+    last_offset: i32,
+    last_sum: i32,
 }
 
-#[cfg(target_arch = "x86_64")]
-#[allow(unsafe_code)]
-pub(crate) mod avx2 {
-    use std::arch::x86_64::*;
+impl Kernel for CountWithin<'_> {
+    type Output = usize;
 
-    /// The padding fills the last vector that holds a packet, so there is no tail.
-    #[target_feature(enable = "avx2")]
-    pub(super) fn count_within(
-        offsets: &[u32],
-        sums: &[u32],
-        last_offset: u32,
-        last_sum: u32,
-    ) -> usize {
-        let (last_offset, last_sum) = (
-            _mm256_set1_epi32(last_offset as i32),
-            _mm256_set1_epi32(last_sum as i32),
-        );
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> usize {
         let mut count = 0usize;
-        for (offsets, sums) in offsets.as_chunks().0.iter().zip(sums.as_chunks().0) {
-            let late = _mm256_cmpgt_epi32(vector(offsets), last_offset);
-            let large = _mm256_cmpgt_epi32(vector(sums), last_sum);
-            let beyond = _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_or_si256(late, large)));
+        for (offsets, sums) in self.offsets.as_chunks().0.iter().zip(self.sums.as_chunks().0) {
+            let late = signed(simd, offsets).simd_gt(self.last_offset);
+            let beyond = (late | signed(simd, sums).simd_gt(self.last_sum)).to_bitmask();
             if beyond != 0 {
                 return count.wrapping_add(beyond.trailing_zeros() as usize);
             }
@@ -121,11 +103,10 @@ pub(crate) mod avx2 {
         }
         count
     }
+}
 
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    pub(crate) fn vector(words: &[u32; 8]) -> __m256i {
-        // SAFETY: both are 32 bytes of plain integers.
-        unsafe { std::mem::transmute(*words) }
-    }
+/// A chunk's words are below 2^31, and x86-64 compares and converts only signed ones.
+#[inline(always)]
+pub(crate) fn signed<S: Simd>(simd: S, words: &[u32; 8]) -> i32x8<S> {
+    u32x8::load_array_ref(simd, words).bitcast()
 }

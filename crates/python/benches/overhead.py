@@ -3,6 +3,7 @@
 The time in the scheduler is timing.csv's, by the wall clock. For `trivial` it is all overhead:
 three arrays made, the call, the answer read back, checked and laid out. The whole frame is the
 study's processor time over its frames, with next to no traffic; a busy machine disturbs that less.
+Last, one policy is timed as a step of `aapn.Env` and as a scheduler that a study calls.
 """
 
 import time
@@ -30,11 +31,25 @@ def calls_fma2(frame: aapn.Frame) -> np.ndarray:
 
 def microseconds_per_frame(label: str, jobs: int) -> tuple[float, float]:
     """In the scheduler, and in all."""
-    own = {own.__name__: own for own in [trivial, calls_fma2] if own.__name__ == label}
+    known = {"trivial": trivial, "calls_fma2": calls_fma2, "policy": aapn.as_scheduler(policy)}
+    own = {name: code for name, code in known.items() if name == label}
     start = time.process_time()
     result = aapn.run({**SCENARIO, "schedulers": [label]}, schedulers=own, jobs=jobs)
     whole = (time.process_time() - start) * 1e6 / (FRAMES * REPLICATIONS)
     return result.timing["scheduler_us_per_frame"].median(), whole
+
+
+def policy(seen: dict[str, np.ndarray]) -> np.ndarray:
+    return seen["demand"] + seen["backlog"]
+
+
+def microseconds_per_step() -> float:
+    env, start = aapn.Env(SCENARIO), time.process_time()
+    for replication in range(REPLICATIONS):
+        seen, info = env.reset(options={"replication": replication})
+        while "metrics" not in info:
+            seen, *_, info = env.step(policy(seen))
+    return (time.process_time() - start) * 1e6 / (FRAMES * REPLICATIONS)
 
 
 def main() -> None:
@@ -46,6 +61,9 @@ def main() -> None:
         for label, (inside, whole) in costs.items():
             times = whole / costs["fma2"][1]
             print(f"| {jobs} | `{label}` | {inside:.0f} | {whole:.0f} | {times:.1f} |")
+    tries = [(microseconds_per_step(), microseconds_per_frame("policy", 1)[1]) for _ in range(3)]
+    step, call = map(min, zip(*tries, strict=True))
+    print(f"\nA step takes {step:.0f} µs, and a called frame {call:.0f} µs: {step / call:.2f} times.")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,8 @@ use crate::{arrays, own};
 #[pyclass(module = "aapn._native")]
 pub(crate) struct Simulation {
     /// Absent once the run has ended. Python's objects must be shareable, and a run is not.
-    run: Mutex<Option<aapn_network::Simulation>>,
+    /// Nor does Python align them to a cache line, as a run must be.
+    run: Mutex<Option<Box<aapn_network::Simulation>>>,
     /// Its row, by column. Every value is NaN until the end.
     #[pyo3(get)]
     metrics: Vec<(String, f64)>,
@@ -38,7 +39,7 @@ impl Simulation {
                 .iter()
                 .map(|it| (it.name.clone(), f64::NAN))
                 .collect(),
-            run: Mutex::new(Some(run)),
+            run: Mutex::new(Some(run.into())),
         })
     }
 

@@ -1,10 +1,12 @@
-"""The manual's Python code, run as it is printed."""
+"""The manual's code, run as it is printed."""
 
 import functools
 import re
 import subprocess
 import sys
 from pathlib import Path
+
+import pytest
 
 import aapn
 
@@ -40,3 +42,41 @@ def test_the_packages_page_runs():
     Path("page.py").write_text("".join(code) + "print(sorted(set(result.runs['scheduler'])))")
     finished = subprocess.run([sys.executable, "page.py"], capture_output=True, text=True)
     assert finished.stdout.endswith("['fma2', 'smoothed']\n"), finished.stderr
+
+
+@pytest.mark.parametrize("page", ["tutorial", "data-centre", "own-traffic", "sizing"])
+def test_a_page_of_commands_runs(page):
+    text = (DOCS / f"{page}.md").read_text()
+    for name, saved in re.findall(r"Save this as\s`(\S+)`:\n\n```\w+\n(.*?)^```", text, re.M | re.S):
+        Path(name).write_text(saved)
+    commands = "".join(blocks(f"{page}.md", "sh"))
+    finished = subprocess.run(["sh", "-ec", commands], capture_output=True, text=True)
+    assert finished.returncode == 0, finished.stderr
+    for path in re.findall(r"`(out/\S+)`", text):
+        assert Path(path).exists()
+
+
+@pytest.mark.parametrize("example", ["data-centre", "collective", "switch", "own-matrix"])
+def test_an_example_runs_with_no_note(program, example):
+    program("init", "--example", example, "example.toml")
+    finished = program("run", "example.toml")
+    assert finished.returncode == 0, finished.stderr
+    assert "note:" not in finished.stderr
+
+
+def test_the_agent_learns_to_beat_fma2():
+    names = {}
+    exec("".join(blocks("own-parts.md", "python")), names)
+    delays = names["home"].summary.set_index("scheduler")["mean_delay_ms"]
+    assert delays["learnt"] < delays["fma2"]
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    for page in [DOCS.parent / "README.md", *DOCS.glob("*.md")]:
+        for name, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text()):
+            target = page.parent / name if name else page
+            assert target.exists(), (page.name, name)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
+                anchors = [re.sub(r"[^\w -]", "", it).replace(" ", "-") for it in headings]
+                assert anchor in anchors, (page.name, name, anchor)

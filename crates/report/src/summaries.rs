@@ -211,9 +211,9 @@ pub(crate) fn summary(
     if let Some(baseline) = baseline {
         let lead = &sweep.results.metrics()[sweep.lead];
         let what = if lead.name == wording::DELAY {
-            "Delay"
+            "Delay".to_owned()
         } else {
-            "The first"
+            wording::capitalised(&lead.label)
         };
         let against = format!("{what} vs {} (%)", sweep.label(baseline));
         columns.extend([Column::number(against), Column::text("Verdict")]);

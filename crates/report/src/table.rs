@@ -9,7 +9,7 @@ const SHRINK_TO_FIT: &str = r"\ifdim\wd0>\linewidth\ifdefined\resizebox\resizebo
 ";
 
 /// The most lines of a `tabular`, with the gaps between groups as half lines, that a page holds.
-const LINES_A_PAGE: usize = 44;
+const LINES_A_PAGE: usize = 42;
 /// Lets the page break. Inside a float that takes a new float.
 const NEXT_PAGE: &str = r"\par\edef\aapnfloat{\csname @currenvir\endcsname}\def\aapnplain{table}\def\aapnstarred{table*}%
 \edef\aapnnext{\endgroup\noexpand\end{\aapnfloat}\noexpand\begin{\aapnfloat}[p]\noexpand\centering}%

@@ -28,7 +28,7 @@ mod time;
 mod units;
 
 pub use events::EventQueue;
-pub use kernels::Kernels;
+pub use kernels::{Kernel, Kernels};
 pub use options::{InputFile, Options, TypedOptions};
 pub use poisson::{MarkedPoisson, Marks};
 pub use quantity::QuantityError;

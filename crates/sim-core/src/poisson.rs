@@ -3,16 +3,14 @@
 //! Time is counted in ticks of the caller's choosing. The events depend on the seed and on the
 //! rate's history, never on how the caller cuts time into batches or on the [`Kernels`].
 
-#[cfg(target_arch = "x86_64")]
-#[allow(unsafe_code)]
-mod avx2;
 mod batch;
-mod portable;
+mod blocks;
 
 use rand::Rng;
 
 use crate::{Kernels, Seed};
 pub use batch::Batch;
+use blocks::{Draft, WholeBlocks};
 
 /// Events per block.
 const BLOCK: usize = 8;
@@ -76,17 +74,6 @@ impl Generator {
     #[inline(always)]
     fn tick_after(&self, gaps: u32) -> u64 {
         self.start.saturating_add(u64::from(gaps) << self.gap_shift)
-    }
-
-    /// Appends the blocks that end before `until` while `batch` has room, and returns the next.
-    #[allow(unsafe_code)]
-    fn whole_blocks(&mut self, until: u64, batch: &mut Batch, kernels: Kernels) -> Block {
-        match kernels.avx2() {
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: `Kernels::avx2` is true only on a processor with AVX2.
-            true => unsafe { avx2::whole_blocks(self, until, batch) },
-            _ => portable::whole_blocks(self, until, batch),
-        }
     }
 }
 
@@ -159,7 +146,8 @@ impl MarkedPoisson {
         while self.next < until {
             if self.taken == BLOCK {
                 batch.make_room();
-                self.block = self.generator.whole_blocks(until, batch, self.kernels);
+                let generator = &mut self.generator;
+ self.block = self.kernels.run(WholeBlocks { generator, until, batch });
                 self.taken = 0;
             }
             self.take_from_block(until, batch);
@@ -183,9 +171,3 @@ impl MarkedPoisson {
     }
 }
 
-/// The bits of √½. Mantissas are reduced to [√½, √2), where the series below converges fastest.
-const SQRT_HALF: i32 = 0x3f35_04f3;
-const MANTISSA: i32 = 0x007f_ffff;
-/// ln m = 2·atanh(s) = s·(2 + 2s²/3 + 2s⁴/5 + 2s⁶/7 + …), with s = (m − 1)/(m + 1).
-/// The first term left out is below 10^-7 of the sum.
-const ATANH: [f32; 4] = [2.0, 2.0 / 3.0, 2.0 / 5.0, 2.0 / 7.0];

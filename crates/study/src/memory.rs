@@ -47,7 +47,9 @@ fn of_process(root: &Path) -> Vec<u64> {
         let rest = line
             .strip_prefix("Max address space")
             .or(line.strip_prefix("Max data size"));
-        limits.extend(rest.and_then(|it| it.split_whitespace().next()?.parse::<u64>().ok()));
+        let addresses = rest.and_then(|it| it.split_whitespace().next()?.parse::<u64>().ok());
+        // These count addresses, which threads and the allocator reserve well ahead of their use.
+        limits.extend(addresses.map(|bytes| bytes / 2));
     }
     limits
 }
@@ -66,7 +68,7 @@ mod tests {
             ),
             (
                 "proc/self/limits",
-                "Max data size  unlimited  unlimited  bytes\nMax address space  30  90  bytes\n",
+                "Max data size  unlimited  unlimited  bytes\nMax address space  60  90  bytes\n",
             ),
             (
                 "sys/fs/cgroup/memory/slurm/job_7/memory.limit_in_bytes",

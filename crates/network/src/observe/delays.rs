@@ -6,14 +6,17 @@
 
 use std::ops::Range;
 
-use aapn_sim_core::{Kernels, Time};
+use aapn_sim_core::{Kernel, Kernels, Time};
 use aapn_traffic::Chunk;
+use fearless_simd::{f32x8, i32x8, prelude::*, u32x8, u64x4};
 use hdrhistogram::Histogram;
+
+use crate::scan::signed;
 
 const BINS_PER_OCTAVE: u32 = 128;
 const BINS: usize = 64 * BINS_PER_OCTAVE as usize;
 /// The low bits of an `f32` that a bin ignores, and the bin of 1.0 before it is made bin 0.
-const IGNORED_BITS: i32 = 16;
+const IGNORED_BITS: u32 = 16;
 const BIN_OF_ONE: u32 = 127 * BINS_PER_OCTAVE;
 /// Neighbouring packets often share a bin. Each bin has several counters, taken in turn, so that an
 /// increment need not wait for the one before.
@@ -95,16 +98,13 @@ impl Delays {
 
     /// Appends the counters of the first `count` offsets, and returns their sum.
     #[inline]
-    #[allow(unsafe_code)]
     fn append(&mut self, offsets: &[u32], count: usize, departure: Departure) -> u64 {
         let bins = &mut self.pending[self.waiting..];
         self.waiting += count;
-        match self.kernels.avx2() && departure.whole - u64::from(offsets[0]) <= i32::MAX as u64 {
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: `Kernels::avx2` is true only on a processor with AVX2.
-            true => unsafe { avx2::bins(offsets, count, departure, bins) },
-            _ => portable_bins(&offsets[..count], departure, bins),
+        if departure.whole - u64::from(offsets[0]) > i32::MAX as u64 {
+            return long_bins(&offsets[..count], departure, bins);
         }
+        self.kernels.run(Bins { offsets, count, departure, bins })
     }
 
     #[inline(never)]
@@ -175,7 +175,7 @@ fn lower_edge(bin: usize) -> f64 {
     f32::from_bits((bin as u32 + BIN_OF_ONE) << IGNORED_BITS).into()
 }
 
-fn portable_bins(offsets: &[u32], departure: Departure, bins: &mut [u32]) -> u64 {
+fn long_bins(offsets: &[u32], departure: Departure, bins: &mut [u32]) -> u64 {
     for (turn, (place, &offset)) in bins.iter_mut().zip(offsets).enumerate() {
         *place = counter(
             (departure.whole - u64::from(offset)) as i64 as f32 + departure.part,
@@ -186,59 +186,34 @@ fn portable_bins(offsets: &[u32], departure: Departure, bins: &mut [u32]) -> u64
     offsets.iter().map(|&offset| u64::from(offset)).sum()
 }
 
-#[cfg(target_arch = "x86_64")]
-#[allow(unsafe_code)]
-mod avx2 {
-    use std::arch::x86_64::*;
-    use std::mem::transmute;
+/// `long_bins` for delays below 2^31 ticks. `offsets` has seven entries past `count`, and as many
+/// meaningless bins may be written.
+struct Bins<'a> {
+    offsets: &'a [u32],
+    count: usize,
+    departure: Departure,
+    bins: &'a mut [u32],
+}
 
-    use super::{COUNTERS, Departure, IGNORED_BITS};
-    use crate::scan::avx2::vector;
+impl Kernel for Bins<'_> {
+    type Output = u64;
 
-    /// The twin of `portable_bins` for delays below 2^31 ticks. `offsets` has seven entries past
-    /// `count`, and as many meaningless bins may be written.
-    #[target_feature(enable = "avx2")]
-    pub(super) fn bins(
-        offsets: &[u32],
-        count: usize,
-        departure: Departure,
-        bins: &mut [u32],
-    ) -> u64 {
-        let (whole, part) = (
-            _mm256_set1_epi32(departure.whole as i32),
-            _mm256_set1_ps(departure.part),
-        );
-        let turns = _mm256_setr_epi32(0, 1, 2, 3, 0, 1, 2, 3);
-        let bias = _mm256_sub_epi32(_mm256_set1_epi32((departure.bias * COUNTERS) as i32), turns);
-        let count = _mm256_set1_epi32(count as i32);
-        let mut places = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
-        let (mut pairs, mut highs) = (_mm256_setzero_si256(), _mm256_setzero_si256());
-        for (offsets, bins) in offsets
-            .as_chunks()
-            .0
-            .iter()
-            .zip(bins.as_chunks_mut::<8>().0)
-        {
-            let offsets = vector(offsets);
-            let delays = _mm256_add_ps(_mm256_cvtepi32_ps(_mm256_sub_epi32(whole, offsets)), part);
-            let tops = _mm256_srli_epi32::<IGNORED_BITS>(_mm256_castps_si256(delays));
-            let tops = _mm256_slli_epi32::<{ COUNTERS.ilog2() as i32 }>(tops);
-            // SAFETY: both are 32 bytes of plain integers.
-            *bins = unsafe { transmute::<__m256i, [u32; 8]>(_mm256_sub_epi32(tops, bias)) };
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> u64 {
+        let Departure { whole, part, bias } = self.departure;
+        let bias = u32x8::splat(simd, bias * COUNTERS) - u32x8::simd_from(simd, [0, 1, 2, 3, 0, 1, 2, 3]);
+        let mut places = i32x8::simd_from(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
+        let [mut pairs, mut highs] = [u64x4::splat(simd, 0); 2];
+        for (offsets, bins) in self.offsets.as_chunks().0.iter().zip(self.bins.as_chunks_mut().0) {
+            let offsets = signed(simd, offsets);
+            let delays = (whole as i32 - offsets).to_float::<f32x8<S>>() + part;
+            let tops = delays.bitcast::<u32x8<S>>() >> IGNORED_BITS;
+            *bins = ((tops << COUNTERS.ilog2()) - bias).into();
             // Two offsets at a time are summed as one 64-bit number, and the upper ones again apart.
-            let counted = _mm256_and_si256(offsets, _mm256_cmpgt_epi32(count, places));
-            pairs = _mm256_add_epi64(pairs, counted);
-            highs = _mm256_add_epi64(highs, _mm256_srli_epi64::<32>(counted));
-            places = _mm256_add_epi32(places, _mm256_set1_epi32(8));
+            let counted: u64x4<S> = (offsets & ((places - self.count as i32) >> 31)).bitcast();
+            (pairs, highs, places) = (pairs + counted, highs + (counted >> 32), places + 8);
         }
-        let sums = _mm256_add_epi64(
-            _mm256_sub_epi64(pairs, _mm256_slli_epi64::<32>(highs)),
-            highs,
-        );
-        // SAFETY: as above.
-        unsafe { transmute::<__m256i, [u64; 4]>(sums) }
-            .into_iter()
-            .fold(0, u64::wrapping_add)
+        (pairs - (highs << 32) + highs).reduce_sum()
     }
 }
 

@@ -52,7 +52,7 @@ fn a_plot_and_the_tables_fit_a_two_column_paper() {
         \begin{figure}\centering\includegraphics{delay.pdf}\end{figure}
         \begin{table}\centering\input{summary.tex}\end{table}
         \begin{table*}\centering\input{comparison.tex}\end{table*}
-        \noindent\input{summary.tex}
+        \par\input{summary.tex}
         \end{document}";
     fs::write(folder.results.dir().join("paper.tex"), paper).unwrap();
     let latex = Command::new("pdflatex")

@@ -9,6 +9,8 @@ pub struct Batch {
     /// Longer than `len`, so that kernels can write whole blocks without growing them.
     pub(super) offsets: Vec<u32>,
     pub(super) sums: Vec<u32>,
+    /// Scratch for the sampler.
+    pub(super) drafts: Vec<super::Draft>,
 }
 
 impl Batch {

@@ -171,7 +171,7 @@ fn a_percentage_has_the_interval_of_the_ratio() {
 #[test]
 fn a_few_packets_on_their_way_bar_no_win() {
     // At the paper's size `mcs` sends 0.01% fewer than `fma2`, in every replication.
-    let paper = "schedulers = ['fma2', 'mcs']\nrun.duration = '0.1 s'";
+    let paper = "schedulers = ['fma2', { name = 'mcs', offset = 0 }]\nrun.duration = '0.1 s'";
     let lab = Lab::new();
     let (results, _) = lab
         .execute(&lab.plan(paper, &[]).unwrap(), "out", &Options::default())

@@ -1,6 +1,5 @@
 //! However the jobs are handed out, the rows are the same.
 
-use std::fs;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 

@@ -1,6 +1,6 @@
 //! For how long to hold each configuration: short holds lose capacity to switching, and long ones make pairs wait.
 
-use super::Estimate;
+use super::estimate::Estimate;
 use crate::{Matrix, Setup};
 
 /// For how many frames a slot that an overloaded line cannot carry is taken to stay queued.

@@ -1,0 +1,149 @@
+//! The mode for flows: in each slot, the pairs whose flows gain most from it choose their ports first.
+//!
+//! This is Smith's rule (1956), the most weight completed per unit of time, on [guessed](super::shadow)
+//! flows. A frame costs O(N²) to read its report, and a slot O(N) and a sort of the pairs that wait.
+
+use std::cmp::Reverse;
+use std::collections::VecDeque;
+
+use super::port::Port;
+use super::shadow::Shadow;
+use crate::graph::UNMATCHED;
+use crate::{Answer, Error, Frame, FrameScheduler, Schedule, Setup};
+
+/// The share of a slot that whole packets are counted on to fill. A flow whose last packet is left
+/// behind waits for another round trip, which costs far more than a slot too many.
+const PACKING: f64 = 0.95;
+
+static K: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(|| std::env::var("K").unwrap_or("1 1 1 1 1 1".into()).split(' ').map(|it| it.parse().unwrap()).collect());
+
+pub(super) struct Flows {
+    setup: Setup,
+    /// By pair: its queue as it was last reported, and what it can send in the slots granted since.
+    shadows: Vec<Shadow>,
+    granted: Vec<f64>,
+    /// The number of each frame granted and not yet reported, and what its pairs can send in each slot.
+    in_flight: VecDeque<(u64, Vec<(usize, f64)>)>,
+    /// By wavelength and source.
+    ports: Vec<Vec<Port>>,
+}
+
+/// A pair that will have a backlog.
+struct Waiting {
+    source: usize,
+    destination: usize,
+    urgency: f64,
+    /// The slots that it had been granted, and those that connecting it cost, when that was worked out.
+    judged_at: [f64; 2],
+    /// One of its flows completes once it has been granted this much.
+    until: f64,
+}
+
+impl Flows {
+    pub(super) fn new(setup: &Setup) -> Self {
+        Self {
+            setup: setup.clone(),
+            shadows: vec![Shadow::default(); setup.nodes.pow(2)],
+            granted: vec![0.0; setup.nodes.pow(2)],
+            in_flight: VecDeque::new(),
+            ports: vec![vec![Port::default(); setup.nodes]; setup.wavelengths],
+        }
+    }
+
+    /// Takes the report, and lists the pairs that the grants in flight will not empty. They are
+    /// listed a diagonal at a time, so that equals fall into perfect matchings.
+    fn observe(&mut self, frame: &Frame) -> Vec<Waiting> {
+        let Setup { nodes, lag_frames, diagonal, .. } = self.setup;
+        (self.in_flight).retain(|&(index, _)| frame.index.wrapping_sub(index) <= lag_frames);
+        self.granted.fill(0.0);
+        for &(pair, slots) in self.in_flight.iter().flat_map(|it| &it.1) {
+            self.granted[pair] += slots;
+        }
+        let (arrivals, backlog) = (frame.arrivals.as_slice(), frame.backlog.as_slice());
+        let mut waiting = Vec::new();
+        for ahead in 1..nodes + usize::from(diagonal) {
+            for (source, destination) in (ahead..nodes).chain(0..ahead).enumerate() {
+                let pair = source * nodes + destination;
+                self.shadows[pair].report(frame.index, arrivals[pair], backlog[pair]);
+                if backlog[pair] > self.granted[pair] {
+                    waiting.push(Waiting { source, destination, urgency: 0.0, judged_at: [f64::NAN; 2], until: 0.0 });
+                }
+            }
+        }
+        waiting
+    }
+
+    /// Sorts the pairs by their urgency on this wavelength, and drops those that have been emptied.
+    fn rank(&self, waiting: &mut Vec<Waiting>, frame: u64, wavelength: usize) {
+        let Setup { nodes, reconfiguration_slots, .. } = self.setup;
+        let has_changed = |it: &mut Waiting| {
+            let dark = self.ports[wavelength][it.source].darkness(Some(it.destination), reconfiguration_slots);
+            let now = [self.granted[it.source * nodes + it.destination], dark];
+            std::mem::replace(&mut it.judged_at, now) != now
+        };
+        let mut changed: Vec<_> = waiting.extract_if(.., has_changed).collect();
+        changed.iter_mut().for_each(|it| self.judge(it, frame));
+        // The others are still in order, and the sort only merges these in.
+        waiting.extend(changed.into_iter().filter(|it| it.urgency > 0.0));
+        waiting.sort_by_key(|it| Reverse(it.urgency.to_bits()));
+    }
+
+    /// A pair's urgency is the most weight that it can complete per slot.
+    fn judge(&self, it: &mut Waiting, frame: u64) {
+        let Setup { nodes, slots, lag_frames, .. } = self.setup;
+        let round_trip = (lag_frames.max(1) * slots as u64) as f64;
+        let ([granted, dark], mut weight) = (it.judged_at, 0.0);
+        (it.urgency, it.until) = (0.0, f64::INFINITY);
+        let flows = self.shadows[it.source * nodes + it.destination].completions();
+        for (flow, work) in flows.filter(|it| it.1 > granted) {
+            let age = frame.wrapping_sub(flow.frame) as f64 * slots as f64;
+            let least = flow.size + K[0] * round_trip;
+            weight += (1.0 + K[1] * age / (K[5] * flow.size + K[2] * round_trip)).powi(K[3] as i32) / least;
+            let time = ((work - granted) / PACKING + dark).ceil();
+            (it.urgency, it.until) = (it.urgency.max(weight / if K[4] == 1.0 {time} else {time.powf(K[4])}), it.until.min(work));
+        }
+    }
+
+    /// Gives each pair in turn its ports, if both are free. Ports that nobody wants stay as they
+    /// are, since a pair that has just sent is the likeliest to send again.
+    fn connect(&self, waiting: &[Waiting], wavelength: usize, columns: &mut [u16]) {
+        let wanted = waiting.iter().map(|it| (it.source, it.destination));
+        let ports = self.ports[wavelength].iter().enumerate();
+        let kept = ports.filter_map(|(source, port)| Some((source, port.destination?)));
+        let mut is_taken = vec![false; columns.len()];
+        columns.fill(UNMATCHED);
+        for (source, destination) in wanted.chain(kept) {
+            if columns[source] == UNMATCHED && !is_taken[destination] {
+                (columns[source], is_taken[destination]) = (destination as u16, true);
+            }
+        }
+    }
+}
+
+impl FrameScheduler for Flows {
+    fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
+        let mut waiting = self.observe(frame);
+        let Setup { nodes, slots, wavelengths, reconfiguration_slots, .. } = self.setup;
+        let mut schedules = vec![Schedule::default(); wavelengths];
+        let (mut columns, mut grants, mut is_stale) = (vec![UNMATCHED; nodes], Vec::new(), true);
+        for wavelength in (0..slots).flat_map(|_| 0..wavelengths) {
+            if is_stale || wavelengths > 1 {
+                self.rank(&mut waiting, frame.index, wavelength);
+                self.connect(&waiting, wavelength, &mut columns);
+            }
+            schedules[wavelength].push_matching(wavelength, 1, &columns);
+            let ends = self.ports[wavelength].iter_mut().zip(crate::graph::destinations(&columns));
+            for (source, (port, destination)) in ends.enumerate() {
+                let open = PACKING * port.hold(destination, 1.0, reconfiguration_slots);
+                if let Some(pair) = destination.map(|it| source * nodes + it) {
+                    self.granted[pair] += open;
+                    grants.push((pair, open));
+                }
+            }
+            is_stale = waiting.iter().any(|it| self.granted[it.source * nodes + it.destination] >= it.until);
+        }
+        self.in_flight.push_back((frame.index, grants));
+        let configurations = schedules.into_iter().flat_map(|it| it.configurations);
+        Ok(Answer::Schedule(Schedule { configurations: configurations.collect() }))
+    }
+}
