@@ -7,7 +7,7 @@ use aapn::scheduler::{Kind, Registry};
 use crate::program::Desk;
 
 #[test]
-fn every_scheduler_that_can_be_simulated_is_ranked_on_every_workload() {
+fn the_wide_area_trial_ranks_its_schedulers_on_every_workload() {
     let desk = Desk::new();
     let small = [
         "network.nodes=4",
@@ -31,6 +31,9 @@ fn every_scheduler_that_can_be_simulated_is_ranked_on_every_workload() {
         for entry in Registry::builtin()
             .iter()
             .filter(|entry| entry.kind() != Kind::VariableLength)
+            .filter(|entry| {
+                !["vlb", "rotorlb", "qps-islip", "output-queued"].contains(&entry.name())
+            })
         {
             let delay = here()
                 .find(|row| row["scheduler"] == entry.name() && row["metric"] == "mean_delay_ms");
@@ -46,4 +49,26 @@ fn every_scheduler_that_can_be_simulated_is_ranked_on_every_workload() {
             aapn::study::CRITERIA.len()
         );
     }
+}
+
+#[test]
+fn the_data_centre_trial_ranks_flows_and_jobs_under_both_switches() {
+    let desk = Desk::new();
+    let small = "trial --suite data-centre --set network.nodes=4 --set run.replications=2 --set schedulers=fma2,feedback,rotorlb,output-queued";
+    desk.expect(0, &Vec::from_iter(small.split(' ')));
+    let rows = desk.rows("out/trial-data-centre/ranking.csv");
+    let workloads = |metric: &str| {
+        let ranked = rows
+            .iter()
+            .filter(|row| row["scheduler"] == "feedback" && !row["rank"].is_empty());
+        ranked.filter(|row| row["metric"] == metric).count()
+    };
+    let metrics = [
+        "p99_short_fct_ms",
+        "mean_job_ms",
+        "mean_slowdown",
+        "throughput",
+        "peak_relay_bytes",
+    ];
+    assert_eq!(metrics.map(workloads), [6, 6, 12, 12, 12]);
 }

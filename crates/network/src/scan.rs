@@ -93,7 +93,13 @@ impl Kernel for CountWithin<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> usize {
         let mut count = 0usize;
-        for (offsets, sums) in self.offsets.as_chunks().0.iter().zip(self.sums.as_chunks().0) {
+        for (offsets, sums) in self
+            .offsets
+            .as_chunks()
+            .0
+            .iter()
+            .zip(self.sums.as_chunks().0)
+        {
             let late = signed(simd, offsets).simd_gt(self.last_offset);
             let beyond = (late | signed(simd, sums).simd_gt(self.last_sum)).to_bitmask();
             if beyond != 0 {

@@ -48,7 +48,10 @@ impl Kernels {
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
         #[cfg(target_arch = "x86_64")]
         return match (self.0.as_avx2(), Level::baseline().as_sse2()) {
-            (Some(simd), _) => simd.vectorize(#[inline(always)] || kernel.run(simd)),
+            (Some(simd), _) => simd.vectorize(
+                #[inline(always)]
+                || kernel.run(simd),
+            ),
             (_, simd) => kernel.run(simd.expect("x86-64 has SSE2")),
         };
         #[cfg(not(target_arch = "x86_64"))]

@@ -147,7 +147,11 @@ impl MarkedPoisson {
             if self.taken == BLOCK {
                 batch.make_room();
                 let generator = &mut self.generator;
- self.block = self.kernels.run(WholeBlocks { generator, until, batch });
+                self.block = self.kernels.run(WholeBlocks {
+                    generator,
+                    until,
+                    batch,
+                });
                 self.taken = 0;
             }
             self.take_from_block(until, batch);
@@ -170,4 +174,3 @@ impl MarkedPoisson {
         self.generator.start = self.next;
     }
 }
-

@@ -104,7 +104,12 @@ impl Delays {
         if departure.whole - u64::from(offsets[0]) > i32::MAX as u64 {
             return long_bins(&offsets[..count], departure, bins);
         }
-        self.kernels.run(Bins { offsets, count, departure, bins })
+        self.kernels.run(Bins {
+            offsets,
+            count,
+            departure,
+            bins,
+        })
     }
 
     #[inline(never)]
@@ -201,10 +206,17 @@ impl Kernel for Bins<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> u64 {
         let Departure { whole, part, bias } = self.departure;
-        let bias = u32x8::splat(simd, bias * COUNTERS) - u32x8::simd_from(simd, [0, 1, 2, 3, 0, 1, 2, 3]);
+        let bias =
+            u32x8::splat(simd, bias * COUNTERS) - u32x8::simd_from(simd, [0, 1, 2, 3, 0, 1, 2, 3]);
         let mut places = i32x8::simd_from(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
         let [mut pairs, mut highs] = [u64x4::splat(simd, 0); 2];
-        for (offsets, bins) in self.offsets.as_chunks().0.iter().zip(self.bins.as_chunks_mut().0) {
+        for (offsets, bins) in self
+            .offsets
+            .as_chunks()
+            .0
+            .iter()
+            .zip(self.bins.as_chunks_mut().0)
+        {
             let offsets = signed(simd, offsets);
             let delays = (whole as i32 - offsets).to_float::<f32x8<S>>() + part;
             let tops = delays.bitcast::<u32x8<S>>() >> IGNORED_BITS;

@@ -75,14 +75,14 @@ fn bounds_ms(network: &Network, listing: &Listing) -> Vec<f64> {
     let mut origins = vec![Time::NEVER; list.jobs];
     let mut ports: HashMap<(usize, usize), u64> = HashMap::new();
     let own_start = |place: usize| Time::from_picos(list.flows[place].start);
-    for place in 0..listing.places() {
+    for (place, &waits) in waits.iter().enumerate() {
         let Some((job, flow)) = listing
             .job(place)
             .zip(listing.flow(place, own_start(place)))
         else {
             continue;
         };
-        if waits[place] == 0 {
+        if waits == 0 {
             origins[job] = origins[job].min(flow.start);
         }
         for port in [flow.source, network.nodes + flow.destination] {

@@ -142,14 +142,16 @@ fn no_row_moves_within_a_revision() {
         let model = model(&format!(
             "{network}\nrun.duration = '5 ms'\ntraffic = {{ {traffic} }}"
         ));
+        let short_first = Options::from_iter([("mode".into(), "flows".into())]);
+        let feedback = simulated().find(|it| it.name() == "feedback");
+        let all = simulated().map(|it| (it.clone(), Options::new()));
         let job = Job::new(
             3,
             1,
-            simulated()
-                .map(|it| (it.clone(), Default::default()))
+            all.chain([(feedback.unwrap().clone(), short_first)])
                 .collect(),
         );
-        for (entry, it) in simulated().zip(outcomes(&model, &job)) {
+        for ((entry, _), it) in job.schedulers.iter().zip(outcomes(&model, &job)) {
             let text = serde_json::to_string(&(&it.metrics, &it.flows)).unwrap();
             writeln!(found, "{name},{},{:016x}", entry.name(), hash(&text)).unwrap();
         }

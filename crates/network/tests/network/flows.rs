@@ -9,7 +9,7 @@ use crate::rig::{
 };
 
 /// A slot takes eight packets of 1,500 B, and a flight two slots.
-const RACKS: &str = "network = { nodes = 8, link_rate = '96 Gb/s', slot = '1 us', slots_per_frame = 14, propagation_delay = '1 us' }\n";
+pub(crate) const RACKS: &str = "network = { nodes = 8, link_rate = '96 Gb/s', slot = '1 us', slots_per_frame = 14, propagation_delay = '1 us' }\n";
 
 fn flows_of(scenario: &str, label: &str) -> (Outcome, Vec<FlowRow>) {
     let mut job = job(0, &[label]);
@@ -20,14 +20,14 @@ fn flows_of(scenario: &str, label: &str) -> (Outcome, Vec<FlowRow>) {
 }
 
 /// A list, and the traffic table that names it.
-fn list(text: &str) -> (tempfile::NamedTempFile, String) {
+pub(crate) fn list(text: &str) -> (tempfile::NamedTempFile, String) {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, text).unwrap();
     let table = format!("[traffic]\nmodel = 'flows'\nfile = {:?}\n", file.path());
     (file, table)
 }
 
-fn collective(pattern: &str, more: &str) -> String {
+pub(crate) fn collective(pattern: &str, more: &str) -> String {
     format!(
         "{RACKS}[traffic]\nmodel = 'collective'\npattern = '{pattern}'\nsize = '960 kB'\n{more}"
     )

@@ -13,4 +13,5 @@ mod repeatability;
 mod rig;
 mod rivals;
 mod settings;
+mod short_first;
 mod stepping;

@@ -51,7 +51,11 @@ impl Kernel for WholeBlocks<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> Block {
-        let Self { generator, until, batch } = self;
+        let Self {
+            generator,
+            until,
+            batch,
+        } = self;
         let blocks_per_unit = 1.0 / (generator.gap_scale * BLOCK as f32);
         loop {
             let units = (until.saturating_sub(generator.start) >> generator.gap_shift) as u32;
@@ -76,34 +80,61 @@ impl Kernel for WholeBlocks<'_> {
 #[inline(always)]
 fn draw<S: Simd>(simd: S, generator: &Generator, drafts: &mut [Draft]) {
     let [a, b, c, d] = generator.lanes;
-    let mut lanes = [a.simd_into(simd), b.simd_into(simd), c.simd_into(simd), d.simd_into(simd)];
+    let mut lanes = [
+        a.simd_into(simd),
+        b.simd_into(simd),
+        c.simd_into(simd),
+        d.simd_into(simd),
+    ];
     for draft in &mut *drafts {
-        draft.reduced = [reduce(random_words(&mut lanes)), reduce(random_words(&mut lanes))];
+        draft.reduced = [
+            reduce(random_words(&mut lanes)),
+            reduce(random_words(&mut lanes)),
+        ];
         let [a, b, c, d] = lanes;
         draft.lanes = [a.into(), b.into(), c.into(), d.into()];
     }
-    let Generator { gap_scale, marks, .. } = *generator;
+    let Generator {
+        gap_scale, marks, ..
+    } = *generator;
     for Draft { reduced, drawn, .. } in drafts {
         let gaps: i32x8<S> = (exponential(simd, &reduced[0]) * gap_scale + 0.5).to_int();
         let sizes: i32x8<S> = (exponential(simd, &reduced[1]) * marks.scale).to_int();
-        *drawn = [gaps.bitcast::<u32x8<S>>().into(), (sizes.bitcast::<u32x8<S>>() + marks.least).into()];
+        *drawn = [
+            gaps.bitcast::<u32x8<S>>().into(),
+            (sizes.bitcast::<u32x8<S>>() + marks.least).into(),
+        ];
     }
 }
 
 /// Appends those of the `round` that end before `until`, while there is room, and returns their number.
 #[inline(always)]
-fn append<S: Simd>(simd: S, round: usize, shared: &mut Generator, until: u64, batch: &mut Batch) -> usize {
+fn append<S: Simd>(
+    simd: S,
+    round: usize,
+    shared: &mut Generator,
+    until: u64,
+    batch: &mut Batch,
+) -> usize {
     // Local copies stay in registers.
     let (mut generator, mut total, mut appended) = (shared.clone(), batch.total, 0usize);
     let offsets = batch.offsets[batch.len..].as_chunks_mut::<BLOCK>().0;
     let sums = batch.sums[batch.len..].as_chunks_mut::<BLOCK>().0;
-    for (draft, (offsets, sums)) in batch.drafts[..round].iter().zip(offsets.iter_mut().zip(sums)) {
-        let (gaps, marks) = (running_sums(simd, draft.drawn[0]), running_sums(simd, draft.drawn[1]));
+    for (draft, (offsets, sums)) in batch.drafts[..round]
+        .iter()
+        .zip(offsets.iter_mut().zip(sums))
+    {
+        let (gaps, marks) = (
+            running_sums(simd, draft.drawn[0]),
+            running_sums(simd, draft.drawn[1]),
+        );
         let end = generator.tick_after(gaps[BLOCK - 1]);
         if end >= until {
             break;
         }
-        *offsets = ((gaps << generator.gap_shift) + generator.start.wrapping_sub(batch.base) as u32).into();
+        *offsets = ((gaps << generator.gap_shift)
+            + generator.start.wrapping_sub(batch.base) as u32)
+            .into();
         *sums = (marks + total as u32).into();
         appended = appended.wrapping_add(1);
         total = total.wrapping_add(marks[BLOCK - 1].into());
@@ -196,7 +227,9 @@ mod tests {
         let ends = (0..5_000).flat_map(|word| [word, u32::MAX - word]);
         for word in (0..=u32::MAX).step_by(4_099).chain(ends) {
             let exact = -(f64::from((word >> 1) | 1) / f64::from(1u32 << 31)).ln();
-            let drawn = f64::from(dispatch!(Level::new(), simd => exponential(simd, &reduce(u32x8::splat(simd, word)))[0]));
+            let drawn = f64::from(
+                dispatch!(Level::new(), simd => exponential(simd, &reduce(u32x8::splat(simd, word)))[0]),
+            );
             assert!(
                 drawn >= 0.0 && (drawn - exact).abs() < 2e-7 * (1.0 + exact),
                 "{word}: {drawn} {exact}"

@@ -11,24 +11,25 @@ use super::shadow::Shadow;
 use crate::graph::UNMATCHED;
 use crate::{Answer, Error, Frame, FrameScheduler, Schedule, Setup};
 
-/// The share of a slot that whole packets are counted on to fill. A flow whose last packet is left
-/// behind waits for another round trip, which costs far more than a slot too many.
-const PACKING: f64 = 0.95;
-
-static K: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(|| std::env::var("K").unwrap_or("1 1 1 1 1 1".into()).split(' ').map(|it| it.parse().unwrap()).collect());
+/// No flow is taken to need fewer slots than this. Where a slot holds many flows, each of them would
+/// otherwise claim one, and the large flows would starve.
+const LEAST_TIME: u64 = 16;
 
 pub(super) struct Flows {
     setup: Setup,
     /// By pair: its queue as it was last reported, and what it can send in the slots granted since.
     shadows: Vec<Shadow>,
     granted: Vec<f64>,
-    /// The number of each frame granted and not yet reported, and what its pairs can send in each slot.
+    /// The number of each frame granted and not yet reported, and the open part of each of its pairs' slots.
     in_flight: VecDeque<(u64, Vec<(usize, f64)>)>,
     /// By wavelength and source.
     ports: Vec<Vec<Port>>,
+    /// The open slots of the pairs that had enough to fill them, and what those carried.
+    offered: f64,
+    carried: f64,
 }
 
-/// A pair that will have a backlog.
+/// A pair with a backlog.
 struct Waiting {
     source: usize,
     destination: usize,
@@ -47,37 +48,73 @@ impl Flows {
             granted: vec![0.0; setup.nodes.pow(2)],
             in_flight: VecDeque::new(),
             ports: vec![vec![Port::default(); setup.nodes]; setup.wavelengths],
+            offered: 4.0,
+            carried: 3.9,
         }
     }
 
-    /// Takes the report, and lists the pairs that the grants in flight will not empty. They are
-    /// listed a diagonal at a time, so that equals fall into perfect matchings.
+    /// The share of a slot that whole packets are counted on to fill. The waste seen so far counts twice,
+    /// since a last packet that is left behind costs a round trip, and a slot too many far less.
+    fn packing(&self) -> f64 {
+        (2.0 * self.carried / self.offered - 1.0).clamp(0.5, 1.0)
+    }
+
+    /// Takes the report, and lists the pairs with a backlog. They are listed a diagonal at a
+    /// time, so that equals fall into perfect matchings.
     fn observe(&mut self, frame: &Frame) -> Vec<Waiting> {
-        let Setup { nodes, lag_frames, diagonal, .. } = self.setup;
-        (self.in_flight).retain(|&(index, _)| frame.index.wrapping_sub(index) <= lag_frames);
-        self.granted.fill(0.0);
-        for &(pair, slots) in self.in_flight.iter().flat_map(|it| &it.1) {
-            self.granted[pair] += slots;
-        }
+        let Setup {
+            nodes,
+            lag_frames,
+            diagonal,
+            ..
+        } = self.setup;
         let (arrivals, backlog) = (frame.arrivals.as_slice(), frame.backlog.as_slice());
-        let mut waiting = Vec::new();
+        let was_busy = |pair: usize| arrivals[pair] == 0.0 && backlog[pair] > 0.0;
+        let is_reported = |it: &mut (u64, _)| frame.index.wrapping_sub(it.0) > lag_frames;
+        let reported = std::iter::from_fn(|| self.in_flight.pop_front_if(is_reported)).last();
+        let (mut carried, mut busy) = (0.0, Vec::new());
         for ahead in 1..nodes + usize::from(diagonal) {
             for (source, destination) in (ahead..nodes).chain(0..ahead).enumerate() {
                 let pair = source * nodes + destination;
-                self.shadows[pair].report(frame.index, arrivals[pair], backlog[pair]);
-                if backlog[pair] > self.granted[pair] {
-                    waiting.push(Waiting { source, destination, urgency: 0.0, judged_at: [f64::NAN; 2], until: 0.0 });
+                let sent = self.shadows[pair].report(frame.index, arrivals[pair], backlog[pair]);
+                if backlog[pair] > 0.0 {
+                    carried += if was_busy(pair) { sent } else { 0.0 };
+                    busy.push(Waiting {
+                        source,
+                        destination,
+                        urgency: 0.0,
+                        judged_at: [f64::NAN; 2],
+                        until: 0.0,
+                    });
                 }
             }
         }
-        waiting
+        if let Some((_, grants)) = reported {
+            self.offered += grants
+                .iter()
+                .filter(|it| was_busy(it.0))
+                .map(|it| it.1)
+                .sum::<f64>();
+            self.carried += carried;
+        }
+        let packing = self.packing();
+        self.granted.fill(0.0);
+        for &(pair, open) in self.in_flight.iter().flat_map(|it| &it.1) {
+            self.granted[pair] += packing * open;
+        }
+        busy
     }
 
     /// Sorts the pairs by their urgency on this wavelength, and drops those that have been emptied.
     fn rank(&self, waiting: &mut Vec<Waiting>, frame: u64, wavelength: usize) {
-        let Setup { nodes, reconfiguration_slots, .. } = self.setup;
+        let Setup {
+            nodes,
+            reconfiguration_slots,
+            ..
+        } = self.setup;
         let has_changed = |it: &mut Waiting| {
-            let dark = self.ports[wavelength][it.source].darkness(Some(it.destination), reconfiguration_slots);
+            let dark = self.ports[wavelength][it.source]
+                .darkness(Some(it.destination), reconfiguration_slots);
             let now = [self.granted[it.source * nodes + it.destination], dark];
             std::mem::replace(&mut it.judged_at, now) != now
         };
@@ -88,19 +125,28 @@ impl Flows {
         waiting.sort_by_key(|it| Reverse(it.urgency.to_bits()));
     }
 
-    /// A pair's urgency is the most weight that it can complete per slot.
+    /// A pair's urgency is the most weight that it can complete per slot. A flow's weight is at first
+    /// one over its least time, which gives the least mean slowdown, and then grows as it waits.
     fn judge(&self, it: &mut Waiting, frame: u64) {
-        let Setup { nodes, slots, lag_frames, .. } = self.setup;
-        let round_trip = (lag_frames.max(1) * slots as u64) as f64;
+        let Setup {
+            nodes,
+            slots,
+            lag_frames,
+            ..
+        } = self.setup;
+        let overhead = (lag_frames * slots as u64).max(LEAST_TIME) as f64;
         let ([granted, dark], mut weight) = (it.judged_at, 0.0);
         (it.urgency, it.until) = (0.0, f64::INFINITY);
         let flows = self.shadows[it.source * nodes + it.destination].completions();
         for (flow, work) in flows.filter(|it| it.1 > granted) {
-            let age = frame.wrapping_sub(flow.frame) as f64 * slots as f64;
-            let least = flow.size + K[0] * round_trip;
-            weight += (1.0 + K[1] * age / (K[5] * flow.size + K[2] * round_trip)).powi(K[3] as i32) / least;
-            let time = ((work - granted) / PACKING + dark).ceil();
-            (it.urgency, it.until) = (it.urgency.max(weight / if K[4] == 1.0 {time} else {time.powf(K[4])}), it.until.min(work));
+            let (age, least) = (
+                frame.wrapping_sub(flow.frame) as f64 * slots as f64,
+                flow.size + overhead,
+            );
+            let growth = 1.0 + age / (2.0 * least);
+            weight += growth * growth / least;
+            let time = ((work - granted) / self.packing() + dark).ceil();
+            (it.urgency, it.until) = (it.urgency.max(weight / time), it.until.min(work));
         }
     }
 
@@ -123,7 +169,14 @@ impl Flows {
 impl FrameScheduler for Flows {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
         let mut waiting = self.observe(frame);
-        let Setup { nodes, slots, wavelengths, reconfiguration_slots, .. } = self.setup;
+        let Setup {
+            nodes,
+            slots,
+            wavelengths,
+            reconfiguration_slots,
+            ..
+        } = self.setup;
+        let packing = self.packing();
         let mut schedules = vec![Schedule::default(); wavelengths];
         let (mut columns, mut grants, mut is_stale) = (vec![UNMATCHED; nodes], Vec::new(), true);
         for wavelength in (0..slots).flat_map(|_| 0..wavelengths) {
@@ -132,18 +185,24 @@ impl FrameScheduler for Flows {
                 self.connect(&waiting, wavelength, &mut columns);
             }
             schedules[wavelength].push_matching(wavelength, 1, &columns);
-            let ends = self.ports[wavelength].iter_mut().zip(crate::graph::destinations(&columns));
+            let ends = self.ports[wavelength]
+                .iter_mut()
+                .zip(crate::graph::destinations(&columns));
             for (source, (port, destination)) in ends.enumerate() {
-                let open = PACKING * port.hold(destination, 1.0, reconfiguration_slots);
+                let open = port.hold(destination, 1.0, reconfiguration_slots);
                 if let Some(pair) = destination.map(|it| source * nodes + it) {
-                    self.granted[pair] += open;
+                    self.granted[pair] += packing * open;
                     grants.push((pair, open));
                 }
             }
-            is_stale = waiting.iter().any(|it| self.granted[it.source * nodes + it.destination] >= it.until);
+            is_stale = waiting
+                .iter()
+                .any(|it| self.granted[it.source * nodes + it.destination] >= it.until);
         }
         self.in_flight.push_back((frame.index, grants));
         let configurations = schedules.into_iter().flat_map(|it| it.configurations);
-        Ok(Answer::Schedule(Schedule { configurations: configurations.collect() }))
+        Ok(Answer::Schedule(Schedule {
+            configurations: configurations.collect(),
+        }))
     }
 }

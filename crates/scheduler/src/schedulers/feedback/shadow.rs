@@ -19,18 +19,27 @@ pub(super) struct Guess {
 pub(super) struct Shadow(Vec<Guess>);
 
 impl Shadow {
-    /// Takes a report. Whatever the guesses, what they have left then adds up to the backlog.
-    pub(super) fn report(&mut self, frame: u64, arrivals: f64, backlog: f64) {
+    /// Takes a report, and returns what was sent if anything is left. Whatever the guesses, what they
+    /// have left then adds up to the backlog.
+    pub(super) fn report(&mut self, frame: u64, arrivals: f64, backlog: f64) -> f64 {
         let flows = &mut self.0;
         if backlog == 0.0 {
-            return flows.clear();
+            flows.clear();
+            return 0.0;
         }
         let held: f64 = flows.iter().map(|it| it.left).sum();
         // Only a first report, or one after a gap, has a backlog that never arrived.
         let size = if held == 0.0 { backlog } else { arrivals };
         if size > 0.0 {
             let place = flows.partition_point(|it| it.left <= size);
-            flows.insert(place, Guess { size, frame, left: size });
+            flows.insert(
+                place,
+                Guess {
+                    size,
+                    frame,
+                    left: size,
+                },
+            );
         }
         let mut sent = held + size - backlog;
         while let [first, _, ..] = flows[..]
@@ -44,15 +53,19 @@ impl Shadow {
             let largest = flows.remove(MOST_FLOWS);
             flows[MOST_FLOWS - 1].left += largest.left;
         }
+        held + size - backlog
     }
 
     /// Each flow, with what the pair must send until that one has completed.
     pub(super) fn completions(&self) -> impl Iterator<Item = (&Guess, f64)> {
         let sharing = (1..=self.0.len()).rev();
-        self.0.iter().zip(sharing).scan(0.0, |done, (flow, sharing)| {
-            let work = *done + flow.left * sharing as f64;
-            *done += flow.left;
-            Some((flow, work))
-        })
+        self.0
+            .iter()
+            .zip(sharing)
+            .scan(0.0, |done, (flow, sharing)| {
+                let work = *done + flow.left * sharing as f64;
+                *done += flow.left;
+                Some((flow, work))
+            })
     }
 }
