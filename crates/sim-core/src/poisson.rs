@@ -10,7 +10,7 @@ use rand::Rng;
 
 use crate::{Kernels, Seed};
 pub use batch::Batch;
-use blocks::{Draft, WholeBlocks};
+use blocks::WholeBlocks;
 
 /// Events per block.
 const BLOCK: usize = 8;
@@ -56,6 +56,23 @@ impl Marks {
 struct Block {
     gaps: [u32; BLOCK],
     marks: [u32; BLOCK],
+}
+
+/// A block on its way through the stages. Each pair holds its gaps, then its marks.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(align(32))]
+struct Draft {
+    /// The generator after this block.
+    lanes: Lanes,
+    reduced: [Reduced; 2],
+    drawn: [[u32; BLOCK]; 2],
+}
+
+/// Uniform numbers as 2^exponent · (1 + s)/(1 − s).
+#[derive(Debug, Clone, Copy, Default)]
+struct Reduced {
+    exponent: [f32; BLOCK],
+    s: [f32; BLOCK],
 }
 
 /// What a kernel reads and advances.

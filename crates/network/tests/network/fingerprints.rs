@@ -142,9 +142,9 @@ fn no_row_moves_within_a_revision() {
         let model = model(&format!(
             "{network}\nrun.duration = '5 ms'\ntraffic = {{ {traffic} }}"
         ));
-        let short_first = Options::from_iter([("mode".into(), "flows".into())]);
+        let short_first = aapn_scheduler::Options::from_iter([("mode".into(), "flows".into())]);
         let feedback = simulated().find(|it| it.name() == "feedback");
-        let all = simulated().map(|it| (it.clone(), Options::new()));
+        let all = simulated().map(|it| (it.clone(), Default::default()));
         let job = Job::new(
             3,
             1,

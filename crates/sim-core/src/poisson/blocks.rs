@@ -9,7 +9,7 @@ use std::f32::consts::LN_2;
 
 use fearless_simd::{f32x8, i32x8, prelude::*, u32x8, u64x4};
 
-use super::{BLOCK, Batch, Block, Generator, Lanes};
+use super::{BLOCK, Batch, Block, Draft, Generator, Reduced};
 use crate::Kernel;
 
 /// The most blocks in a round.
@@ -21,23 +21,6 @@ const MANTISSA: i32 = 0x007f_ffff;
 /// ln m = 2·atanh(s) = s·(2 + 2s²/3 + 2s⁴/5 + 2s⁶/7 + …), with s = (m − 1)/(m + 1).
 /// The first term left out is below 10^-7 of the sum.
 const ATANH: [f32; 4] = [2.0, 2.0 / 3.0, 2.0 / 5.0, 2.0 / 7.0];
-
-/// A block on its way through the stages. Each pair holds its gaps, then its marks.
-#[derive(Debug, Clone, Copy, Default)]
-#[repr(align(32))]
-pub(super) struct Draft {
-    /// The generator after this block.
-    lanes: Lanes,
-    reduced: [Reduced; 2],
-    drawn: [[u32; BLOCK]; 2],
-}
-
-/// Uniform numbers as 2^exponent · (1 + s)/(1 − s).
-#[derive(Debug, Clone, Copy, Default)]
-struct Reduced {
-    exponent: [f32; BLOCK],
-    s: [f32; BLOCK],
-}
 
 /// Appends the blocks that end before `until` while `batch` has room, and returns the next.
 pub(super) struct WholeBlocks<'a> {
@@ -196,6 +179,7 @@ mod tests {
 
     use super::*;
     use crate::Stream;
+    use crate::poisson::Lanes;
 
     #[test]
     fn each_lane_is_xoshiro256_plus_plus() {

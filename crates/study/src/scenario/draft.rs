@@ -76,7 +76,17 @@ impl Draft {
             .iter()
             .partition(|it| it.key == "schedulers" && !it.sweeps);
         for list in lists {
-            draft.members = roster::parse(&list.value, &draft.members, registry)?;
+            let members = roster::parse(&list.value, &draft.members, registry)?;
+            let before = std::mem::replace(&mut draft.members, members);
+            // A scheduler that is left out takes along its options that move with other keys.
+            let is_left_out = |key: &str| {
+                roster::option(&before, key).is_ok() && roster::option(&draft.members, key).is_err()
+            };
+            for side in &mut draft.sweep.sides {
+                if !side.iter().all(|it| is_left_out(&it.key)) {
+                    side.retain(|it| !is_left_out(&it.key));
+                }
+            }
             draft
                 .baselines
                 .retain(|label| roster::find(&draft.members, label).is_some());

@@ -20,6 +20,8 @@ pub(super) struct Flows {
     /// By pair: its queue as it was last reported, and what it can send in the slots granted since.
     shadows: Vec<Shadow>,
     granted: Vec<f64>,
+    /// The pairs that last reported a backlog.
+    busy: Vec<usize>,
     /// The number of each frame granted and not yet reported, and the open part of each of its pairs' slots.
     in_flight: VecDeque<(u64, Vec<(usize, f64)>)>,
     /// By wavelength and source.
@@ -46,6 +48,7 @@ impl Flows {
             setup: setup.clone(),
             shadows: vec![Shadow::default(); setup.nodes.pow(2)],
             granted: vec![0.0; setup.nodes.pow(2)],
+            busy: Vec::new(),
             in_flight: VecDeque::new(),
             ports: vec![vec![Port::default(); setup.nodes]; setup.wavelengths],
             offered: 4.0,
@@ -53,10 +56,10 @@ impl Flows {
         }
     }
 
-    /// The share of a slot that whole packets are counted on to fill. The waste seen so far counts twice,
+    /// The share of a slot that whole packets are counted on to fill. The waste seen so far gets a margin,
     /// since a last packet that is left behind costs a round trip, and a slot too many far less.
     fn packing(&self) -> f64 {
-        (2.0 * self.carried / self.offered - 1.0).clamp(0.5, 1.0)
+        (1.0 - 1.25 * (1.0 - self.carried / self.offered)).clamp(0.5, 1.0)
     }
 
     /// Takes the report, and lists the pairs with a backlog. They are listed a diagonal at a
@@ -72,14 +75,19 @@ impl Flows {
         let was_busy = |pair: usize| arrivals[pair] == 0.0 && backlog[pair] > 0.0;
         let is_reported = |it: &mut (u64, _)| frame.index.wrapping_sub(it.0) > lag_frames;
         let reported = std::iter::from_fn(|| self.in_flight.pop_front_if(is_reported)).last();
-        let (mut carried, mut busy) = (0.0, Vec::new());
+        let emptied = self.busy.drain(..).filter(|&pair| backlog[pair] == 0.0);
+        emptied.for_each(|pair| self.shadows[pair].clear());
+        let (mut carried, mut waiting) = (0.0, Vec::new());
         for ahead in 1..nodes + usize::from(diagonal) {
-            for (source, destination) in (ahead..nodes).chain(0..ahead).enumerate() {
+            for source in 0..nodes {
+                let destination = source + ahead - if source + ahead < nodes { 0 } else { nodes };
                 let pair = source * nodes + destination;
-                let sent = self.shadows[pair].report(frame.index, arrivals[pair], backlog[pair]);
                 if backlog[pair] > 0.0 {
+                    let sent =
+                        self.shadows[pair].report(frame.index, arrivals[pair], backlog[pair]);
                     carried += if was_busy(pair) { sent } else { 0.0 };
-                    busy.push(Waiting {
+                    self.busy.push(pair);
+                    waiting.push(Waiting {
                         source,
                         destination,
                         urgency: 0.0,
@@ -102,7 +110,7 @@ impl Flows {
         for &(pair, open) in self.in_flight.iter().flat_map(|it| &it.1) {
             self.granted[pair] += packing * open;
         }
-        busy
+        waiting
     }
 
     /// Sorts the pairs by their urgency on this wavelength, and drops those that have been emptied.
@@ -135,17 +143,15 @@ impl Flows {
             ..
         } = self.setup;
         let overhead = (lag_frames * slots as u64).max(LEAST_TIME) as f64;
-        let ([granted, dark], mut weight) = (it.judged_at, 0.0);
+        let ([granted, dark], stretch, mut weight) = (it.judged_at, 1.0 / self.packing(), 0.0);
         (it.urgency, it.until) = (0.0, f64::INFINITY);
         let flows = self.shadows[it.source * nodes + it.destination].completions();
         for (flow, work) in flows.filter(|it| it.1 > granted) {
-            let (age, least) = (
-                frame.wrapping_sub(flow.frame) as f64 * slots as f64,
-                flow.size + overhead,
-            );
-            let growth = 1.0 + age / (2.0 * least);
-            weight += growth * growth / least;
-            let time = ((work - granted) / self.packing() + dark).ceil();
+            let age = frame.wrapping_sub(flow.frame) as f64 * slots as f64;
+            let first_weight = 1.0 / (flow.size + overhead);
+            let growth = 1.0 + 0.5 * age * first_weight;
+            weight += first_weight * growth * growth;
+            let time = (((work - granted) * stretch + dark) as i64) as f64 + 1.0;
             (it.urgency, it.until) = (it.urgency.max(weight / time), it.until.min(work));
         }
     }

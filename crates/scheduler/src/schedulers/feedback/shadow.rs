@@ -19,14 +19,14 @@ pub(super) struct Guess {
 pub(super) struct Shadow(Vec<Guess>);
 
 impl Shadow {
-    /// Takes a report, and returns what was sent if anything is left. Whatever the guesses, what they
-    /// have left then adds up to the backlog.
+    pub(super) fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    /// Takes a report with a backlog, and returns what was sent. Whatever the guesses, what they have
+    /// left then adds up to that backlog.
     pub(super) fn report(&mut self, frame: u64, arrivals: f64, backlog: f64) -> f64 {
         let flows = &mut self.0;
-        if backlog == 0.0 {
-            flows.clear();
-            return 0.0;
-        }
         let held: f64 = flows.iter().map(|it| it.left).sum();
         // Only a first report, or one after a gap, has a backlog that never arrived.
         let size = if held == 0.0 { backlog } else { arrivals };
