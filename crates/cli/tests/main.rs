@@ -10,6 +10,7 @@ mod inspect;
 mod list;
 mod manual;
 mod merge;
+mod old_paths;
 mod program;
 mod report;
 mod reproduce;

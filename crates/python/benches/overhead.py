@@ -63,7 +63,9 @@ def main() -> None:
             print(f"| {jobs} | `{label}` | {inside:.0f} | {whole:.0f} | {times:.1f} |")
     tries = [(microseconds_per_step(), microseconds_per_frame("policy", 1)[1]) for _ in range(3)]
     step, call = map(min, zip(*tries, strict=True))
-    print(f"\nA step takes {step:.0f} µs, and a called frame {call:.0f} µs: {step / call:.2f} times.")
+    print(
+        f"\nA step takes {step:.0f} µs, and a called frame {call:.0f} µs: {step / call:.2f} times."
+    )
 
 
 if __name__ == "__main__":

@@ -45,9 +45,12 @@ def test_the_packages_page_runs():
 
 
 @pytest.mark.parametrize("page", ["tutorial", "data-centre", "own-traffic", "sizing"])
-def test_a_page_of_commands_runs(page):
+def test_a_page_of_commands_runs(page, monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=":")
     text = (DOCS / f"{page}.md").read_text()
-    for name, saved in re.findall(r"Save this as\s`(\S+)`:\n\n```\w+\n(.*?)^```", text, re.M | re.S):
+    for name, saved in re.findall(
+        r"Save this as\s`(\S+)`:\n\n```\w+\n(.*?)^```", text, re.M | re.S
+    ):
         Path(name).write_text(saved)
     commands = "".join(blocks(f"{page}.md", "sh"))
     finished = subprocess.run(["sh", "-ec", commands], capture_output=True, text=True)

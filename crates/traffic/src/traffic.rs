@@ -15,6 +15,10 @@ pub struct Traffic {
     is_builtin: bool,
 }
 
+// It never changes once it is made, so no panic can leave it half changed.
+impl std::panic::UnwindSafe for Traffic {}
+impl std::panic::RefUnwindSafe for Traffic {}
+
 impl Traffic {
     /// The number of nodes, if the traffic's file sets it.
     pub fn nodes(

@@ -9,7 +9,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from aapn import _native
 
@@ -185,12 +185,15 @@ class Result:
             raise _native.InputError(f"{name} was not recorded; run with record={record!r}")
         # A label stays text, even "1" or "NA".
         texts = [*self.runs.select_dtypes(exclude="number").columns, "destinations"]
+        # From pandas 3.1 on, every number is read exactly, and asking for that is deprecated.
+        is_old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+        exact: dict[str, Any] = {"float_precision": "round_trip"} if is_old else {}
         table = pd.read_csv(
             path,
             dtype=dict.fromkeys(texts, str),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
+            **exact,
         )
         if "id" in table and table["id"].dtype.kind not in "iu":
             table["id"], texts = table["id"].astype(str), [*texts, "id"]

@@ -190,24 +190,25 @@ impl<'a> Grid<'a> {
         Ok(())
     }
 
-    /// Whether the first row repeats the first column's numbers, beside a corner that is no number.
+    /// Whether the first row has the first column's numbers, beside a corner that is no number.
     fn has_numbered_frame(&self) -> Result<bool, Error> {
         let (top, rest) = (&self.body[0], &self.body[1..]);
         let corner = top.cell(self.left);
         let side = self.first_column(rest);
-        let repeats_from = |column: usize| {
-            top.cells()
-                .skip(column)
-                .map(|c| c.text())
-                .eq(side.clone().map(|c| c.text()))
-        };
+        let above = |column: usize| Vec::from_iter(top.cells().skip(column).map(|it| it.text()));
+        let (mut beside, mut past_corner) = (
+            Vec::from_iter(side.clone().map(|it| it.text())),
+            above(self.left + 1),
+        );
         if rest.len() < 2 {
             return Ok(false);
         }
-        if repeats_from(self.left) && rest[0].width() > top.width() {
+        if above(self.left) == beside && rest[0].width() > top.width() {
             return Ok(true);
         }
-        if corner.is_number() || !repeats_from(self.left + 1) {
+        beside.sort_unstable();
+        past_corner.sort_unstable();
+        if corner.is_number() || beside != past_corner {
             return Ok(false);
         }
         // So far this may as well be a symmetric matrix with nothing on its diagonal.

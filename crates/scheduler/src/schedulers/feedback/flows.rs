@@ -1,6 +1,6 @@
 //! The mode for flows: in each slot, the pairs whose flows gain most from it choose their ports first.
 //!
-//! This is Smith's rule (1956), the most weight completed per unit of time, on [guessed](super::shadow)
+//! The rule is the most weight completed per unit of time, on [guessed](super::shadow)
 //! flows. A frame costs O(N²) to read its report, and a slot O(N) and a sort of the pairs that wait.
 
 use std::cmp::Reverse;
