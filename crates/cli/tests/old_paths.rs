@@ -21,7 +21,7 @@ fn captures_and_series() {
         time,
         wire_bytes,
         ends,
-        flow: _,
+        ..
     } = reader().last().unwrap().unwrap();
     let (source, _): (Host, Host) = ends.unwrap();
     let split = Split::for_replication(2, Seed::new(1, 0));
@@ -88,7 +88,7 @@ fn the_kernels_layout() {
 #[test]
 fn errors_and_directions() {
     let mut settings = aapn_predictor::Settings::default();
-    settings.model = Some("none".into());
+    settings.model = "none".into();
     let error: aapn_predictor::Error = aapn_predictor::Registry::builtin()
         .resolve(&settings)
         .err()

@@ -101,7 +101,7 @@ impl FrameScheduler for Feedback {
         let is_sound = |report: &Matrix<f64>| {
             let slots = report.as_slice().iter();
             report.nodes() == frame.demand.nodes()
-                && slots.fold(true, |all, &it| all & (it >= 0.0) & (it < 1e30))
+                && slots.fold(true, |all, it| all & (0.0..1e30).contains(it))
         };
         if !(is_sound(frame.arrivals) && is_sound(frame.backlog)) {
             return Err(Error::Matrix(
