@@ -100,8 +100,10 @@ impl Pen {
             return Ok(());
         };
         if ringed {
-            page.area
-                .draw(&Circle::new(centre, units(4.6), stroke(self.colour, 0.6)))?;
+            let angles = (0..=24).map(|k| TAU * f64::from(k) / 24.0);
+            let ring = angles.map(|it| at(4.6 * libm::sin(it), 4.6 * libm::cos(it)));
+            let ring = PathElement::new(Vec::from_iter(ring), stroke(self.colour, 0.6));
+            page.area.draw(&(EmptyElement::at(centre) + ring))?;
         }
         let corners = tips * if notch.is_some() { 2 } else { 1 };
         let corner = |k: u32| {

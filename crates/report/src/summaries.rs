@@ -178,7 +178,7 @@ pub(crate) fn on_no_loss(sweep: &Sweep, points: &[usize]) -> String {
         .reduce(f64::max)
         .filter(|_| !sweep.has_flows());
     bound.map_or(String::new(), |bound| format!(
-        " A loss of 0 rules out more than {}% if packets are lost singly, and k times that if they are lost k at a time.",
+        " A loss of 0 means under {}% if packets are lost singly, and k times that if they are lost k at a time.",
         number::brief(bound)
     ))
 }
