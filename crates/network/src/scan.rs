@@ -6,7 +6,7 @@ use fearless_simd::{i32x8, prelude::*, u32x8};
 
 /// The first packet from `head` on that arrives after `now`, or that would bring the bits from
 /// `head` on above `room`; the chunk's length if there is none.
-#[inline]
+#[inline(always)]
 pub(crate) fn first_left_behind(
     chunk: &Chunk,
     head: usize,

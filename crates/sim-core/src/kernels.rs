@@ -19,6 +19,16 @@ pub trait Kernel {
     fn run<S: Simd>(self, simd: S) -> Self::Output;
 }
 
+/// A closure that calls kernels many times: within it, they need not be entered afresh.
+impl<F: FnOnce() -> R, R> Kernel for F {
+    type Output = R;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, _: S) -> R {
+        self()
+    }
+}
+
 impl Kernels {
     /// What any processor of its family runs: SSE2 on x86-64, and NEON on 64-bit Arm.
     pub const PORTABLE: Self = Self(Level::baseline());

@@ -51,6 +51,7 @@ impl ChunkedPool {
     }
 
     /// Serves one source with a slot of `size` bits that starts `now`, and returns the bits loaded.
+    #[inline(always)]
     fn serve(
         &mut self,
         all: &[PairChunk],
@@ -142,9 +143,16 @@ impl ChunkedPool {
     fn serve_all(&mut self, now: Time, size: u64, observers: &mut Observers) -> u64 {
         let step = self.step.clone().expect("a step is under way");
         let (all, sources) = (&step.stars[self.star].chunks, 0..self.network.nodes);
-        sources
-            .map(|source| self.serve(all, source, now, size, observers))
-            .sum()
+        observers.kernels.run(
+            #[inline(always)]
+            || {
+                let mut sent = 0;
+                for source in sources {
+                    sent += self.serve(all, source, now, size, observers);
+                }
+                sent
+            },
+        )
     }
 }
 

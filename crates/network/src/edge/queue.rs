@@ -64,6 +64,10 @@ pub(super) trait Queue: Send {
     /// Hands over whole packets until the next does not fit, and takes their bits from `left`.
     fn pour(&mut self, left: &mut u64, portion: Portion, sink: impl FnMut(Self::Parcel));
 
+    /// Hints that the next packet will soon be read.
+    #[inline(always)]
+    fn prefetch(&self) {}
+
     /// Sends this much of the next packet.
     fn cut(&mut self, bits: u64);
 
@@ -137,6 +141,11 @@ impl<P: Parcel> Queue for Fifo<P> {
     #[inline(always)]
     fn level(&self) -> Level {
         self.level
+    }
+
+    #[inline(always)]
+    fn prefetch(&self) {
+        crate::scan::prefetch(self.parcels.as_slices().0.as_ptr());
     }
 
     fn head(&self) -> Option<P> {

@@ -70,7 +70,7 @@ impl Delays {
     }
 
     /// Records the delays of packets whose slot ends at `end`, and returns their exact sum.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn record_all(&mut self, chunk: &Chunk, packets: Range<usize>, end: Time) -> u128 {
         let shift = chunk.shift();
         let part = end.picos() & ((1 << shift) - 1);
@@ -97,7 +97,7 @@ impl Delays {
     }
 
     /// Appends the counters of the first `count` offsets, and returns their sum.
-    #[inline]
+    #[inline(always)]
     fn append(&mut self, offsets: &[u32], count: usize, departure: Departure) -> u64 {
         let bins = &mut self.pending[self.waiting..];
         self.waiting += count;

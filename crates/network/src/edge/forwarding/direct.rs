@@ -2,7 +2,7 @@
 
 use super::Rule;
 use crate::edge::cargo::Cargo;
-use crate::edge::queue::Room;
+use crate::edge::queue::{Queue, Room};
 use crate::edge::stock::Stock;
 use crate::fabric::Connection;
 use crate::network::Network;
@@ -21,6 +21,10 @@ impl Rule for Direct {
         connections: &[Connection],
         observers: &mut Observers,
     ) -> u64 {
+        for &Connection { pair, .. } in connections {
+            stock.own[pair].prefetch();
+            observers.prefetch(pair);
+        }
         let mut sent = 0;
         for &Connection { pair, room, .. } in connections {
             let bits = stock.send(pair, &mut Room::new(room), observers);

@@ -17,8 +17,8 @@ pub(crate) struct Vlb {
 
 impl Vlb {
     pub(crate) fn new<C: Cargo>(network: &Network, hold: u64) -> Self {
-        // An arrival of a flow is larger than its packets, and those are known to fit.
-        let largest = if C::IS_DROPPED {
+        // An arrival of a flow is larger than its packets, and those are known to fit, as cells are.
+        let largest = if C::IS_DROPPED && network.fixed_size.is_none() {
             network.best_room(hold)
         } else {
             u64::MAX
@@ -50,10 +50,15 @@ impl Rule for Vlb {
         observers: &mut Observers,
     ) -> u64 {
         let (nodes, mut sent) = (stock.ledger.network.nodes, 0);
+        connections
+            .iter()
+            .for_each(|it| stock.onward[it.pair].prefetch());
         for &Connection { pair, source, room } in connections {
             let mut room = Room::new(room);
             sent += stock.forward(source, pair, &mut room, observers);
-            sent += stock.send(pair, &mut room, observers);
+            if self.largest < u64::MAX {
+                sent += stock.send(pair, &mut room, observers);
+            }
             let Stock {
                 own,
                 relays,
