@@ -1,7 +1,7 @@
 //! The engine's speed and memory, as ratios within one run.
 //!
-//! `cargo bench -p aapn-network --bench speed [-- PART…]`, with the parts `packets`, `threads`,
-//! `scale`, `flows`, `release` and `rotor`. The last prints bare figures, which `scripts/yardsticks`
+//! `cargo bench -p aapn-network --bench speed [-- PART…]`, with the parts `packets`, `kernels`,
+//! `threads`, `scale`, `flows`, `release` and `rotor`. The last prints bare figures, which `scripts/yardsticks`
 //! sets beside those of other simulators. `release` needs the first release's build of this
 //! benchmark, and `scripts/against-release` makes that.
 
@@ -29,6 +29,7 @@ fn main() {
     }
     let parts: [(&str, fn()); _] = [
         ("packets", packets),
+        ("kernels", kernels),
         ("threads", threads),
         ("scale", scale),
         ("flows", flows),
@@ -63,6 +64,22 @@ fn packets() {
     }
     let (floor, ratio) = (floor.nanos(), plain.nanos() / floor.nanos());
     println!("| the floor: drawing gaps and sizes alone | {floor:.2} | | | | {ratio:.0} |");
+}
+
+fn kernels() {
+    println!("\nOne core, Figure 5's traffic at load 0.9. Nanoseconds per packet and scheduler:\n");
+    println!("| case | fastest kernels | portable | times as long |\n|---|--:|--:|--:|");
+    for labels in ["fma2", FIGURE_5] {
+        let cases = [false, true].map(|is_portable| Case {
+            is_portable,
+            ..Case::new(PAPER, labels)
+        });
+        let [best, portable] = best_of(5, cases, in_own_process).map(|it| it.nanos());
+        println!(
+            "| `{labels}` | {best:.2} | {portable:.2} | {:.2} |",
+            portable / best
+        );
+    }
 }
 
 fn threads() {

@@ -61,6 +61,9 @@ pub(crate) struct Case {
     pub(crate) labels: String,
     pub(crate) replications: u64,
     pub(crate) threads: usize,
+    /// In a process of its own: whether to leave AVX2 unused.
+    #[serde(skip)]
+    pub(crate) is_portable: bool,
 }
 
 impl Case {
@@ -70,6 +73,7 @@ impl Case {
             labels: labels.to_owned(),
             replications: 1,
             threads: 1,
+            is_portable: false,
         }
     }
 
@@ -156,6 +160,7 @@ pub(crate) fn in_own_process(case: &Case) -> Timed {
 pub(crate) fn in_process_of(program: impl AsRef<OsStr>, case: &Case) -> Timed {
     let output = Command::new(program)
         .args(["--case", &serde_json::to_string(case).unwrap()])
+        .envs(case.is_portable.then_some(("AAPN_KERNELS", "portable")))
         .output()
         .unwrap();
     serde_json::from_slice(&output.stdout)

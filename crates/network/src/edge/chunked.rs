@@ -38,6 +38,34 @@ impl Chunked {
             due: vec![Time::NEVER; requesting],
         }
     }
+
+    #[inline(always)]
+    fn load(&mut self, now: Time, connections: &[Connection], observers: &mut Observers) -> u64 {
+        let (start, end, mut sent) = (now, now + self.network.slot, 0);
+        // A large network's queues and packets have left the cache since they were last touched.
+        for turn in 0..connections.len() + QUEUES_AHEAD {
+            if let Some(&Connection { pair, .. }) = connections.get(turn) {
+                prefetch(&self.voqs[pair]);
+                prefetch((&raw const self.voqs[pair]).wrapping_byte_add(64));
+                observers.prefetch(pair);
+            }
+            let behind = |turns| connections.get(turn.wrapping_sub(turns));
+            if let Some(&Connection { pair, .. }) = behind(QUEUES_AHEAD - PACKETS_AHEAD) {
+                self.voqs[pair].prefetch();
+            }
+            if let Some(&Connection {
+                pair,
+                room: room @ 1..,
+                ..
+            }) = behind(QUEUES_AHEAD)
+            {
+                let voq = &mut self.voqs[pair];
+                voq.admit(now, self.network.buffer, pair, observers);
+                sent += voq.load(Opening { start, end, room }, pair, observers);
+            }
+        }
+        sent
+    }
 }
 
 impl Edges for Chunked {
@@ -72,29 +100,10 @@ impl Edges for Chunked {
     }
 
     fn carry(&mut self, now: Time, connections: &[Connection], observers: &mut Observers) -> u64 {
-        let (start, end, mut sent) = (now, now + self.network.slot, 0);
-        // A large network's queues and packets have left the cache since they were last touched.
-        for turn in 0..connections.len() + QUEUES_AHEAD {
-            if let Some(&Connection { pair, .. }) = connections.get(turn) {
-                prefetch(&self.voqs[pair]);
-                prefetch((&raw const self.voqs[pair]).wrapping_byte_add(64));
-                observers.prefetch(pair);
-            }
-            let behind = |turns| connections.get(turn.wrapping_sub(turns));
-            if let Some(&Connection { pair, .. }) = behind(QUEUES_AHEAD - PACKETS_AHEAD) {
-                self.voqs[pair].prefetch();
-            }
-            if let Some(&Connection {
-                pair,
-                room: room @ 1..,
-                ..
-            }) = behind(QUEUES_AHEAD)
-            {
-                let voq = &mut self.voqs[pair];
-                voq.admit(now, self.network.buffer, pair, observers);
-                sent += voq.load(Opening { start, end, room }, pair, observers);
-            }
-        }
+        let sent = observers.kernels.run(
+            #[inline(always)]
+            || self.load(now, connections, observers),
+        );
         if !self.due.is_empty() {
             for &Connection { pair, .. } in connections {
                 self.outstanding[pair] = self.outstanding[pair].saturating_sub(1);

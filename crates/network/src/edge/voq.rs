@@ -136,7 +136,7 @@ impl Voq {
 
     /// Loads a slot with whole packets until the next has not arrived or does not fit. A packet
     /// that does not fit in an empty slot goes in pieces. Returns the bits loaded.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn load(&mut self, opening: Opening, pair: usize, observers: &mut Observers) -> u64 {
         let mut left = opening.room;
         loop {
