@@ -1,9 +1,12 @@
 //! The figures and claims of Saberi and Coates (2005), from the result folders of `aapn reproduce`.
 
+mod choices;
 mod claims;
 mod departures;
 mod figures;
 mod page;
+mod reading;
+mod readings;
 
 use std::fs;
 use std::path::Path;
@@ -13,6 +16,9 @@ use aapn_study::{Cell, Results, Table, Writer};
 use crate::folder::PAGE;
 use crate::{Error, Options, Written, files, html, wording};
 use claims::Judged;
+
+#[doc(hidden)]
+pub use {reading::Reading, readings::write as write_readings};
 
 /// One result folder of the reproduction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +46,12 @@ pub const PARTS: &[Part] = &[
     part("fig5", "fig5-uniform", "Figure 5 with uniform destinations"),
     part("fig5", "fig5-cold", "Figure 5 from a cold start"),
     part("fig6", "fig6", "Figure 6: non-uniform on/off traffic"),
+    part(
+        "fig6",
+        "fig6-repeats",
+        "Figure 6 repeated at loads above 0.5",
+    ),
+    part("fig6", "fig6-loss", "Figure 6 repeated at load 0.9"),
     part("fig7", "fig7", "Figure 7: an overloaded node"),
     part(
         "fig8",
@@ -68,19 +80,26 @@ pub const TRACE_TITLE: &str = "Figure 7: a packet trace";
 
 const CLAIMS: &str = "claims.csv";
 
-/// The folders at hand, by name.
-struct Folders<'a>(&'a [(Part, Results)]);
+/// The folders at hand, by name, and the reading whose runs are wanted of them.
+struct Folders<'a> {
+    parts: &'a [(Part, Results)],
+    reading: Reading,
+}
 
 impl<'a> Folders<'a> {
     fn get(&self, folder: &str) -> Option<&'a Results> {
-        self.0
+        self.parts
             .iter()
             .find(|(part, _)| part.folder == folder)
             .map(|(_, results)| results)
     }
 
+    fn points(&self, results: &Results) -> impl Iterator<Item = usize> {
+        (0..results.points().len()).filter(|&point| self.reading.holds_at(results, point))
+    }
+
     fn has_figure(&self, figure: &str) -> bool {
-        self.0.iter().any(|(part, _)| part.figure == figure)
+        self.parts.iter().any(|(part, _)| part.figure == figure)
     }
 }
 
@@ -101,15 +120,16 @@ pub fn check_folder(dir: &Path) -> Result<(), Error> {
     if dir.join("runs.csv").exists() {
         return refuse("holds the results of another study".to_owned());
     }
-    let plots = PARTS
-        .iter()
-        .filter(|part| !files::has_plot(dir, part.folder));
-    let mut plots = plots
-        .flat_map(|part| files::plot_names(part.folder))
+    let stems = PARTS.iter().map(|part| part.folder).chain([readings::PLOT]);
+    let mut plots = stems
+        .filter(|stem| !files::has_plot(dir, stem))
+        .flat_map(files::plot_names)
         .filter(|name| dir.join(name).exists());
     let texts = [
         (PAGE, html::SIGNATURE),
         (CLAIMS, "figure,claim,paper,measured,verdict"),
+        (readings::PAGE, html::SIGNATURE),
+        (readings::TABLE, "reading,claim,verdict"),
     ];
     match texts
         .iter()
@@ -134,10 +154,26 @@ pub fn write(
     caveat: Option<&str>,
     options: &Options,
 ) -> Result<Written, Error> {
+    write_under(Reading::default(), dir, folders, command, caveat, options)
+}
+
+/// As [`write()`], for folders that were run under `reading`.
+#[doc(hidden)]
+pub fn write_under(
+    reading: Reading,
+    dir: &Path,
+    folders: &[(Part, Results)],
+    command: &str,
+    caveat: Option<&str>,
+    options: &Options,
+) -> Result<Written, Error> {
     for (_, results) in folders {
         crate::draw(results, options)?;
     }
-    let folders = Folders(folders);
+    let folders = Folders {
+        parts: folders,
+        reading,
+    };
     let figures = figures::figures(&folders)?;
     let drawings: Vec<_> = figures
         .iter()
@@ -146,27 +182,22 @@ pub fn write(
     let writer = Writer::lock(dir)?;
     let plots = files::put_plots(&writer, &drawings, options.threads)?;
 
-    let (judged, unjudged) = claims::judge(&folders);
-    put_claims(&writer, &judged, caveat)?;
-    let mut notes = Vec::new();
-    if unjudged > 0 {
-        notes.push(format!(
-            "{} not judged, for want of the loads, schedulers or traffic that the paper speaks of",
-            wording::counted(unjudged, "claim")
-        ));
-    }
+    let claims = claims::claims(&folders);
+    let judged = Vec::from_iter(claims.iter().filter_map(|claim| claim.judge(&folders)));
+    put_claims(&writer, &judged, reading.remark(caveat))?;
+    let notes = unjudged(claims.len() - judged.len());
     let page = dir.join(PAGE);
     files::put(
         &writer,
         PAGE,
         page::page(&folders, &figures, &judged, command, caveat, &notes).as_bytes(),
     )?;
-    let line = |it: &Judged| {
+    let line = |(claim, finding): &Judged| {
         format!(
             "{:<6} {:<15} {}",
-            it.claim.figure,
-            it.verdict.as_str(),
-            it.claim.words
+            claim.figure,
+            finding.verdict.as_str(),
+            claim.words
         )
     };
     let findings = judged
@@ -182,24 +213,37 @@ pub fn write(
     })
 }
 
-fn put_claims(writer: &Writer, judged: &[Judged], caveat: Option<&str>) -> Result<(), Error> {
-    let row = |it: &Judged| {
-        let measured = caveat.map_or(it.measured.clone(), |caveat| {
-            format!("{} ({caveat})", it.measured)
-        });
-        [
-            it.claim.figure,
-            it.claim.words,
-            it.claim.paper,
+/// A note, if there are any such claims.
+fn unjudged(claims: usize) -> Vec<String> {
+    Vec::from_iter((claims > 0).then(|| {
+        format!(
+            "{} not judged, for want of the loads, schedulers or traffic that the paper speaks of",
+            wording::counted(claims, "claim")
+        )
+    }))
+}
+
+fn put_claims(writer: &Writer, judged: &[Judged], remark: Option<String>) -> Result<(), Error> {
+    let row = |(claim, it): &Judged| {
+        let measured = match &remark {
+            Some(remark) => format!("{} ({remark})", it.measured),
+            None => it.measured.clone(),
+        };
+        let texts = [
+            claim.figure,
+            claim.words,
+            claim.paper,
             &measured,
             it.verdict.as_str(),
-        ]
-        .map(Cell::from)
-        .to_vec()
+        ];
+        let ends = [it.range.map(|it| it.low), it.range.map(|it| it.high)];
+        [&texts.map(Cell::from)[..], &ends.map(Cell::from)].concat()
     };
-    let columns = ["figure", "claim", "paper", "measured", "verdict"]
-        .map(String::from)
-        .to_vec();
+    let columns = [
+        "figure", "claim", "paper", "measured", "verdict", "low", "high",
+    ]
+    .map(String::from)
+    .to_vec();
     files::put_csv(
         writer,
         CLAIMS,

@@ -36,6 +36,7 @@ mod plan;
 mod presentation;
 mod registries;
 mod replications;
+mod resampling;
 mod scenario;
 mod search;
 mod statistics;
@@ -64,6 +65,7 @@ pub use {
     folder::files::{Writer, write_whole},
     folder::results::Found,
     presentation::Presentation,
+    resampling::Spread,
     search::{Condition, Goal, Search},
     statistics::ENOUGH_REPLICATIONS,
     study::Selection,

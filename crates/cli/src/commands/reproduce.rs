@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use aapn_report::paper::{self, PARTS, Part};
+use aapn_report::paper::{self, PARTS, Part, Reading};
 use aapn_study::{Plan, Record, Scenario};
 use aapn_traffic::capture::{Reader, Split};
 
@@ -18,6 +18,19 @@ const QUICK: [&str; 3] = [
     "run.replications=3",
     "traffic.load=[0.3, 0.6, 0.9]",
 ];
+/// What `--readings` runs, and how it is cut down to be run so many times over.
+const READINGS: [(&str, &[&str]); 9] = [
+    ("fig5", &[]),
+    ("fig5-uniform", &[]),
+    ("fig6-repeats", &["run.replications=5"]),
+    ("fig6-loss", &["run.replications=15"]),
+    ("fig7", &[]),
+    ("fig8", HOT_AND_BUSY),
+    ("fig9", HOT_AND_BUSY),
+    ("fig10", HOT_AND_BUSY),
+    ("fig10-oracle", &["traffic.load=0.9"]),
+];
+const HOT_AND_BUSY: &[&str] = &["traffic.load=[0.8, 0.9]", "traffic.hot_spot=2"];
 const STAND_IN: &str = "synthetic stand-in, not the paper's trace";
 /// What 16 nodes offer in the paper's 50 s at load 0.4, and a quarter more, since every replication
 /// keeps other packets local.
@@ -34,6 +47,12 @@ pub(crate) struct Arguments {
     /// Play this capture in Figure 7, in place of the synthetic stand-in
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    /// Judge every claim under every plausible reading of what the paper leaves open
+    #[arg(long, conflicts_with_all = ["reading", "external"])]
+    readings: bool,
+    /// Make the figures under one of those readings, such as cold+mcs-bare
+    #[arg(long, value_name = "NAME")]
+    reading: Option<Reading>,
     #[command(flatten)]
     flags: Flags,
 }
@@ -65,6 +84,44 @@ impl Arguments {
         self.figures.is_empty() || self.figures.contains(&figure)
     }
 
+    fn reading(&self) -> Reading {
+        self.reading.unwrap_or_default()
+    }
+
+    /// The folders to make, each with the overrides that cut it down.
+    fn parts(&self) -> impl Iterator<Item = (Part, &'static [&'static str])> {
+        let wanted = PARTS.iter().filter(|part| self.wants(part.figure));
+        wanted.filter_map(|&part| match self.readings {
+            true => Some((part, READINGS.iter().find(|it| it.0 == part.folder)?.1)),
+            // That folder is itself another reading, to set beside the default.
+            false if part.folder == "fig5-cold" && !self.reading().is_default() => None,
+            false => Some((part, &[][..])),
+        })
+    }
+
+    /// Refuses flags that would have no effect, or undo each other.
+    fn check(&self) -> Result<(), Error> {
+        if self.trace.is_some() && !self.wants("fig7") {
+            return Err(Error::input(
+                "only Figure 7 plays a capture: add fig7, or leave out --trace",
+            ));
+        }
+        let reading = self.reading();
+        let is_idle = |(part, _): (Part, _)| reading.of(part.figure).is_default();
+        if !reading.is_default() && self.parts().all(is_idle) {
+            return Err(Error::input(format_args!(
+                "the reading {reading} changes nothing in {}: add a figure, or leave out --reading",
+                self.figures.join(", ")
+            )));
+        }
+        match self.flags.set.iter().find(|it| Reading::decides(it)) {
+            Some(set) if self.readings || self.reading.is_some() => Err(Error::input(
+                format_args!("--set {set}: the reading decides this, so leave one of the two out"),
+            )),
+            _ => Ok(()),
+        }
+    }
+
     /// How the runs differ from the paper's, which every plot and verdict then says.
     fn caveat(&self) -> Option<&'static str> {
         match (self.quick, self.flags.set.is_empty()) {
@@ -83,7 +140,8 @@ impl Arguments {
             part.title
         };
         let stand_in = (part.folder == "fig7" && !plays_trace).then_some(STAND_IN);
-        let remarks: Vec<&str> = self.caveat().into_iter().chain(stand_in).collect();
+        let remark = self.reading().remark(self.caveat());
+        let remarks: Vec<&str> = remark.as_deref().into_iter().chain(stand_in).collect();
         if remarks.is_empty() {
             title.to_owned()
         } else {
@@ -91,20 +149,26 @@ impl Arguments {
         }
     }
 
-    fn plan(&self, part: &Part, session: &Session) -> Result<Plan, Error> {
+    fn plan(&self, part: &Part, cuts: &[&str], session: &Session) -> Result<Plan, Error> {
         let (name, text) = match part.folder {
             "fig5" => built_in!("fig5.toml"),
             "fig5-uniform" => built_in!("fig5-uniform.toml"),
             "fig5-cold" => built_in!("fig5-cold.toml"),
             "fig6" => built_in!("fig6.toml"),
+            "fig6-repeats" => built_in!("fig6-repeats.toml"),
+            "fig6-loss" => built_in!("fig6-loss.toml"),
             "fig7" if self.trace.is_some() => built_in!("fig7-trace.toml"),
             "fig7" => built_in!("fig7.toml"),
             "fig10-oracle" => built_in!("fig10-oracle.toml"),
             _ => built_in!("fig8-10.toml"),
         };
-        let mut scenario = Scenario::parse(text, name)?;
+        let mut scenario = match self.readings {
+            true => Reading::sweep(text, name, part.figure)?,
+            false => Scenario::parse(text, name)?,
+        };
+        self.reading().apply(&mut scenario, part.figure)?;
         scenario.set_value("title", self.title(part).into());
-        let mut sets: Vec<&str> = Vec::new();
+        let mut sets = cuts.to_vec();
         if part.folder != "fig7" {
             sets.extend(QUICK.iter().filter(|_| self.quick));
         } else if let Some(trace) = &self.trace {
@@ -135,42 +199,46 @@ fn is_long(capture: &Path) -> Result<bool, Error> {
 }
 
 pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> {
-    if arguments.trace.is_some() && !arguments.wants("fig7") {
-        return Err(Error::input(
-            "only Figure 7 plays a capture: add fig7, or leave out --trace",
-        ));
-    }
-    let session = Session::new(&arguments.flags, context)?;
-    let out = session.out(if arguments.quick {
+    arguments.check()?;
+    let (session, reading) = (
+        Session::new(&arguments.flags, context)?,
+        arguments.reading(),
+    );
+    let mut name = String::from(if arguments.quick {
         "reproduce-quick"
     } else {
         "reproduce"
     });
+    name.extend(arguments.reading.map(|it| format!("-{it}")));
+    let out = session.out(&name);
     paper::check_folder(&out)?;
     // Every scenario is checked before the first runs.
-    let parts = PARTS.iter().filter(|part| arguments.wants(part.figure));
-    let plans: Vec<(Part, Plan)> = parts
-        .map(|part| Ok((*part, arguments.plan(part, &session)?)))
+    let plans: Vec<(Part, Plan)> = arguments
+        .parts()
+        .map(|(part, cuts)| Ok((part, arguments.plan(&part, cuts, &session)?)))
         .collect::<Result<_, Error>>()?;
 
     let mut folders = Vec::new();
     for (part, plan) in &plans {
         let mut options = session.options(Record::new(part.folder == "fig7", false));
-        options.departures = part.departures();
-        folders.push((*part, session.run(plan, &out.join(part.folder), &options)?));
+        let dir = if arguments.readings {
+            out.join("readings").join(part.folder)
+        } else {
+            options.departures = part.departures(reading);
+            out.join(part.folder)
+        };
+        folders.push((*part, session.run(plan, &dir, &options)?));
     }
     let mut options = aapn_report::Options::default();
     options.threads = session.threads().and_then(NonZeroUsize::new);
-    let written = paper::write(
-        &out,
-        &folders,
-        &session.command(),
-        arguments.caveat(),
-        &options,
-    )?;
+    let (command, caveat) = (session.command(), arguments.caveat());
+    let written = match arguments.readings {
+        true => paper::write_readings(&out, &folders, &command, caveat, &options),
+        false => paper::write_under(reading, &out, &folders, &command, caveat, &options),
+    }?;
 
     written.notes.iter().for_each(|note| session.note(note));
-    if let Some(caveat) = arguments.caveat() {
+    if let Some(caveat) = caveat {
         session.note(format_args!(
             "these are not the paper's runs ({caveat}), so the verdicts say little about the paper"
         ));

@@ -1,21 +1,14 @@
 //! Where each figure's runs depart from the paper, or settle what it leaves open.
 
-use super::Part;
+use super::{Part, Reading};
 
-const ROUNDING: &str = "Allocations are rounded so that every cell and every line sum goes to its floor or its ceiling. \
-    The paper takes the floor, which would idle about 7.5% of the slots against the 0.02% that it reports.";
 const FULL_LINES: &str = "A line whose demand already fills the frame stays a constraint of the fair allocation. \
     The paper's Algorithm 1 sets it aside and can then overfill it.";
-const START: &str = "Runs start in steady state and are measured after a warm-up of 20 frames. The paper does not say how its runs start.";
-const MCS: &str = "mcs is given the rounded fair allocation, so it hands out spare slots too. \
-    The paper does not say what MCS does with them; mcs-bare leaves them idle.";
 const ESA: &str =
     "ESA never allocates less than zero slots, which the paper's equation 14 does under overload.";
-const PIM: &str = "The slot-by-slot scheduler is pim with 4 iterations, and a queue asks for a slot only once it can fill one. \
-    The paper leaves both to its reference 6.";
-const BURSTS: &str = "On periods last 1 ms on average, and every packet draws its own destination. The paper gives neither. \
-    The load is set by the rate of a source while it is on.";
-const HEAVY_TAILS: &str = "Five replications of 0.5 s are the paper's, and are few for periods of infinite variance: intervals are wide at high load.";
+const PIM: &str = "The slot-by-slot scheduler is pim, and a queue asks for a slot only once it can fill one. The paper leaves this to its reference 6.";
+const WARM_UP: &str = "Runs are measured after a warm-up of 20 frames. The paper names none.";
+const BURSTS: &str = "The load is set by the rate of a source while it is on.";
 const UNIFORM: &str = "Destinations are uniform but for the hot spot, as in Figure 8's caption. The paper's text says 5 to 1.";
 const HOT_SPOT: &str = "The hot source sends z times as much on top of the load, so the true load is (15 + z)/16 times the one on the axis. \
     The paper's prose names only z = 2; the other values are ours.";
@@ -29,23 +22,32 @@ const PREDICTOR: &str = "The predictor is an autoregression per pair, fitted on 
 const OVERFLOW: &str =
     "\"Overflow\" is taken to be each frame's rejected share of the predicted demand.";
 
-pub(super) fn departures(figure: &str) -> Vec<&'static str> {
+pub(super) fn departures(figure: &str, reading: Reading) -> Vec<String> {
     let own: &[&str] = match figure {
-        "fig5" => &[START, MCS, PIM, ESA],
-        "fig6" => &[BURSTS, HEAVY_TAILS, START, MCS, ESA],
-        "fig7" => &[TRACE, SPLIT, PREDICTOR, OVERFLOW, MCS],
-        "fig10" => &[QUEUEING, UNIFORM, HOT_SPOT, MRA, BURSTS, HEAVY_TAILS, START],
-        _ => &[UNIFORM, HOT_SPOT, MRA, BURSTS, HEAVY_TAILS, START],
+        "fig5" => &[WARM_UP, PIM, ESA],
+        "fig6" => &[WARM_UP, BURSTS, ESA],
+        "fig7" => &[TRACE, SPLIT, PREDICTOR, OVERFLOW],
+        "fig10" => &[QUEUEING, UNIFORM, HOT_SPOT, MRA, WARM_UP, BURSTS],
+        _ => &[UNIFORM, HOT_SPOT, MRA, WARM_UP, BURSTS],
     };
-    [own, &[ROUNDING, FULL_LINES]].concat()
+    let open = reading
+        .answers()
+        .filter(|it| it.0.figures.contains(&figure));
+    let open = open.map(|(choice, answer)| {
+        format!(
+            "The paper leaves open {}. Here: {}.",
+            choice.question, answer.meaning
+        )
+    });
+    let own = own.iter().chain([&FULL_LINES]).map(|&it| it.to_owned());
+    open.chain(own).collect()
 }
 
 impl Part {
     /// The departures that hold for this folder, to be kept with its study.
     #[doc(hidden)]
-    pub fn departures(&self) -> Vec<String> {
-        let all = departures(self.figure).into_iter();
-        let holds = |&text: &&str| text != START || self.folder != "fig5-cold";
-        all.filter(holds).map(String::from).collect()
+    pub fn departures(&self, reading: Reading) -> Vec<String> {
+        let cold = "cold".parse().ok().filter(|_| self.folder == "fig5-cold");
+        departures(self.figure, cold.unwrap_or(reading))
     }
 }

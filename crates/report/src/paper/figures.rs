@@ -4,6 +4,7 @@ use aapn_chart::Figure;
 use aapn_study::Results;
 
 use super::Folders;
+use super::choices::BURSTY;
 use crate::plots::Plotter;
 use crate::recorded::Views;
 use crate::sweep::Sweep;
@@ -55,6 +56,7 @@ fn figure(folders: &Folders, stem: &str, results: &Results) -> Result<Option<Fig
         "fig6" => Ok(plot(results, wording::DELAY)?
             .zip(plot(results, wording::LOSS)?)
             .map(|(delay, loss)| delay.joined(loss))),
+        "fig6-repeats" | "fig6-loss" => Ok(None),
         "fig7" => {
             let options = Options::default();
             let sweep = Sweep::new(results, &options)?;
@@ -92,11 +94,23 @@ fn undelivered(results: &Results) -> Option<String> {
     ))
 }
 
+/// Under bursts the queues take seconds to settle, so a figure depends on when it was measured.
+fn measured_time(results: &Results) -> Option<String> {
+    Some(format!(
+        "The first {} from empty queues, after a warm-up of {}",
+        results.setting("run.duration")?,
+        results.setting("run.warmup")?
+    ))
+}
+
 pub(super) fn figures(folders: &Folders) -> Result<Vec<Named>, Error> {
     let mut figures = Vec::new();
-    for (part, results) in folders.0 {
+    for (part, results) in folders.parts {
         let stem = part.folder;
-        if let Some(figure) = figure(folders, stem, results)? {
+        if let Some(mut figure) = figure(folders, stem, results)? {
+            if BURSTY.contains(&part.figure) {
+                figure.remark(&measured_time(results).unwrap_or_default());
+            }
             let caption = format!(
                 "{}. {}",
                 figure.title,

@@ -1,13 +1,25 @@
 //! The reproduction's report.html: each figure, its claims with their verdicts, and our departures.
 
-use super::claims::{self, Judged, Verdict};
+use super::choices::BURSTY;
+use super::claims::{self, Finding, Judged, Verdict};
 use super::departures::departures;
 use super::figures::Named;
 use super::{Folders, PARTS};
 use crate::html::Page;
+use crate::wording;
 
 const SOURCE: &str = "N. Saberi and M. J. Coates, “Fair Matching Algorithm: An Optimal Scheduling Algorithm for the AAPN network”, \
     McGill University, 2005, sections 6 and 7.";
+const HINDSIGHT: &str = "These rules replaced cruder ones after results had been seen. The earlier rules took the paper's figures to be exact, \
+    judged Figure 6 on five runs, called any two percentages a match if they were within 0.05 points, and counted two claims twice.";
+/// What a long warm-up changes in Figure 6, and in Figures 8 to 10.
+const SETTLING: [&str; 2] = ["TODO", "TODO"];
+
+pub(super) fn warn(page: &mut Page, caveat: Option<&str>) {
+    if let Some(caveat) = caveat {
+        page.styled("warning", &format!("These are not the paper's runs ({caveat}), so the verdicts say little about the paper."));
+    }
+}
 
 pub(super) fn page(
     folders: &Folders,
@@ -18,7 +30,7 @@ pub(super) fn page(
     notes: &[String],
 ) -> String {
     let version = folders
-        .0
+        .parts
         .first()
         .map_or("", |(_, results)| results.version());
     let mut page = Page::new(
@@ -29,9 +41,23 @@ pub(super) fn page(
         page.styled("sentence", &claims::tally(judged));
         page.styled("small", "The claims are those of the paper's prose. We have no copy of its plots, so curves are not compared.");
     });
-    if let Some(caveat) = caveat {
-        page.styled("warning", &format!("These are not the paper's runs ({caveat}), so the verdicts say little about the paper."));
+    warn(&mut page, caveat);
+    if !folders.reading.is_default() {
+        let changes = folders.reading.changes();
+        let changes = Vec::from_iter(
+            changes.map(|(choice, answer)| format!("{} ({})", choice.question, answer.meaning)),
+        );
+        page.styled(
+            "warning",
+            &format!(
+                "This is the reading {}. It differs from our defaults in {}.",
+                folders.reading,
+                wording::listed(&changes)
+            ),
+        );
     }
+    // What other experiments have shown is known of our defaults only.
+    let is_default = caveat.is_none() && folders.reading.is_default();
     notes
         .iter()
         .for_each(|note| page.styled("warning", &format!("{note}.")));
@@ -45,7 +71,7 @@ pub(super) fn page(
     for name in names {
         page.section(&name.replace("fig", "Figure "));
         let parts: Vec<&str> = folders
-            .0
+            .parts
             .iter()
             .filter(|(part, _)| part.figure == name)
             .map(|(part, _)| part.folder)
@@ -56,12 +82,19 @@ pub(super) fn page(
                 .filter(|it| parts.contains(&it.stem))
                 .for_each(|it| page.figure(&it.figure, &it.caption));
         });
+        if is_default && BURSTY.contains(&name) {
+            page.paragraph(if name == "fig6" {
+                SETTLING[0]
+            } else {
+                SETTLING[1]
+            });
+        }
         judged
             .iter()
-            .filter(|it| it.claim.figure == name)
-            .for_each(|it| add_claim(&mut page, it));
+            .filter(|it| it.0.figure == name)
+            .for_each(|it| add_claim(&mut page, it, is_default));
         page.folded("Where we depart from the paper", |page| {
-            page.list(departures(name))
+            page.list(departures(name, folders.reading))
         });
         page.links(parts.iter().map(|folder| {
             (
@@ -73,17 +106,16 @@ pub(super) fn page(
     page.section("Rules");
     page.paragraph("Each verdict is computed from the runs by the rule shown with its claim. A claim that meets neither part of its rule is not reproduced. The rules use these words:");
     page.list(claims::TERMS);
+    page.paragraph(HINDSIGHT);
     page.section("Repeat it");
     page.code(command);
     page.finish()
 }
 
-fn add_claim(page: &mut Page, judged: &Judged) {
-    let Judged {
-        claim,
-        measured,
-        verdict,
-    } = judged;
+fn add_claim(page: &mut Page, (claim, finding): &Judged, is_default: bool) {
+    let Finding {
+        measured, verdict, ..
+    } = finding;
     let class = match verdict {
         Verdict::Reproduced => "verdict yes",
         Verdict::Partly => "verdict partly",
@@ -96,8 +128,13 @@ fn add_claim(page: &mut Page, judged: &Judged) {
             page.paragraph(&format!("Paper: {}.", claim.paper));
             page.paragraph(&format!("Measured: {measured}."));
             page.styled("small", &format!("Rule: {}", claim.rule));
-            if *verdict != Verdict::Reproduced && !claim.why.is_empty() {
-                page.styled("small", &format!("What is known: {}", claim.why));
+            if is_default && *verdict != Verdict::Reproduced {
+                let why = if claim.why.is_empty() {
+                    "unexplained."
+                } else {
+                    claim.why
+                };
+                page.styled("small", &format!("Cause: {why}"));
             }
         });
     });

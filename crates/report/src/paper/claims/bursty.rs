@@ -1,24 +1,21 @@
 //! The claims made of Figure 6.
 
-use super::readings::{
-    at_90, each, is_shown_above_zero, most_loss, readings, span, those, with_interval,
-};
-use super::{CLOSE, Claim, Folders, Measurement, Verdict};
-use crate::number::{brief, percentage};
+use super::points::{Point, at_90, most_loss, points_of, range, spread, those, with_interval};
+use super::{Claim, Folders, Measurement, Verdict, against, holds, matched};
+use crate::number::brief;
 use crate::wording::{DELAY, LOSS};
 
-const SCHEDULERS: [&str; 3] = ["mcs", "fma2", "esa"];
+const SCHEDULERS: [&str; 3] = ["fma2", "esa", "mcs"];
 const MATCH: &str = "reproduced if the mean loss matches; partly if it roughly matches.";
-const RARE_BURSTS: &str = "Loss comes from rare long bursts, so over five replications its size varies greatly with the seed. \
-    It also depends on the mean on period, which the paper does not give.";
 
 pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig6",
         words: "Above 50% load FMA2 waits 0.3 to 0.9 ms less than ESA and MCS",
+        label: "FMA2 waits less",
         paper: "0.3 to 0.9 ms",
-        rule: "reproduced if at every load above 0.5 both gaps match a figure in that range (0.2 to 1.35 ms); \
-               partly if more than half of the gaps are in fma2's favour.",
+        rule: "reproduced if, over the loads above 0.5 and both rivals, the smallest gap matches 0.3 ms and the largest 0.9 ms; \
+               partly if the mean gap is in fma2's favour.",
         why: "The gaps grow with the backlog that bursts leave, so they depend on the mean on period, which the paper does not give. \
               mcs is given fma2's allocation, and falls behind it only by what it blocks.",
         measure: delay_gaps,
@@ -26,117 +23,110 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig6",
         words: "Packets are lost above 80% load",
+        label: "Loss above 80%",
         paper: "“under offered loads greater than 80% of capacity, packet loss occurs”",
-        rule: "reproduced if packets are lost at load 0.9 and at no load up to 0.8; partly if they are lost at load 0.9.",
-        why: RARE_BURSTS,
+        rule: "reproduced if packets are lost at load 0.9, and the range of the largest loss at loads 0.6 to 0.8 holds zero; partly if they are lost at load 0.9.",
+        why: "",
         measure: onset_of_loss,
     },
     Claim {
         figure: "fig6",
         words: "At 90% load MCS loses 0.24%",
+        label: "MCS loses 0.24%",
         paper: "0.24%",
         rule: MATCH,
-        why: RARE_BURSTS,
+        why: "",
         measure: |folders| loss(folders, "mcs", 0.24),
     },
     Claim {
         figure: "fig6",
         words: "At 90% load FMA2 loses 0.14%",
+        label: "FMA2 loses 0.14%",
         paper: "0.14%",
         rule: MATCH,
-        why: RARE_BURSTS,
+        why: "",
         measure: |folders| loss(folders, "fma2", 0.14),
     },
     Claim {
         figure: "fig6",
         words: "At 90% load ESA loses nothing",
+        label: "ESA loses nothing",
         paper: "0%",
-        rule: "reproduced if esa loses no packet; partly if its mean loss is the least of the three.",
-        why: RARE_BURSTS,
+        rule: "reproduced if the range holds zero; partly if its mean loss is the least of the three.",
+        why: "",
         measure: esa_loses_nothing,
     },
     Claim {
         figure: "fig6",
         words: "At 90% load MCS loses most and ESA least",
+        label: "Order of losses",
         paper: "MCS 0.24%, FMA2 0.14%, ESA 0%",
         rule: "reproduced if mcs is shown to lose more than fma2, and fma2 more than esa; partly if the means are in that order.",
-        why: RARE_BURSTS,
+        why: "",
         measure: order_of_loss,
     },
 ];
 
+/// The points of a folder of repeats, or else of the figure's own runs.
+fn repeats<'a>(folders: &Folders<'a>, folder: &str) -> Option<Vec<Point<'a>>> {
+    points_of(folders, folder).or_else(|| points_of(folders, "fig6"))
+}
+
+/// By how much each rival waits longer than fma2, at each load.
+fn gaps(delays: &[f64]) -> Vec<f64> {
+    let loads = delays.chunks(SCHEDULERS.len());
+    loads
+        .flat_map(|it| [it[1] - it[0], it[2] - it[0]])
+        .collect()
+}
+
 fn delay_gaps(folders: &Folders) -> Measurement {
-    let points = those(&readings(folders, "fig6")?, |at| at.load > 0.5)?;
-    let gaps = each(&["esa", "mcs"], |label| {
-        each(&points, |at| Some(at.gap(label, "fma2", DELAY)?.mean))
-    })?;
+    let points = those(&repeats(folders, "fig6-repeats")?, |at| at.load > 0.5)?;
+    let of =
+        |figure: fn(&[f64]) -> f64| spread(&points, &SCHEDULERS, DELAY, |it| figure(&gaps(it)));
+    let (least, most) = (of(|gaps| range(gaps).0)?, of(|gaps| range(gaps).1)?);
     let measured = format!(
-        "{} ms less than esa, {} ms less than mcs",
-        span(&gaps[0]),
-        span(&gaps[1])
+        "the smallest gap is {}. The largest is {}",
+        against(least, 0.3, " ms"),
+        against(most, 0.9, " ms")
     );
-    let gaps = gaps.concat();
-    let in_range = gaps
-        .iter()
-        .all(|gap| (0.3 / CLOSE..=0.9 * CLOSE).contains(gap));
-    Some((
-        measured,
-        Verdict::of(
-            in_range,
-            2 * gaps.iter().filter(|&&gap| gap > 0.0).count() > gaps.len(),
-        ),
-    ))
+    let worse = Verdict::of_match(least, 0.3).min(Verdict::of_match(most, 0.9));
+    let is_ahead = of(|gaps| gaps.iter().sum())?.value > 0.0;
+    Verdict::of(worse == Verdict::Reproduced, is_ahead).within(least, measured)
 }
 
 fn onset_of_loss(folders: &Folders) -> Measurement {
-    let points = readings(folders, "fig6")?;
-    let most = |points: &[_]| most_loss(points, &SCHEDULERS);
-    let (high, lower) = (
-        most(&[at_90(&points)?])?,
-        most(&those(&points, |at| at.load <= 0.8)?)?,
-    );
+    let points = repeats(folders, "fig6-repeats")?;
+    let high = most_loss(&[at_90(&points)?], &SCHEDULERS)?;
+    let lower = those(&points, |at| at.load <= 0.8)?;
+    let lower = spread(&lower, &SCHEDULERS, LOSS, |it| range(it).1)?;
     let measured = format!(
-        "up to {}% at load 0.9, and up to {}% at lower loads",
+        "up to {}% at load 0.9, and at lower loads up to {}",
         brief(high),
-        brief(lower)
+        against(lower, 0.0, "%")
     );
-    Some((
-        measured,
-        Verdict::of(high > 0.0 && lower == 0.0, high > 0.0),
-    ))
+    Verdict::of(high > 0.0 && holds(lower, 0.0), high > 0.0).within(lower, measured)
 }
 
 fn loss(folders: &Folders, label: &str, paper: f64) -> Measurement {
-    let loss = at_90(&readings(folders, "fig6")?)?.estimate(label, LOSS)?;
-    Some((
-        percentage(loss.mean, loss.ci95),
-        Verdict::of_match(loss.mean, paper),
-    ))
+    let at = at_90(&repeats(folders, "fig6-loss")?)?;
+    matched(spread(&[at], &[label], LOSS, |it| it[0])?, paper)
 }
 
 fn esa_loses_nothing(folders: &Folders) -> Measurement {
-    let at = at_90(&readings(folders, "fig6")?)?;
-    let loss = at.estimate("esa", LOSS)?;
-    let least = loss.mean < at.mean("fma2", LOSS)?.min(at.mean("mcs", LOSS)?);
-    Some((
-        percentage(loss.mean, loss.ci95),
-        Verdict::of(loss.mean == 0.0, least),
-    ))
+    let at = at_90(&repeats(folders, "fig6-loss")?)?;
+    let loss = spread(&[at], &["esa"], LOSS, |it| it[0])?;
+    let least = loss.value < at.mean("fma2", LOSS)?.min(at.mean("mcs", LOSS)?);
+    Verdict::of(holds(loss, 0.0), least).within(loss, against(loss, 0.0, "%"))
 }
 
 fn order_of_loss(folders: &Folders) -> Measurement {
-    let at = at_90(&readings(folders, "fig6")?)?;
+    let at = at_90(&repeats(folders, "fig6-loss")?)?;
     let gaps = [at.gap("mcs", "fma2", LOSS)?, at.gap("fma2", "esa", LOSS)?];
     let measured = format!(
         "mcs minus fma2 is {} points, fma2 minus esa {}",
         with_interval(&gaps[0]),
         with_interval(&gaps[1])
     );
-    Some((
-        measured,
-        Verdict::of(
-            gaps.iter().all(is_shown_above_zero),
-            gaps.iter().all(|gap| gap.mean > 0.0),
-        ),
-    ))
+    Verdict::of_order(&gaps).on(measured)
 }

@@ -1,9 +1,9 @@
 //! The claims made of Figures 8 to 10, and section 7's on prediction errors.
 
-use super::readings::{
-    Reading, at_90, each, is_shown_above_zero, range, readings, span, those, with_interval,
+use super::points::{
+    Point, at_90, each, is_shown_above_zero, points_of, range, span, spread, those, with_interval,
 };
-use super::{Claim, Folders, Measurement, Verdict};
+use super::{Claim, Folders, Measurement, Verdict, against};
 use crate::number::brief;
 use crate::wording::{DELAY, LOSS, REJECTION};
 
@@ -15,6 +15,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig8",
         words: "Above 70% load, with z = 2, MRA rejects less than FMA2",
+        label: "MRA rejects less",
         paper: "“MRA begins to achieve less rejection”",
         rule: "reproduced if that is shown at every load above 0.7; partly if at one.",
         why: "",
@@ -23,6 +24,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig8",
         words: "At 90% load, with z = 2, MRA rejects 2 percent less than FMA2",
+        label: "MRA rejects 2% less",
         paper: "2 percent",
         rule: PERCENT,
         why: "The paper may mean 2% of the rejection, not 2 points. The two schedulers differ only where an overloaded row meets an \
@@ -32,6 +34,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig9",
         words: "At high load MRA's largest rejection is higher than FMA2's",
+        label: "MRA is less fair",
         paper: "“MRA concentrates rejection on the critical elements”",
         rule: "reproduced if that is shown at load 0.9 for every z; partly if for one.",
         why: "",
@@ -40,6 +43,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig9",
         words: "MRA's largest rejection is up to 25 percent higher than FMA2's",
+        label: "Less fair by 25%",
         paper: "up to 25 percent",
         rule: PERCENT,
         why: "Many flows reject the same least total, and the paper does not say which it takes. Ours puts the rejection on few pairs.",
@@ -48,6 +52,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig10",
         words: "FMA2 and MRA have similar delays",
+        label: "Delays are similar",
         paper: "“similar average delay”",
         rule: "reproduced if they are alike at every load and z; partly if they are roughly alike.",
         why: "",
@@ -56,6 +61,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig10",
         words: "MRA is less robust to prediction errors than FMA2",
+        label: "MRA is less robust",
         paper: "“appears to be less robust to demand prediction errors” (section 7)",
         rule: "reproduced if, at load 0.9 and z = 2, mra's delay minus fma2's is shown to be larger with the moving average than with \
                the oracle; partly if that is shown at a lower load, or for the loss.",
@@ -66,8 +72,8 @@ pub(super) const CLAIMS: &[Claim] = &[
     },
 ];
 
-fn with_z_2<'a>(folders: &Folders<'a>, folder: &str) -> Option<Vec<Reading<'a>>> {
-    those(&readings(folders, folder)?, |at| {
+fn with_z_2<'a>(folders: &Folders<'a>, folder: &str) -> Option<Vec<Point<'a>>> {
+    those(&points_of(folders, folder)?, |at| {
         at.setting("traffic.hot_spot")
             .is_some_and(|z| z.number == Some(2.0))
     })
@@ -86,34 +92,43 @@ fn less_rejection(folders: &Folders) -> Measurement {
         .zip(&gaps)
         .map(|(at, gap)| format!("{} points less at load {}", with_interval(gap), at.load))
         .collect();
-    Some((words.join(", "), of_gaps(&gaps)))
+    of_gaps(&gaps).on(words.join(", "))
 }
 
-/// The paper's "percent" may be percentage points or a share.
-fn of_percent(points: f64, share: f64, paper: f64) -> Verdict {
+/// The gap in points and as a share of fma2's figure, since the paper's "percent" may be either.
+/// `pick` finds fma2's figure and the gap among the means of fma2 and mra.
+fn percent(
+    points: &[Point],
+    metric: &str,
+    paper: f64,
+    pick: fn(&[f64]) -> [f64; 2],
+) -> Measurement {
+    let of = |figure: fn([f64; 2]) -> f64| {
+        spread(points, &["fma2", "mra"], metric, |it| figure(pick(it)))
+    };
+    let gap = of(|[_, gap]| gap)?;
+    let share = of(|[base, gap]| if base > 0.0 { 100.0 * gap / base } else { 0.0 })?;
+    let measured = format!(
+        "{}. As a share of fma2's figure, the gap is {}%",
+        against(gap, paper, " points"),
+        brief(share.value)
+    );
     let as_share = Verdict::of(
         false,
         Verdict::of_match(share, paper) == Verdict::Reproduced,
     );
-    Verdict::of_match(points, paper).max(as_share)
+    Verdict::of_match(gap, paper)
+        .max(as_share)
+        .within(gap, measured)
 }
 
 fn rejection_gap(folders: &Folders) -> Measurement {
     let at = at_90(&with_z_2(folders, "fig8")?)?;
-    let gap = at.gap("fma2", "mra", REJECTION)?;
-    let share = 100.0 * gap.mean / at.mean("fma2", REJECTION).filter(|&base| base > 0.0)?;
-    Some((
-        format!(
-            "{} points, which is {}% of fma2's rejection",
-            with_interval(&gap),
-            brief(share)
-        ),
-        of_percent(gap.mean, share, 2.0),
-    ))
+    percent(&[at], REJECTION, 2.0, |it| [it[0], it[0] - it[1]])
 }
 
 fn concentration(folders: &Folders) -> Measurement {
-    let points = those(&readings(folders, "fig9")?, |at| at.load == 0.9)?;
+    let points = those(&points_of(folders, "fig9")?, |at| at.load == 0.9)?;
     let gaps = each(&points, |at| at.gap("mra", "fma2", LARGEST))?;
     let means = |label| Some(span(&each(&points, |at| at.mean(label, LARGEST))?));
     let measured = format!(
@@ -121,45 +136,29 @@ fn concentration(folders: &Folders) -> Measurement {
         means("mra")?,
         means("fma2")?
     );
-    Some((measured, of_gaps(&gaps)))
+    of_gaps(&gaps).on(measured)
 }
 
 fn largest_rejection_gap(folders: &Folders) -> Measurement {
-    let gaps = each(&readings(folders, "fig9")?, |at| {
-        Some((
-            at.gap("mra", "fma2", LARGEST)?.mean,
-            at.mean("fma2", LARGEST)?,
-        ))
-    })?;
-    let (gap, base) = gaps
-        .into_iter()
-        .filter(|&(_, base)| base > 0.0)
-        .max_by(|a, b| a.0.total_cmp(&b.0))?;
-    let share = 100.0 * gap / base;
-    Some((
-        format!(
-            "up to {} points, which is {}% of fma2's figure",
-            brief(gap),
-            brief(share)
-        ),
-        of_percent(gap, share, 25.0),
-    ))
+    percent(&points_of(folders, "fig9")?, LARGEST, 25.0, |means| {
+        let gaps = means.chunks(2).map(|it| [it[0], it[1] - it[0]]);
+        gaps.max_by(|a, b| a[1].total_cmp(&b[1]))
+            .unwrap_or_default()
+    })
 }
 
 fn similar_delays(folders: &Folders) -> Measurement {
-    let points = readings(folders, "fig10")?;
+    let points = points_of(folders, "fig10")?;
     let ratios = each(&points, |at| {
         Some(at.mean("mra", DELAY)? / at.mean("fma2", DELAY)?)
     })?;
-    let spreads = each(&points, |at| at.spread(&["fma2", "mra"], DELAY))?;
-    Some((
-        format!("mra waits {} times as long as fma2", span(&ratios)),
-        Verdict::of_likeness(range(&spreads).1),
-    ))
+    let spreads = each(&points, |at| at.disparity(&["fma2", "mra"], DELAY))?;
+    Verdict::of_likeness(range(&spreads).1)
+        .on(format!("mra waits {} times as long as fma2", span(&ratios)))
 }
 
 fn robustness(folders: &Folders) -> Measurement {
-    let all = readings(folders, "fig10-oracle")?;
+    let all = points_of(folders, "fig10-oracle")?;
     let with = |model: &str| {
         those(&all, |at| {
             at.setting("predictor.model")
@@ -168,7 +167,7 @@ fn robustness(folders: &Folders) -> Measurement {
     };
     let (guessing, knowing) = (with("moving-average")?, with("oracle")?);
     // The predictor does not change the packets, so replications pair up across the two.
-    let penalty = |at: &Reading, metric: &str| {
+    let penalty = |at: &Point, metric: &str| {
         let twin = knowing.iter().find(|twin| twin.load == at.load)?;
         at.extra_gap(twin, ["mra", "fma2"], metric)
     };
@@ -186,11 +185,9 @@ fn robustness(folders: &Folders) -> Measurement {
         Some([penalty(at, DELAY)?, penalty(at, LOSS)?])
     })?
     .concat();
-    Some((
-        measured,
-        Verdict::of(
-            is_shown_above_zero(&delay),
-            anywhere.iter().any(is_shown_above_zero),
-        ),
-    ))
+    Verdict::of(
+        is_shown_above_zero(&delay),
+        anywhere.iter().any(is_shown_above_zero),
+    )
+    .on(measured)
 }

@@ -1,26 +1,25 @@
 //! The claims made of Figure 5.
 
-use super::readings::{
-    Reading, at_90, each, is_shown_above_zero, most_loss, range, readings, span, those,
+use super::points::{
+    Point, at_90, each, is_shown_above_zero, most_loss, points_of, range, span, spread, those,
     with_interval,
 };
-use super::{Claim, Folders, Measurement, Verdict};
+use super::{Claim, Folders, Measurement, Verdict, matched};
 use crate::number::brief;
-use crate::wording::DELAY;
+use crate::wording::{DELAY, LOSS};
 
 const FRAME_SCHEDULERS: [&str; 4] = ["fma1", "fma2", "esa", "mcs"];
 const BLOCKING: &str = "unallocated_pct";
 /// What it takes for one delay to be "large" beside another.
 const FAR_LARGER: f64 = 5.0;
 
-const DETERIORATES: &str = "reproduced if at load 0.9 mcs is shown to wait longer than both fma2 and esa; partly if mcs-bare is.";
-const SPARE_SLOTS: &str = "reproduced if at load 0.9 esa is shown to wait longer than fma2; partly if it is at another load above 0.7.";
 const MATCH: &str = "reproduced if the mean over the loads matches; partly if it roughly matches.";
 
 pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig5",
         words: "Slot-by-slot scheduling has by far the largest delay",
+        label: "PIM waits longest",
         paper: "“large average queuing delays”",
         rule: "reproduced if at every load pim waits at least 5 times as long as every frame scheduler; partly if it waits longest.",
         why: "",
@@ -29,6 +28,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig5",
         words: "FMA1 has more delay than FMA2",
+        label: "FMA1 waits longer",
         paper: "“additional average delay”",
         rule: "reproduced if that is shown at every load; partly if at more than half of them.",
         why: "",
@@ -37,6 +37,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig5",
         words: "ESA, FMA2 and MCS have similar delays at all but the highest load",
+        label: "Three wait alike",
         paper: "“similar performance”",
         rule: "reproduced if they are alike at every load below 0.9; partly if they are roughly alike.",
         why: "mcs scatters a pair's slots over the frame where fma2 and esa serve them in two batches, so at low load it waits less.",
@@ -45,38 +46,25 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig5",
         words: "MCS deteriorates at high load",
+        label: "MCS deteriorates",
         paper: "“deteriorates due to the additional blocking”",
-        rule: DETERIORATES,
+        rule: "reproduced if at load 0.9 mcs is shown to wait longer than both fma2 and esa; partly if its mean is the longest.",
         why: "At load 0.9 a tenth of the slots are spare, so blocking one in a hundred costs little. See the cold start.",
-        measure: |folders| deterioration(folders, "fig5"),
-    },
-    Claim {
-        figure: "fig5",
-        words: "MCS deteriorates at high load, from a cold start",
-        paper: "“deteriorates due to the additional blocking”",
-        rule: DETERIORATES,
-        why: "Only spare slots drain the backlog of the first round trip. mcs hands them out as fma2 does; mcs-bare leaves them idle.",
-        measure: |folders| deterioration(folders, "fig5-cold"),
+        measure: deterioration,
     },
     Claim {
         figure: "fig5",
         words: "At high load FMA2 uses spare slots better than ESA",
+        label: "FMA2 beats ESA",
         paper: "heavier connections “can use the extra time slots more efficiently”",
-        rule: SPARE_SLOTS,
+        rule: "reproduced if at load 0.9 esa is shown to wait longer than fma2; partly if it is at another load above 0.7.",
         why: "In steady state no pair has much of a backlog for spare slots to drain, so any gap is slight. See the cold start.",
-        measure: |folders| spare_slots(folders, "fig5"),
-    },
-    Claim {
-        figure: "fig5",
-        words: "At high load FMA2 uses spare slots better than ESA, from a cold start",
-        paper: "heavier connections “can use the extra time slots more efficiently”",
-        rule: SPARE_SLOTS,
-        why: "",
-        measure: |folders| spare_slots(folders, "fig5-cold"),
+        measure: spare_slots,
     },
     Claim {
         figure: "fig5",
         words: "MCS blocks 0.9% of the slots on average",
+        label: "MCS blocks 0.9%",
         paper: "0.9%",
         rule: MATCH,
         why: "Blocking is taken to be the share of slots granted to nobody; the paper does not define it. That of mcs goes up and down \
@@ -86,6 +74,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig5",
         words: "FMA and ESA block 0.02% of the slots",
+        label: "FMA blocks 0.02%",
         paper: "0.02%",
         rule: MATCH,
         why: "Blocking is taken to be the share of slots granted to nobody. The paper does not define it.",
@@ -94,6 +83,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig5",
         words: "Only slot-by-slot scheduling loses packets",
+        label: "Only PIM loses",
         paper: "“only the slot-by-slot scheduling algorithm experiences packet loss”",
         rule: "reproduced if pim loses packets and no frame scheduler does; partly if none of them does.",
         why: "pim saturates at load 0.9, but its queues of 90,000 packets take about as long to fill as the run lasts.",
@@ -102,6 +92,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig5",
         words: "Slot-by-slot scheduling loses up to 0.31% above 70% load",
+        label: "PIM loses 0.31%",
         paper: "up to 0.31%",
         rule: "reproduced if pim's largest loss above load 0.7 matches; partly if it roughly matches.",
         why: "pim saturates at load 0.9, but its queues take about as long to fill as the run lasts, so the loss depends on the run's length. \
@@ -111,6 +102,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig5",
         words: "Uniform traffic gives similar results",
+        label: "Uniform is similar",
         paper: "“uniform traffic gives similar results”",
         rule: "reproduced if each of the paper's five schedulers has alike delays under both, at every load run; partly if roughly alike.",
         why: "The paper gives no figure for this. The measurement says which scheduler moves most.",
@@ -119,7 +111,7 @@ pub(super) const CLAIMS: &[Claim] = &[
 ];
 
 fn slot_by_slot_delay(folders: &Folders) -> Measurement {
-    let points = readings(folders, "fig5")?;
+    let points = points_of(folders, "fig5")?;
     let slots = each(&points, |at| at.mean("pim", DELAY))?;
     let frames = each(&points, |at| {
         each(&FRAME_SCHEDULERS, |label| at.mean(label, DELAY))
@@ -134,11 +126,11 @@ fn slot_by_slot_delay(folders: &Folders) -> Measurement {
         span(&slots),
         span(&frames.concat())
     );
-    Some((measured, Verdict::of(least >= FAR_LARGER, least > 1.0)))
+    Verdict::of(least >= FAR_LARGER, least > 1.0).on(measured)
 }
 
 fn collocation(folders: &Folders) -> Measurement {
-    let points = readings(folders, "fig5")?;
+    let points = points_of(folders, "fig5")?;
     let shown = each(&points, |at| at.gap("fma1", "fma2", DELAY))?
         .into_iter()
         .filter(is_shown_above_zero)
@@ -151,45 +143,31 @@ fn collocation(folders: &Folders) -> Measurement {
         span(&ratios),
         points.len()
     );
-    Some((
-        measured,
-        Verdict::of(shown == points.len(), 2 * shown > points.len()),
-    ))
+    Verdict::of(shown == points.len(), 2 * shown > points.len()).on(measured)
 }
 
 fn similar_delays(folders: &Folders) -> Measurement {
-    let points = those(&readings(folders, "fig5")?, |at| at.load < 0.9)?;
-    let spreads = each(&points, |at| at.spread(&["esa", "fma2", "mcs"], DELAY))?;
-    Some((
-        format!(
-            "the longest of the three delays is {} times the shortest",
-            span(&spreads)
-        ),
-        Verdict::of_likeness(range(&spreads).1),
-    ))
+    let points = those(&points_of(folders, "fig5")?, |at| at.load < 0.9)?;
+    let spreads = each(&points, |at| at.disparity(&["esa", "fma2", "mcs"], DELAY))?;
+    let measured = format!(
+        "the longest of the three delays is {} times the shortest",
+        span(&spreads)
+    );
+    Verdict::of_likeness(range(&spreads).1).on(measured)
 }
 
-fn deterioration(folders: &Folders, folder: &str) -> Measurement {
-    let at = at_90(&readings(folders, folder)?)?;
-    let waits_longest = |label| {
-        Some(
-            each(&["fma2", "esa"], |other| at.gap(label, other, DELAY))?
-                .iter()
-                .all(is_shown_above_zero),
-        )
-    };
-    let delays = each(&["mcs", "mcs-bare", "fma2", "esa"], |label| {
+fn deterioration(folders: &Folders) -> Measurement {
+    let at = at_90(&points_of(folders, "fig5")?)?;
+    let gaps = each(&["fma2", "esa"], |other| at.gap("mcs", other, DELAY))?;
+    let delays = each(&["mcs", "fma2", "esa"], |label| {
         Some(format!("{label} {}", brief(at.mean(label, DELAY)?)))
     })?;
-    Some((
-        format!("at load 0.9, in ms: {}", delays.join(", ")),
-        Verdict::of(waits_longest("mcs")?, waits_longest("mcs-bare")?),
-    ))
+    Verdict::of_order(&gaps).on(format!("at load 0.9, in ms: {}", delays.join(", ")))
 }
 
-fn spare_slots(folders: &Folders, folder: &str) -> Measurement {
-    let points = those(&readings(folders, folder)?, |at| at.load > 0.7)?;
-    let gap = |at: &Reading| at.gap("esa", "fma2", DELAY);
+fn spare_slots(folders: &Folders) -> Measurement {
+    let points = those(&points_of(folders, "fig5")?, |at| at.load > 0.7)?;
+    let gap = |at: &Point| at.gap("esa", "fma2", DELAY);
     let gaps = each(&points, |at| {
         Some(format!(
             "{} ms at load {}",
@@ -201,40 +179,17 @@ fn spare_slots(folders: &Folders, folder: &str) -> Measurement {
         is_shown_above_zero(&gap(&at_90(&points)?)?),
         each(&points, gap)?.iter().any(is_shown_above_zero),
     );
-    Some((
-        format!("esa's delay minus fma2's is {}", gaps.join(", ")),
-        verdict,
-    ))
+    verdict.on(format!("esa's delay minus fma2's is {}", gaps.join(", ")))
 }
 
 fn blocking(folders: &Folders, labels: &[&str], paper: f64) -> Measurement {
-    let points = readings(folders, "fig5")?;
-    let means = each(labels, |label| {
-        Some(
-            each(&points, |at| at.mean(label, BLOCKING))?
-                .iter()
-                .sum::<f64>()
-                / points.len() as f64,
-        )
-    })?;
-    let words: Vec<String> = labels
-        .iter()
-        .zip(&means)
-        .map(|(label, &mean)| format!("{label} {}%", brief(mean)))
-        .collect();
-    let shares = each(labels, |label| each(&points, |at| at.mean(label, BLOCKING)))?.concat();
-    let measured = format!("{}; {}% at single loads", words.join(", "), span(&shares));
-    Some((
-        measured,
-        means
-            .iter()
-            .map(|&mean| Verdict::of_match(mean, paper))
-            .min()?,
-    ))
+    let points = points_of(folders, "fig5")?;
+    let mean = |means: &[f64]| means.iter().sum::<f64>() / means.len() as f64;
+    matched(spread(&points, labels, BLOCKING, mean)?, paper)
 }
 
 fn only_slot_by_slot_loses(folders: &Folders) -> Measurement {
-    let points = readings(folders, "fig5")?;
+    let points = points_of(folders, "fig5")?;
     let (slots, frames) = (
         most_loss(&points, &["pim"])?,
         most_loss(&points, &FRAME_SCHEDULERS)?,
@@ -244,30 +199,21 @@ fn only_slot_by_slot_loses(folders: &Folders) -> Measurement {
         brief(slots),
         brief(frames)
     );
-    Some((
-        measured,
-        Verdict::of(frames == 0.0 && slots > 0.0, frames == 0.0),
-    ))
+    Verdict::of(frames == 0.0 && slots > 0.0, frames == 0.0).on(measured)
 }
 
 fn slot_by_slot_loss(folders: &Folders) -> Measurement {
-    let loss = most_loss(
-        &those(&readings(folders, "fig5")?, |at| at.load > 0.7)?,
-        &["pim"],
-    )?;
-    Some((
-        format!("up to {}%", brief(loss)),
-        Verdict::of_match(loss, 0.31),
-    ))
+    let points = those(&points_of(folders, "fig5")?, |at| at.load > 0.7)?;
+    matched(spread(&points, &["pim"], LOSS, |it| range(it).1)?, 0.31)
 }
 
 fn uniform(folders: &Folders) -> Measurement {
     let (skewed, even) = (
-        readings(folders, "fig5")?,
-        readings(folders, "fig5-uniform")?,
+        points_of(folders, "fig5")?,
+        points_of(folders, "fig5-uniform")?,
     );
     let labels = [&FRAME_SCHEDULERS[..], &["pim"]].concat();
-    let ratio = |at: &Reading, label: &str| {
+    let ratio = |at: &Point, label: &str| {
         Some(
             at.mean(label, DELAY)?
                 / skewed
@@ -287,5 +233,5 @@ fn uniform(folders: &Folders) -> Measurement {
         "delay as a multiple of that under non-uniform traffic: {}",
         words.join(", ")
     );
-    Some((measured, Verdict::of_likeness(most.max(1.0 / least))))
+    Verdict::of_likeness(most.max(1.0 / least)).on(measured)
 }

@@ -2,7 +2,7 @@
 
 use aapn_study::{Estimate, Results, Run};
 
-use super::readings::{is_shown_above_zero, with_interval};
+use super::points::with_interval;
 use super::{CLOSE, Claim, Folders, Measurement, ROUGHLY_ALIKE, Verdict};
 use crate::number::brief;
 
@@ -15,6 +15,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig7",
         words: "Queues grow while a node is overloaded, from 2 s to 12 s",
+        label: "Queues grow",
         paper: "“growth in the queue sizes is unavoidable during this period”",
         rule: "partly if on the stand-in both schedulers' queues at least double from 2 s to 12 s. It is not judged on a capture.",
         why: STAND_IN,
@@ -23,6 +24,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig7",
         words: "FMA2 and MCS adapt to the traffic very similarly",
+        label: "Both adapt alike",
         paper: "“in a very similar fashion”",
         rule: "reproduced if their queues over time correlate by 0.95 or more and are alike in the mean; \
                partly if by 0.8, and roughly alike. On the stand-in, partly at best.",
@@ -32,6 +34,7 @@ pub(super) const CLAIMS: &[Claim] = &[
     Claim {
         figure: "fig7",
         words: "FMA2 has fewer packets queued than MCS",
+        label: "FMA2 queues less",
         paper: "“a lower number of queued packets”",
         rule: "reproduced if that is shown for the mean over time; partly if the means are in that order. On the stand-in, partly at best.",
         why: "The paper's trace is not at hand. mcs blocks about 1% of the slots, but also scatters a pair's slots over the frame, which shortens its queues.",
@@ -43,8 +46,9 @@ pub(super) const CLAIMS: &[Claim] = &[
 type Queue = Vec<(f64, f64)>;
 
 /// Each replication's queue under fma2 and under mcs.
-fn queues(results: &Results) -> Option<Vec<[Queue; 2]>> {
-    let runs = |label| Some(results.runs_of(0, results.scheduler(label).ok()?));
+fn queues(folders: &Folders, results: &Results) -> Option<Vec<[Queue; 2]>> {
+    let point = folders.points(results).next()?;
+    let runs = |label| Some(results.runs_of(point, results.scheduler(label).ok()?));
     let queue = |run: &Run| {
         let frames = results.recording(run).ok()??.frames;
         let queue = frames
@@ -52,7 +56,7 @@ fn queues(results: &Results) -> Option<Vec<[Queue; 2]>> {
             .map(|it| (it.time_s, it.queued_packets as f64));
         (!frames.is_empty()).then(|| queue.collect())
     };
-    let (ours, theirs) = (runs("fma2")?, runs("mcs")?);
+    let (ours, theirs) = (runs("fma2")?, runs(folders.reading.mcs())?);
     let twin = |run: &Run| theirs.iter().find(|it| it.replication == run.replication);
     let both = |run: &Run| Some([queue(run)?, queue(twin(run)?)?]);
     Some(ours.iter().filter_map(both).collect::<Vec<_>>()).filter(|pairs| !pairs.is_empty())
@@ -63,14 +67,12 @@ fn is_stand_in(results: &Results) -> bool {
 }
 
 fn qualified(results: &Results, measured: String, verdict: Verdict) -> Measurement {
-    Some(if is_stand_in(results) {
-        (
-            format!("on the stand-in, {measured}"),
-            verdict.min(Verdict::Partly),
-        )
-    } else {
-        (measured, verdict)
-    })
+    match is_stand_in(results) {
+        true => verdict
+            .min(Verdict::Partly)
+            .on(format!("on the stand-in, {measured}")),
+        false => verdict.on(measured),
+    }
 }
 
 fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
@@ -87,7 +89,7 @@ fn correlation([a, b]: &[Queue; 2]) -> Option<f64> {
 
 fn growth(folders: &Folders) -> Measurement {
     let results = folders.get("fig7").filter(|results| is_stand_in(results))?;
-    let queues = queues(results)?;
+    let queues = queues(folders, results)?;
     let at = |side: usize, time: f64| {
         mean(
             queues
@@ -112,7 +114,7 @@ fn growth(folders: &Folders) -> Measurement {
 
 fn likeness(folders: &Folders) -> Measurement {
     let results = folders.get("fig7")?;
-    let queues = queues(results)?;
+    let queues = queues(folders, results)?;
     let together = mean(queues.iter().filter_map(correlation))?;
     let level = |side: usize| mean(queues.iter().filter_map(|pair| over_time(&pair[side])));
     let (fma, mcs) = (level(0)?, level(1)?);
@@ -135,7 +137,7 @@ fn likeness(folders: &Folders) -> Measurement {
 fn fewer_queued(folders: &Folders) -> Measurement {
     let results = folders.get("fig7")?;
     let gap = Estimate::difference(
-        queues(results)?
+        queues(folders, results)?
             .iter()
             .filter_map(|[fma, mcs]| Some([over_time(mcs)?, over_time(fma)?])),
     )?;
@@ -143,9 +145,5 @@ fn fewer_queued(folders: &Folders) -> Measurement {
         "mcs's queue minus fma2's averages {} packets",
         with_interval(&gap)
     );
-    qualified(
-        results,
-        measured,
-        Verdict::of(is_shown_above_zero(&gap), gap.mean > 0.0),
-    )
+    qualified(results, measured, Verdict::of_order(&[gap]))
 }

@@ -1,58 +1,80 @@
 //! A study's figures, looked up the way the paper speaks of them: by load and scheduler.
 
-use aapn_study::{Estimate, Results};
+use aapn_study::{Estimate, Results, Spread};
 
 use crate::number;
 use crate::paper::Folders;
 use crate::wording::LOSS;
 
+/// The paper's figures are means of this many runs.
+const PAPER_RUNS: usize = 5;
+
 /// One point of a study.
 #[derive(Clone, Copy)]
-pub(super) struct Reading<'a> {
+pub(super) struct Point<'a> {
     results: &'a Results,
     point: usize,
+    /// The label that `mcs` stands for.
+    mcs: &'static str,
     pub load: f64,
 }
 
-/// The points of a folder in order of load; `None` if it is absent or does not sweep the load.
-pub(super) fn readings<'a>(folders: &Folders<'a>, folder: &str) -> Option<Vec<Reading<'a>>> {
+/// The reading's points in order of load; `None` if the folder is absent or does not sweep the load.
+pub(super) fn points_of<'a>(folders: &Folders<'a>, folder: &str) -> Option<Vec<Point<'a>>> {
     let results = folders.get(folder)?;
     let axis = results.axis("traffic.load").ok()?;
-    let reading = |point: usize| {
-        Some(Reading {
+    let at = |point: usize| {
+        Some(Point {
             results,
             point,
+            mcs: folders.reading.mcs(),
             load: results.points()[point].values[axis].number?,
         })
     };
-    let mut readings: Vec<Reading> = (0..results.points().len())
-        .map(reading)
-        .collect::<Option<_>>()?;
-    readings.sort_by(|a, b| a.load.total_cmp(&b.load));
-    Some(readings)
+    let mut points: Vec<Point> = folders.points(results).map(at).collect::<Option<_>>()?;
+    points.sort_by(|a, b| a.load.total_cmp(&b.load));
+    Some(points)
+}
+
+/// How a figure varies under the paper's method. `figure` is given the metric's mean for each of
+/// these schedulers at the first point, then at the next, and so on.
+pub(super) fn spread(
+    points: &[Point],
+    labels: &[&str],
+    metric: &str,
+    figure: impl Fn(&[f64]) -> f64,
+) -> Option<Spread> {
+    let places = |at: &Point| each(labels, |label| Some((at.point, at.scheduler(label)?)));
+    let (results, places) = (points.first()?.results, each(points, places)?.concat());
+    results.spread(&places, results.metric(metric).ok()?, PAPER_RUNS, figure)
 }
 
 /// `None` if nothing is left, since a rule over no points would hold for want of evidence.
 pub(super) fn those<'a>(
-    readings: &[Reading<'a>],
-    keep: impl Fn(&Reading) -> bool,
-) -> Option<Vec<Reading<'a>>> {
-    Some(readings.iter().copied().filter(keep).collect::<Vec<_>>()).filter(|kept| !kept.is_empty())
+    points: &[Point<'a>],
+    keep: impl Fn(&Point) -> bool,
+) -> Option<Vec<Point<'a>>> {
+    Some(points.iter().copied().filter(keep).collect::<Vec<_>>()).filter(|kept| !kept.is_empty())
 }
 
 /// The point at the paper's highest load, 90%.
-pub(super) fn at_90<'a>(readings: &[Reading<'a>]) -> Option<Reading<'a>> {
-    readings.iter().copied().find(|reading| reading.load == 0.9)
+pub(super) fn at_90<'a>(points: &[Point<'a>]) -> Option<Point<'a>> {
+    points.iter().copied().find(|at| at.load == 0.9)
 }
 
-impl Reading<'_> {
+impl Point<'_> {
     pub(super) fn setting(&self, key: &str) -> Option<&aapn_study::Value> {
         Some(&self.results.points()[self.point].values[self.results.axis(key).ok()?])
     }
 
+    fn scheduler(&self, label: &str) -> Option<usize> {
+        let label = if label == "mcs" { self.mcs } else { label };
+        self.results.scheduler(label).ok()
+    }
+
     pub(super) fn estimate(&self, label: &str, metric: &str) -> Option<Estimate> {
         self.results
-            .summary_of(self.point, self.results.scheduler(label).ok()?)?
+            .summary_of(self.point, self.scheduler(label)?)?
             .metrics[self.results.metric(metric).ok()?]
     }
 
@@ -61,7 +83,7 @@ impl Reading<'_> {
     }
 
     fn schedulers(&self, labels: [&str; 2]) -> Option<[usize; 2]> {
-        let [ours, theirs] = labels.map(|label| self.results.scheduler(label).ok());
+        let [ours, theirs] = labels.map(|label| self.scheduler(label));
         Some([ours?, theirs?])
     }
 
@@ -89,7 +111,7 @@ impl Reading<'_> {
     }
 
     /// How many times the smallest of these schedulers' means the largest is.
-    pub(super) fn spread(&self, labels: &[&str], metric: &str) -> Option<f64> {
+    pub(super) fn disparity(&self, labels: &[&str], metric: &str) -> Option<f64> {
         let (least, most) = range(&each(labels, |label| self.mean(label, metric))?);
         Some(most / least)
     }
@@ -101,7 +123,7 @@ pub(super) fn each<T, U>(items: &[T], read: impl FnMut(&T) -> Option<U>) -> Opti
 }
 
 /// The largest mean loss of these schedulers at these points.
-pub(super) fn most_loss(points: &[Reading], labels: &[&str]) -> Option<f64> {
+pub(super) fn most_loss(points: &[Point], labels: &[&str]) -> Option<f64> {
     Some(range(&each(points, |at| each(labels, |label| at.mean(label, LOSS)))?.concat()).1)
 }
 

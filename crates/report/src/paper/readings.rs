@@ -1,0 +1,227 @@
+//! Every claim under every reading: readings.csv, its picture and its page.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+use std::path::Path;
+
+use aapn_chart::{Axis, Figure, HeatMap};
+use aapn_study::{Cell, Results, Table, Writer};
+
+use super::choices::CHOICES;
+use super::claims::{self, Claim, Verdict};
+use super::{Folders, Part, Reading, page};
+use crate::html::Page;
+use crate::{Error, Options, Written, files, wording};
+
+pub(super) const TABLE: &str = "readings.csv";
+pub(super) const PLOT: &str = "readings";
+pub(super) const PAGE: &str = "readings.html";
+
+const TITLE: &str = "The paper's claims under every plausible reading";
+const CAPTION: &str = "A cell is the share of the readings with that answer under which the claim is reproduced. \
+    It is blank where the choice does not change that share.";
+const INFERENCE: &str = "That is an inference from the verdicts, not knowledge of what the authors did: the best of so many readings owes \
+    something to luck, and a noisy reading agrees more easily. Our defaults do not follow it.";
+
+/// One claim, with its verdict under each reading.
+struct Row {
+    claim: &'static Claim,
+    verdicts: Vec<(Reading, Verdict)>,
+}
+
+impl Row {
+    fn judge(claim: &'static Claim, parts: &[(Part, Results)]) -> Option<Self> {
+        let mut known = HashMap::new();
+        let verdict = |whole: Reading| {
+            let reading = whole.of(claim.figure);
+            let judge = || Some(claim.judge(&Folders { parts, reading })?.1.verdict);
+            Some((whole, (*known.entry(reading).or_insert_with(judge))?))
+        };
+        let verdicts = Reading::all()
+            .into_iter()
+            .map(verdict)
+            .collect::<Option<_>>()?;
+        Some(Self { claim, verdicts })
+    }
+
+    /// The percentage of these readings under which the claim is reproduced.
+    fn share(&self, keep: impl Fn(Reading) -> bool) -> f64 {
+        let kept = self.verdicts.iter().filter(|it| keep(it.0));
+        let reproduced = kept.clone().filter(|it| it.1 == Verdict::Reproduced);
+        (100.0 * reproduced.count() as f64 / kept.count() as f64).round()
+    }
+
+    fn overall(&self) -> f64 {
+        self.share(|_| true)
+    }
+
+    /// The share under each answer to a choice, and how far apart those are.
+    fn shares(&self, choice: usize) -> (Vec<f64>, u8) {
+        let answers = 0..CHOICES[choice].answers.len();
+        let shares = Vec::from_iter(answers.map(|answer| self.share(|it| it.0[choice] == answer)));
+        let least = shares.iter().copied().fold(100.0, f64::min);
+        let most = shares.iter().copied().fold(0.0, f64::max);
+        (shares, (most - least) as u8)
+    }
+
+    /// "all", "some" or "none" of the readings, and for some, the choices that move the share most.
+    fn outcome(&self) -> (&'static str, String) {
+        let Claim { figure, words, .. } = self.claim;
+        let words = format!("{}: {words}", figure.replace("fig", "Figure "));
+        let effects = Vec::from_iter((0..CHOICES.len()).map(|choice| self.shares(choice).1));
+        let strongest = CHOICES.iter().zip(&effects);
+        let strongest = strongest.filter(|it| Some(it.1) == effects.iter().max());
+        let deciding = wording::listed(&Vec::from_iter(strongest.map(|it| it.0.question)));
+        match self.overall() {
+            100.0 => ("all", words),
+            0.0 => ("none", words),
+            _ => ("some", format!("{words}. It depends most on {deciding}")),
+        }
+    }
+}
+
+/// The reading with the most claims reproduced, then the most partly, then the fewest changes.
+fn nearest(rows: &[Row]) -> (Reading, String) {
+    let count = |reading, verdict| {
+        let rows = rows.iter();
+        rows.filter(|row| row.verdicts.contains(&(reading, verdict)))
+            .count()
+    };
+    let score = |it| [Verdict::Reproduced, Verdict::Partly].map(|verdict| count(it, verdict));
+    let mut all = Reading::all();
+    all.sort_by_cached_key(|&it| (Reverse(score(it)), it.changes().count()));
+    let (best, [most, _]) = (all[0], score(all[0]));
+    let sentence = format!(
+        "By inference, the reading nearest to the paper is {best}, with {most} of {} reproduced. \
+         Our default has {}, and {} other readings come within one claim of the nearest.",
+        wording::counted(rows.len(), "claim"),
+        score(Reading::default())[0],
+        all[1..]
+            .iter()
+            .filter(|&&it| score(it)[0] + 1 >= most)
+            .count(),
+    );
+    (best, sentence)
+}
+
+fn picture(rows: &[Row], caveat: Option<&str>) -> Figure {
+    let mut rows = Vec::from_iter(rows);
+    rows.sort_by(|a, b| b.overall().total_cmp(&a.overall()));
+    let mut values = Vec::new();
+    for row in &rows {
+        values.push(Some(row.overall()));
+        for (shares, effect) in (0..CHOICES.len()).map(|choice| row.shares(choice)) {
+            values.extend(
+                shares
+                    .into_iter()
+                    .map(|share| (effect > 0).then_some(share)),
+            );
+        }
+    }
+    let name = |it: &&Row| {
+        format!(
+            "{} ({})",
+            it.claim.label,
+            it.claim.figure.trim_start_matches("fig")
+        )
+    };
+    let words = CHOICES.iter().flat_map(|it| it.answers).map(|it| it.word);
+    let map = HeatMap {
+        rows: Axis::names("Claim (figure)", rows.iter().map(name).collect()),
+        columns: Axis::names(
+            "Readings",
+            ["all"].into_iter().chain(words).map(String::from).collect(),
+        ),
+        scale: Axis::linear("Readings that reproduce the claim (%)", 0.0, 100.0),
+        crossed: "",
+        values,
+    };
+    Figure {
+        title: TITLE.to_owned(),
+        note: caveat.map_or(CAPTION.to_owned(), |it| format!("{it}. {CAPTION}")),
+        panels: vec![map.panel("")],
+        columns: 1,
+        ..Figure::default()
+    }
+}
+
+fn table(rows: &[Row]) -> Table<'_> {
+    let choices = CHOICES.iter().map(|it| it.name);
+    let columns = ["reading", "claim", "verdict"].into_iter().chain(choices);
+    let lines = rows.iter().flat_map(|row| {
+        row.verdicts.iter().map(|(reading, verdict)| {
+            let (name, words) = (reading.to_string(), reading.answers().map(|it| it.1.word));
+            let head = [&name, row.claim.words, verdict.as_str()].map(Cell::from);
+            head.into_iter().chain(words.map(Cell::from)).collect()
+        })
+    });
+    Table {
+        columns: columns.map(String::from).collect(),
+        rows: Box::new(lines),
+    }
+}
+
+/// Writes readings.csv, its picture and its page into `dir`, from folders that sweep the choices.
+pub fn write(
+    dir: &Path,
+    parts: &[(Part, Results)],
+    command: &str,
+    caveat: Option<&str>,
+    options: &Options,
+) -> Result<Written, Error> {
+    let reading = Reading::default();
+    let claims = claims::claims(&Folders { parts, reading });
+    let rows = Vec::from_iter(claims.iter().filter_map(|claim| Row::judge(claim, parts)));
+    let notes = super::unjudged(claims.len() - rows.len());
+    let (figure, (nearest, sentence)) = (picture(&rows, caveat), nearest(&rows));
+
+    let lead = format!(
+        "The answers below make {} readings. They were fixed before any was run.",
+        Reading::all().len()
+    );
+    let mut page = Page::new(TITLE, &lead);
+    page.within("div", "finding", |page| {
+        page.styled("sentence", &sentence);
+        page.styled("small", INFERENCE);
+    });
+    page::warn(&mut page, caveat);
+    notes
+        .iter()
+        .for_each(|note| page.styled("warning", &format!("{note}.")));
+    page.figure(&figure, "");
+    let mut findings = Vec::new();
+    for group in ["all", "some", "none"] {
+        let outcomes = rows.iter().map(Row::outcome).filter(|it| it.0 == group);
+        let lines = Vec::from_iter(outcomes.map(|it| it.1));
+        let heading = format!("Reproduced under {group} of the readings: {}", lines.len());
+        page.section(&heading);
+        page.list(&lines);
+        findings.push(heading);
+        findings.extend(lines.iter().map(|line| format!("  {line}")));
+    }
+    page.section("The choices");
+    for choice in &CHOICES {
+        page.heading(&wording::capitalised(choice.question));
+        page.list(
+            choice
+                .answers
+                .iter()
+                .map(|it| format!("{}: {}.", it.word, it.meaning)),
+        );
+    }
+    page.section("Repeat it");
+    page.code(&format!("{command}\naapn reproduce --reading {nearest}"));
+    findings.push(sentence);
+
+    let writer = Writer::lock(dir)?;
+    let drawing = (PLOT.to_owned(), options.for_print(&figure));
+    let plots = files::put_plots(&writer, &[drawing], options.threads)?;
+    files::put_csv(&writer, TABLE, table(&rows))?;
+    files::put(&writer, PAGE, page.finish().as_bytes())?;
+    Ok(Written {
+        page: dir.join(PAGE),
+        plots,
+        findings,
+        notes,
+    })
+}
