@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::program::Desk;
+use crate::program::{Desk, Finished};
 
 type Row = BTreeMap<String, String>;
 
@@ -44,6 +44,10 @@ fn a_quick_run_makes_every_figure_and_says_that_it_is_quick() {
             .count(),
         3
     );
+    for figure in ["fig6", "fig8", "fig9", "fig10"] {
+        let plot = desk.read(&format!("out/{figure}.svg"));
+        assert!(plot.contains("The first 30 ms from empty"), "{figure}");
+    }
     assert_eq!(
         desk.read("out/fig8/runs.csv"),
         desk.read("out/fig10/runs.csv")
@@ -52,13 +56,13 @@ fn a_quick_run_makes_every_figure_and_says_that_it_is_quick() {
     let claims = rows(&desk, "out/claims.csv");
     assert!(
         desk.read("out/claims.csv")
-            .starts_with("figure,claim,paper,measured,verdict\n")
+            .starts_with("figure,claim,paper,measured,verdict,low,high\n")
     );
     let (page, manual) = (
         desk.read("out/report.html"),
         include_str!("../../../docs/reproduce.md"),
     );
-    assert_eq!(claims.len(), 27);
+    assert_eq!(claims.len(), 25);
     for row in &claims {
         assert!(["reproduced", "partly", "not reproduced"].contains(&row["verdict"].as_str()));
         assert!(
@@ -82,13 +86,16 @@ fn a_quick_run_makes_every_figure_and_says_that_it_is_quick() {
         .map(|row| row["unallocated_pct"].parse().unwrap())
         .collect();
     let stated: f64 = claim(&claims, "MCS blocks")["measured"]
-        .trim_start_matches("mcs ")
         .split('%')
         .next()
         .unwrap()
         .parse()
         .unwrap();
     assert!((stated - blocked.iter().sum::<f64>() / blocked.len() as f64).abs() < 0.0051);
+    let blocks = claim(&claims, "MCS blocks");
+    let [low, high] = ["low", "high"].map(|end| blocks[end].parse::<f64>().unwrap());
+    assert!(low < stated && stated < high, "{blocks:?}");
+    assert_eq!(claim(&claims, "FMA1 has more")["low"], "");
 }
 
 #[test]
@@ -126,6 +133,56 @@ fn verdicts_follow_the_runs() {
     );
 }
 
+/// Runs one figure on a network that is small enough to be run under every reading.
+fn small(desk: &Desk, figure: &str, flags: &[&str]) -> Finished {
+    let size = ["--set=network.nodes=4", "--set=run.duration=5ms"];
+    let command = [
+        "reproduce",
+        figure,
+        "--quick",
+        "--set=traffic.load=[0.6, 0.9]",
+    ];
+    desk.expect(0, &[&command[..], &size, flags].concat())
+}
+
+#[test]
+fn a_reading_has_the_same_verdicts_alone_as_among_all() {
+    for (figure, name, claims) in [
+        ("fig5", "cold+mcs-bare+floor+pim-1", 10),
+        ("fig6", "cold+mcs-bare+floor+on-100us+per-burst", 6),
+    ] {
+        let desk = Desk::new();
+        small(&desk, figure, &["--readings", "--out", "all"]);
+        small(&desk, figure, &["--reading", name, "--out", "one"]);
+        let all = rows(&desk, "all/readings.csv");
+        assert_eq!(all.len(), 144 * claims);
+        let verdict = |row: &Row| [&row["claim"], &row["verdict"]].map(String::clone);
+        let under = |name: &str| {
+            Vec::from_iter(all.iter().filter(|row| row["reading"] == name).map(verdict))
+        };
+        let alone = Vec::from_iter(rows(&desk, "one/claims.csv").iter().map(verdict));
+        assert_eq!(under(name), alone);
+        assert_ne!(under("default"), alone);
+        assert!(desk.read(&format!("one/{figure}.svg")).contains(name));
+
+        let again = small(&desk, figure, &["--readings", "--out", "all"]);
+        assert!(!again.stderr.contains("simulated"), "{}", again.stderr);
+        let score = |name: &str| {
+            under(name)
+                .iter()
+                .filter(|it| it[1] == "reproduced")
+                .count()
+        };
+        let (_, rest) = again.stdout.split_once("nearest to the paper is ").unwrap();
+        let nearest = score(rest.split(',').next().unwrap());
+        assert!(
+            all[..144]
+                .iter()
+                .all(|row| score(&row["reading"]) <= nearest)
+        );
+    }
+}
+
 #[test]
 fn figure_7_plays_a_capture() {
     let desk = Desk::new();
@@ -158,11 +215,20 @@ fn figure_7_plays_a_capture() {
 fn bad_input_is_refused_before_anything_runs() {
     let desk = Desk::new();
     desk.write("mine/report.html", "<p>My own</p>");
-    let cases: [(&[&str], &str); 5] = [
+    let cases: [(&[&str], &str); 11] = [
         (&["fig4"], "fig5, fig6"),
         (&["--trace", "absent.pcap"], "absent.pcap"),
         (&["fig5", "--trace", "absent.pcap"], "only Figure 7"),
         (&["--set", "traffic.shape=1.5"], "shape"),
+        (&["--reading", "warm"], "steady, cold"),
+        (&["--reading", "pim-1+pim-2"], "at most one"),
+        (&["fig5", "--reading", "per-burst"], "changes nothing"),
+        (&["--readings", "--reading", "cold"], "cannot be used"),
+        (&["--readings", "--external", "mine=true"], "cannot be used"),
+        (
+            &["--readings", "--set", "run.start=cold"],
+            "reading decides",
+        ),
         (&["--out", "mine"], "did not write"),
     ];
     for (flags, cause) in cases {

@@ -18,8 +18,8 @@ pub(super) const PLOT: &str = "readings";
 pub(super) const PAGE: &str = "readings.html";
 
 const TITLE: &str = "The paper's claims under every plausible reading";
-const CAPTION: &str = "A cell is the share of the readings with that answer under which the claim is reproduced. \
-    It is blank where the choice does not change that share.";
+const CAPTION: &str = "Of the readings with a column's answer, a cell shows how many reproduce the claim. \
+    A cross means none, and a blank that the choice makes no difference.";
 const INFERENCE: &str = "That is an inference from the verdicts, not knowledge of what the authors did: the best of so many readings owes \
     something to luck, and a noisy reading agrees more easily. Our defaults do not follow it.";
 
@@ -126,6 +126,8 @@ fn picture(rows: &[Row], caveat: Option<&str>) -> Figure {
         )
     };
     let words = CHOICES.iter().flat_map(|it| it.answers).map(|it| it.word);
+    // The palest shade could pass for a blank.
+    let crossed = |share: f64| if share > 0.0 { share } else { f64::INFINITY };
     let map = HeatMap {
         rows: Axis::names("Claim (figure)", rows.iter().map(name).collect()),
         columns: Axis::names(
@@ -133,8 +135,8 @@ fn picture(rows: &[Row], caveat: Option<&str>) -> Figure {
             ["all"].into_iter().chain(words).map(String::from).collect(),
         ),
         scale: Axis::linear("Readings that reproduce the claim (%)", 0.0, 100.0),
-        crossed: "",
-        values,
+        crossed: "none",
+        values: values.into_iter().map(|it| it.map(crossed)).collect(),
     };
     Figure {
         title: TITLE.to_owned(),
