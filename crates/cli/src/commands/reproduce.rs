@@ -21,7 +21,7 @@ const QUICK: [&str; 3] = [
 /// What `--readings` runs, and how it is cut down to be run so many times over.
 const READINGS: [(&str, &[&str]); 9] = [
     ("fig5", &[]),
-    ("fig5-uniform", &[]),
+    ("fig5-uniform", &["run.replications=5"]),
     ("fig6-repeats", &["run.replications=5"]),
     ("fig6-loss", &["run.replications=15"]),
     ("fig7", &[]),

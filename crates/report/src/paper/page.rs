@@ -13,7 +13,12 @@ const SOURCE: &str = "N. Saberi and M. J. Coates, “Fair Matching Algorithm: An
 const HINDSIGHT: &str = "These rules replaced cruder ones after results had been seen. The earlier rules took the paper's figures to be exact, \
     judged Figure 6 on five runs, called any two percentages a match if they were within 0.05 points, and counted two claims twice.";
 /// What a long warm-up changes in Figure 6, and in Figures 8 to 10.
-const SETTLING: [&str; 2] = ["TODO", "TODO"];
+const SETTLING: [&str; 2] = [
+    "This is the first half second from empty queues, and at high load the delay is still rising. After a warm-up of 4 s it has \
+     settled at load 0.9, a little higher, with the schedulers in much the same order (scenarios/causes/warm-up.toml).",
+    "This is the first half second from empty queues. After a warm-up of 4 s, at load 0.9 and z = 2, the delay is over twice as \
+     long. Rejection hardly changes, since the demand holds no backlog (scenarios/causes/warm-up.toml).",
+];
 
 pub(super) fn warn(page: &mut Page, caveat: Option<&str>) {
     if let Some(caveat) = caveat {

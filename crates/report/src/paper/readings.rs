@@ -22,6 +22,8 @@ const CAPTION: &str = "Of the readings with a column's answer, a cell shows how 
     A cross means none, and a blank that the choice makes no difference.";
 const INFERENCE: &str = "That is an inference from the verdicts, not knowledge of what the authors did: the best of so many readings owes \
     something to luck, and a noisy reading agrees more easily. Our defaults do not follow it.";
+const FEWER_RUNS: &str = "Each reading has fewer runs than the figures get, so a verdict near the edge of its rule may differ from theirs. \
+    Figure 7 on the stand-in is partly reproduced at best.";
 
 /// One claim, with its verdict under each reading.
 struct Row {
@@ -190,7 +192,7 @@ pub fn write(
     notes
         .iter()
         .for_each(|note| page.styled("warning", &format!("{note}.")));
-    page.figure(&figure, "");
+    page.figure(&figure, FEWER_RUNS);
     let mut findings = Vec::new();
     for group in ["all", "some", "none"] {
         let outcomes = rows.iter().map(Row::outcome).filter(|it| it.0 == group);

@@ -16,8 +16,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         paper: "0.3 to 0.9 ms",
         rule: "reproduced if, over the loads above 0.5 and both rivals, the smallest gap matches 0.3 ms and the largest 0.9 ms; \
                partly if the mean gap is in fma2's favour.",
-        why: "The gaps grow with the backlog that bursts leave, so they depend on the mean on period, which the paper does not give. \
-              mcs is given fma2's allocation, and falls behind it only by what it blocks.",
+        why: "the smallest gap is that to mcs, which hands out the same spare slots as fma2. Without them it falls behind by far more than \
+              the paper says (--reading mcs-bare). Why the paper's gap lies between the two is unexplained.",
         measure: delay_gaps,
     },
     Claim {
@@ -26,7 +26,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         label: "Loss above 80%",
         paper: "“under offered loads greater than 80% of capacity, packet loss occurs”",
         rule: "reproduced if packets are lost at load 0.9, and the range of the largest loss at loads 0.6 to 0.8 holds zero; partly if they are lost at load 0.9.",
-        why: "",
+        why: "on periods of 1 ms are long enough to overflow a queue at load 0.8 too. With periods a tenth as long, packets are not lost \
+              there, but nor at load 0.9 (--reading on-100us).",
         measure: onset_of_loss,
     },
     Claim {

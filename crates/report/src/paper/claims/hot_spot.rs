@@ -27,8 +27,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         label: "MRA rejects 2% less",
         paper: "2 percent",
         rule: PERCENT,
-        why: "The paper may mean 2% of the rejection, not 2 points. The two schedulers differ only where an overloaded row meets an \
-              overloaded column, and the moving average smooths away much of a hot spot that moves every frame.",
+        why: "every packet draws its own destination. If each burst does, the gap matches in points (--reading per-burst). The paper may \
+              also mean 2% of the rejection.",
         measure: rejection_gap,
     },
     Claim {
@@ -46,7 +46,7 @@ pub(super) const CLAIMS: &[Claim] = &[
         label: "Less fair by 25%",
         paper: "up to 25 percent",
         rule: PERCENT,
-        why: "Many flows reject the same least total, and the paper does not say which it takes. Ours puts the rejection on few pairs.",
+        why: "the gap depends on the mean on period, which the paper does not give. With 10 ms it matches (--reading on-10ms).",
         measure: largest_rejection_gap,
     },
     Claim {
@@ -65,9 +65,9 @@ pub(super) const CLAIMS: &[Claim] = &[
         paper: "“appears to be less robust to demand prediction errors” (section 7)",
         rule: "reproduced if, at load 0.9 and z = 2, mra's delay minus fma2's is shown to be larger with the moving average than with \
                the oracle; partly if that is shown at a lower load, or for the loss.",
-        why: "Five replications of heavy-tailed traffic cannot show a small effect. Nor is the oracle simply a better predictor here: \
-              demand holds no backlog, so a source whose burst has ended is granted nothing for what it still has queued, and both \
-              schedulers wait longer than with the moving average.",
+        why: "with our bursts, 30 runs show no effect on the delay either (scenarios/causes/oracle.toml). It is shown with other bursts \
+              (--reading on-100us, or per-burst). The oracle waits longer than the moving average because the paper's demand holds no \
+              backlog, so what a burst leaves behind is never asked for. With demand = “both” it does not.",
         measure: robustness,
     },
 ];

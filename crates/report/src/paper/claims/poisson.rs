@@ -13,6 +13,7 @@ const BLOCKING: &str = "unallocated_pct";
 /// What it takes for one delay to be "large" beside another.
 const FAR_LARGER: f64 = 5.0;
 
+const UNDEFINED: &str = "unexplained. The paper does not define blocking, which we take to be the share of slots granted to nobody.";
 const MATCH: &str = "reproduced if the mean over the loads matches; partly if it roughly matches.";
 
 pub(super) const CLAIMS: &[Claim] = &[
@@ -40,7 +41,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         label: "Three wait alike",
         paper: "“similar performance”",
         rule: "reproduced if they are alike at every load below 0.9; partly if they are roughly alike.",
-        why: "mcs scatters a pair's slots over the frame where fma2 and esa serve them in two batches, so at low load it waits less.",
+        why: "mcs scatters a pair's slots over the frame, where fma2 and esa serve them in two batches. With its own slots spread out, fma2 \
+              waits less than mcs (scenarios/causes/layout.toml).",
         measure: similar_delays,
     },
     Claim {
@@ -49,7 +51,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         label: "MCS deteriorates",
         paper: "“deteriorates due to the additional blocking”",
         rule: "reproduced if at load 0.9 mcs is shown to wait longer than both fma2 and esa; partly if its mean is the longest.",
-        why: "At load 0.9 a tenth of the slots are spare, so blocking one in a hundred costs little. See the cold start.",
+        why: "mcs hands out spare slots, and runs start with no backlog for them to drain. Without the spare slots and from a cold start, \
+              it waits several times as long as fma2 (--reading cold+mcs-bare).",
         measure: deterioration,
     },
     Claim {
@@ -58,7 +61,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         label: "FMA2 beats ESA",
         paper: "heavier connections “can use the extra time slots more efficiently”",
         rule: "reproduced if at load 0.9 esa is shown to wait longer than fma2; partly if it is at another load above 0.7.",
-        why: "In steady state no pair has much of a backlog for spare slots to drain, so any gap is slight. See the cold start.",
+        why: "runs start in steady state, with no backlog for spare slots to drain. From the cold start above, esa waits far longer than \
+              fma2.",
         measure: spare_slots,
     },
     Claim {
@@ -67,8 +71,7 @@ pub(super) const CLAIMS: &[Claim] = &[
         label: "MCS blocks 0.9%",
         paper: "0.9%",
         rule: MATCH,
-        why: "Blocking is taken to be the share of slots granted to nobody; the paper does not define it. That of mcs goes up and down \
-              from load to load, so its mean depends on the loads that are run.",
+        why: UNDEFINED,
         measure: |folders| blocking(folders, &["mcs"], 0.9),
     },
     Claim {
@@ -77,7 +80,7 @@ pub(super) const CLAIMS: &[Claim] = &[
         label: "FMA blocks 0.02%",
         paper: "0.02%",
         rule: MATCH,
-        why: "Blocking is taken to be the share of slots granted to nobody. The paper does not define it.",
+        why: UNDEFINED,
         measure: |folders| blocking(folders, &["fma1", "fma2", "esa"], 0.02),
     },
     Claim {
@@ -86,7 +89,7 @@ pub(super) const CLAIMS: &[Claim] = &[
         label: "Only PIM loses",
         paper: "“only the slot-by-slot scheduling algorithm experiences packet loss”",
         rule: "reproduced if pim loses packets and no frame scheduler does; partly if none of them does.",
-        why: "pim saturates at load 0.9, but its queues of 90,000 packets take about as long to fill as the run lasts.",
+        why: "",
         measure: only_slot_by_slot_loses,
     },
     Claim {
@@ -95,8 +98,9 @@ pub(super) const CLAIMS: &[Claim] = &[
         label: "PIM loses 0.31%",
         paper: "up to 0.31%",
         rule: "reproduced if pim's largest loss above load 0.7 matches; partly if it roughly matches.",
-        why: "pim saturates at load 0.9, but its queues take about as long to fill as the run lasts, so the loss depends on the run's length. \
-              The paper gives neither its number of iterations nor its rule for requests.",
+        why: "pim cannot carry a load of 0.9, but its queues are only just full when the run ends. Its loss passes the paper's figure \
+              before a run is twice as long (scenarios/causes/pim-loss.toml). With fewer iterations it loses far more than the paper's \
+              (--reading pim-2).",
         measure: slot_by_slot_loss,
     },
     Claim {
@@ -105,7 +109,7 @@ pub(super) const CLAIMS: &[Claim] = &[
         label: "Uniform is similar",
         paper: "“uniform traffic gives similar results”",
         rule: "reproduced if each of the paper's five schedulers has alike delays under both, at every load run; partly if roughly alike.",
-        why: "The paper gives no figure for this. The measurement says which scheduler moves most.",
+        why: "",
         measure: uniform,
     },
 ];

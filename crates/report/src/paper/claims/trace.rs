@@ -9,7 +9,7 @@ use crate::number::brief;
 const VERY_SIMILAR: f64 = 0.95;
 const SIMILAR: f64 = 0.8;
 const STAND_IN: &str =
-    "The paper's trace is not at hand. What holds on a synthetic stand-in says little of it.";
+    "the paper's trace is not at hand, and what holds on a synthetic stand-in says little of it.";
 
 pub(super) const CLAIMS: &[Claim] = &[
     Claim {
@@ -37,7 +37,7 @@ pub(super) const CLAIMS: &[Claim] = &[
         label: "FMA2 queues less",
         paper: "“a lower number of queued packets”",
         rule: "reproduced if that is shown for the mean over time; partly if the means are in that order. On the stand-in, partly at best.",
-        why: "The paper's trace is not at hand. mcs blocks about 1% of the slots, but also scatters a pair's slots over the frame, which shortens its queues.",
+        why: STAND_IN,
         measure: fewer_queued,
     },
 ];
