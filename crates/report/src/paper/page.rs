@@ -15,7 +15,7 @@ const HINDSIGHT: &str = "These rules replaced cruder ones after results had been
 /// What a long warm-up changes in Figure 6, and in Figures 8 to 10.
 const SETTLING: [&str; 2] = [
     "This is the first half second from empty queues, and at high load the delay is still rising. After a warm-up of 4 s it has \
-     settled at load 0.9, a little higher, with the schedulers in much the same order (scenarios/causes/warm-up.toml).",
+     settled at load 0.9 and is not much higher, with the schedulers in the same order (scenarios/causes/warm-up.toml).",
     "This is the first half second from empty queues. After a warm-up of 4 s, at load 0.9 and z = 2, the delay is over twice as \
      long. Rejection hardly changes, since the demand holds no backlog (scenarios/causes/warm-up.toml).",
 ];
@@ -44,7 +44,8 @@ pub(super) fn page(
     );
     page.within("div", "finding", |page| {
         page.styled("sentence", &claims::tally(judged));
-        page.styled("small", "The claims are those of the paper's prose. We have no copy of its plots, so curves are not compared.");
+        page.styled("small", "The claims are those of the paper's prose. We have no copy of its plots, so curves are not compared. \
+            A range holds 95% of the results that the paper's own method, a mean of five runs, gives here.");
     });
     warn(&mut page, caveat);
     if !folders.reading.is_default() {

@@ -9,7 +9,7 @@ use crate::number::brief;
 const VERY_SIMILAR: f64 = 0.95;
 const SIMILAR: f64 = 0.8;
 const STAND_IN: &str =
-    "the paper's trace is not at hand, and what holds on a synthetic stand-in says little of it.";
+    "the paper's trace is not at hand, and what holds on other traffic says little of it.";
 
 pub(super) const CLAIMS: &[Claim] = &[
     Claim {
