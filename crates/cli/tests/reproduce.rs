@@ -133,9 +133,13 @@ fn verdicts_follow_the_runs() {
     );
 }
 
-/// Runs one figure on a network that is small enough to be run under every reading.
+/// Runs one figure on a network small enough to be run under every reading, and to lose packets.
 fn small(desk: &Desk, figure: &str, flags: &[&str]) -> Finished {
-    let size = ["--set=network.nodes=4", "--set=run.duration=5ms"];
+    let size = [
+        "--set=network.nodes=4",
+        "--set=run.duration=15ms",
+        "--set=network.buffer_packets=9000",
+    ];
     let command = [
         "reproduce",
         figure,
@@ -149,7 +153,7 @@ fn small(desk: &Desk, figure: &str, flags: &[&str]) -> Finished {
 fn a_reading_has_the_same_verdicts_alone_as_among_all() {
     for (figure, name, claims) in [
         ("fig5", "cold+mcs-bare+floor+pim-1", 10),
-        ("fig6", "cold+mcs-bare+floor+on-100us+per-burst", 6),
+        ("fig6", "floor+on-100us", 6),
     ] {
         let desk = Desk::new();
         small(&desk, figure, &["--readings", "--out", "all"]);

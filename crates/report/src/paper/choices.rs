@@ -68,7 +68,7 @@ pub(super) const CHOICES: [Choice; 6] = [
         figures: &["fig5", "fig6", "fig7", "fig8", "fig9", "fig10"],
         keys: &["schedulers.*.rounding"],
         answers: &[
-            answer("balanced", &["balanced"], "every cell and line sum goes to its floor or its ceiling, which fits the paper's 0.02% of blocking"),
+            answer("balanced", &["balanced"], "every cell and line sum goes to its floor or its ceiling, since the floor that the paper describes idles far more slots than it reports"),
             answer("floor", &["floor"], "every cell goes to its floor, as the paper's text has it"),
         ],
     },

@@ -177,6 +177,9 @@ pub fn write(
     let claims = claims::claims(&Folders { parts, reading });
     let rows = Vec::from_iter(claims.iter().filter_map(|claim| Row::judge(claim, parts)));
     let notes = super::unjudged(claims.len() - rows.len());
+    if rows.is_empty() {
+        return Err(Error::Input(notes.concat()));
+    }
     let (figure, (nearest, sentence)) = (picture(&rows, caveat), nearest(&rows));
 
     let lead = format!(
