@@ -26,8 +26,8 @@ pub(super) const CLAIMS: &[Claim] = &[
         label: "Loss above 80%",
         paper: "“under offered loads greater than 80% of capacity, packet loss occurs”",
         rule: "reproduced if packets are lost at load 0.9, and the range of the largest loss at loads 0.6 to 0.8 holds zero; partly if they are lost at load 0.9.",
-        why: "on periods of 1 ms are long enough to overflow a queue at load 0.8 too. With periods a tenth as long, packets are not lost \
-              there, but nor at load 0.9 (--reading on-100us).",
+        why: "on periods of 1 ms often overflow a queue at load 0.8 too. With periods a tenth as long that is so rare that five runs \
+              mostly miss it (--reading on-100us).",
         measure: onset_of_loss,
     },
     Claim {
