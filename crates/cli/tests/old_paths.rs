@@ -27,7 +27,7 @@ fn captures_and_series() {
     let split = Split::for_replication(2, Seed::new(1, 0));
     assert_eq!(
         (time, wire_bytes, split.node(&source)),
-        (1_000_000_000, 40, 1)
+        (1_000_000_000_000, 40, 1)
     );
 
     let survey = Survey::from_reader(reader(), &split).unwrap();
