@@ -1,5 +1,6 @@
 //! Endace's Extensible Record Format. A file is records alone, with no header of its own.
 
+use crate::error::end_or_damage;
 use crate::link::erf::{HEADER_BYTES, Header, flow};
 use crate::{Error, NANOSECONDS_PER_SECOND, Record};
 use aapn_table::source::Source;
@@ -40,14 +41,7 @@ pub(crate) fn next(source: &mut Source) -> Result<Option<Record>, Error> {
             return Ok(None);
         };
         let Some(header) = Header::parse(head) else {
-            return if source.ends_in_zeros()? {
-                Ok(None)
-            } else {
-                Err(Error::damaged(
-                    offset,
-                    "has a type or a length that ERF lacks",
-                ))
-            };
+            return end_or_damage(source, offset, "has a type or a length that ERF lacks");
         };
         let Some(bytes) = source.record(header.record_bytes)? else {
             return Ok(None);

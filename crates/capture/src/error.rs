@@ -33,3 +33,15 @@ impl From<std::io::Error> for Error {
         Self(error.into())
     }
 }
+
+/// What a record that cannot be read means: the end, if only zeros follow.
+pub(crate) fn end_or_damage<T>(
+    source: &mut aapn_table::source::Source,
+    offset: u64,
+    cause: &str,
+) -> Result<Option<T>, Error> {
+    match source.ends_in_zeros()? {
+        true => Ok(None),
+        false => Err(Error::damaged(offset, cause)),
+    }
+}

@@ -60,8 +60,8 @@ impl Link {
             Self::Ethernet => ethernet(frame, mpls),
             Self::Ip => ip(frame),
             Self::Loopback => loopback(frame),
-            Self::LinuxCooked => cooked(word(frame, 14)?, frame.get(16..)?),
-            Self::LinuxCooked2 => cooked(word(frame, 0)?, frame.get(20..)?),
+            Self::LinuxCooked => by_ether_type(word(frame, 14)?, frame.get(16..)?, mpls),
+            Self::LinuxCooked2 => by_ether_type(word(frame, 0)?, frame.get(20..)?, mpls),
             Self::Serial => serial(frame),
             Self::DirectedSerial => serial(frame.get(1..)?),
             Self::Pppoe => ppp(frame.get(6..)?, mpls),
@@ -108,10 +108,6 @@ fn is_snap(payload: &[u8]) -> bool {
 
 fn llc(payload: &[u8], mpls: Mpls) -> Option<Flow> {
     by_ether_type(0, payload, mpls)
-}
-
-fn cooked(protocol: u16, payload: &[u8]) -> Option<Flow> {
-    by_ether_type(protocol, payload, mpls)
 }
 
 fn loopback(frame: &[u8]) -> Option<Flow> {

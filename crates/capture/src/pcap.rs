@@ -4,6 +4,7 @@ use pcap_parser::{
     PcapHeader, parse_pcap_frame, parse_pcap_frame_be, parse_pcap_frame_modified, parse_pcap_header,
 };
 
+use crate::error::end_or_damage;
 use crate::link::erf::Header;
 use crate::link::{self, Link};
 use crate::{Error, MAX_PACKET_BYTES, NANOSECONDS_PER_SECOND, Record};
@@ -52,11 +53,7 @@ impl Pcap {
                 return Ok(None);
             };
             if head == [0; RECORD_HEADER_BYTES] {
-                return if source.ends_in_zeros()? {
-                    Ok(None)
-                } else {
-                    Err(Error::damaged(offset, "is all zeros"))
-                };
+                return end_or_damage(source, offset, "is all zeros");
             }
             let captured = [head[8], head[9], head[10], head[11]];
             let captured = if self.header.is_bigendian() {

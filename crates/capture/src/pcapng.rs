@@ -7,6 +7,7 @@ use pcap_parser::pcapng::{
     parse_interfacedescriptionblock_le,
 };
 
+use crate::error::end_or_damage;
 use crate::link::{self, Link};
 use crate::pcap::record;
 use crate::{Error, NANOSECONDS_PER_SECOND, Record};
@@ -71,11 +72,7 @@ impl Pcapng {
                 return Ok(None);
             };
             if head == [0; FRAMING_BYTES] {
-                return if source.ends_in_zeros()? {
-                    Ok(None)
-                } else {
-                    Err(Error::damaged(offset, "is all zeros"))
-                };
+                return end_or_damage(source, offset, "is all zeros");
             }
             let (kind, length) = self.begin_block(head, offset)?;
             let Some(block) = source.record(length)? else {

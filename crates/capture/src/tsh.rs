@@ -1,6 +1,7 @@
 //! NLANR's time-sequenced headers. A file is records of 44 bytes, all big-endian: the seconds, an
 //! interface byte, 24 bits of microseconds, the IPv4 header without its options, and 16 bytes more.
 
+use crate::error::end_or_damage;
 use crate::link::bare_ipv4;
 use crate::{Error, NANOSECONDS_PER_SECOND, Record};
 use aapn_table::source::Source;
@@ -38,11 +39,7 @@ pub(crate) fn next(source: &mut Source) -> Result<Option<Record>, Error> {
         return Ok(None);
     };
     let Some(record) = parse(bytes) else {
-        return if source.ends_in_zeros()? {
-            Ok(None)
-        } else {
-            Err(Error::damaged(offset, "holds no time and IPv4 header"))
-        };
+        return end_or_damage(source, offset, "holds no time and IPv4 header");
     };
     source.advance(RECORD_BYTES);
     Ok(Some(record))

@@ -54,15 +54,15 @@ impl Command {
             Self::List(arguments) => list::run(arguments, context),
             Self::Run(arguments) => run::run(arguments, context),
             Self::Search(arguments) => search::run(arguments, context),
-            Self::Report(arguments) => report::run(arguments, context),
+            Self::Report(arguments) => report::run(arguments),
             Self::Reproduce(arguments) => reproduce::run(arguments, context),
             Self::Trial(arguments) => trial::run(arguments, context),
-            Self::Merge(arguments) => merge::run(arguments, context),
-            Self::Init(arguments) => init::run(arguments, context),
+            Self::Merge(arguments) => merge::run(arguments),
+            Self::Init(arguments) => init::run(arguments),
             Self::Schema => schema::run(context),
-            Self::Inspect(arguments) => inspect::run(arguments, context),
-            Self::Trace(arguments) => trace::run(arguments, context),
-            Self::Completions(arguments) => completions::run(arguments, context),
+            Self::Inspect(arguments) => inspect::run(arguments),
+            Self::Trace(arguments) => trace::run(arguments),
+            Self::Completions(arguments) => completions::run(arguments),
         }
     }
 }

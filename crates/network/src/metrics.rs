@@ -162,7 +162,7 @@ fn flows(run: &Measured) -> Option<&FlowMeter> {
 }
 
 fn max_rejection_pct(run: &Measured) -> Option<f64> {
-    let (demand, frames) = (run.totals.demand, run.totals.predicted_frames);
+    let (demand, frames) = (run.totals.demand, run.totals.scheduled_frames);
     (demand.demanded > 0).then(|| 100.0 * demand.largest_rejected_share / frames as f64)
 }
 

@@ -42,8 +42,9 @@ pub(crate) struct Run {
     step: Option<(Arc<Step>, usize)>,
     /// The frames that have ended.
     frames: u64,
-    /// Whether the last of them was the run's last, and whether that is the first with no flow left.
+    /// Whether the last of them was the run's last.
     is_over: bool,
+    /// Whether the run ends with the first frame that leaves no flow.
     ends_with_its_flows: bool,
 }
 

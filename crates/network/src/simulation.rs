@@ -1,7 +1,7 @@
 //! A run that its caller drives, a frame at a time.
 
 use aapn_scheduler::{Answer, Frame, Options, Setup};
-use aapn_sim_core::Seed;
+use aapn_sim_core::{Seed, SettingError};
 
 use crate::control::Forecaster;
 use crate::error::RunError;
@@ -36,6 +36,8 @@ pub struct Simulation {
     setups: Vec<Setup>,
     /// The star whose frame the caller was last shown.
     asking: Option<usize>,
+    /// What the traffic or the predictor failed with. The run cannot go on without their frame.
+    failure: Option<SettingError>,
 }
 
 /// A frame that waits to be scheduled.
@@ -67,6 +69,7 @@ impl Simulation {
             run: Run::new(model, seed, &regime, forecaster.transpose()?, record)?,
             setups: (0..model.network.stars).map(setup).collect(),
             asking: None,
+            failure: None,
         })
     }
 
@@ -83,16 +86,28 @@ impl Simulation {
         &self.setups[star]
     }
 
-    /// Runs to the next decision, or to the end. An unanswered decision is given again.
+    /// Runs to the next decision, or to the end. An unanswered decision is given again, and so is an error.
     pub fn advance(&mut self) -> Result<Option<Decision<'_>>, RunError> {
+        if let Some(failure) = &self.failure {
+            return Err(failure.clone().into());
+        }
+        let next = self.next_to_ask();
+        if let Err(RunError::Input(failure)) = &next {
+            self.failure = Some(failure.clone());
+        }
+        let Some(star) = next? else { return Ok(None) };
+        self.asking = Some(star);
+        Ok(self
+            .run
+            .question(star)
+            .map(|frame| Decision { star, frame }))
+    }
+
+    fn next_to_ask(&mut self) -> Result<Option<usize>, RunError> {
         loop {
             match self.run.advance()? {
                 Wants::Traffic => self.run.draw(&mut self.workload)?,
-                Wants::Schedule(star) => {
-                    self.asking = Some(star);
-                    let frame = self.run.question(star);
-                    return Ok(frame.map(|frame| Decision { star, frame }));
-                }
+                Wants::Schedule(star) => return Ok(Some(star)),
                 Wants::Matching(_) | Wants::Nothing => return Ok(None),
             }
         }

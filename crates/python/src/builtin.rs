@@ -1,6 +1,7 @@
 //! A built-in frame scheduler that keeps its state from one call to the next.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry::{Occupied, Vacant};
 use std::sync::{Mutex, PoisonError};
 
 use aapn_scheduler::{Entry, Frame, FrameScheduler, Kind, MAX_DEMAND, Options, Setup, Solution};
@@ -79,16 +80,22 @@ impl Builtin {
         let (index, demand) = (frame.index, demand.map(|slots| slots.ceil() as u32));
         let arrivals = arrays::to_matrix(&frame.arrivals, "the arrivals")?;
         let backlog = arrays::to_matrix(&frame.backlog, "the backlog")?;
+        if [demand.nodes(), arrivals.nodes(), backlog.nodes()] != [frame.nodes; 3] {
+            return Err(input(format_args!(
+                "the frame has {0} nodes, so its demand, arrivals and backlog must be {0} by {0}",
+                frame.nodes
+            )));
+        }
         py.detach(|| {
             let mut stars = self.stars.lock().unwrap_or_else(PoisonError::into_inner);
-            let mut started = match stars.remove(&setup.star) {
-                Some(it) if it.setup == setup && it.newest <= index => it,
-                Some(_) => return Err(input("an aapn.Scheduler keeps the state of one run, and this frame is of another; make one for each run, as in your class's __init__")),
-                None => Started { scheduler: self.entry.frame_scheduler(&setup).map_err(input)?, setup: setup.clone(), newest: index },
+            let started = match stars.entry(setup.star) {
+                Occupied(it) if it.get().setup == setup && it.get().newest <= index => it.into_mut(),
+                Occupied(_) => return Err(input("an aapn.Scheduler keeps the state of one run, and this frame is of another; make one for each run, as in your class's __init__")),
+                Vacant(place) => place.insert(Started { scheduler: self.entry.frame_scheduler(&setup).map_err(input)?, setup: setup.clone(), newest: index }),
             };
+            started.newest = index;
             let answer = started.scheduler.schedule(&Frame::new(index, &demand, &arrivals, &backlog));
             let adjusted = started.scheduler.adjusted().cloned();
-            stars.insert(setup.star, Started { newest: index, ..started });
             let schedule = answer.and_then(|it| it.into_schedule(&setup)).map_err(input)?;
             let mut solution = Solution::of(&self.entry, &setup, Some(setup.slots), demand, schedule);
             solution.adjusted = adjusted;

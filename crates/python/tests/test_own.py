@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 import aapn
+from aapn._identity import identity
 
 
 def fma2(frame):
@@ -211,4 +212,24 @@ def test_the_runs_of_two_versions_of_a_scheduler_are_not_merged(scenario, progra
             scenario, schedulers={"mine": version(slots)}, only={"traffic.load": load}, out=out
         )
     assert program("merge", "a", "b", "--out", "ab").returncode == 0
+    assert "runs-previous.csv" in program("merge", "a", "--out", "ab").stderr
     assert "`mine` ran with" in program("merge", "a", "c", "--out", "ac").stderr
+
+
+@pytest.mark.parametrize(
+    "member",
+    [
+        "staticmethod(lambda: {})",
+        "classmethod(lambda cls: {})",
+        "property(lambda self: {})",
+        "[min, max][{}]",
+        "range({})",
+        "{{(0, {})}}",
+        "__import__('collections').deque([{}])",
+    ],
+)
+def test_every_kind_of_member_tells_two_versions_apart(member):
+    def version(number):
+        return identity(type("Mine", (), {"member": eval(member.format(number))}))
+
+    assert version(0) == version(0) != version(1)

@@ -1,6 +1,7 @@
 """Predictors, slot-by-slot schedulers, built-in objects and stepped runs."""
 
 import collections
+import dataclasses
 import pickle
 
 import numpy as np
@@ -153,3 +154,20 @@ def test_a_search_and_a_best_point(scenario):
         aapn.search(scenario, max="traffic.load", between=(0.1, 1), where=["speed<2"])
     layouts = {"schedulers.fma2.layout": ["halves", "even", "collocated"]}
     assert aapn.run(scenario, set=layouts).best("fma2")["schedulers.fma2.layout"] == "even"
+
+
+def test_a_scheduler_object_refuses_matrices_of_another_size(scenario):
+    frame = aapn.Simulation(scenario).next_frame()
+    for name in ["demand", "arrivals", "backlog"]:
+        with pytest.raises(aapn.InputError, match="must be 4 by 4"):
+            aapn.Scheduler("feedback")(dataclasses.replace(frame, **{name: np.zeros((3, 3))}))
+
+
+def test_a_stepped_run_whose_predictor_has_failed_stays_failed(scenario):
+    def broken(*_):
+        raise ZeroDivisionError
+
+    run = aapn.Simulation(scenario, set={"predictor.model": "it"}, predictors={"it": broken})
+    for _ in range(30):
+        with pytest.raises(ZeroDivisionError):
+            run.next_frame()

@@ -68,7 +68,7 @@ pub fn check(outline: &Results) -> Result<(), Error> {
 
 fn draw_sweep(writer: &Writer, sweep: &Sweep, given: &Options) -> Result<Written, Error> {
     let (plotter, options) = (Plotter::new(sweep), &sweep.options);
-    let views = Views::load(sweep, options)?;
+    let views = Views::load(sweep, given)?;
     let mut figures = figures(sweep, &plotter, given)?;
     let inside = VIEWS.map(|(stem, _, draw)| (stem.to_owned(), views.as_ref().and_then(draw)));
     let findings = finding::findings(sweep);

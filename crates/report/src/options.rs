@@ -105,7 +105,8 @@ impl Options {
         }
         if let Some(condition) = results.search().and_then(|it| it.conditions.first()) {
             let is_lead = *it.y.get_or_insert_with(|| condition.metric.clone()) == condition.metric;
-            it.target = it.target.or(is_lead.then_some(condition.value));
+            let is_shown = is_lead && it.axis().contains(&condition.value);
+            it.target = it.target.or(is_shown.then_some(condition.value));
         }
         if it.only.is_empty() {
             let only = kept.only.iter().flatten().map(|text| assignment(text));
@@ -117,14 +118,24 @@ impl Options {
             .map(millimetres)
             .transpose()
             .map_err(refusal("width"))?;
-        let frame = kept
-            .frame
-            .filter(|_| results.runs().iter().any(|run| run.recorded.is_on()));
         (it.x, it.panel) = (it.x.or(kept.x), it.panel.or(kept.panel));
-        (it.width_mm, it.frame) = (it.width_mm.or(width), it.frame.or(frame));
+        (it.width_mm, it.frame) = (it.width_mm.or(width), it.frame.or(kept.frame));
         it.title &= kept.no_title != Some(true);
         it.check().map_err(Error::Input)?;
         Ok(it)
+    }
+
+    /// The least value that the scale can show.
+    fn least(&self) -> f64 {
+        match self.yscale {
+            Some(Scale::Log) => 0f64.next_up(),
+            _ => f64::MIN,
+        }
+    }
+
+    fn axis(&self) -> std::ops::RangeInclusive<f64> {
+        let [low, high] = self.ylim.unwrap_or([self.least(), f64::MAX]);
+        low..=high
     }
 
     fn check(&self) -> Result<(), String> {
@@ -136,13 +147,8 @@ impl Options {
                 "a plot cannot be {width} mm wide: give {NARROWEST_MM} to {WIDEST_MM} mm (a journal's column is about 88)"
             ));
         }
-        let least = if self.yscale == Some(Scale::Log) {
-            0.0
-        } else {
-            f64::NEG_INFINITY
-        };
-        let [low, high] = self.ylim.unwrap_or([least.next_up(), f64::MAX]);
-        if !(least < low && low < high && high.is_finite()) {
+        let (low, high) = self.axis().into_inner();
+        if !(self.least() <= low && low < high && high.is_finite()) {
             return Err(format!(
                 "ylim cannot be from {low} to {high}: give the lower end first, and above 0 on a logarithmic axis"
             ));

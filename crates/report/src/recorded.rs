@@ -17,9 +17,7 @@ const MOST_SCHEDULERS: usize = 3;
 type Kind = (&'static str, &'static str, fn(&Views) -> Option<Figure>);
 
 pub(crate) const VIEWS: [Kind; 9] = [
-    ("pair_delay", "Each pair's mean delay. ", |it| {
-        it.delay_map()
-    }),
+    ("pair_delay", "Each pair's mean delay.", |it| it.delay_map()),
     (
         "pair_queued",
         "The share of each pair's packets that were still queued at the end. They count in no delay.",
@@ -82,7 +80,8 @@ pub(crate) struct Views<'a> {
 
 impl<'a> Views<'a> {
     /// The first recorded replication of the last recorded point; `None` if nothing is recorded.
-    pub(crate) fn load(sweep: &Sweep<'a>, options: &Options) -> Result<Option<Self>, Error> {
+    /// Only what the caller has `given` must be recorded, and not what the study's `[report]` names.
+    pub(crate) fn load(sweep: &Sweep<'a>, given: &Options) -> Result<Option<Self>, Error> {
         let results = sweep.results;
         let is_wanted = |run: &&Run| {
             sweep.replications.is_empty() || sweep.replications.contains(&run.replication)
@@ -101,7 +100,8 @@ impl<'a> Views<'a> {
             .rev()
             .find_map(|point| recorded_at(point).min_by_key(|run| run.replication));
         let Some(first) = first else {
-            return match options.frame.is_some() || !sweep.replications.is_empty() {
+            let names_runs = !given.only.is_empty() && !sweep.replications.is_empty();
+            return match given.frame.is_some() || names_runs {
                 true => Err(not_recorded(results, "no recording of these runs")),
                 false => Ok(None),
             };
@@ -129,7 +129,7 @@ impl<'a> Views<'a> {
                 .runs_of(first.point, baseline)
                 .iter()
                 .find(|run| run.replication == first.replication);
-            match twin.filter(|run| run.recorded.is_on()) {
+            match twin.filter(|run| run.recorded.frames || run.recorded.pairs) {
                 Some(run) => runs.push(run),
                 None => remarks.push(format!(
                     "The baseline, {}, was not recorded in this run.",
@@ -147,7 +147,13 @@ impl<'a> Views<'a> {
                 recording,
             }));
         }
-        let frame = choose_frame(results, &shown, options.frame)?;
+        let mut frame = choose_frame(results, &shown, sweep.options.frame);
+        if frame.is_err() && given.frame.is_none() {
+            remarks
+                .push("The schedule of the frame that report.frame names was not recorded.".into());
+            frame = choose_frame(results, &shown, None);
+        }
+        let frame = frame?;
         let run = format!(
             "{}, replication {}",
             sweep.describe(first.point),

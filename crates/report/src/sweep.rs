@@ -253,7 +253,7 @@ impl<'a> Sweep<'a> {
         axes.into_iter().map(words).collect::<Vec<_>>().join(", ")
     }
 
-    /// "load 0.9, hot spot z 2"; empty with no sweep.
+    /// "load 0.9, hot spot z = 2"; empty with no sweep.
     pub(crate) fn describe(&self, point: usize) -> String {
         self.words_for(point, self.telling_axes())
     }

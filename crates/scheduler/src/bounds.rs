@@ -26,8 +26,8 @@ impl Bounds {
             let lines = vec![(slots as u64).saturating_mul(wavelengths); demand.nodes()];
             total(demand) - total(&Flow::new(demand, &lines, &lines, Log::OFF).maximum())
         });
-        let (rows, columns) = demand.sum_lines(|&cell| u64::from(cell > 0));
-        let configurations = rows.into_iter().chain(columns).max().unwrap_or(0);
+        let pairs = demand.by_line(|&cell| u64::from(cell > 0));
+        let configurations = pairs.into_iter().max().unwrap_or(0);
         Self {
             rejected,
             transmission_time: demand.largest_line().div_ceil(wavelengths),

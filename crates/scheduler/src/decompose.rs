@@ -83,7 +83,7 @@ impl Matchings {
     }
 
     /// Appends idle slots up to `length`.
-    pub(crate) fn idle_until(mut self, length: u64) -> Self {
+    fn idle_until(mut self, length: u64) -> Self {
         if self.total < length {
             self.push(
                 length - self.total,

@@ -12,7 +12,7 @@ pub struct Frame<'a> {
     /// The number of the frame to be scheduled.
     #[serde(rename = "frame")]
     pub index: u64,
-    /// Its predicted arrivals, in slots, rounded up.
+    /// The slots that it is expected to need, rounded up: its predicted arrivals, the backlog or both.
     pub demand: &'a Demand,
     /// The arrivals of the newest frame reported, `index - lag_frames - 1`, in slots.
     pub arrivals: &'a Matrix<f64>,

@@ -297,8 +297,8 @@ fn scale(matrix: &Matrix<f64>, target: f64, notes: &mut Vec<String>) -> Result<M
         });
     }
     // Relative to the largest cell, no sum can overflow.
-    let (rows, columns) = matrix.sum_lines(|cell| cell / largest_cell);
-    let largest_line = rows.into_iter().chain(columns).fold(0.0, f64::max);
+    let lines = matrix.by_line(|cell| cell / largest_cell);
+    let largest_line = lines.into_iter().fold(0.0, f64::max);
     notes.push(format!(
         "the matrix was scaled to a largest line of {} slots",
         target as f32

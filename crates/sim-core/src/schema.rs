@@ -117,6 +117,10 @@ pub fn wanted(schema: &Value) -> String {
             (_, None, Some(high)) => format!(" up to {high}"),
             _ => String::new(),
         };
+        let range = match bound("exclusiveMaximum") {
+            Some(high) => format!("{range} below {high}"),
+            None => range,
+        };
         vec![match (
             form["type"].as_str(),
             form["format"].as_str(),

@@ -53,11 +53,7 @@ impl Kind {
         if let Ok(Some(layout)) = Layout::from_header(table, &[Field::SOURCE, Field::DESTINATION]) {
             return Self::by_header(|field| layout.column_named(field).is_some());
         }
-        let rows: Vec<&Row> = table
-            .sample()
-            .iter()
-            .filter(|row| !row.is_comment())
-            .collect();
+        let rows: Vec<&Row> = table.uncommented().collect();
         let is_packet = |row: &&Row| {
             let is_address =
                 |cell: Cell| cell.text() == ">" || cell.text().parse::<IpAddr>().is_ok();

@@ -77,9 +77,9 @@ impl Nodes {
         if cell.is_blank() {
             return Err(cell.error("should name a node"));
         }
-        let name = match cell.text().replace(',', ".").parse::<f64>() {
+        let name = match cell.rough() {
             _ if !cell.is_number() => cell.text().nfc().collect(),
-            Ok(number) if number.fract() == 0.0 && number >= 0.0 => (number as u64).to_string(),
+            Some(number) if number.fract() == 0.0 && number >= 0.0 => (number as u64).to_string(),
             _ => return Err(cell.error("is no node; give a name or a whole number from 0")),
         };
         let is_number = cell.is_number();

@@ -68,8 +68,13 @@ impl<'a> Cell<'a> {
         Self { text, ..self }
     }
 
+    /// Its number, if a comma is a decimal mark. It serves to tell forms apart, not to read values.
+    pub(crate) fn rough(&self) -> Option<f64> {
+        self.text.replace(',', ".").parse().ok()
+    }
+
     pub(crate) fn is_zero(&self) -> bool {
-        self.is_blank() || self.text.replace(',', ".").parse() == Ok(0.0)
+        self.is_blank() || self.rough() == Some(0.0)
     }
 
     pub(crate) fn is_total(&self) -> bool {

@@ -73,11 +73,7 @@ impl Sizes {
 type Point = ([f64; 2], u64);
 
 fn parse<R: Read>(mut table: Table<R>) -> Result<Sizes, Error> {
-    let rows: Vec<&Row> = table
-        .sample()
-        .iter()
-        .filter(|row| !row.is_comment())
-        .collect();
+    let rows: Vec<&Row> = table.uncommented().collect();
     let start = rows.iter().position(|row| is_point(row));
     let start = start.ok_or_else(|| Error::new(format!("holds no distribution; {FORM}")))?;
     let (first, above) = (rows[start].clone(), rows[..start].last().copied().cloned());
@@ -171,12 +167,14 @@ fn parse<R: Read>(mut table: Table<R>) -> Result<Sizes, Error> {
 }
 
 fn is_point(row: &Row) -> bool {
-    row.cells().filter(|&cell| bare(cell).is_number()).count() > 1 && !row.is_prose()
+    row.cells().filter(|&cell| bare(cell).is_number()).count() > 1
+        && !row.is_prose()
+        && !row.is_totals()
 }
 
 fn is_pfabric(rows: &[&Row]) -> bool {
     let mut points = rows.iter().filter(|row| is_point(row));
-    points.all(|row| row.width() == 3 && row.cell(1).text().replace(',', ".").parse() == Ok(1.0))
+    points.all(|row| row.width() == 3 && row.cell(1).rough() == Some(1.0))
 }
 
 /// Whether a header or the last point shows these rows, none of them a comment, to be a distribution.
@@ -184,15 +182,7 @@ pub(crate) fn recognises(rows: &[&Row]) -> bool {
     let Some(last) = rows.iter().rfind(|row| is_point(row)) else {
         return false;
     };
-    let is_all = |cell| {
-        bare(cell)
-            .text()
-            .replace(',', ".")
-            .parse()
-            .ok()
-            .and_then(whole)
-            .is_some()
-    };
+    let is_all = |cell| bare(cell).rough().and_then(whole).is_some();
     let is_grid = rows.iter().filter(|row| is_point(row)).count() == 2 && last.cell(1).is_zero();
     rows.iter()
         .any(|row| named_columns(row, &mut Vec::new()).is_some())

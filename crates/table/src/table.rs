@@ -60,6 +60,11 @@ impl<R: Read> Table<R> {
         &self.sample
     }
 
+    /// The sample without its comments.
+    pub(crate) fn uncommented(&self) -> impl Iterator<Item = &Row> + Clone {
+        self.sample.iter().filter(|row| !row.is_comment())
+    }
+
     /// A reader of this file's numbers, which learns the decimal mark from cells that hold some.
     pub fn numbers<'a>(&self, cells: impl IntoIterator<Item = Cell<'a>>) -> Numbers {
         Numbers::infer(self.separator, cells)

@@ -18,7 +18,7 @@ pub struct TrafficSettings {
     pub load: Option<f64>,
     /// Traces, series and matrices, in place of `load`: the mean load of the busiest port.
     pub busiest_load: Option<f64>,
-    /// How a node's traffic is split over the others. Default: "non-uniform".
+    /// How a node's traffic is split over the others. Default: "non-uniform", and "uniform" for flows.
     pub destinations: Option<Destinations>,
     /// Non-uniform only: node i sends this many times as much to node i + 1 as to each other. Default: 5.
     pub favourite_weight: Option<f64>,

@@ -3,7 +3,6 @@
 use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::Context;
 use crate::console;
 use crate::error::Error;
 
@@ -14,7 +13,7 @@ pub(crate) struct Arguments {
     shell: Shell,
 }
 
-pub(crate) fn run(arguments: Arguments, _: &Context) -> Result<(), Error> {
+pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let mut script = Vec::new();
     clap_complete::generate(
         arguments.shell,

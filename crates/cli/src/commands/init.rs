@@ -4,7 +4,6 @@ use std::fs::File;
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 
-use super::Context;
 use crate::console;
 use crate::error::Error;
 
@@ -30,7 +29,7 @@ enum Example {
     OwnMatrix,
 }
 
-pub(crate) fn run(arguments: Arguments, _: &Context) -> Result<(), Error> {
+pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let scenario = match arguments.example {
         None => include_str!("init.toml"),
         Some(Example::DataCentre) => {

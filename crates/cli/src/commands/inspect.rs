@@ -10,7 +10,6 @@ use aapn_table::{Kind, Matrix, source};
 use aapn_traffic::capture::Reader;
 use serde_json::{Value, json};
 
-use crate::commands::Context;
 use crate::console;
 use crate::error::Error;
 
@@ -59,7 +58,7 @@ fn bare(text: &str) -> String {
     text.trim_matches([' ', '"', '\'', '[', ']']).to_owned()
 }
 
-pub(crate) fn run(arguments: Arguments, _: &Context) -> Result<(), Error> {
+pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let split = |text: &String| {
         let pair = text
             .split_once('=')

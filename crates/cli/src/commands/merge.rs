@@ -5,7 +5,6 @@ use std::path::PathBuf;
 
 use aapn_study::Results;
 
-use super::Context;
 use crate::error::Error;
 use crate::{console, session};
 
@@ -22,7 +21,7 @@ pub(crate) struct Arguments {
     out: PathBuf,
 }
 
-pub(crate) fn run(arguments: Arguments, _: &Context) -> Result<(), Error> {
+pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let results = aapn_study::merge(&arguments.shards, &arguments.out)?;
     session::draw(&results, None)?;
     results.notes().iter().for_each(console::note);

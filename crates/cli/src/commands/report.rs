@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use aapn_report::{assignment, millimetres};
 use aapn_study::Scale;
 
-use super::Context;
 use crate::console;
 use crate::error::Error;
 
@@ -59,7 +58,7 @@ fn ends(text: &str) -> Result<[f64; 2], String> {
     ends.ok_or_else(|| "write the two ends with a comma between them, as in 0,2".to_owned())
 }
 
-pub(crate) fn run(arguments: Arguments, _: &Context) -> Result<(), Error> {
+pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let mut options = aapn_report::Options::default();
     options.baselines = arguments.baseline;
     options.x = arguments.x;

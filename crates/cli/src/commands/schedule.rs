@@ -201,13 +201,12 @@ fn plot(
     } else {
         0.0
     };
-    aapn_report::schedule_plot(path, &title, &solution.demand, names, &schedule, gap).map_err(
-        |error| {
-            if error.is_bad_input() {
-                Error::input(error)
-            } else {
-                Error::failed(error)
-            }
-        },
-    )
+    Ok(aapn_report::schedule_plot(
+        path,
+        &title,
+        &solution.demand,
+        names,
+        &schedule,
+        gap,
+    )?)
 }

@@ -8,7 +8,6 @@ use aapn_traffic::capture::{Profile, Reader, Split, Survey};
 use comfy_table::{CellAlignment, Table, presets};
 use serde_json::{Value, json};
 
-use crate::commands::Context;
 use crate::console;
 use crate::error::Error;
 
@@ -37,7 +36,7 @@ pub(crate) struct Arguments {
     json: bool,
 }
 
-pub(crate) fn run(arguments: Arguments, _: &Context) -> Result<(), Error> {
+pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let columns = arguments.columns.as_deref();
     let reader = match arguments.file.to_str() {
         Some("-") => Reader::with_columns("standard input", io::stdin(), columns),

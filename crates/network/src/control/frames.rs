@@ -38,16 +38,10 @@ pub(crate) struct Frames {
 
 impl Frames {
     pub(crate) fn new(setup: Setup, rule: DemandRule) -> Self {
-        let stand_in = Rotation::new(setup.clone(), 1);
-        let rotated = |frame| Granted {
-            slots: stand_in.allocation(frame),
-            predicted: None,
-        };
         Self {
-            between: (rule != DemandRule::Predicted)
-                .then(|| (0..=setup.lag_frames).map(rotated).collect()),
+            between: (rule != DemandRule::Predicted).then(VecDeque::new),
+            stand_in: Rotation::new(setup.clone(), 1),
             setup,
-            stand_in,
             report: None,
             grants: VecDeque::new(),
             asked: None,
@@ -64,7 +58,13 @@ impl Frames {
     ) {
         let asked = match &mut self.between {
             Some(between) => {
-                between.pop_front();
+                // Filled only now: a run that ends before its first grant never reports.
+                if between.pop_front().is_none() {
+                    between.extend((1..=self.setup.lag_frames).map(|frame| Granted {
+                        slots: self.stand_in.allocation(frame),
+                        predicted: None,
+                    }));
+                }
                 Asked::projected(&backlog, between, predicted, self.setup.capacity())
             }
             None => Asked::predicted(predicted.expect("a demand without the backlog is predicted")),

@@ -1,5 +1,5 @@
 //! Forwarding rules: which queue a packet joins, and what a slot takes. A new rule is a file here,
-//! and a line in `edge.rs`.
+//! a variant of `Forwarding`, and a line in `edge.rs`.
 
 mod direct;
 mod output_queued;

@@ -130,7 +130,7 @@ pub(crate) struct Totals {
     pub(crate) changes: Changes,
     /// Over the frames that were scheduled from a report. The largest shares are summed.
     pub(crate) demand: DemandTally,
-    pub(crate) predicted_frames: u64,
+    pub(crate) scheduled_frames: u64,
 }
 
 impl FrameMeter {
@@ -161,7 +161,7 @@ impl Observer for FrameMeter {
             totals.changes.grants += changes.grants;
         }
         if let Some(demand) = end.demand {
-            totals.predicted_frames += 1;
+            totals.scheduled_frames += 1;
             totals.demand.demanded += demand.demanded;
             totals.demand.rejected += demand.rejected;
             totals.demand.largest_rejected_share += demand.largest_rejected_share;

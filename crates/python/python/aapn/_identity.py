@@ -4,6 +4,7 @@ import contextlib
 import functools
 import hashlib
 import types
+from collections import deque
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -22,12 +23,12 @@ def identity(code: object) -> str:
 
 def _parts(it: Any, own: set[str], seen: set[int], depth: int) -> Iterator[str | bytes]:
     yield type(it).__name__
-    if isinstance(it, str | bytes | int | float | complex | types.NoneType):
+    if isinstance(it, str | bytes | int | float | complex | range | types.NoneType):
         yield repr(it)
     elif hasattr(it, "tobytes") and not isinstance(it, type) and getattr(it, "dtype", 0) != "O":
         yield it.tobytes()
     elif isinstance(it, set | frozenset):
-        yield from sorted(repr(item) for item in it if isinstance(item, str | int | float))
+        yield from sorted(repr(list(_parts(item, own, set(), depth // 2))) for item in it)
     elif depth:
         is_code = isinstance(it, type | types.FunctionType | types.CodeType)
         if not (is_code and id(it) in seen):
@@ -39,7 +40,7 @@ def _parts(it: Any, own: set[str], seen: set[int], depth: int) -> Iterator[str |
 def _members(it: Any, own: set[str]) -> list[object]:
     """What stands behind an object. The code of libraries counts by its name alone."""
     match it:
-        case list() | tuple():
+        case list() | tuple() | deque():
             return list(it)
         case Mapping():
             return list(it.items())
@@ -49,6 +50,10 @@ def _members(it: Any, own: set[str]) -> list[object]:
             return [it.func, it.args, it.keywords]
         case types.MethodType():
             return [it.__func__, it.__self__]
+        case staticmethod() | classmethod():
+            return [it.__func__]
+        case property():
+            return [it.fget, it.fset]
         case types.ModuleType():
             return [it.__name__]
         case type() if it.__module__ in own:
@@ -61,7 +66,7 @@ def _members(it: Any, own: set[str]) -> list[object]:
                     members.append(cell.cell_contents)
             names = _names(it.__code__) if it.__module__ in own else []
             return [*members, *(it.__globals__.get(name) for name in names)]
-        case type() | types.FunctionType():
+        case type() | types.FunctionType() | types.BuiltinFunctionType():
             return [it.__module__, it.__qualname__]
     with contextlib.suppress(Exception):
         return [type(it), it.__getstate__()]

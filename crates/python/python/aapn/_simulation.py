@@ -44,6 +44,7 @@ class Simulation:
         """Start this replication from its beginning, without reading the scenario again."""
         if replication < 0:
             raise InputError(f"replications count from 0, so there is no {replication}")
+        self._own.raised = self._own.stop = None
         self._run = _native.Simulation(self._plan, replication)
         self._setups = [json.loads(setup) for setup in self._run.setups]
         self._has_ended = False

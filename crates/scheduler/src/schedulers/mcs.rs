@@ -46,7 +46,7 @@ enum Fill {
 enum Offset {
     Random,
     #[serde(untagged)]
-    Fixed(u32),
+    Fixed(#[schemars(range(max = u32::MAX))] u32),
 }
 
 pub(super) fn entry() -> Entry {

@@ -1,4 +1,4 @@
-//! `journal.jsonl`: a line per finished run, only ever appended to, unless it is damaged.
+//! `journal.jsonl`: a line per finished run, only ever appended to, unless it is damaged or of an earlier format.
 //!
 //! Each line holds the digest of what it would be without that. Those of format 1 have none.
 

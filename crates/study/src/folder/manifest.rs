@@ -210,7 +210,7 @@ impl Manifest {
         let read =
             fs::File::open(dir.join(FILE)).and_then(|file| file.take(64).read_to_end(&mut start));
         let start: String = String::from_utf8_lossy(&start).split_whitespace().collect();
-        read.is_ok() && start.starts_with("{\"format\":") && start.contains(",\"version\":\"0.")
+        read.is_ok() && start.starts_with("{\"format\":") && start.contains(",\"version\":\"")
     }
 
     fn is_consistent(&self) -> bool {

@@ -68,14 +68,18 @@ pub fn merge(dirs: &[impl AsRef<Path>], out: &Path) -> Result<Results, Error> {
     }
     for shard in &shards {
         lines.extend(shard.failures().iter().map(|failure| Line::Failed {
-            key: shard.points()[failure.point].keys[failure.scheduler].clone(),
+            key: shard.identity(failure.point, failure.scheduler).clone(),
             replication: failure.replication,
             message: failure.message.clone(),
         }));
         copy_logs(shard.dir(), out)?;
     }
     folder.append(lines)?;
+    // A shard's own rows are taken out and put back, which is no news.
+    let is_out = |shard: &Results| fs::canonicalize(shard.dir()).ok() == fs::canonicalize(out).ok();
+    let notes = (!shards.iter().any(is_out)).then(|| folder.notes.clone());
     let mut results = folder.finish(manifest)?;
+    results.notes.extend(notes.into_iter().flatten());
     let gap = |dir: &&Path| {
         format!(
             "{} holds no study, so that shard seems never to have started",

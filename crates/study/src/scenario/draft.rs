@@ -87,9 +87,9 @@ impl Draft {
                     side.retain(|it| !is_left_out(&it.key));
                 }
             }
-            draft
-                .baselines
-                .retain(|label| roster::find(&draft.members, label).is_some());
+            draft.baselines.retain(|label| {
+                roster::find(&draft.members, label).is_some() || scenario.added.contains(label)
+            });
         }
         for name in &scenario.added {
             draft.add(name, registry)?;

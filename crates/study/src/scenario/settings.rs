@@ -103,7 +103,7 @@ fn whole(given: &Tree, key: &str, least: u64, most: u64) -> Result<Option<u64>, 
 pub(crate) fn replications(given: &Tree) -> Result<Replications, SettingError> {
     let least = whole(given, REPLICATIONS, 1, MOST_REPLICATIONS)?.unwrap_or(5);
     let Some(share) = given.get(PRECISION).filter(|share| !is_unset(share)) else {
-        let idle = [MAX_REPLICATIONS, PRECISION_METRIC].into_iter();
+        let idle = [MAX_REPLICATIONS, PRECISION_METRIC];
         return match idle
             .into_iter()
             .find(|&key| given.get(key).is_some_and(|it| !is_unset(it)))
@@ -136,6 +136,7 @@ pub(crate) fn replications(given: &Tree) -> Result<Replications, SettingError> {
     let most = whole(given, MAX_REPLICATIONS, least, MOST_REPLICATIONS)?.unwrap_or(least.max(100));
     let name = given
         .get(PRECISION_METRIC)
+        .filter(|name| !is_unset(name))
         .map_or("mean_delay_ms".to_owned(), |name| {
             name.as_str().map_or(name.to_string(), String::from)
         });

@@ -95,7 +95,7 @@ fn form<R: Read>(
     };
     match Layout::from_header(table, fields)? {
         Some(layout) => Ok((form, layout, None)),
-        None => Err(match table.sample().iter().find(|row| !row.is_comment()) {
+        None => Err(match table.uncommented().next() {
             Some(row) => row.error(
                 "is no header that names start, source, destination and bytes; add one, or name the columns in their order, \
                  as in traffic.columns = [\"source\", \"destination\", \"bytes\", \"start_ns\"]",

@@ -84,8 +84,7 @@ impl Flat {
             ));
         }
         if labels == 1 {
-            let times =
-                body.filter_map(|row| row.cell(0).text().replace(',', ".").parse::<f64>().ok());
+            let times = body.filter_map(|row| row.cell(0).rough());
             if !times.is_sorted_by(|earlier, later| earlier < later) {
                 return Err(first.error(format!("has one value more than a square, but the first column is no rising time; {FORMS}")));
             }

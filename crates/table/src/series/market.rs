@@ -29,7 +29,7 @@ pub(super) fn read<R: Read>(mut table: Table<R>, banner: &str) -> Result<Series,
     let sizes = sizes
         .ok_or_else(|| Error::new("is a Matrix Market file with no line of sizes; copy it again"))?
         .clone();
-    let body = table.sample().iter().filter(|row| !row.is_comment());
+    let body = table.uncommented();
     let mut numbers = table.numbers(body.flat_map(Row::cells));
     let nodes = numbers.count(sizes.cell(0))? as usize;
     if nodes == 0 || numbers.count(sizes.cell(1))? != nodes as u64 {

@@ -64,12 +64,7 @@ impl<'a> Fit<'a> {
 
 pub(super) fn read<R: Read>(mut table: Table<R>, expected: Expected) -> Result<Series, Error> {
     let is_whole = table.read_ahead(LARGEST_GRID)?;
-    let rows: Vec<Row> = table
-        .sample()
-        .iter()
-        .filter(|row| !row.is_comment())
-        .cloned()
-        .collect();
+    let rows: Vec<Row> = table.uncommented().cloned().collect();
     let (width, height) = (
         usual_width(&rows),
         rows.iter().filter(|row| !row.is_prose()).count(),

@@ -60,6 +60,8 @@ fn faults_are_refused_with_their_line() {
         ),
         ("0 1\n", "has a mean size of 0"),
         ("size,cdf\n", "holds no distribution"),
+        ("name,size,share\ntotal,100,1\n", "holds no distribution"),
+        ("sum 1 5\n", "holds no distribution"),
         ("", "holds no distribution"),
     ];
     for (text, expected) in cases {

@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use aapn_sim_core::{InputFile, Seed, SettingError, Time};
+use aapn_table::MAX_NODES;
 use aapn_table::flows::List;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -12,9 +13,6 @@ use serde::{Deserialize, Serialize};
 use crate::flow::{Flows, Listing};
 use crate::inputs::{Columns, file_error, read_as};
 use crate::{Arrivals, Context, Generator, Inputs, Links, Source};
-
-/// The most nodes that a network has.
-const MAX_NODES: usize = 1024;
 
 #[derive(Default, Serialize, Deserialize, JsonSchema)]
 pub(super) struct Options {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use aapn_network::{METRICS, REVISION};
+use aapn_network::METRICS;
 
 use super::Results;
 
@@ -13,7 +13,7 @@ impl Results {
     /// The plan's notes, and then those that only the runs could show.
     pub(super) fn gather_notes(&self, is_capped: bool) -> Vec<String> {
         let mut notes = self.manifest.notes.clone();
-        if self.manifest.revision < REVISION {
+        if self.manifest.revision == 1 {
             notes.push(format!(
                 "these runs are from aapn {}, which also marked some stable networks as saturated; run the scenario again for today's marks",
                 self.version()
