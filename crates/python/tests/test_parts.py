@@ -157,7 +157,7 @@ def test_a_search_and_a_best_point(scenario):
 
 
 def test_a_scheduler_object_refuses_matrices_of_another_size(scenario):
-    frame = aapn.Simulation(scenario).next_frame()
+    frame = aapn.Simulation(scenario, set={"traffic.load": 0.5}).next_frame()
     for name in ["demand", "arrivals", "backlog"]:
         with pytest.raises(aapn.InputError, match="must be 4 by 4"):
             aapn.Scheduler("feedback")(dataclasses.replace(frame, **{name: np.zeros((3, 3))}))
@@ -167,7 +167,8 @@ def test_a_stepped_run_whose_predictor_has_failed_stays_failed(scenario):
     def broken(*_):
         raise ZeroDivisionError
 
-    run = aapn.Simulation(scenario, set={"predictor.model": "it"}, predictors={"it": broken})
+    settings = {"traffic.load": 0.5, "predictor.model": "it"}
+    run = aapn.Simulation(scenario, set=settings, predictors={"it": broken})
     for _ in range(30):
         with pytest.raises(ZeroDivisionError):
             run.next_frame()

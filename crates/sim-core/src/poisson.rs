@@ -159,7 +159,7 @@ impl MarkedPoisson {
 
     /// Appends the events before the tick `until`, which must lie within the batch's reach.
     pub fn fill(&mut self, until: u64, batch: &mut Batch) {
-        debug_assert!(until <= batch.reach());
+        assert!(until <= batch.reach());
         while self.next < until {
             if self.taken == BLOCK {
                 batch.make_room();

@@ -129,7 +129,7 @@ impl ChunkBuilder {
 
     /// Copies some packets of `chunk`. A chunk that fills up goes to `full`.
     pub fn copy(&mut self, chunk: &Chunk, packets: Range<usize>, mut full: impl FnMut(Chunk)) {
-        debug_assert!(self.is_empty() || self.shift == chunk.shift);
+        assert!(self.is_empty() || self.shift == chunk.shift);
         self.shift = chunk.shift;
         for index in packets {
             let tick = chunk.base + u64::from(chunk.offsets()[index]);

@@ -188,7 +188,7 @@ class Result:
         # From pandas 3.1 on, every number is read exactly, and asking for that is deprecated.
         is_old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
         exact: dict[str, Any] = {"float_precision": "round_trip"} if is_old else {}
-        table = pd.read_csv(
+        table: pd.DataFrame = pd.read_csv(
             path,
             dtype=dict.fromkeys(texts, str),
             keep_default_na=False,

@@ -32,7 +32,7 @@ impl Batch {
     /// Appends an event, which must lie between the last one and the batch's reach.
     #[inline]
     pub fn push(&mut self, tick: u64, size: u32) {
-        debug_assert!((self.base..self.reach()).contains(&tick));
+        assert!((self.base..self.reach()).contains(&tick));
         self.make_room();
         self.total += u64::from(size);
         self.offsets[self.len] = (tick - self.base) as u32;
