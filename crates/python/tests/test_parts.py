@@ -164,11 +164,12 @@ def test_a_scheduler_object_refuses_matrices_of_another_size(scenario):
 
 
 def test_a_stepped_run_whose_predictor_has_failed_stays_failed(scenario):
-    def broken(*_):
-        raise ZeroDivisionError
+    class Broken(Mean):
+        def predict(self, *_):
+            raise ZeroDivisionError
 
     settings = {"traffic.load": 0.5, "predictor.model": "it"}
-    run = aapn.Simulation(scenario, set=settings, predictors={"it": broken})
+    run = aapn.Simulation(scenario, set=settings, predictors={"it": Broken})
     for _ in range(30):
         with pytest.raises(ZeroDivisionError):
             run.next_frame()
