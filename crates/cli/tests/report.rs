@@ -240,6 +240,9 @@ fn a_report_table_that_names_what_was_not_recorded_costs_no_run() {
     let scenario = |report: &str| format!("{}[report]\n{report}", crate::run::TINY);
     desk.run(0, &scenario("only = ['replication=0']"), &[]);
     desk.run(0, &scenario("frame = 3"), &["--record=frames"]);
-    assert!(desk.read("out/s/report.html").contains("report.frame names"));
+    assert!(
+        desk.read("out/s/report.html")
+            .contains("report.frame names")
+    );
     desk.expect(2, &["report", "out/s", "--frame=3"]);
 }

@@ -30,6 +30,8 @@ pub(crate) struct Crossbar {
     ports: usize,
     /// Each port's destination in each slot. Slots still to come hold the last frame's.
     table: Vec<u16>,
+    /// For each wavelength and slot, whether the table may differ from that of the slot before.
+    is_seam: Vec<bool>,
     /// The slots of this frame at which a configuration starts, and last the frame's end.
     is_border: Vec<bool>,
     /// Each port's destination now, and when its connection was made.
@@ -53,6 +55,7 @@ impl Crossbar {
             network: network.clone(),
             ports,
             table: vec![IDLE; ports * network.slots],
+            is_seam: vec![false; network.wavelengths * (network.slots + 1)],
             connected: vec![IDLE; ports],
             is_border: (0..=network.slots)
                 .map(|slot| slot == network.slots)
@@ -106,11 +109,22 @@ impl Crossbar {
             self.granted[source * nodes + usize::from(destination)] += slots.len() as u32;
         }
         self.is_border[slots.start] = true;
-        for slot in slots {
-            let entries = &mut self.table[slot * self.ports + wavelength * nodes..][..nodes];
-            self.changes.grants += differences(entries, row);
-            entries.copy_from_slice(row);
+        let seams = &mut self.is_seam[wavelength * self.is_border.len()..];
+        let mut slot = slots.start;
+        while slot < slots.end {
+            let alike = seams[slot + 1..slots.end].iter().take_while(|it| !**it);
+            let end = slot + 1 + alike.count();
+            let place = |slot| slot * self.ports + wavelength * nodes;
+            let changed = differences(&self.table[place(slot)..][..nodes], row);
+            self.changes.grants += changed * (end - slot) as u64;
+            if changed > 0 {
+                for slot in slot..end {
+                    self.table[place(slot)..][..nodes].copy_from_slice(row);
+                }
+            }
+            (seams[slot], slot) = (false, end);
         }
+        (seams[slots.start], seams[slots.end]) = (true, true);
     }
 
     /// Each port's destination in `slot`.

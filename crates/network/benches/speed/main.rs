@@ -182,7 +182,9 @@ fn release() {
              traffic = {{ load = {load}, destinations = 'uniform' }}\nrun.duration = '{duration}'"
         )
     };
-    let backlog = "network = { nodes = 64, packing = 'one-packet', reconfiguration_time = '10 us' }\nrun.duration = '5 s'";
+    // Switching leaves ten bits of each slot.
+    let backlog = "network = { nodes = 64, reconfiguration_time = '9.999 us' }\n\
+        traffic.load = 0.005\nrun.duration = '5 s'";
     for (name, settings, labels) in [
         ("the paper's network, `fma2`", PAPER, "fma2"),
         ("the same, Figure 5's five schedulers", PAPER, FIGURE_5),
@@ -198,7 +200,7 @@ fn release() {
             "fma2",
         ),
         (
-            "16 million packets that are never sent, 64 nodes",
+            "a sparse backlog of 16 million packets, 64 nodes",
             backlog,
             "rotor",
         ),
