@@ -190,7 +190,7 @@ fn release() {
         ("the same, Figure 5's five schedulers", PAPER, FIGURE_5),
         ("the same, `ideal`", PAPER, "ideal"),
         (
-            "a packet a slot, 24 nodes, load 0.9, `islip`",
+            "cells, 24 nodes, load 0.9, `islip`",
             &cells(24, 0.9, "2 s"),
             "islip",
         ),
@@ -225,7 +225,7 @@ fn release() {
         in_own_process,
     );
     println!(
-        "| a packet a slot, 64 nodes, load 0.3, `vlb` | | {:.1} | | | {:.0} |",
+        "| cells, 64 nodes, load 0.3, `vlb` | | {:.1} | | | {:.0} |",
         relayed.nanos(),
         relayed.megabytes
     );
