@@ -62,8 +62,12 @@ impl MovingAverage {
     }
 
     fn close_block(&mut self) {
-        for index in (0..self.rows.len() - self.pairs).rev() {
-            self.rows[index] += self.rows[index + self.pairs];
+        for row in (1..self.window).rev() {
+            let (older, newer) = self.rows[(row - 1) * self.pairs..].split_at_mut(self.pairs);
+            older
+                .iter_mut()
+                .zip(newer)
+                .for_each(|(sum, it)| *sum += *it);
         }
         self.block_sum.fill(0.0);
         self.filled = 0;

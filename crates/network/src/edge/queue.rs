@@ -95,8 +95,16 @@ pub(super) fn take_pieces(queues: &[impl Queue], pairs: &mut [Backlog]) {
     }
 }
 
+/// The most parcels in one allocation. A long queue that grew as one would leave its old ones behind.
+const BLOCK: usize = 128;
+
+#[repr(align(64))]
 pub(super) struct Fifo<P> {
+    /// The first parcels. It is empty only if the queue is.
     parcels: VecDeque<P>,
+    /// The blocks after those, if there are any.
+    #[expect(clippy::box_collection, reason = "a queue then fits in a cache line")]
+    later: Option<Box<VecDeque<VecDeque<P>>>>,
     level: Level,
     pub(super) packets: u64,
 }
@@ -105,6 +113,7 @@ impl<P> Default for Fifo<P> {
     fn default() -> Self {
         Self {
             parcels: VecDeque::new(),
+            later: None,
             level: Level::default(),
             packets: 0,
         }
@@ -116,22 +125,38 @@ impl<P: Parcel> Fifo<P> {
     pub(super) fn push(&mut self, parcel: P) {
         self.packets += parcel.count();
         self.level.bits += parcel.weight();
-        if self
-            .parcels
-            .back_mut()
-            .is_some_and(|last| last.absorb(parcel))
-        {
+        let later = self.later.as_mut().and_then(|it| it.back_mut());
+        let last = later.unwrap_or(&mut self.parcels);
+        if last.back_mut().is_some_and(|last| last.absorb(parcel)) {
             return;
         }
-        if self.parcels.len() == self.parcels.capacity() {
-            // A long queue that doubled would hold up to twice what it needs.
-            self.parcels.reserve_exact(4 + self.parcels.len() / 8);
+        if last.len() == last.capacity() {
+            if last.len() >= BLOCK {
+                return self.add_block(parcel);
+            }
+            // A queue that doubled would hold up to twice what it needs.
+            last.reserve_exact(4 + last.len() / 8);
         }
-        self.parcels.push_back(parcel);
+        last.push_back(parcel);
+    }
+
+    #[cold]
+    fn add_block(&mut self, parcel: P) {
+        let mut block = VecDeque::with_capacity(BLOCK);
+        block.push_back(parcel);
+        self.later.get_or_insert_default().push_back(block);
+    }
+
+    #[cold]
+    fn next_block(&mut self) {
+        let next = self.later.as_mut().and_then(|it| it.pop_front());
+        self.parcels = next.unwrap_or_default();
+        self.later.take_if(|it| it.is_empty());
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.parcels.capacity() * size_of::<P>()
+        let blocks = self.later.as_ref().map_or(0, |it| it.len());
+        (self.parcels.capacity() + blocks * BLOCK) * size_of::<P>()
     }
 }
 
@@ -167,6 +192,9 @@ impl<P: Parcel> Queue for Fifo<P> {
             } else {
                 let whole = *head;
                 self.parcels.pop_front();
+                if self.later.is_some() && self.parcels.is_empty() {
+                    self.next_block();
+                }
                 whole
             };
             let bits = parcel.weight() - std::mem::take(&mut self.level.begun);
@@ -186,6 +214,39 @@ impl<P: Parcel> Queue for Fifo<P> {
     }
 
     fn parcels(&self) -> impl Iterator<Item = P> {
-        self.parcels.iter().copied()
+        let later = self.later.iter().flat_map(|it| it.iter().flatten());
+        self.parcels.iter().chain(later).copied()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use aapn_sim_core::Time;
+
+    use super::*;
+    use crate::workload::Packet;
+
+    #[test]
+    fn a_queue_of_many_blocks_keeps_its_order_in_little_more_than_its_packets_room() {
+        let (mut queue, mut pushed, mut taken) = (Fifo::default(), 0, 0);
+        for (more, fewer) in [(100, 60), (1_000, 300), (5, 745), (300, 1), (20_000, 0)] {
+            for pair in pushed..pushed + more {
+                let arrival = Time::ZERO;
+                queue.push(Packet {
+                    arrival,
+                    bits: 1,
+                    pair,
+                });
+            }
+            pushed += more;
+            let mut left = fewer;
+            queue.pour(&mut left, Portion::InOrder, |packet| {
+                assert_eq!(packet.pair, taken);
+                taken += 1;
+            });
+            assert_eq!(left, 0);
+            assert!(queue.parcels().map(|it| it.pair).eq(taken..pushed));
+        }
+        assert!((16..17).contains(&(queue.bytes() as u64 / queue.packets)));
     }
 }
