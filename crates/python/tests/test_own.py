@@ -150,7 +150,9 @@ def test_other_threads_run_meanwhile(scenario):
 
 
 INTERRUPTED = """
-import sys, aapn
+import signal, sys, aapn
+# A shell's background job starts with Ctrl-C ignored, and so would this.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 def mine(frame):
     print("started", flush=True)
     while sys.argv[1] == "endless":
