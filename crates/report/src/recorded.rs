@@ -86,13 +86,13 @@ impl<'a> Views<'a> {
         let is_wanted = |run: &&Run| {
             sweep.replications.is_empty() || sweep.replications.contains(&run.replication)
         };
+        let has_views = |run: &&Run| run.recorded.frames || run.recorded.pairs;
         let recorded_at = |point: usize| {
             let runs = sweep
                 .schedulers
                 .iter()
                 .flat_map(move |&scheduler| results.runs_of(point, scheduler));
-            runs.filter(is_wanted)
-                .filter(|run| run.recorded.frames || run.recorded.pairs)
+            runs.filter(is_wanted).filter(has_views)
         };
         let first = sweep
             .ordered_points()
@@ -129,7 +129,7 @@ impl<'a> Views<'a> {
                 .runs_of(first.point, baseline)
                 .iter()
                 .find(|run| run.replication == first.replication);
-            match twin.filter(|run| run.recorded.frames || run.recorded.pairs) {
+            match twin.filter(has_views) {
                 Some(run) => runs.push(run),
                 None => remarks.push(format!(
                     "The baseline, {}, was not recorded in this run.",

@@ -68,7 +68,7 @@ impl<'a> Cell<'a> {
         Self { text, ..self }
     }
 
-    /// Its number, if a comma is a decimal mark. It serves to tell forms apart, not to read values.
+    /// Its number, if a comma is a decimal mark. It serves to tell forms and nodes apart, not to read amounts.
     pub(crate) fn rough(&self) -> Option<f64> {
         self.text.replace(',', ".").parse().ok()
     }

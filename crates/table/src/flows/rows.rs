@@ -47,11 +47,8 @@ const CALENDAR_TIME: i128 = 500 * LATEST_START;
 
 /// HPCC's files start with the number of flows, right above rows of six numbers. So do those of
 /// DCQCN's simulator, but with packets and a start where HPCC has a port and whole bytes.
-fn hpcc_count(sample: &[Row]) -> Option<usize> {
-    let mut rows = sample
-        .iter()
-        .filter(|row| !row.is_comment())
-        .skip_while(|row| row.is_prose());
+fn hpcc_count<R: Read>(table: &Table<R>) -> Option<usize> {
+    let mut rows = table.uncommented().skip_while(|row| row.is_prose());
     let (count, flow) = (rows.next()?, rows.next()?);
     flow.cell(3).text().parse::<u16>().ok()?;
     flow.cell(4).text().parse::<u64>().ok()?;
@@ -84,7 +81,7 @@ fn form<R: Read>(
         ));
     }
     // This comes before a header, since HPCC's files may end in a legend that looks like one.
-    if let Some(count) = hpcc_count(table.sample()) {
+    if let Some(count) = hpcc_count(table) {
         let layout = Layout::from_columns(table, &FIELDS, &HPCC)?;
         return Ok(("HPCC's list of flows", layout, Some(count)));
     }

@@ -55,10 +55,9 @@ pub(super) fn without_header<R: Read>(table: &Table<R>, expected: Expected) -> O
         rows.iter()
             .flat_map(|row| [row.cell(source), row.cell(source + 1)])
     };
-    let number = |text: &str| text.replace(',', ".").parse::<f64>().ok();
     let numbers: Option<Vec<i64>> = ends()
         .map(|cell| {
-            number(cell.text())
+            cell.rough()
                 .filter(|node| node.fract() == 0.0)
                 .map(|node| node as i64)
         })
@@ -82,11 +81,7 @@ pub(super) fn without_header<R: Read>(table: &Table<R>, expected: Expected) -> O
                 }
                 _ => rows.iter().any(|row| !row.cell(3).is_zero()),
             };
-            let is_in_order = source == 0
-                || rows
-                    .iter()
-                    .map(|row| number(row.cell(0).text()))
-                    .is_sorted();
+            let is_in_order = source == 0 || rows.iter().map(|row| row.cell(0).rough()).is_sorted();
             (is_gapless && fits).then_some((nodes.len(), is_in_order))?
         }
     };

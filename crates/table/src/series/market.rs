@@ -22,10 +22,7 @@ pub(super) fn read<R: Read>(mut table: Table<R>, banner: &str) -> Result<Series,
     } else {
         3 - usize::from(has("pattern"))
     };
-    let sizes = table
-        .sample()
-        .iter()
-        .find(|row| !row.is_comment() && !row.cell(0).is_word());
+    let sizes = table.uncommented().find(|row| !row.cell(0).is_word());
     let sizes = sizes
         .ok_or_else(|| Error::new("is a Matrix Market file with no line of sizes; copy it again"))?
         .clone();
