@@ -75,6 +75,45 @@ def test_a_class_is_instantiated_for_each_run_and_star_and_gets_its_options(scen
         assert first.demand.dtype == np.int64
 
 
+def test_a_class_gets_the_options_that_it_names_and_finds_the_rest_in_the_frame(scenario):
+    seen = set()
+
+    class Named:
+        def __init__(self, setup, beta=1.0, *, lambda_=0):
+            self.made = setup.nodes, beta, lambda_
+
+        def __call__(self, frame):
+            seen.add((*self.made, frame.options["gain"]))
+            return fma2(frame)
+
+    class Open(Named):
+        def __init__(self, **options):
+            self.made = tuple(sorted(options))
+
+    options = {"beta": 0.25, "lambda": 2, "gain": 3}
+    scenario["schedulers"] = [{"name": name, **options} for name in ["named", "open"]]
+    aapn.run(scenario, schedulers={"named": Named, "open": Open})
+    assert seen == {(4, 0.25, 2, 3), ("beta", "gain", "lambda", 3)}
+
+
+def test_an_option_that_a_slot_scheduler_could_never_see_is_an_error(scenario):
+    class Plain:
+        def __init__(self, beta=1.0):
+            self.beta = beta
+
+        def __call__(self, pending):
+            return np.full(len(pending), -1)
+
+    class WithSetup(Plain):
+        def __init__(self, setup):
+            assert setup.options == {"bta": 2}
+
+    scenario["schedulers"] = [{"name": "mine", "bta": 2}]
+    assert len(aapn.run(scenario, slot_schedulers={"mine": WithSetup}).runs) == 4
+    with pytest.raises(TypeError, match="bta"):
+        aapn.run(scenario, slot_schedulers={"mine": Plain})
+
+
 def test_with_one_job_it_runs_on_the_calling_thread(scenario):
     threads = set()
 

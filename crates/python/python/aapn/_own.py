@@ -8,6 +8,7 @@ import ctypes
 import functools
 import inspect
 import json
+import keyword
 import threading
 import types
 from collections.abc import Callable, Mapping
@@ -21,6 +22,8 @@ from aapn._schedule import Scheduler
 
 Own: TypeAlias = Mapping[str, Any]
 """Functions, classes or objects, by their labels."""
+
+_BY_KEYWORD = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
 
 
 class Supervisor:
@@ -101,10 +104,23 @@ def _checked(kind: str, own: Own) -> dict[str, Any]:
     return dict(own)
 
 
-def _instance(make: Callable[..., Any], setup: dict[str, Any]) -> Any:
+def _instance(make: Callable[..., Any], setup: dict[str, Any], *, sees_frames: bool = False) -> Any:
     """Gives it the scenario's options as keywords, and `setup` if it asks for that."""
-    keywords = dict(setup["options"])
-    if "setup" in inspect.signature(make).parameters:
+    try:
+        parameters = inspect.signature(make).parameters
+    except ValueError:
+        # A class that inherits a built-in type's constructor has no signature.
+        parameters = inspect.Signature().parameters
+    names = {name for name, it in parameters.items() if it.kind in _BY_KEYWORD}
+    takes_any = any(it.kind is it.VAR_KEYWORD for it in parameters.values())
+    # Where nothing else would show an option, passing it makes a misspelt one an error.
+    passes_all = takes_any or not (sees_frames or "setup" in names)
+    keywords = {}
+    for option, value in copy.deepcopy(setup["options"]).items():
+        name = f"{option}_" if keyword.iskeyword(option) and f"{option}_" in names else option
+        if name in names or passes_all:
+            keywords[name] = value
+    if "setup" in names:
         keywords["setup"] = types.SimpleNamespace(**setup)
     return make(**keywords)
 
@@ -114,8 +130,10 @@ def _callable(instance: Any) -> Any:
 
 
 def _start_frames(code: Any, setup: dict[str, Any]) -> Callable[..., object]:
-    if isinstance(code, type | Scheduler):
-        code = _callable(code() if isinstance(code, type) else copy.copy(code))
+    if isinstance(code, type):
+        code = _callable(_instance(code, setup, sees_frames=True))
+    elif isinstance(code, Scheduler):
+        code = copy.copy(code)
     return lambda *frame: native_answer(code(frame_of(frame, setup)))
 
 
