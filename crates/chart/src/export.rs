@@ -4,15 +4,16 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use resvg::tiny_skia::{Pixmap, Transform};
-use resvg::usvg::{self, fontdb};
+use resvg::usvg;
 
+use crate::fallback::MissingLetter;
 use crate::font;
 use crate::svg::Drawing;
 
 const PNG_DOTS_PER_INCH: f32 = 200.0;
 const MOST_PIXELS: f32 = 16e6;
 
-static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
+static FONTS: LazyLock<fontdb::Database> = LazyLock::new(|| {
     let mut fonts = fontdb::Database::new();
     fonts.load_font_source(fontdb::Source::Binary(Arc::new(font::data())));
     let family = fonts
@@ -21,8 +22,21 @@ static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
         .and_then(|face| face.families.first())
         .map(|(name, _)| name.clone());
     fonts.set_sans_serif_family(family.unwrap_or_default());
-    Arc::new(fonts)
+    fonts
 });
+
+/// Why a drawing has no PNG or PDF.
+#[derive(Clone, Debug)]
+pub enum Unrendered {
+    Letter(MissingLetter),
+    Other(String),
+}
+
+impl Unrendered {
+    fn other(cause: impl ToString) -> Self {
+        Self::Other(cause.to_string())
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -53,24 +67,72 @@ impl Format {
 
 impl Drawing {
     /// The file's bytes in each of `formats`.
-    pub fn encode(&self, formats: &[Format]) -> Result<Vec<Vec<u8>>, String> {
-        // At 72 to the inch, usvg's pixels are points.
-        let options = usvg::Options {
-            dpi: 72.0,
-            fontdb: FONTS.clone(),
-            ..usvg::Options::default()
-        };
-        let tree = LazyLock::new(|| {
-            usvg::Tree::from_str(&self.svg, &options).map_err(|error| error.to_string())
-        });
+    pub fn encode(&self, formats: &[Format]) -> Result<Vec<Vec<u8>>, Unrendered> {
+        let tree = LazyLock::new(|| parse(&self.svg));
+        let tree = || tree.as_ref().map_err(Unrendered::clone);
         let encode = |format: &Format| match format {
             Format::Svg => Ok(self.svg.clone().into_bytes()),
-            Format::Png => png(tree.as_ref()?).map_err(|error| error.to_string()),
-            Format::Pdf => svg2pdf::to_pdf(tree.as_ref()?, Default::default(), Default::default())
-                .map_err(|e| e.to_string()),
+            Format::Png => png(tree()?).map_err(Unrendered::other),
+            Format::Pdf => svg2pdf::to_pdf(tree()?, Default::default(), Default::default())
+                .map_err(Unrendered::other),
         };
         formats.iter().map(encode).collect()
     }
+}
+
+fn parse(svg: &str) -> Result<usvg::Tree, Unrendered> {
+    let mut fonts = FONTS.clone();
+    let svg = with_fallbacks(svg, &mut fonts).map_err(Unrendered::Letter)?;
+    // At 72 to the inch, usvg's pixels are points.
+    let mut options = usvg::Options {
+        dpi: 72.0,
+        fontdb: Arc::new(fonts),
+        ..usvg::Options::default()
+    };
+    // usvg's own fallback would set a whole line in the other font, or give up on a ligature.
+    options.font_resolver.select_fallback = Box::new(|_, _, _| None);
+    usvg::Tree::from_str(&svg, &options).map_err(Unrendered::other)
+}
+
+/// Names a font for each stretch of text that the built-in one lacks, and adds it to `fonts`.
+fn with_fallbacks(svg: &str, fonts: &mut fontdb::Database) -> Result<String, MissingLetter> {
+    const END: &str = "</text>";
+    let mut used = Vec::new();
+    let mut marked = String::new();
+    for piece in svg.split_inclusive(END) {
+        // A user's text is escaped, so the last tag before it is the one that opens it.
+        let text = piece
+            .strip_suffix(END)
+            .and_then(|rest| rest.rsplit_once('>'));
+        let Some((before, text)) = text else {
+            marked += piece;
+            continue;
+        };
+        marked.extend([before, ">"]);
+        let mut letters = Vec::new();
+        for letter in text.chars() {
+            letters.push((letter, font::fallback(letter)?.map(|found| found.face)));
+        }
+        for stretch in letters.chunk_by(|a, b| a.1.map(|it| it.id) == b.1.map(|it| it.id)) {
+            let text = String::from_iter(stretch.iter().map(|&(letter, _)| letter));
+            let Some(face) = stretch[0].1 else {
+                marked += &text;
+                continue;
+            };
+            let number = used.iter().position(|&id| id == face.id);
+            let family = format!("fallback{}", number.unwrap_or(used.len()));
+            if number.is_none() {
+                used.push(face.id);
+                fonts.push_face_info(fontdb::FaceInfo {
+                    families: vec![(family.clone(), fontdb::Language::English_UnitedStates)],
+                    ..face.clone()
+                });
+            }
+            marked += &format!(r#"<tspan font-family="{family}">{text}</tspan>"#);
+        }
+        marked += END;
+    }
+    Ok(marked)
 }
 
 fn png(tree: &usvg::Tree) -> Result<Vec<u8>, Box<dyn std::error::Error>> {

@@ -4,6 +4,8 @@ use std::sync::LazyLock;
 
 use ttf_parser::{Face, GlyphId};
 
+use crate::fallback::{self, Fallback, MissingLetter};
+
 /// Browsers that lack the first take one of the others, which are about as wide.
 pub(crate) const FAMILIES: &str = "'DejaVu Sans Condensed', Helvetica, Arial, sans-serif";
 
@@ -20,7 +22,25 @@ pub(crate) fn data() -> &'static [u8] {
 static FACE: LazyLock<Face<'static>> =
     LazyLock::new(|| Face::parse(data(), 0).expect("the built-in font is well formed"));
 
+/// The system's font for a letter, or `None` if the built-in one has it.
+pub(crate) fn fallback(letter: char) -> Result<Option<Fallback>, MissingLetter> {
+    match letter.is_control() || FACE.glyph_index(letter).is_some() {
+        true => Ok(None),
+        false => fallback::find(letter).map(Some),
+    }
+}
+
+/// Finds the first letter of `text` that a PNG or a PDF could not show.
+pub fn check_letters(text: &str) -> Result<(), MissingLetter> {
+    printable(text)
+        .chars()
+        .try_for_each(|letter| fallback(letter).map(drop))
+}
+
 fn advance(c: char, size: f64) -> f64 {
+    if let Ok(Some(fallback)) = fallback(c) {
+        return fallback.advance * size;
+    }
     let glyph = FACE.glyph_index(c).unwrap_or(GlyphId(0));
     f64::from(FACE.glyph_hor_advance(glyph).unwrap_or(0)) * size / f64::from(FACE.units_per_em())
 }

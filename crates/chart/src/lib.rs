@@ -8,6 +8,7 @@
 mod axis;
 mod curves;
 mod export;
+mod fallback;
 mod figure;
 mod font;
 mod gantt;
@@ -19,8 +20,10 @@ mod svg;
 
 pub use axis::Axis;
 pub use curves::{Curve, Curves, Point};
-pub use export::Format;
+pub use export::{Format, Unrendered};
+pub use fallback::MissingLetter;
 pub use figure::{Figure, Panel};
+pub use font::check_letters;
 pub use gantt::{Bar, Gantt};
 pub use heat_map::HeatMap;
 pub use pen::{Arrow, Dashes, Mark, Marker, Pen};

@@ -171,6 +171,10 @@ fn a_caption_for_print_leaves_the_numbering_to_the_manuscript() {
         assert!(caption.contains("Poisson traffic") && caption.contains("Quick run"));
         assert!(!caption.contains("Figure"), "{caption}");
     }
+    small(&desk, "fig5", &["--out", "out"]);
+    assert!(desk.path("out/fig5.caption.tex").exists());
+    small(&desk, "fig5", &["--no-print", "--out", "out"]);
+    assert!(!desk.path("out/fig5.caption.tex").exists());
 }
 
 #[test]

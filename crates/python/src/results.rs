@@ -126,12 +126,13 @@ impl Results {
         })
     }
 
-    /// Writes the plots and the page. Returns the page, the plots and the findings.
-    fn draw(
-        &self,
-        py: Python<'_>,
-        settings: ReportSettings,
-    ) -> PyResult<(PathBuf, Vec<PathBuf>, Vec<String>)> {
+    /// Writes the plots and the page as they were last drawn.
+    fn redraw(&self, py: Python<'_>) -> PyResult<Drawn> {
+        drawn(py.detach(|| aapn_report::draw(&self.0, &Default::default())))
+    }
+
+    /// Writes them with these settings.
+    fn draw(&self, py: Python<'_>, settings: ReportSettings) -> PyResult<Drawn> {
         let mut options = aapn_report::Options::default();
         let scale;
         ReportSettings {
@@ -150,11 +151,16 @@ impl Results {
         } = settings;
         options.yscale = serde_json::from_value(scale.into())
             .map_err(|_| input("yscale is \"linear\" or \"log\""))?;
-        let written = py
-            .detach(|| aapn_report::write(self.0.dir(), &options))
-            .map_err(of_report)?;
-        Ok((written.page, written.plots, written.findings))
+        drawn(py.detach(|| aapn_report::write(self.0.dir(), &options)))
     }
+}
+
+/// The page, the plots, the findings and the notes.
+type Drawn = (PathBuf, Vec<PathBuf>, Vec<String>, Vec<String>);
+
+fn drawn(written: Result<aapn_report::Written, aapn_report::Error>) -> PyResult<Drawn> {
+    let written = written.map_err(of_report)?;
+    Ok((written.page, written.plots, written.findings, written.notes))
 }
 
 impl Results {

@@ -109,6 +109,7 @@ struct Settings {
     only: Vec<String>,
     record: Vec<String>,
     command: String,
+    is_drawn: bool,
 }
 
 impl Settings {
@@ -136,8 +137,12 @@ pub(crate) struct Study {
 impl Study {
     #[new]
     fn new(py: Python<'_>, plan: &Plan, out: PathBuf, settings: Settings) -> PyResult<Self> {
+        let outline = plan.0.outline(&out);
+        aapn_report::check(&outline).map_err(of_report)?;
+        if settings.is_drawn {
+            aapn_report::check_letters(&outline).map_err(of_report)?;
+        }
         let options = settings.options()?;
-        aapn_report::check(&plan.0.outline(&out)).map_err(of_report)?;
         let study = py.detach(|| plan.0.open(out, &options)).map_err(of_study)?;
         Ok(Self {
             notes: study.notes().to_vec(),

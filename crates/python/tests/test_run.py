@@ -125,3 +125,12 @@ def test_the_schema_takes_the_spellings_that_the_program_takes(scenario, program
     aapn.run(scenario)
     scenario["traffic"]["destinations"] = "nowhere"
     assert not schema.is_valid(scenario)
+
+
+def test_running_again_draws_the_folder_as_it_was_last_drawn(scenario, capsys):
+    aapn.run(scenario, out="out").report(print=True)
+    Path("out/summary.tex").write_text("mine")
+    aapn.run(scenario, out="out", set={"run.replications": 3})
+    assert "3 replications" in Path("out/summary.caption.tex").read_text()
+    assert Path("out/kept/summary.tex").read_text() == "mine"
+    assert "summary.tex" in capsys.readouterr().err

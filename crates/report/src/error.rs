@@ -3,6 +3,8 @@
 use std::io;
 use std::path::PathBuf;
 
+use aapn_chart::Unrendered;
+
 /// Why a report or a plot was not written. The text names the cause and the remedy.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -34,6 +36,15 @@ pub enum Error {
 impl Error {
     pub(crate) fn io(path: PathBuf) -> impl FnOnce(io::Error) -> Self {
         move |source| Self::Io { path, source }
+    }
+
+    pub(crate) fn render(path: PathBuf) -> impl FnOnce(Unrendered) -> Self {
+        move |cause| match cause {
+            Unrendered::Letter(missing) => {
+                Self::Input(format!("cannot draw {}: {missing}", path.display()))
+            }
+            Unrendered::Other(cause) => Self::Render { path, cause },
+        }
     }
 
     /// Whether the fault lies in what the user gave, which the program reports with exit status 2.

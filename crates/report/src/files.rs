@@ -35,15 +35,12 @@ fn put_plot(writer: &Writer, stem: &str, drawing: &Drawing) -> Result<(), Error>
     let [.., svg] = &names;
     // Rendering is most of a report's time, and the SVG decides the other two.
     let is_same = fs::read_to_string(dir.join(svg)).is_ok_and(|old| old == drawing.svg);
-    if is_same && names.iter().all(|name| dir.join(name).is_file()) {
+    if is_same && names.iter().all(|name| writer.is_intact(name)) {
         return Ok(());
     }
     let files = drawing
         .encode(&Format::ALL)
-        .map_err(|cause| Error::Render {
-            path: dir.join(svg),
-            cause,
-        })?;
+        .map_err(Error::render(dir.join(svg)))?;
     // Should we be stopped in between, the SVG on disk must not vouch for a PNG of another drawing.
     put(writer, svg, Drawing::UNFINISHED.as_bytes())?;
     names
@@ -68,6 +65,13 @@ pub(crate) fn put_plots(
         .iter()
         .map(|(stem, _)| writer.dir().join(format!("{stem}.svg")))
         .collect())
+}
+
+/// Whether we drew a plot of this name, which is still there or was withdrawn when the study changed.
+pub(crate) fn had_plot(writer: &Writer, stem: &str) -> bool {
+    let svg = format!("{stem}.svg");
+    let is_there = writer.knows(&svg) && writer.dir().join(&svg).exists();
+    is_there || writer.has_withdrawn(&svg) || has_plot(writer.dir(), stem)
 }
 
 /// Whether the folder has a plot of this name that we drew.

@@ -1,7 +1,7 @@
 //! All that a reader looks at: plots, tables and pages.
 //!
 //! [`write()`] draws a result folder, and [`schedule_plot`] one schedule. Every plot is an SVG, a PNG
-//! or a vector PDF, set in a built-in font, so nothing is asked of the system.
+//! or a vector PDF, set in a built-in font. The system is asked only for letters that this lacks.
 //!
 //! ```
 //! use aapn_scheduler::{Configuration, Demand, Schedule};
@@ -50,7 +50,7 @@ pub use options::Options;
 pub use schedule::{check_plot_path, schedule_plot};
 #[doc(hidden)]
 pub use {
-    folder::check,
+    folder::{check, check_letters},
     options::{assignment, millimetres},
     table::aligned,
     terminal::terminal,

@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 
 use aapn_study::{Results, Scale};
+use serde::{Deserialize, Serialize};
 
 use crate::Error;
 
@@ -11,7 +12,8 @@ const NARROWEST_MM: f64 = 60.0;
 const WIDEST_MM: f64 = 500.0;
 
 /// What to draw of a result folder, and how. What is left at its default follows the scenario's `[report]`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Options {
     /// The labels of the schedulers to compare with, in place of the scenario's.
@@ -32,6 +34,7 @@ pub struct Options {
     /// Whether plots carry the scenario's title.
     pub title: bool,
     /// How many threads draw. The default is one per processor.
+    #[serde(skip)]
     pub threads: Option<NonZeroUsize>,
     /// The scale of the leading metric's axis. The default is logarithmic if the means differ by decades.
     pub yscale: Option<Scale>,
@@ -88,6 +91,26 @@ pub fn assignment(text: &str) -> Result<(String, String), String> {
 }
 
 impl Options {
+    /// Whether they choose nothing about the drawing.
+    pub(crate) fn is_plain(&self) -> bool {
+        let plain = Self {
+            threads: self.threads,
+            ..Self::default()
+        };
+        *self == plain
+    }
+
+    /// Those of them that suit any study.
+    pub(crate) fn style(&self) -> Self {
+        Self {
+            width_mm: self.width_mm,
+            title: self.title,
+            print: self.print,
+            threads: self.threads,
+            ..Self::default()
+        }
+    }
+
     /// These options, with the study's own in place of those that are not set.
     pub(crate) fn over(&self, results: &Results) -> Result<Self, Error> {
         let kept = results.presentation().clone();

@@ -175,27 +175,30 @@ pub fn write_under(
     caveat: Option<&str>,
     options: &Options,
 ) -> Result<Written, Error> {
+    let mut on_files = Vec::new();
     for (_, results) in folders {
-        crate::draw(results, options)?;
+        on_files.extend(crate::draw(results, options)?.notes);
     }
     let folders = Folders {
         parts: folders,
         reading,
     };
     let figures = figures::figures(&folders, options)?;
-    let writer = Writer::lock(dir)?;
+    let mut writer = Writer::lock(dir)?;
     let plots = put_figures(&writer, &figures, options)?;
 
     let claims = claims::claims(&folders);
     let judged = Vec::from_iter(claims.iter().filter_map(|claim| claim.judge(&folders)));
     put_claims(&writer, &judged, reading.remark(caveat))?;
-    let notes = unjudged(claims.len() - judged.len());
+    let mut notes = unjudged(claims.len() - judged.len());
     let page = dir.join(PAGE);
     files::put(
         &writer,
         PAGE,
         page::page(&folders, &figures, &judged, command, caveat, &notes).as_bytes(),
     )?;
+    notes.extend(on_files);
+    notes.extend(writer.take_notes());
     let line = |(claim, finding): &Judged| {
         format!(
             "{:<6} {:<15} {}",
@@ -219,13 +222,14 @@ pub fn write_under(
 }
 
 /// Writes the paper's figures alone, which need none of the folders that only judge claims.
+/// Returns notes on the files that were in their way.
 #[doc(hidden)]
 pub fn write_figures(
     reading: Reading,
     dir: &Path,
     folders: &[(Part, Results)],
     options: &Options,
-) -> Result<(), Error> {
+) -> Result<Vec<String>, Error> {
     let figures = figures::figures(
         &Folders {
             parts: folders,
@@ -233,7 +237,15 @@ pub fn write_figures(
         },
         options,
     )?;
-    put_figures(&Writer::lock(dir)?, &figures, options).map(drop)
+    let mut writer = Writer::lock(dir)?;
+    put_figures(&writer, &figures, options)?;
+    Ok(writer.take_notes())
+}
+
+/// Whether the figures in `dir` were drawn for a manuscript, and so have captions beside them.
+pub fn is_for_print(dir: &Path) -> bool {
+    let mut stems = PARTS.iter().map(|part| part.folder).chain([readings::PLOT]);
+    stems.any(|stem| dir.join(format!("{stem}.caption.tex")).exists())
 }
 
 fn put_figures(

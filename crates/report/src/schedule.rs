@@ -97,10 +97,9 @@ pub fn schedule_plot(
         ..Figure::default()
     };
     let drawing = figure.draw(width, true);
-    let bytes = drawing.encode(&[format]).map_err(|cause| Error::Render {
-        path: path.to_owned(),
-        cause,
-    })?;
+    let bytes = drawing
+        .encode(&[format])
+        .map_err(Error::render(path.to_owned()))?;
     aapn_study::write_whole(path, &bytes.concat()).map_err(Error::io(path.to_owned()))
 }
 

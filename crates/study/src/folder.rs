@@ -10,22 +10,22 @@ pub(crate) mod needs;
 mod previous;
 pub(crate) mod recordings;
 pub(crate) mod results;
+pub(crate) mod writer;
 
 use std::fs::{self, File};
-use std::io::Write;
 use std::path::Path;
 
 use crate::{Error, Results};
-use files::{Writer, remove, replace};
+use files::{remove, replace};
 use journal::{Journal, Ledger, Line};
 use manifest::{FORMAT, Manifest};
 use results::sheets;
+use writer::{LOCK, Writer};
 
 pub use merge::merge;
 
 /// The subfolder for external schedulers' standard error.
 pub(crate) const LOGS: &str = "stderr";
-const LOCK: &str = ".lock";
 const SCENARIO: &str = "scenario.toml";
 const RUNS: &str = "runs.csv";
 const TABLES: [&str; 7] = [
@@ -59,7 +59,7 @@ impl Folder {
         let earlier = earlier(dir, manifest)?;
         let format = earlier.as_ref().map_or(FORMAT, |manifest| manifest.format);
         let ledger = Ledger::read(dir, format)?;
-        let mut notes = Vec::from_iter(writer.note.clone());
+        let mut notes = Vec::new();
         if ledger.damaged > 0 {
             let journal = dir.join(journal::FILE);
             let count = ledger.damaged;
@@ -100,9 +100,10 @@ impl Folder {
                 Ok(serde_json::to_writer(out, manifest)?)
             })?;
         }
-        replace(&dir.join(SCENARIO), |out| {
-            out.write_all(manifest.scenario.as_bytes())
-        })?;
+        let scenario = manifest.scenario.as_bytes();
+        let writer = &mut folder.writer;
+        writer.put_with(SCENARIO, |out| out.write_all(scenario))?;
+        folder.notes.extend(writer.take_notes());
         folder.ledger.forget_failures();
         Ok(folder)
     }
@@ -154,6 +155,10 @@ impl Folder {
         );
         self.notes.push(note.clone());
         self.note_on_previous = Some(note);
+        let changed = difference::in_settings(earlier, manifest);
+        self.notes.extend(changed.map(|changed| {
+            format!("that table (there) also had other settings or defaults: {changed}")
+        }));
         Ok(())
     }
 
@@ -166,7 +171,9 @@ impl Folder {
             .iter()
             .any(|line| matches!(line, Line::Run { measured, .. } if measured.recorded.is_on()))
         {
-            remove(self.dir(), sheets::TABLES.iter())?;
+            for name in sheets::TABLES {
+                self.writer.withdraw(name)?;
+            }
         }
         self.journal.append(&lines)?;
         lines.into_iter().for_each(|line| self.ledger.apply(line));
@@ -175,7 +182,7 @@ impl Folder {
 
     pub(crate) fn finish(mut self, manifest: Manifest) -> Result<Results, Error> {
         self.journal.sync()?;
-        let results = Results::new(self.dir(), manifest, &self.ledger).without_idle_columns();
+        let mut results = Results::new(self.dir(), manifest, &self.ledger).without_idle_columns();
         let baselines = results.baselines();
         let tables = [
             Some(results.runs_table()),
@@ -188,11 +195,12 @@ impl Folder {
         ];
         for (name, table) in TABLES.iter().zip(tables) {
             match table {
-                Some(table) => replace(&self.dir().join(name), |out| table.write_csv(out))?,
-                None => remove(self.dir(), [name].iter())?,
+                Some(table) => self.writer.put_with(name, |out| table.write_csv(out))?,
+                None => self.writer.withdraw(name)?,
             }
         }
-        sheets::export(&results)?;
+        sheets::export(&results, &self.writer)?;
+        results.notes.extend(self.writer.take_notes());
         Ok(results)
     }
 }
@@ -222,6 +230,10 @@ fn earlier(dir: &Path, manifest: &Manifest) -> Result<Option<Manifest>, Error> {
         return Ok(None);
     }
     let earlier = Manifest::read(dir)?;
+    // No row of an earlier revision is used again, and a default may have changed since.
+    if earlier.revision < manifest.revision {
+        return Ok(Some(earlier));
+    }
     match difference::in_settings(&earlier, manifest) {
         None => Ok(Some(earlier)),
         Some(difference) => Err(Error::Input(format!(
@@ -258,7 +270,8 @@ fn check_ownership(dir: &Path) -> Result<(), Error> {
 /// Removes all that is made from the journal.
 fn withdraw(writer: &Writer) -> Result<(), Error> {
     writer.withdraw_all()?;
-    remove(writer.dir(), TABLES.iter().chain(&sheets::TABLES))
+    let mut tables = TABLES.iter().chain(&sheets::TABLES);
+    tables.try_for_each(|name| writer.withdraw(name))
 }
 
 /// Removes what a study wrote, and nothing that the user put beside it.

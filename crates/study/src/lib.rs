@@ -72,8 +72,9 @@ pub use study::{Options, Preview, Progress, Shard, Study};
 pub use {
     aapn_network::Prominence,
     folder::drawn::{CAPTION_MARK, Drawn},
-    folder::files::{Writer, write_whole},
+    folder::files::write_whole,
     folder::results::SearchResult,
+    folder::writer::Writer,
     presentation::Presentation,
     resampling::Spread,
     search::{Condition, Goal, Search},

@@ -23,8 +23,9 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let results = aapn_study::merge(&arguments.shards, &arguments.out)?;
-    session::draw(&results, None)?;
     results.notes().iter().for_each(console::note);
+    let (_, notes) = session::draw(&results, None)?;
+    notes.iter().for_each(console::note);
     console::say(format_args!(
         "{}: {} runs",
         arguments.out.display(),

@@ -56,6 +56,9 @@ pub(crate) struct Arguments {
     /// Draw the figures for a manuscript, as `aapn report --print` does
     #[arg(long)]
     print: bool,
+    /// Draw them with their titles again, in a folder that was drawn with --print
+    #[arg(long, conflicts_with = "print")]
+    no_print: bool,
     #[command(flatten)]
     flags: Flags,
 }
@@ -244,7 +247,7 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
     };
     let mut options = aapn_report::Options::default();
     options.threads = session.threads().and_then(NonZeroUsize::new);
-    options.print = arguments.print;
+    options.print = arguments.print || paper::is_for_print(&out) && !arguments.no_print;
     let (for_claims, for_figures): (Vec<_>, Vec<_>) =
         plans.iter().partition(|(part, _)| part.only_judges());
     let mut folders: Vec<_> = for_figures
@@ -252,7 +255,8 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
         .map(run_part)
         .collect::<Result<_, _>>()?;
     if !for_claims.is_empty() && !arguments.readings {
-        paper::write_figures(reading, &out, &folders, &options)?;
+        let notes = paper::write_figures(reading, &out, &folders, &options)?;
+        notes.iter().for_each(|note| session.note(note));
         session.say(format_args!(
             "the figures are in {}; the runs that follow only judge claims",
             out.display()

@@ -54,7 +54,12 @@ pub(super) fn study(
     part: &Part,
 ) -> Result<(), Error> {
     let plan = session.plan(scenario, &[])?;
-    aapn_report::check(&plan.outline(dir))?;
+    let outline = plan.outline(dir);
+    aapn_report::check(&outline)?;
+    // A shard draws nothing, so the machines of a cluster need no fonts.
+    if part.shard.is_none() {
+        aapn_report::check_letters(&outline)?;
+    }
     let mut options = session.options(
         part.record
             .iter()

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from aapn import _native
+from aapn._progress import Meter
 from aapn._scenario import Scratch
 
 if TYPE_CHECKING:
@@ -166,8 +167,19 @@ class Result:
             "target": target,
             "print": print,
         }
-        page, plots, findings = self._results.draw(settings)
+        return self._note_drawn(self._results.draw(settings), Meter(quiet=False))
+
+    def _redraw(self, meter: Meter) -> None:
+        """Draws the folder as it was last drawn."""
+        self._note_drawn(self._results.redraw(), meter)
+
+    def _note_drawn(
+        self, drawn: tuple[Path, list[Path], list[str], list[str]], meter: Meter
+    ) -> Path:
+        page, plots, findings, notes = drawn
         self._drawn = plots, findings
+        for note in notes:
+            meter.note(note)
         return page
 
     def __repr__(self) -> str:
@@ -176,7 +188,7 @@ class Result:
     def _repr_html_(self) -> str:
         # Looking at a folder must not undo what `aapn report` drew there.
         if self._results.run_count and not (self.path / "report.html").exists():
-            self.report()
+            self._redraw(Meter(quiet=False))
         plots, findings = self._drawn or (sorted(self.path.glob("*.svg")), [])
         parts = [
             f"<h3>{html.escape(self.title)}</h3>",

@@ -60,7 +60,8 @@ def run(
         scenario: The path of a TOML file, or a dict of the same shape.
         set: Values for dotted keys, such as `{"traffic.load": [0.5, 0.9]}`. A list is a sweep.
         schedulers: Schedulers of your own by label, added to the scenario's. A function takes
-            a `Frame`. A class is instantiated, with no arguments, once for each run and star.
+            a `Frame`. A class is instantiated once for each run and star, with the options that
+            its constructor names, and with `setup` if it names that.
         slot_schedulers: The same for schedulers that take the pending requests, N by N, in each
             slot, and return each source's destination, or -1.
         predictors: Classes with `observe(arrivals)` and `predict()`, by the name with which
@@ -92,6 +93,7 @@ def run(
         "only": [f"{column}={value}" for column, value in (only or {}).items()],
         "record": [record] if isinstance(record, str) else list(record),
         "command": _call_text(supervisor),
+        "is_drawn": out is not None,
     }
     scenario = overridden(scenario, set)
     if flows is not None:
@@ -121,7 +123,7 @@ def run(
         )
     result = Result(results, folder)
     if out is not None and results.run_count:
-        result.report()
+        result._redraw(meter)
     _raise_failures(results, result, supervisor.raised, is_kept=out is not None)
     return result
 

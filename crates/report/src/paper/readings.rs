@@ -191,7 +191,7 @@ pub fn write(
     let reading = Reading::default();
     let claims = claims::claims(&Folders { parts, reading });
     let rows = Vec::from_iter(claims.iter().filter_map(|claim| Row::judge(claim, parts)));
-    let notes = super::unjudged(claims.len() - rows.len());
+    let mut notes = super::unjudged(claims.len() - rows.len());
     if rows.is_empty() {
         return Err(Error::Input(notes.concat()));
     }
@@ -237,10 +237,11 @@ pub fn write(
     page.code(&format!("{command}\naapn reproduce --reading {nearest}"));
     findings.push(sentence);
 
-    let writer = Writer::lock(dir)?;
+    let mut writer = Writer::lock(dir)?;
     let plots = print::put_figures(&writer, [(PLOT, &figure)], options)?;
     files::put_csv(&writer, TABLE, table(&rows))?;
     files::put(&writer, PAGE, page.finish().as_bytes())?;
+    notes.extend(writer.take_notes());
     Ok(Written {
         page: dir.join(PAGE),
         plots,

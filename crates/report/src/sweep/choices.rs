@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use aapn_study::Results;
 
 use super::{Key, Sweep};
-use crate::{Error, Options, files};
+use crate::{Error, Options};
 
 const SCHEDULER: &str = "scheduler";
 const REPLICATION: &str = "replication";
@@ -50,11 +50,7 @@ pub(crate) fn timed<'a>(results: &'a Results, options: &Options) -> Cow<'a, Resu
         .flatten();
     let mut others = names
         .filter(|name| find_key(results, name).is_err() && find_metric(results, name).is_err());
-    match others.next().is_some()
-        || ["scheduler_us", "scheduler_s_per_s", "run_s"]
-            .iter()
-            .any(|stem| files::has_plot(results.dir(), stem))
-    {
+    match others.next().is_some() {
         true => Cow::Owned(results.with_timing()),
         false => Cow::Borrowed(results),
     }

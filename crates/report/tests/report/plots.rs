@@ -220,7 +220,7 @@ fn titles_and_labels_stay_text() {
         "=1+1",
         "../x",
         "\"a\" & 'b'",
-        "調度器",
+        "Расписание",
     ];
     let schedulers: Vec<String> = labels
         .iter()

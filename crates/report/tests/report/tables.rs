@@ -6,7 +6,7 @@ use std::process::Command;
 use crate::studies::{Folder, SMALL};
 
 fn awkward(loads: &str) -> Folder {
-    let schedulers = r#"["fma2", { name = "mcs", label = "a_b & 50%" }, { name = "rotor", label = "√[λ]漢ą#1~^{}$\\" }]"#;
+    let schedulers = r#"["fma2", { name = "mcs", label = "a_b & 50%" }, { name = "rotor", label = "√[λ]Жą#1~^{}$\\" }]"#;
     Folder::of(&format!(
         "schedulers = {schedulers}\n{SMALL}[sweep]\n\"traffic.load\" = {loads}"
     ))

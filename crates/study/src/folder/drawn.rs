@@ -4,9 +4,9 @@ use std::fs;
 
 use strum::IntoEnumIterator;
 
-use super::files::{Writer, remove};
 use super::journal::TIMINGS;
 use super::manifest::{Manifest, file_stem};
+use super::writer::Writer;
 use crate::{Error, Results};
 
 /// A plot, table or page, other than the plot of a metric. In snake case, its name is its file's.
@@ -39,7 +39,7 @@ pub enum Drawn {
 /// Files that are written together.
 #[derive(Clone, Copy)]
 struct FileSet {
-    /// This tells a file of ours from a user's of the same name.
+    /// This tells a file of an earlier version, which kept no list, from a user's of the same name.
     mark: &'static str,
     /// The file with the last of these holds the mark, and so is removed last.
     endings: &'static [&'static str],
@@ -68,24 +68,25 @@ const CAPTION: FileSet = FileSet {
 
 impl Writer {
     /// Removes the plot, table or page of this name, if it is ours.
-    fn withdraw(&self, stem: &str, FileSet { mark, endings }: FileSet) -> Result<(), Error> {
+    fn withdraw_set(&self, stem: &str, FileSet { mark, endings }: FileSet) -> Result<(), Error> {
         let names = endings.iter().map(|ending| format!("{stem}.{ending}"));
         let marked = names.clone().next_back().unwrap_or_default();
-        match fs::read_to_string(self.dir().join(marked)) {
-            Ok(text) if text.contains(mark) => remove(self.dir(), names),
-            _ => Ok(()),
-        }
+        let is_marked =
+            fs::read_to_string(self.dir().join(marked)).is_ok_and(|text| text.contains(mark));
+        names
+            .filter(|name| is_marked || self.knows(name))
+            .try_for_each(|name| self.withdraw(&name))
     }
 
     /// Removes a plot of ours whose data is gone, lest it pass for current.
     pub fn withdraw_plot(&self, stem: &str) -> Result<(), Error> {
         self.withdraw_caption(stem)?;
-        self.withdraw(stem, PLOT)
+        self.withdraw_set(stem, PLOT)
     }
 
     /// Removes the caption of the plot or table of this name, if it is ours.
     pub fn withdraw_caption(&self, stem: &str) -> Result<(), Error> {
-        self.withdraw(stem, CAPTION)
+        self.withdraw_set(stem, CAPTION)
     }
 
     pub(super) fn withdraw_all(&self) -> Result<(), Error> {
@@ -100,7 +101,7 @@ impl Writer {
             .map(file_stem);
         for stem in plots.chain(Drawn::iter().map(|drawn| drawn.to_string())) {
             for files in [PLOT, TABLE, PAGE, CAPTION] {
-                self.withdraw(&stem, files)?;
+                self.withdraw_set(&stem, files)?;
             }
         }
         Ok(())

@@ -1,12 +1,27 @@
-//! Files that are never seen half written, and the lock that keeps out a second writer.
+//! Files that are never seen half written, and that keep their links and their mode.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
 use crate::Error;
+
+/// A longer chain of symbolic links is taken for a circle, as Linux does.
+const MOST_LINKS: usize = 40;
+
+/// Where `path` leads through symbolic links, whether or not a file is there yet.
+pub(super) fn followed(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        match fs::read_link(&path) {
+            Ok(target) => path = path.with_file_name("").join(target),
+            Err(_) => return Ok(path),
+        }
+    }
+    Err(io::Error::other("its symbolic links form a circle"))
+}
 
 /// A file under a hidden name, which takes the place of `path` once it is whole.
 pub(crate) struct Replacement {
@@ -16,16 +31,34 @@ pub(crate) struct Replacement {
 
 impl Replacement {
     pub(crate) fn new(path: &Path) -> io::Result<Self> {
+        let path = followed(path)?;
+        let earlier = fs::metadata(&path).ok();
+        if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
+            return Err(io::Error::other("it is not an ordinary file"));
+        }
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         // The hidden name is always the same, so that what a kill leaves behind is written over.
         let draft = tempfile::Builder::new()
             .prefix(&format!(".{name}.part"))
             .rand_bytes(0)
-            .make_in(path.with_file_name(""), |draft| File::create(draft))?;
+            .make_in(path.with_file_name(""), |draft| {
+                let _ = fs::remove_file(draft);
+                File::create(draft)
+            })?;
+        if let Some(earlier) = earlier {
+            // Some file systems have no modes, and refuse to set one.
+            let _ = draft.as_file().set_permissions(earlier.permissions());
+        }
         Ok(Self {
             out: BufWriter::with_capacity(1 << 16, draft),
-            path: path.to_owned(),
+            path,
         })
+    }
+
+    /// The hidden file, with all that has been written so far.
+    pub(super) fn draft(&mut self) -> io::Result<&Path> {
+        self.out.flush()?;
+        Ok(self.out.get_ref().path())
     }
 
     /// For a file that nothing could make again after a power cut.
@@ -83,7 +116,7 @@ pub(crate) fn copy(from: &Path, to: &Path) -> Result<(), Error> {
 }
 
 /// Replaces a file in one step, so that a kill or a full disk leaves the old one whole. A file that
-/// would not change is left alone.
+/// would not change is left alone. A symbolic link is followed, and the file keeps its mode.
 pub fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let same_size = fs::metadata(path).is_ok_and(|file| file.len() == bytes.len() as u64);
     if same_size && fs::read(path).is_ok_and(|old| old == bytes) {
@@ -92,85 +125,4 @@ pub fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut file = Replacement::new(path)?;
     file.write_all(bytes)?;
     file.commit()
-}
-
-/// The sole right to write to a folder: the system's lock, which ends with the process however
-/// that ends.
-pub struct Writer {
-    dir: PathBuf,
-    lock: File,
-    /// Present if the file system gave no lock.
-    pub note: Option<String>,
-}
-
-impl Writer {
-    /// The folder.
-    pub fn dir(&self) -> &Path {
-        &self.dir
-    }
-
-    /// Writes a file of the folder as [`write_whole`] does.
-    pub fn put(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
-        write_whole(&self.dir.join(name), bytes)
-    }
-
-    /// Takes the lock of a folder that exists, or fails at once.
-    pub fn lock(dir: &Path) -> Result<Self, Error> {
-        let path = dir.join(super::LOCK);
-        // Windows does not lock a file that is open for appending alone.
-        let file = File::options()
-            .read(true)
-            .append(true)
-            .create(true)
-            .open(&path)
-            .map_err(Error::io("create", &path))?;
-        let outcome = file.try_lock();
-        Self::after(dir, file, outcome)
-    }
-
-    /// Some clusters' file systems have no locks, and each says so with another error.
-    fn after(dir: &Path, lock: File, outcome: Result<(), TryLockError>) -> Result<Self, Error> {
-        let note = match outcome {
-            Ok(()) => None,
-            Err(TryLockError::WouldBlock) => return Err(Error::Locked(dir.to_owned())),
-            Err(TryLockError::Error(error)) => Some(format!(
-                "{} cannot be locked ({error}), so take care that no other aapn writes to it meanwhile",
-                dir.display()
-            )),
-        };
-        Ok(Self {
-            dir: dir.to_owned(),
-            lock,
-            note,
-        })
-    }
-}
-
-impl Drop for Writer {
-    fn drop(&mut self) {
-        // Closing is not enough while a child that another thread is starting shares the file.
-        let _ = self.lock.unlock();
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_file_system_without_locks_gets_a_note() {
-        // ENOLCK, and the kernel's own ENOTSUPP.
-        for code in [37, 524] {
-            let refusal = Err(TryLockError::Error(io::Error::from_raw_os_error(code)));
-            let writer = Writer::after(Path::new("out"), tempfile::tempfile().unwrap(), refusal);
-            assert!(
-                writer
-                    .unwrap()
-                    .note
-                    .as_ref()
-                    .unwrap()
-                    .contains("cannot be locked")
-            );
-        }
-    }
 }

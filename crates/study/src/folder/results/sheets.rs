@@ -10,6 +10,7 @@ use super::{Results, Run};
 use crate::folder::files::Replacement;
 use crate::folder::recordings::path;
 use crate::folder::recordings::rows::{self, Row};
+use crate::folder::writer::Writer;
 use crate::{Error, Record, Recording, memory};
 
 /// About the bytes that a page takes for each row of a frame, which several curves draw, and for
@@ -84,6 +85,7 @@ impl Results {
 /// One of [`TABLES`], which comes into being with its first row.
 struct Sheet<'a> {
     results: &'a Results,
+    name: &'static str,
     path: PathBuf,
     /// Tables are removed whenever their rows change, so one that exists is current.
     is_current: bool,
@@ -106,10 +108,10 @@ impl Sheet<'_> {
         write().map_err(Error::io("write", &self.path))
     }
 
-    fn finish(self) -> Result<(), Error> {
+    fn finish(self, writer: &Writer) -> Result<(), Error> {
         let Some(csv) = self.csv else { return Ok(()) };
         let file = csv.into_inner().map_err(csv::IntoInnerError::into_error);
-        file.and_then(Replacement::commit)
+        file.and_then(|file| writer.commit(self.name, file))
             .map_err(Error::io("write", &self.path))
     }
 }
@@ -132,11 +134,12 @@ fn start(
 }
 
 /// Writes the tables that are missing.
-pub(crate) fn export(results: &Results) -> Result<(), Error> {
+pub(crate) fn export(results: &Results, writer: &Writer) -> Result<(), Error> {
     let mut sheets = TABLES.map(|name| {
         let path = results.dir().join(name);
         Sheet {
             results,
+            name,
             is_current: path.exists(),
             path,
             csv: None,
@@ -192,5 +195,8 @@ pub(crate) fn export(results: &Results) -> Result<(), Error> {
         })?;
     }
     // The tables that decide whether a recording is read come last, in case we are killed.
-    sheets.into_iter().rev().try_for_each(Sheet::finish)
+    sheets
+        .into_iter()
+        .rev()
+        .try_for_each(|sheet| sheet.finish(writer))
 }
