@@ -18,6 +18,8 @@ const AHEAD: &str = "Ahead, on one sample";
 const BEHIND: &str = "Behind, on one sample";
 const DELIVERS_LESS: &str = "No winner, since the lower figure goes with less delivered";
 const UNFINISHED: &str = "No winner, since both left flows unfinished";
+const BOTH_STALLED: &str = "No winner, since both stalled";
+const INCOMPARABLE: &str = "No verdict, since the demand holds the backlog";
 
 /// A sentence per scheduler and baseline at the sweep's last point, but with their swept options at
 /// their best. The one of most interest comes first.
@@ -104,7 +106,8 @@ fn merit(sweep: &Sweep, points: &[usize], scheduler: usize) -> (i32, f64) {
                 balance + 1,
                 size + comparison.relative_pct.map_or(0.0, f64::abs),
             ),
-            Verdict::Worse | Verdict::DeliversLess => (balance - 1, size),
+            Verdict::BaselineStalled => (balance + 1, size),
+            Verdict::Worse | Verdict::DeliversLess | Verdict::Stalled => (balance - 1, size),
             _ => (balance, size),
         }
     })
@@ -120,6 +123,7 @@ fn on_its_own(sweep: &Sweep, point: usize, scheduler: usize) -> Finding {
             marks::at_least(&estimate).to_owned()
                 + &wording::quantity(estimate.mean, estimate.ci95, &metric.unit)
         }) {
+        _ if sweep.results.is_stalled(point, scheduler) => format!("{label} stalled"),
         Some(value) if metric.name == wording::DELAY => format!("{label} waits {value} on average"),
         Some(value) => format!("{label} has {value} as its {name}"),
         None => format!("{label} has no figure for {name}"),
@@ -190,6 +194,8 @@ fn standing(sweep: &Sweep, comparison: &Comparison) -> &'static str {
     match comparison.verdict {
         _ if sweep.results.beats(point, [scheduler, baseline], metric) => BETTER,
         _ if sweep.results.beats(point, [baseline, scheduler], metric) => WORSE,
+        _ if !sweep.results.is_comparable(point, metric) => INCOMPARABLE,
+        Verdict::Stalled => BOTH_STALLED,
         _ if difference.censoring == Censoring::Unknown => UNFINISHED,
         Verdict::DeliversLess | Verdict::BaselineDeliversLess => DELIVERS_LESS,
         Verdict::Untested if difference.mean == 0.0 || difference.count > 1 => LEVEL,
@@ -229,6 +235,8 @@ fn over_workloads(sweep: &Sweep, scheduler: usize, baseline: usize) -> Finding {
         BEHIND,
         DELIVERS_LESS,
         UNFINISHED,
+        BOTH_STALLED,
+        INCOMPARABLE,
     ];
     Finding {
         sentence,
@@ -276,6 +284,21 @@ fn clause(sweep: &Sweep, comparison: &Comparison) -> String {
     let is_open = gap.mean == 0.0 || gap.ci95.is_some() && !gap.excludes_zero();
     let only_a_bound = |label: &str| format!("no winner on {name}: {label} left flows unfinished");
     match comparison.verdict {
+        Verdict::Stalled
+            if sweep
+                .results
+                .is_stalled(comparison.point, comparison.baseline) =>
+        {
+            format!("no winner on {name}: both {ours} and {theirs} stalled")
+        }
+        Verdict::Stalled => format!("{ours} stalled, and {theirs} did not"),
+        Verdict::BaselineStalled => format!("{theirs} stalled, and {ours} did not"),
+        _ if !sweep
+            .results
+            .is_comparable(comparison.point, comparison.metric) =>
+        {
+            format!("no verdict on {name} between {ours} and {theirs}")
+        }
         _ if gap.censoring == Censoring::Unknown => {
             only_a_bound(&format!("both {ours} and {theirs}"))
         }
@@ -357,7 +380,13 @@ fn caveats(
         }));
     }
     let figure = figure.filter(|figure| figure.censoring != Censoring::Unknown);
+    let results = sweep.results;
+    let is_exact = |&scheduler: &usize| results.is_exact(point, scheduler, sweep.lead);
     caveats.extend(figure.and_then(|estimate| match estimate.ci95 {
+        _ if schedulers.len() > 1 && !results.is_comparable(point, sweep.lead) => {
+            Some(Note::incomparable())
+        }
+        None if schedulers.iter().all(is_exact) => None,
         None => Some(Note::new(
             "One replication gives no interval, so this is no verdict.",
         )),
@@ -457,8 +486,12 @@ fn elsewhere(sweep: &Sweep, scheduler: usize, baseline: usize) -> String {
     }
     let ours = sweep.label(scheduler);
     let all = verdicts.len();
+    let stalls = match count(Verdict::Stalled) + count(Verdict::BaselineStalled) {
+        0 => String::new(),
+        stalls => format!(" At {stalls}, a run stalled."),
+    };
     format!(
-        "Of all {all} points, {ours} is better at {} and worse at {}.",
+        "Of all {all} points, {ours} is better at {} and worse at {}.{stalls}",
         count(Verdict::Better),
         count(Verdict::Worse)
     )

@@ -5,7 +5,7 @@ use aapn_study::Drawn;
 use aapn_study::Estimate;
 
 use crate::plots::{caveat, titled};
-use crate::sweep::Sweep;
+use crate::sweep::{Sweep, distinct};
 use crate::{marks, number, wording};
 
 const MOST_PANELS: usize = 12;
@@ -178,11 +178,12 @@ fn figure(
             sweep.describe(*point)
         })
     };
+    let points = distinct(panels.iter().map(|panel| panel.0));
     let mut figure = Figure {
         legend: sweep
             .schedulers
             .iter()
-            .map(|&scheduler| (sweep.label(scheduler).to_owned(), sweep.pens[scheduler]))
+            .map(|&scheduler| sweep.legend_entry(&points, scheduler))
             .collect(),
         marks: marks::legend(marks),
         panels: panels.iter().map(panel).collect(),

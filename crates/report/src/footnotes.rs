@@ -6,6 +6,7 @@ use crate::table::{Cell, Column, Table};
 use crate::{number, wording};
 
 pub(crate) const UNDEFINED: &str = "–";
+pub(crate) const STALLED: &str = "stalled";
 pub(crate) const SKEWED: &str = "~";
 const AT_LEAST: &str = "≥ ";
 
@@ -71,6 +72,10 @@ pub(crate) fn annotated(
             .notes
             .extend(points.iter().any(is_marked).then_some(note));
     }
+    let has_stall = |&point: &usize| !sweep.stalled(point).is_empty();
+    table.notes.extend(points.iter().any(has_stall).then(|| {
+        Note::new("Stalled: in a run, flows waited and none could move, so there is no time.")
+    }));
     table.note_bounds();
     table.note_heavy_tails();
     for column in 0..table.columns.len() {
@@ -138,7 +143,7 @@ impl Table {
         let rows = self.groups.iter_mut().flatten();
         let mut cells = Vec::from_iter(
             rows.filter_map(|row| row.get_mut(column))
-                .filter(|cell| cell.text != UNDEFINED),
+                .filter(|cell| cell.text != UNDEFINED && cell.text != STALLED),
         );
         for mark in if *numeric { [SKEWED, AT_LEAST] } else { MARKS } {
             let may_have_it = |cell: &&mut Cell| mark != SKEWED || cell.text.contains('±');

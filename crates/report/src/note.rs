@@ -24,6 +24,12 @@ impl Note {
         }
     }
 
+    pub(crate) fn incomparable() -> Self {
+        Self::new(
+            "Rejection has no verdict or rank where the demand holds the backlog, since that differs from scheduler to scheduler.",
+        )
+    }
+
     pub(crate) fn heavy_tails() -> Self {
         Self::new("The results are heavy-tailed, so the intervals may be too narrow.").advising(
             format!("It takes {ENOUGH_REPLICATIONS} replications to trust them."),

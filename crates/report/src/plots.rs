@@ -28,6 +28,15 @@ struct Measure<'a> {
     read: &'a dyn Fn(&Sweep, usize, usize) -> Option<Estimate>,
 }
 
+impl Measure<'_> {
+    /// A stalled run has no point, except in the plots that show how far it came.
+    fn leaves_out(&self, sweep: &Sweep, point: usize, scheduler: usize) -> bool {
+        let about = &sweep.results.metrics()[self.metric];
+        let shows_stalls = about.role() == Role::Unfinished || about.name == "stalled";
+        !shows_stalls && sweep.results.is_stalled(point, scheduler)
+    }
+}
+
 /// What is known of one plotted point besides its position.
 struct Detail {
     point: usize,
@@ -152,7 +161,8 @@ impl<'a> Plotter<'a> {
         };
         for (point, x) in stops.filter(|&(point, _)| is_tried(point)) {
             let reading = (measure.read)(sweep, point, scheduler)
-                .filter(|reading| reading.censoring != Censoring::Unknown);
+                .filter(|reading| reading.censoring != Censoring::Unknown)
+                .filter(|_| !measure.leaves_out(sweep, point, scheduler));
             let mean =
                 |metric: Option<usize>| Some(sweep.estimate(point, scheduler, metric?)?.mean);
             let half_width = reading.and_then(|estimate| estimate.ci95).unwrap_or(0.0);
@@ -221,7 +231,10 @@ impl<'a> Plotter<'a> {
 
     fn figure(plotters: &[(&str, &Self)], measure: &Measure) -> Option<Figure> {
         let Self {
-            sweep, omission, ..
+            sweep,
+            omission,
+            facets,
+            ..
         } = plotters.last()?.1;
         let panels: Vec<_> = plotters
             .iter()
@@ -288,15 +301,18 @@ impl<'a> Plotter<'a> {
         let is_skewed = rows
             .filter_map(|row| (measure.read)(sweep, row.point, row.scheduler))
             .any(|estimate| estimate.is_skewed);
-        let entries = sweep
-            .schedulers
-            .iter()
-            .map(|&scheduler| (sweep.label(scheduler).to_owned(), sweep.pens[scheduler]));
-        let legend = entries
-            .filter(|(_, pen)| {
-                (!sweep.has_schedulers_along_x() || sweep.x_metric.is_some())
-                    && drawn().any(|curve| curve.pen == *pen)
-            })
+        let plotted = distinct(facets.iter().flat_map(|(facet, ..)| facet.points.clone()));
+        let entry = |&scheduler: &usize| {
+            let pen = sweep.pens[scheduler];
+            let mut points = plotted.iter();
+            if points.any(|&point| measure.leaves_out(sweep, point, scheduler)) {
+                return Some(sweep.legend_entry(&plotted, scheduler));
+            }
+            let needs_entry = !sweep.has_schedulers_along_x() || sweep.x_metric.is_some();
+            (needs_entry && drawn().any(|curve| curve.pen == pen))
+                .then(|| (sweep.label(scheduler).to_owned(), pen))
+        };
+        let legend = (sweep.schedulers.iter().filter_map(entry))
             .chain(target.map(|_| ("target".to_owned(), Pen::TARGET)))
             .collect();
         let panels: Vec<Panel> = panels
@@ -335,6 +351,11 @@ impl<'a> Plotter<'a> {
 pub(crate) fn heat_map(sweep: &Sweep) -> Option<Figure> {
     let results = sweep.results;
     let last = sweep.last_point()?;
+    let is_crossed = |point, scheduler| {
+        let estimate = sweep.estimate(point, scheduler, sweep.lead);
+        results.is_stalled(point, scheduler)
+            || estimate.is_some_and(|estimate| estimate.censoring != Censoring::Exact)
+    };
     let panel = |&scheduler: &usize| {
         let mut sides = results.option_axes(scheduler);
         sides.dedup_by_key(|at| results.axes()[*at].dimension);
@@ -349,12 +370,11 @@ pub(crate) fn heat_map(sweep: &Sweep) -> Option<Figure> {
                     .iter()
                     .position(|name| name == sweep.text(point, sides[side]))
             };
-            values[place(0)? * names[1].len() + place(1)?] = sweep
-                .estimate(point, scheduler, sweep.lead)
-                .map(|estimate| match estimate.censoring {
-                    Censoring::Exact => estimate.mean,
-                    _ => f64::INFINITY,
-                });
+            let estimate = sweep.estimate(point, scheduler, sweep.lead);
+            values[place(0)? * names[1].len() + place(1)?] = match is_crossed(point, scheduler) {
+                true => Some(f64::INFINITY),
+                false => estimate.map(|estimate| estimate.mean),
+            };
         }
         let means = values
             .iter()
@@ -371,7 +391,7 @@ pub(crate) fn heat_map(sweep: &Sweep) -> Option<Figure> {
             rows: Axis::names(&heading(down), rows),
             columns: Axis::names(&heading(across), columns),
             scale: scale.unwrap_or_else(|| Axis::linear(&label, least, most)),
-            crossed: "flows were left unfinished",
+            crossed: "it stalled, or flows were left unfinished",
             values,
         };
         let others = sweep
@@ -391,13 +411,10 @@ pub(crate) fn heat_map(sweep: &Sweep) -> Option<Figure> {
     };
     let is_censored = |&scheduler: &usize| {
         let points = results.tunings(&sweep.points, last, scheduler);
-        let mut estimates = points
-            .iter()
-            .filter_map(|&point| sweep.estimate(point, scheduler, sweep.lead));
-        points.len() > 1 && estimates.any(|estimate| estimate.censoring != Censoring::Exact)
+        points.len() > 1 && points.iter().any(|&point| is_crossed(point, scheduler))
     };
     if sweep.schedulers.iter().any(is_censored) {
-        figure.remark("A crossed cell left flows unfinished");
+        figure.remark("A crossed cell stalled, or left flows unfinished");
     }
     (!figure.panels.is_empty()).then_some(figure)
 }

@@ -9,7 +9,7 @@ use crate::table::{Cell, Column, Table};
 use crate::{summaries, wording};
 
 const RULE: &str = "A rank is one more than the number of schedulers that win the paired comparison. \
-    None wins on a time by delivering less, and a lower bound ranks last. Where nothing is random, the figures decide, and tie within 0.1%.";
+    None wins on a time by delivering less, a lower bound ranks after every measurement, and a stall last. Where nothing is random, the figures decide, and tie within 0.1%.";
 
 /// A row per scheduler with its mean rank over the workloads, the best on the first criterion first.
 pub(crate) fn mean_ranks(sweep: &Sweep) -> Table {
@@ -147,7 +147,11 @@ fn figures(
     };
     let place = |scheduler: usize| {
         standing(scheduler, first).map_or((usize::MAX, 0.0), |found| {
-            (found.rank.unwrap_or(0), found.estimate.mean)
+            let unranked = match sweep.results.is_stalled(point, scheduler) {
+                true => usize::MAX,
+                false => 0,
+            };
+            (found.rank.unwrap_or(unranked), found.estimate.mean)
         })
     };
     let mut schedulers: Vec<usize> = sweep
@@ -201,6 +205,10 @@ fn figures(
     let mut table = annotated(sweep, &[point], "Means", columns, groups);
     table.notes.extend(on_no_loss(sweep, &sweep.points));
     table.notes.push(Note::new("Ranks are in brackets."));
+    let mut metrics = criteria().filter_map(|(_, about)| sweep.results.metric(about.name).ok());
+    if metrics.any(|metric| !sweep.results.is_comparable(point, metric)) {
+        table.notes.push(Note::incomparable());
+    }
     if standings
         .iter()
         .any(|standing| standing.point == point && standing.delivers_less)

@@ -79,6 +79,10 @@ impl<'a> Searched<'a> {
                 next.is_some_and(|row| row.is_censored),
                 "where it fails, flows are left unfinished",
             ),
+            (
+                next.is_some_and(|row| row.is_stalled),
+                "where it fails, it stalls",
+            ),
             (marks[0], "it is saturated there"),
             (marks[1], "it has not settled there"),
         ];

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use aapn_study::{Censoring, Comparison, Estimate, Metric, Prominence, Role, Verdict};
 
-use crate::footnotes::{MARKS, SKEWED, UNDEFINED, annotated, on_no_loss};
+use crate::footnotes::{MARKS, SKEWED, STALLED, UNDEFINED, annotated, on_no_loss};
 use crate::sweep::{Sweep, distinct};
 use crate::table::{Cell, Column, Table};
 use crate::{marks, wording};
@@ -51,9 +51,11 @@ fn head(metric: &Metric) -> String {
 }
 
 pub(crate) fn cell(estimate: Option<Estimate>) -> Cell {
-    estimate.map_or(UNDEFINED.into(), |estimate| {
-        marked(estimate.mean, estimate.ci95, &estimate)
-    })
+    match estimate {
+        None => UNDEFINED.into(),
+        Some(estimate) if estimate.count == 0 => STALLED.into(),
+        Some(estimate) => marked(estimate.mean, estimate.ci95, &estimate),
+    }
 }
 
 /// A figure with the marks of the estimate that it comes from.
@@ -149,7 +151,12 @@ pub(crate) fn summary(
         let both = Vec::from_iter([scheduler].into_iter().chain(rival));
         seen.insert(identities(sweep, point, &both)).then_some(())?;
         let mut cells = leading_cells(sweep, point, &both);
-        cells.extend(metrics.iter().map(|&metric| cell(summary.metrics[metric])));
+        cells.extend(metrics.iter().map(|&metric| {
+            match summary.is_stalled && sweep.results.metrics()[metric].is_time() {
+                true => STALLED.into(),
+                false => cell(summary.metrics[metric]),
+            }
+        }));
         let against =
             rival.and_then(|rival| sweep.results.compare(point, scheduler, rival, sweep.lead));
         cells.extend(against.iter().flat_map(judgement));

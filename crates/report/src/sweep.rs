@@ -242,6 +242,26 @@ impl<'a> Sweep<'a> {
         ]
     }
 
+    /// The schedulers that stalled at this point.
+    pub(crate) fn stalled(&self, point: usize) -> Vec<usize> {
+        let is_stalled = |&scheduler: &usize| self.results.is_stalled(point, scheduler);
+        self.schedulers.iter().copied().filter(is_stalled).collect()
+    }
+
+    /// A scheduler's entry in the legend of a plot of these points, which leaves out those at which it stalled.
+    pub(crate) fn legend_entry(&self, points: &[usize], scheduler: usize) -> (String, Pen) {
+        let label = self.label(scheduler);
+        let rows = points
+            .iter()
+            .filter_map(|&point| self.results.summary_of(point, scheduler));
+        let words = match rows.clone().filter(|row| row.is_stalled).count() {
+            0 => label.to_owned(),
+            stalls if stalls == rows.count() => format!("{label} (stalled)"),
+            stalls => format!("{label} (stalled at {})", wording::counted(stalls, "point")),
+        };
+        (words, self.pens[scheduler])
+    }
+
     /// Whether every point has flows, so that completion times speak for the study.
     pub(crate) fn has_flows(&self) -> bool {
         self.results.metrics()[self.results.lead()].role() == Role::Completion

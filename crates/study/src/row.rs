@@ -58,6 +58,10 @@ impl Row {
         self.get(&column_for(metric.name, part))
     }
 
+    pub(crate) fn has_stalled(&self) -> bool {
+        self.get("stalled") > Some(0.0)
+    }
+
     pub(crate) fn parts(&self) -> impl Iterator<Item = &str> {
         self.0
             .keys()

@@ -103,8 +103,11 @@ impl Condition {
 }
 
 impl Search {
-    /// Whether a point with these runs meets the conditions. An undefined figure meets none.
+    /// Whether a point with these runs meets the conditions. An undefined figure meets none, nor does a stalled run.
     pub(crate) fn is_met(&self, rows: &[&Row], undone: &[Undone]) -> bool {
+        if rows.iter().any(|row| row.has_stalled()) {
+            return false;
+        }
         if self.conditions.is_empty() {
             let saturated = estimate(rows, |row| row.of_role(Role::Saturation, None));
             return saturated.is_some_and(|share| share.mean <= 0.5);

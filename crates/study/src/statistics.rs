@@ -35,6 +35,15 @@ const ENOUGH_EVENTS: usize = 20;
 pub const ENOUGH_REPLICATIONS: usize = 500;
 
 impl Estimate {
+    /// What a comparison or a standing holds in place of a stalled run's time.
+    pub(crate) const ABSENT: Self = Self {
+        mean: f64::NAN,
+        ci95: None,
+        count: 0,
+        is_skewed: false,
+        censoring: Censoring::Unknown,
+    };
+
     /// The estimate from independent values, or `None` if there are none.
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         // Welford's update: equal values give exactly that value, and a width of exactly 0.

@@ -87,6 +87,9 @@ pub struct Point {
     pub(crate) is_heavy_tailed: bool,
     #[serde(default)]
     pub(crate) is_fixed: bool,
+    /// Whether its demand holds the backlog, so that each scheduler's rejection is a share of another total.
+    #[serde(default)]
+    pub(crate) is_rejection_incomparable: bool,
 }
 
 /// A measured column of runs.csv.
@@ -117,6 +120,11 @@ impl Metric {
     /// What it says of a run. A folder does not store this: it goes with the column's name.
     pub fn role(&self) -> Role {
         declaration(&self.name).map_or(Role::Other, |metric| metric.role)
+    }
+
+    /// Whether it is a delay or a completion time, of which a stalled run has none.
+    pub fn is_time(&self) -> bool {
+        matches!(self.role(), Role::Delay | Role::Completion)
     }
 
     /// The part of the traffic that it measures, unless it measures all.

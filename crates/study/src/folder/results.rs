@@ -2,6 +2,7 @@
 
 mod best;
 mod comparison;
+mod exact;
 mod flows;
 mod notes;
 mod ranking;
@@ -47,6 +48,7 @@ pub struct Run {
     flows: Option<aapn_network::FlowProfile>,
     notes: Vec<String>,
     undone: Undone,
+    has_stalled: bool,
 }
 
 /// A row of summary.csv.
@@ -67,6 +69,8 @@ pub struct Summary {
     pub is_unsettled: bool,
     /// Whether so many flows were left unfinished that the completion times are only lower bounds.
     pub is_censored: bool,
+    /// Whether any run stalled. It then has no time, since the mean of the others would flatter it.
+    pub is_stalled: bool,
     /// If no packet was lost: the percentage that this rules out, should losses come singly.
     pub loss_bound_pct: Option<f64>,
     /// Whether there is one run, or all are copies of one.
@@ -159,6 +163,7 @@ impl Results {
                                 replication,
                                 metrics: manifest.metrics.iter().map(value).collect(),
                                 undone: measured.undone(),
+                                has_stalled: measured.metrics.has_stalled(),
                                 timing: measured.timing,
                                 recorded: measured.recorded,
                                 flows: measured.flows,
@@ -235,10 +240,15 @@ impl Results {
             point, scheduler, ..
         } = runs[0];
         let is_one_sample = is_one_sample(runs.iter().map(|run| &run.metrics[..]));
-        let is_censored = |part| is_censored(runs.iter().map(|run| &run.undone), part);
+        let is_stalled = runs.iter().any(|run| run.has_stalled);
+        let is_censored =
+            |part| !is_stalled && is_censored(runs.iter().map(|run| &run.undone), part);
         let estimate = |metric: usize| {
             let mut estimate = Estimate::of(runs.iter().filter_map(|run| run.metrics[metric]))?;
             let about = &self.metrics()[metric];
+            if is_stalled && about.is_time() {
+                return None;
+            }
             if about.role() == Role::Completion && is_censored(about.part()) {
                 estimate.censoring = Censoring::AtLeast;
             }
@@ -256,6 +266,7 @@ impl Results {
                 .is_some_and(|drift| drift.excludes_zero() && drift.mean.abs() > SETTLED_PCT),
             loss_bound_pct: of(Role::Offer).filter(|_| is_lossless).map(loss_bound_pct),
             is_censored: is_censored(None),
+            is_stalled,
             is_one_sample,
             metrics,
         }
@@ -495,6 +506,12 @@ impl Results {
             .binary_search_by_key(&(point, scheduler), cell)
             .ok()?;
         Some(&self.summary[at])
+    }
+
+    /// Whether any run of this scheduler stalled at this point.
+    pub fn is_stalled(&self, point: usize, scheduler: usize) -> bool {
+        self.summary_of(point, scheduler)
+            .is_some_and(|row| row.is_stalled)
     }
 
     /// The runs that ended in an error.

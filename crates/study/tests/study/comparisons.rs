@@ -206,7 +206,7 @@ fn with_one_replication_the_guard_still_holds() {
 }
 
 #[test]
-fn copies_of_one_run_give_no_verdict_and_rank_by_their_figures() {
+fn copies_of_one_run_are_judged_and_ranked_by_their_figures() {
     let lab = Lab::new();
     let scenario = "schedulers = ['fma2', { name = 'fma2', label = 'twin' }, 'rotor']
         network = { nodes = 4, propagation_delay = '1 us' }
@@ -223,12 +223,13 @@ fn copies_of_one_run_give_no_verdict_and_rank_by_their_figures() {
             .iter()
             .all(String::is_empty)
     );
-    assert!(
-        lab.column("out/comparison.csv", "verdict")
-            .iter()
-            .all(|it| it == "no verdict")
+    let time = results.metric("mean_job_ms").unwrap();
+    let verdict = |ours, theirs| results.compare(0, ours, theirs, time).unwrap().verdict;
+    assert_eq!(
+        [verdict(1, 0), verdict(2, 0), verdict(0, 2)],
+        [Verdict::NoDifference, Verdict::Worse, Verdict::Better]
     );
-    assert!(results.notes().iter().any(|it| it.contains("identical")));
+    assert!(!results.notes().iter().any(|it| it.contains("identical")));
     let job = results
         .criteria()
         .iter()
@@ -238,6 +239,42 @@ fn copies_of_one_run_give_no_verdict_and_rank_by_their_figures() {
         Vec::from_iter(results.mean_ranks().iter().map(|it| it[job].unwrap())),
         [1.0, 1.0, 3.0]
     );
+}
+
+#[test]
+fn one_replication_is_exact_only_for_schedulers_whose_replications_are_identical() {
+    let lab = Lab::new();
+    let list = (0..30).map(|k| format!("0,{},{},{}\n", k % 6, (k + 1 + k / 6) % 6, 9000 * (k + 1)));
+    let list = format!(
+        "start,source,destination,bytes\n{}",
+        String::from_iter(list)
+    );
+    std::fs::write(lab.path("flows.csv"), list).unwrap();
+    let file = lab.path("flows.csv");
+    let scenario = format!(
+        "network = {{ propagation_delay = '1 us', slots_per_frame = 17 }}
+        traffic = {{ model = 'flows', file = '{}' }}",
+        file.display()
+    );
+    let mut judged = 0;
+    for entry in lab.registries.schedulers.iter() {
+        if entry.kind() == aapn_scheduler::Kind::VariableLength {
+            continue;
+        }
+        let name = entry.name();
+        let [once, often] = [1, 4].map(|count| {
+            let sets = [
+                format!("schedulers=[{name}]"),
+                format!("run.replications={count}"),
+            ];
+            let plan = lab.plan(&scenario, &[&sets[0], &sets[1]]).unwrap();
+            let (results, _) = lab.execute(&plan, name, &Options::default()).unwrap();
+            results.is_exact(0, 0, results.lead())
+        });
+        assert_eq!(once, often, "{name}");
+        judged += usize::from(once);
+    }
+    assert!(judged > 10);
 }
 
 #[test]

@@ -34,7 +34,7 @@ impl Results {
     }
 
     /// The one of `points` at which the scheduler's mean is best, of those at which it does not owe
-    /// that to delivering less, or to leaving flows unfinished.
+    /// that to delivering less, to leaving flows unfinished or to a stall.
     #[doc(hidden)]
     pub fn best(&self, points: &[usize], scheduler: usize, metric: usize) -> Option<usize> {
         let about = &self.metrics()[metric];
@@ -43,7 +43,10 @@ impl Results {
         } else {
             1.0
         };
-        let mean = |point| Some(sign * self.summary_of(point, scheduler)?.metrics[metric]?.mean);
+        let mean = |point| {
+            let row = self.summary_of(point, scheduler)?;
+            Some(sign * row.metrics[metric].filter(|_| !row.is_stalled)?.mean)
+        };
         let is_censored = |&point: &usize| self.is_censored((point, scheduler), metric);
         let mut with_figures = points.iter().filter(|&&point| mean(point).is_some());
         let are_all_censored = with_figures.all(is_censored);
@@ -78,7 +81,8 @@ impl Results {
             flows.is_some_and(|flows| flows.mean == 0.0)
         };
         let is_everywhere = |&at: &usize| {
-            (self.summary.iter()).all(|row| row.metrics[at].is_some() || started_none(row))
+            (self.summary.iter())
+                .all(|row| row.metrics[at].is_some() || row.is_stalled || started_none(row))
         };
         let mut times = ["mean_job_ms", "mean_fct_ms"]
             .iter()

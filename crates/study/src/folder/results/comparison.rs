@@ -1,5 +1,6 @@
 //! Paired differences between schedulers, and the rule for who wins.
 
+use super::exact::ties;
 use super::{Results, Run};
 use crate::row::column_for;
 use crate::{Better, Censoring, Estimate, Role};
@@ -34,11 +35,11 @@ impl Shortfall {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// The scheduler beats the baseline, by the 95% interval.
+    /// The scheduler beats the baseline, by the 95% interval or by exact figures.
     Better,
     /// The baseline beats the scheduler.
     Worse,
-    /// The interval holds zero.
+    /// The interval holds zero, or exact figures are within 0.1%.
     NoDifference,
     /// The two differ in a metric that is good neither way.
     Differs,
@@ -46,8 +47,13 @@ pub enum Verdict {
     DeliversLess,
     /// The same, the other way round.
     BaselineDeliversLess,
-    /// There is one sample, and so no interval, or a lower bound leaves the matter open.
+    /// There is one random sample, a lower bound leaves the matter open, or the figures are not
+    /// [comparable](Results::is_comparable).
     Untested,
+    /// A run of the scheduler stalled.
+    Stalled,
+    /// A run of the baseline did, and none of the scheduler.
+    BaselineStalled,
 }
 
 impl Verdict {
@@ -61,6 +67,8 @@ impl Verdict {
             Self::DeliversLess => "delivers less",
             Self::BaselineDeliversLess => "baseline delivers less",
             Self::Untested => "no verdict",
+            Self::Stalled => "stalled",
+            Self::BaselineStalled => "baseline stalled",
         }
     }
 }
@@ -77,7 +85,8 @@ pub struct Comparison {
     pub baseline: usize,
     /// An index into [`Results::metrics`].
     pub metric: usize,
-    /// The mean difference over the replications that both have.
+    /// The mean difference over the replications that both have. With a stalled run a time has
+    /// none: the mean is NaN, and the count 0.
     pub difference: Estimate,
     /// The difference as a percentage of the baseline's mean, unless that is 0.
     pub relative_pct: Option<f64>,
@@ -114,18 +123,44 @@ impl Results {
         metric: usize,
     ) -> Option<Comparison> {
         let [ours, theirs] = [(point, scheduler), (point, baseline)];
-        let (difference, base) = self.paired([ours, theirs], |run| run.metrics[metric])?;
         let about = &self.metrics()[metric];
+        let stall = match [scheduler, baseline].map(|at| self.is_stalled(point, at)) {
+            [true, _] => Some(Verdict::Stalled),
+            [_, true] => Some(Verdict::BaselineStalled),
+            _ => None,
+        };
+        if let Some(verdict) = stall.filter(|_| about.is_time()) {
+            let has_runs = |at| self.summary_of(point, at).is_some();
+            return (has_runs(scheduler) && has_runs(baseline)).then_some(Comparison {
+                point,
+                scheduler,
+                baseline,
+                metric,
+                difference: Estimate::ABSENT,
+                relative_pct: None,
+                relative_ci95_pct: None,
+                verdict,
+            });
+        }
+        let (difference, base) = self.paired([ours, theirs], |run| run.metrics[metric])?;
         let difference = difference.censored(self.censoring([ours, theirs], Some(metric)));
-        let is_exact = difference.censoring == Censoring::Exact;
+        let is_measured = difference.censoring == Censoring::Exact;
         let is_barred = |places: [Place; 2]| {
             let shortfall = self.shortfall(places, metric);
             self.is_censored(places[0], metric)
                 || shortfall.is_some_and(|shortfall| shortfall.bars_a_win())
         };
-        let verdict = match verdict(&difference, about.better) {
+        let are_exact = [scheduler, baseline].map(|at| self.is_exact(point, at, metric));
+        let shown = match are_exact {
+            [true, true] if ties(difference.mean, base) => Verdict::NoDifference,
+            [true, true] => by_sign(difference.mean, about.better),
+            _ => verdict(&difference, about.better),
+        };
+        let verdict = match shown {
+            _ if let Some(stall) = stall => stall,
+            _ if !self.is_comparable(point, metric) => Verdict::Untested,
             _ if difference.censoring == Censoring::Unknown => Verdict::Untested,
-            Verdict::NoDifference if is_exact => Verdict::NoDifference,
+            Verdict::NoDifference if is_measured => Verdict::NoDifference,
             _ if difference.mean < 0.0 && is_barred([ours, theirs]) => Verdict::DeliversLess,
             _ if difference.mean > 0.0 && is_barred([theirs, ours]) => {
                 Verdict::BaselineDeliversLess
@@ -149,10 +184,22 @@ impl Results {
         })
     }
 
+    /// Whether the schedulers' figures there have one yardstick. Those of rejection do not if the
+    /// demand holds the backlog, which each scheduler makes for itself.
+    pub fn is_comparable(&self, point: usize, metric: usize) -> bool {
+        let about = &self.metrics()[metric];
+        let is_of_rejection = about.role() == Role::Rejection || about.name == "max_rejection_pct";
+        !(is_of_rejection && self.points()[point].is_rejection_incomparable)
+    }
+
     /// The first scheduler's mean over the second's, with its paired interval.
     #[doc(hidden)]
     pub fn ratio(&self, point: usize, schedulers: [usize; 2], metric: usize) -> Option<Estimate> {
         let places = schedulers.map(|scheduler| (point, scheduler));
+        let has_stalled = schedulers.iter().any(|&at| self.is_stalled(point, at));
+        if has_stalled && self.metrics()[metric].is_time() {
+            return None;
+        }
         let pairs = self.pairs(places, |run| run.metrics[metric]);
         let ratio = self.qualified(
             Estimate::ratio(pairs.iter().map(|&(_, values)| values))?,
@@ -268,9 +315,15 @@ impl Results {
 }
 
 pub(super) fn verdict(difference: &Estimate, better: Better) -> Verdict {
-    match (better, difference.mean < 0.0) {
-        _ if difference.ci95.is_none() => Verdict::Untested,
-        _ if !difference.excludes_zero() => Verdict::NoDifference,
+    match difference.ci95 {
+        None => Verdict::Untested,
+        Some(_) if difference.excludes_zero() => by_sign(difference.mean, better),
+        Some(_) => Verdict::NoDifference,
+    }
+}
+
+fn by_sign(difference: f64, better: Better) -> Verdict {
+    match (better, difference < 0.0) {
         (Better::Neither, _) => Verdict::Differs,
         (Better::Lower, true) | (Better::Higher, false) => Verdict::Better,
         _ => Verdict::Worse,

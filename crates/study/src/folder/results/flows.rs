@@ -56,8 +56,10 @@ impl Results {
         point: usize,
         scheduler: usize,
     ) -> impl Iterator<Item = &aapn_network::FlowProfile> {
+        let is_stalled = self.is_stalled(point, scheduler);
         self.runs_of(point, scheduler)
             .iter()
+            .filter(move |_| !is_stalled)
             .flat_map(|run| &run.flows)
     }
 

@@ -23,15 +23,13 @@ impl Results {
                 self.version()
             ));
         }
+        if self.manifest.revision == 3 {
+            notes.push(format!(
+                "these runs are from aapn {}, which could miss an overloaded pair, let a stand-in carry the first flows, matched GOAL's wildcards wrongly, and measured rejection against each scheduler's own demand; run the scenario again before you quote them",
+                self.version()
+            ));
+        }
         notes.extend(self.on_precision(is_capped));
-        let copies = self
-            .summary
-            .iter()
-            .filter(|row| row.is_one_sample && row.replications > 1);
-        let labels = self.labels(copies.map(|row| row.scheduler).collect());
-        notes.extend((!labels.is_empty()).then(|| format!(
-            "the replications of {labels} are identical, at one point or more, since nothing in them is random; they count as one sample, which has no interval and gives no verdict"
-        )));
         notes.extend((0..self.axes().len()).filter_map(|axis| self.on_idle_option(axis)));
         let tuned = self.labels(
             (0..self.schedulers().len())

@@ -1,6 +1,7 @@
 //! Ranking schedulers, workload by workload, by their paired differences.
 
 use super::comparison;
+use super::exact::ties;
 use super::{Cell, Results, Run, Table, Verdict};
 use crate::folder::journal::TIMINGS;
 use crate::{Better, Censoring, Estimate, Role, Timing};
@@ -20,9 +21,6 @@ pub struct Criterion {
 const fn on(name: &'static str, label: &'static str, unit: &'static str) -> Criterion {
     Criterion { name, label, unit }
 }
-
-/// Where nothing is random, figures within this share of each other tie.
-const TIE: f64 = 0.001;
 
 /// What [`Results::ranking`] ranks a study of packets on.
 pub const CRITERIA: &[Criterion] = &[
@@ -56,9 +54,10 @@ pub struct Standing {
     pub scheduler: usize,
     /// An index into [`Results::criteria`].
     pub criterion: usize,
-    /// Its own figure.
+    /// Its own figure. A stalled run has no time: the mean is NaN, and the count 0.
     pub estimate: Estimate,
-    /// One more than the number of schedulers that beat it; `None` for an ideal baseline.
+    /// One more than the number of schedulers that beat it; `None` for an ideal baseline, for figures
+    /// that are not comparable, and where all stalled.
     pub rank: Option<usize>,
     /// Its paired difference from the first baseline.
     pub difference: Option<Estimate>,
@@ -80,6 +79,7 @@ impl Results {
     /// One scheduler beats another when their paired 95% interval says so. On a time it must also
     /// deliver no less, and it is beaten by any that delivers over 1% more. Where nothing is random,
     /// the figures themselves decide. A lower bound beats nothing, and is beaten by every measurement.
+    /// A scheduler that stalled comes after all that did not, on every criterion.
     pub fn ranking(&self) -> Vec<Standing> {
         let cells = self.summary.iter().map(|row| (row.point, row.scheduler));
         let criteria = self.criteria();
@@ -124,6 +124,14 @@ impl Results {
         let metric = column.metric();
         let better = metric.map_or(Better::Lower, |at| self.metrics()[at].better);
         let places = [(point, loser), (point, winner)];
+        if metric.is_some_and(|metric| !self.is_comparable(point, metric)) {
+            return None;
+        }
+        match [winner, loser].map(|at| self.is_stalled(point, at)) {
+            [true, _] => return Some(false),
+            [_, true] => return self.summary_of(point, winner).map(|_| true),
+            _ => {}
+        }
         let (gap, winners_mean) = self.paired(places, |run| column.of(run))?;
         match self.censoring(places, metric) {
             Censoring::Exact => {}
@@ -141,7 +149,7 @@ impl Results {
         };
         Some(
             verdict == Verdict::Worse
-                || is_certain && behind > TIE * winners_mean.abs()
+                || is_certain && behind > 0.0 && !ties(gap.mean, winners_mean)
                 || metric
                     .and_then(|metric| self.shortfall(places, metric))
                     .is_some_and(|shortfall| shortfall.is_large()),
@@ -165,16 +173,35 @@ impl Results {
             .runs_of(point, scheduler)
             .iter()
             .filter_map(|run| column.of(run));
-        let estimate = self.qualified(Estimate::of(figures)?, &[ours]);
+        let is_stalled = self.is_stalled(point, scheduler);
+        let is_time = metric.is_some_and(|metric| self.metrics()[metric].is_time());
+        let estimate = if is_stalled && is_time {
+            // A time that those who finished do not have is no criterion at this point.
+            let rows = (0..self.schedulers().len()).filter_map(|at| self.summary_of(point, at));
+            let mut finishers = rows.filter(|row| !row.is_stalled).peekable();
+            let metric = metric?;
+            (finishers.peek().is_none() || finishers.any(|row| row.metrics[metric].is_some()))
+                .then_some(Estimate::ABSENT)?
+        } else {
+            let is_censored = metric.is_some_and(|metric| self.is_censored(ours, metric));
+            let estimate = self.qualified(Estimate::of(figures)?, &[ours]);
+            estimate.censored(Censoring::of_comparison(is_censored, false))
+        };
         let rivals = (0..self.schedulers().len())
             .filter(|&rival| rival != scheduler && !self.is_yardstick(rival));
         let winners = (rivals.clone())
             .filter(|&rival| self.beats_on(point, [rival, scheduler], column) == Some(true));
         let mut comparisons =
             rivals.filter_map(|rival| self.compare(point, scheduler, rival, metric?));
-        let is_ranked = !self.is_yardstick(scheduler);
+        let winners = winners.count();
+        let is_ranked = !self.is_yardstick(scheduler)
+            && metric.is_none_or(|metric| self.is_comparable(point, metric))
+            && !(is_stalled && winners == 0);
         let difference = |&baseline: &usize| {
             let places = [ours, (point, baseline)];
+            if is_time && (is_stalled || self.is_stalled(point, baseline)) {
+                return None;
+            }
             let (difference, _) = self.paired(places, |run| column.of(run))?;
             (baseline != scheduler).then(|| difference.censored(self.censoring(places, metric)))
         };
@@ -182,11 +209,8 @@ impl Results {
             point,
             scheduler,
             criterion,
-            estimate: estimate.censored(Censoring::of_comparison(
-                metric.is_some_and(|metric| self.is_censored(ours, metric)),
-                false,
-            )),
-            rank: is_ranked.then(|| winners.count() + 1),
+            estimate,
+            rank: is_ranked.then_some(winners + 1),
             difference: self.baselines().first().and_then(difference),
             delivers_less: is_ranked
                 && comparisons.any(|comparison| comparison.verdict == Verdict::DeliversLess),
@@ -217,6 +241,7 @@ impl Results {
             "skewed",
         ];
         let marks_censoring = self.marks_censoring();
+        let marks_stalls = self.metric("stalled").is_ok();
         let baseline = self.manifest.baselines.first().map_or("", String::as_str);
         let criteria = self.criteria();
         let row = move |standing: Standing| {
@@ -237,11 +262,14 @@ impl Results {
                 Cell::Integer(standing.delivers_less.into()),
                 Cell::Integer(standing.estimate.is_skewed.into()),
             ]);
-            cells.extend(marks_censoring.then(|| standing.estimate.censoring.into()));
+            cells.extend(marks_censoring.then(|| standing.estimate.bound_cell()));
+            let is_stalled = self.is_stalled(standing.point, standing.scheduler);
+            cells.extend(marks_stalls.then_some(Cell::Integer(is_stalled.into())));
             cells
         };
         let mut columns = self.point_columns(&names);
         columns.extend(marks_censoring.then(|| "censored".to_owned()));
+        columns.extend(marks_stalls.then(|| "stalled".to_owned()));
         Table {
             columns,
             rows: Box::new(self.ranking().into_iter().map(row)),

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::{Comparison, Failure, Results, Run, Summary};
 use crate::folder::journal::TIMINGS;
-use crate::{Axis, Censoring, Role, Value};
+use crate::{Axis, Censoring, Estimate, Role, Value};
 
 /// One cell of a [`Table`].
 #[derive(Clone, Debug, PartialEq)]
@@ -27,10 +27,10 @@ impl From<Option<f64>> for Cell {
     }
 }
 
-#[doc(hidden)]
-impl From<Censoring> for Cell {
-    fn from(censoring: Censoring) -> Self {
-        Self::Integer((censoring != Censoring::Exact).into())
+impl Estimate {
+    /// Its cell in the column `censored`. A figure that is absent is no bound.
+    pub(super) fn bound_cell(&self) -> Cell {
+        Cell::Integer((self.count > 0 && self.censoring != Censoring::Exact).into())
     }
 }
 
@@ -221,10 +221,7 @@ impl Results {
                 row.relative_ci95_pct.into(),
                 Cell::Integer(row.difference.is_skewed.into()),
             ]);
-            cells.extend(
-                self.marks_censoring()
-                    .then(|| row.difference.censoring.into()),
-            );
+            cells.extend(self.marks_censoring().then(|| row.difference.bound_cell()));
             cells
         };
         Table {
