@@ -5,7 +5,6 @@ mod control_loop;
 mod cut_short;
 mod failures;
 mod fingerprints;
-mod flow_fingerprints;
 mod flows;
 mod greedy;
 mod marks;
