@@ -61,17 +61,67 @@ fn a_large_send_is_done_with_its_receive_and_a_small_one_at_once() {
     assert_eq!(job_us(program, ", eager = '7999 B'"), 600.0);
 }
 
+/// The job's time, where rank 0 has the first tasks, rank 1 the second, and so on.
+fn ranks_us(ranks: &[&str]) -> f64 {
+    let block = |(rank, tasks)| format!("rank {rank} {{\n{tasks}\n}}\n");
+    let blocks: String = ranks.iter().enumerate().map(block).collect();
+    job_us(&format!("num_ranks {}\n{blocks}", ranks.len()), "")
+}
+
+/// It computes for 100 µs once the receive `a` is done.
+const THEN_WORK: &str = "c: calc 100000\nc requires a";
+
 #[test]
-fn a_named_receive_takes_the_first_message_sent_and_a_wildcard_the_first_to_arrive() {
+fn no_message_overtakes_an_older_one_of_its_source() {
     // The two messages share a link, so the small one arrives at 4 µs, and the large one at 53.
-    let program = |source: &str| {
-        format!(
-            "num_ranks 2\nrank 0 {{\nsend 50000b to 1 tag 3\nsend 1000b to 1 tag 3\n}}\n\
-             rank 1 {{\na: recv 1b from {source} tag 3\nc: calc 100000\nc requires a\nb: recv 1b from {source} tag 3\nb irequires a\n}}"
-        )
-    };
-    assert_eq!(job_us(&program("0"), ""), 153.0);
-    assert_eq!(job_us(&program("-1"), ""), 104.0);
+    let sender = "send 50000b to 1 tag 3\nsend 1000b to 1 tag 3";
+    for fit in ["0 tag 3", "-1 tag 3", "0 tag -1", "-1 tag -1"] {
+        let receiver = format!("a: recv 1b from {fit}\nrecv 1b from {fit}\n{THEN_WORK}");
+        assert_eq!(ranks_us(&[sender, &receiver]), 153.0, "{fit}");
+    }
+    let sender = "send 50000b to 1 tag 3\nsend 1000b to 1 tag 4";
+    let any_then_small = "a: recv 1b from 0 tag -1\nb: recv 1b from 0 tag 4\nb requires a";
+    assert_eq!(ranks_us(&[sender, any_then_small]), 53.0);
+    let small_first = format!("recv 1b from 0 tag 3\na: recv 1b from 0 tag 4\n{THEN_WORK}");
+    assert_eq!(ranks_us(&[sender, &small_first]), 104.0);
+}
+
+#[test]
+fn arrival_decides_between_sources() {
+    let receiver = format!("a: recv 1b from -1\nrecv 1b from -1\n{THEN_WORK}");
+    let ranks = ["send 50000b to 2", "send 1000b to 2", &receiver];
+    assert_eq!(ranks_us(&ranks), 104.0);
+}
+
+#[test]
+fn the_receive_that_started_first_takes_a_message() {
+    let sender = "send 1000b to 1\nw: calc 40000\ns: send 1000b to 1\ns requires w";
+    let receiver = format!("a: recv 1b from -1\nb: recv 1b from 0\nb irequires a\n{THEN_WORK}");
+    assert_eq!(ranks_us(&[sender, &receiver]), 103.0);
+}
+
+#[test]
+fn each_spelling_of_a_wildcard_matches_on_a_send_and_on_a_receive() {
+    for any in ["-1", "4294967295", "18446744073709551615"] {
+        for ranks in [
+            [
+                format!("send 1000b to 1 tag {any}"),
+                "recv 1b from 0 tag 6".into(),
+            ],
+            [
+                "send 1000b to 1 tag 6".into(),
+                format!("recv 1b from {any} tag {any}"),
+            ],
+        ] {
+            assert_eq!(ranks_us(&[&ranks[0], &ranks[1]]), 3.0, "{ranks:?}");
+        }
+    }
+}
+
+#[test]
+fn glued_attributes_and_labels_that_repeat_unused_are_read() {
+    let sender = "x: calc 9000 cpu 2nic 0\nx: calc 9000cpu 1\nx: send 5000b to 1tag -1cpu 2nic 1";
+    assert_eq!(ranks_us(&[sender, "recv 1b from 0 tag 8"]), 9.0);
 }
 
 #[test]
@@ -87,7 +137,7 @@ fn the_tasks_of_one_processor_run_one_at_a_time_in_the_files_order() {
 }
 
 #[test]
-fn a_deadlock_names_its_task() {
+fn a_program_that_cannot_end_says_why() {
     for (tasks, cause) in [
         (
             "r: recv 1b from 1",
@@ -101,8 +151,9 @@ fn a_deadlock_names_its_task() {
             "a: calc 1\nb: calc 1\na requires b\nb requires a",
             "task `a` of rank 0 waits for tasks that wait for each other",
         ),
+        (&"calc 1000000000000000\n".repeat(19), "outlasts the clock"),
     ] {
-        let program = format!("num_ranks 2\nrank 0 {{\nsend 1b to 1\n{tasks}\n}}");
+        let program = format!("num_ranks 2\nrank 0 {{\nsend 1b to 1\n{tasks}\n}}\nrank 1 {{ }}");
         let error = on_a_packet_switch(&program, "").unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
@@ -119,7 +170,22 @@ fn a_program_that_cannot_be_read_is_refused_with_its_line() {
             "s: send 1b to 1\ns requires t\n}",
             "line 4: names `t`, which is the label of no task",
         ),
-        ("s: send 1b to 1\ns: calc 1\n}", "line 4: repeats the label"),
+        (
+            "s: send 1b to 1\ns: calc 1\nt: calc 1\nt requires s\n}",
+            "line 6: names `s`, which is the label of both line 3 and line 4",
+        ),
+        (
+            "send 1b to 1\n}",
+            "line 3: sends to rank 1, which has no block",
+        ),
+        (
+            "recv 1b from 1\n}",
+            "line 3: receives from rank 1, which has no block",
+        ),
+        (
+            "calc 1\n}\n/* the rest\nrank 1 { }",
+            "line 5: opens a comment that is never closed",
+        ),
         (
             "s: send 1b to 1",
             "line 2: the block of rank 0 is never closed",

@@ -12,6 +12,7 @@
 //! }
 //! ```
 
+mod partners;
 mod words;
 
 use std::collections::{HashMap, HashSet};
@@ -43,7 +44,11 @@ pub(super) fn read<R: Read>(mut lines: Lines<R>, reading: &Reading) -> Result<Li
     };
     let mut line = Line::default();
     let mut is_in_comment = false;
+    let mut comment_line = 0;
     while lines.read(&mut line)? {
+        if !is_in_comment || line.text.contains("*/") {
+            comment_line = line.number;
+        }
         let text = without_comments(&line.text, &mut is_in_comment);
         let mut words = Words::new(&text);
         while !words.is_empty() {
@@ -55,6 +60,10 @@ pub(super) fn read<R: Read>(mut lines: Lines<R>, reading: &Reading) -> Result<Li
         }
         parser.draft.check_memory(line.number)?;
     }
+    if is_in_comment {
+        let message = "opens a comment that is never closed; end it with */";
+        return Err(Error::new(message).on_line(comment_line));
+    }
     if let Some(block) = parser.block {
         let message = format!(
             "the block of rank {} is never closed; end it with }}, or copy the file again",
@@ -64,6 +73,8 @@ pub(super) fn read<R: Read>(mut lines: Lines<R>, reading: &Reading) -> Result<Li
     }
     parser.program().dependencies.sort_unstable();
     parser.draft.list.jobs = 1;
+    let notes = partners::check(&parser.draft.list, &parser.ranks_seen)?;
+    parser.draft.list.notes.extend(notes);
     parser.draft.finish()
 }
 
@@ -80,6 +91,8 @@ struct Block {
     line: u64,
     is_closed: bool,
     tasks: HashMap<Box<str>, u32>,
+    /// For a label that several tasks have, the second of them. No dependency may name it.
+    namesakes: HashMap<Box<str>, u32>,
     /// Each of its `cpu`s among the program's processors.
     processors: HashMap<u64, u32>,
     /// A dependency may name a label that comes later.
@@ -196,13 +209,11 @@ impl Parser {
         if ahead.accept(":") {
             label = first;
             *words = ahead;
-            if let Some(twin) = block.tasks.insert(label.into(), place as u32) {
-                let earlier = self.program().tasks[twin as usize].line;
-                return Err(Error::new(format!(
-                    "repeats the label {} of line {earlier}; give each task of a rank its own",
-                    quoted(label)
-                )));
-            }
+            let labels = match block.tasks.contains_key(label) {
+                true => &mut block.namesakes,
+                false => &mut block.tasks,
+            };
+            labels.entry(label.into()).or_insert(place as u32);
         }
         let task = Task {
             label: label.into(),
@@ -233,7 +244,7 @@ impl Parser {
         if words.accept("recv") {
             words.size()?;
             words.expect("from", "write `recv 1000b from 0`")?;
-            let source = (!words.accept("-1"))
+            let source = (!words.accept_wildcard())
                 .then(|| self.rank(words))
                 .transpose()?;
             return Ok(Work::Receive {
@@ -255,8 +266,7 @@ impl Parser {
             destination: self.rank(words)?,
             job: Some(0),
         };
-        // Some tools give a send the tag -1, which then only a receive of any tag matches.
-        let tag = attributes(words)?.tag.unwrap_or(u64::MAX);
+        let tag = attributes(words)?.tag;
         Ok(Work::Send {
             flow: self.draft.push(flow, None, line)?,
             tag,
@@ -265,32 +275,40 @@ impl Parser {
 
     fn close_block(&mut self) -> Result<(), Error> {
         let block = self.block.take().unwrap_or_default();
-        for ByLabel {
-            waiter,
-            awaited,
-            is_on_start,
-            line,
-        } in block.dependencies
-        {
-            let place_of = |label: &str| {
-                let missing = || {
-                    let message = format!(
-                        "names {}, which is the label of no task of rank {}; correct it, or add that task",
-                        quoted(label),
-                        block.rank
-                    );
-                    Error::new(message).on_line(line)
-                };
-                block.tasks.get(label).copied().ok_or_else(missing)
+        let program = self.program();
+        for named in &block.dependencies {
+            let place_of = |label| {
+                let place = block.place_of(label, &program.tasks);
+                place.map_err(|error| error.on_line(named.line))
             };
             let dependency = Dependency {
-                waiter: place_of(&waiter)?,
-                awaited: place_of(&awaited)?,
-                is_on_start,
+                waiter: place_of(&named.waiter)?,
+                awaited: place_of(&named.awaited)?,
+                is_on_start: named.is_on_start,
             };
-            self.program().dependencies.push(dependency);
+            program.dependencies.push(dependency);
         }
         Ok(())
+    }
+}
+
+impl Block {
+    /// The place of the one task with this label.
+    fn place_of(&self, label: &str, tasks: &[Task]) -> Result<u32, Error> {
+        match (self.tasks.get(label), self.namesakes.get(label)) {
+            (Some(&place), None) => Ok(place),
+            (Some(&first), Some(&second)) => Err(Error::new(format!(
+                "names {}, which is the label of both line {} and line {}; give each of them its own",
+                quoted(label),
+                tasks[first as usize].line,
+                tasks[second as usize].line
+            ))),
+            (None, _) => Err(Error::new(format!(
+                "names {}, which is the label of no task of rank {}; correct it, or add that task",
+                quoted(label),
+                self.rank
+            ))),
+        }
     }
 }
 
@@ -302,7 +320,7 @@ fn attributes(words: &mut Words) -> Result<Attributes, Error> {
     let any = 0..=u64::MAX;
     loop {
         if words.accept("tag") {
-            attributes.tag = (!words.accept("-1"))
+            attributes.tag = (!words.accept_wildcard())
                 .then(|| words.number("a tag", any.clone()))
                 .transpose()?;
         } else if words.accept("cpu") {

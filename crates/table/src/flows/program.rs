@@ -34,8 +34,8 @@ pub struct Task {
 pub enum Work {
     /// It holds one of the program's processors for so long.
     Calc { picos: u64, processor: u32 },
-    /// It starts the flow at this place in the list.
-    Send { flow: u32, tag: u64 },
+    /// It starts the flow at this place in the list. `None` matches any tag.
+    Send { flow: u32, tag: Option<u64> },
     /// It takes a message. `None` matches any source or tag.
     Receive {
         source: Option<u32>,

@@ -255,3 +255,17 @@ fn faults_are_refused_with_their_line() {
         assert!(message.contains(expected), "{text}\n{message}");
     }
 }
+
+#[test]
+fn messages_that_nobody_receives_and_ranks_with_no_block_get_a_note() {
+    let notes = |ranks: u32, receives: usize| {
+        let receives = "recv 1b from 0\n".repeat(receives);
+        let text = format!(
+            "num_ranks {ranks}\nrank 0 {{ send 1b to 1 send 1b to 1 }}\nrank 1 {{\n{receives}}}"
+        );
+        parse(&text, "").unwrap().notes.concat()
+    };
+    assert_eq!(notes(2, 2), "");
+    assert!(notes(2, 1).contains("nobody receives 1 of the 2 messages"));
+    assert!(notes(5, 2).contains("only 2 of the 5 ranks"));
+}

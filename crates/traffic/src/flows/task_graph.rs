@@ -8,7 +8,7 @@ use aapn_sim_core::{SettingError, Time};
 use aapn_table::flows::{Program, Work};
 
 use super::jobs::busiest_ports_ms;
-use super::matching::{Channel, Matching, Wildcard};
+use super::matching::{Envelope, Match, Matching};
 use crate::flow::{Completion, Flow, JobTime, Listing, Remainder, RunEnd};
 use crate::inputs::file_error;
 use crate::{Arrivals, Source};
@@ -149,26 +149,16 @@ impl TaskGraph {
                     .push(Reverse((self.now, task)));
                 self.schedule(self.now, Event::ProcessorChooses(processor));
             }
-            Work::Send { flow, .. } => self.send(task, flow as usize),
+            Work::Send { flow, tag } => self.send(task, flow as usize, tag),
             Work::Receive { source, tag } => {
                 self.note_start(task);
-                let send = match source.zip(tag) {
-                    Some((source, tag)) => self.matching.receive(
-                        task,
-                        Channel {
-                            destination: rank,
-                            source,
-                            tag,
-                        },
-                    ),
-                    None => self
-                        .matching
-                        .receive_any(Wildcard { task, source, tag }, rank),
+                let envelope = Envelope {
+                    destination: rank,
+                    source,
+                    tag,
                 };
-                if let Some(send) = send {
-                    self.tasks[send as usize].receive = Some(task);
-                    self.deliver(send);
-                }
+                self.matching.receive(task, envelope);
+                self.take_matches();
             }
         }
     }
@@ -195,23 +185,10 @@ impl TaskGraph {
         }
     }
 
-    fn channel(&self, send: u32) -> Channel {
-        let Work::Send { flow, tag } = self.work(send) else {
-            unreachable!("only a send has a message")
-        };
-        let flow = self.listing.list.flows[flow as usize];
-        Channel {
-            destination: flow.destination,
-            source: flow.source,
-            tag,
-        }
-    }
-
-    fn send(&mut self, task: u32, place: usize) {
+    fn send(&mut self, task: u32, place: usize, tag: Option<u64>) {
         self.note_start(task);
-        let receive = self.matching.send(task, self.channel(task));
+        let message = self.listing.list.flows[place];
         let state = &mut self.tasks[task as usize];
-        state.receive = receive;
         state.arrival_ms = state.start_ms;
         let start_ms = state.start_ms;
         match self.listing.flow(place, self.now) {
@@ -223,20 +200,32 @@ impl TaskGraph {
             // What does not cross the core takes no time.
             None => self.schedule(self.now, Event::Arrived(task)),
         }
-        if self.listing.list.flows[place].bytes <= self.protocol.eager_bytes {
+        if message.bytes <= self.protocol.eager_bytes {
             self.note_done(task, start_ms);
         }
+        let envelope = Envelope {
+            destination: message.destination,
+            source: Some(message.source),
+            tag,
+        };
+        self.matching.send(task, envelope);
+        self.take_matches();
     }
 
     fn arrive(&mut self, send: u32) {
-        let channel = self.channel(send);
         let state = &mut self.tasks[send as usize];
         state.has_arrived = true;
-        state.receive = state
-            .receive
-            .or_else(|| self.matching.arrive(send, channel));
         self.longest_chain_ms = self.longest_chain_ms.max(state.arrival_ms);
         self.deliver(send);
+        self.matching.arrive(send);
+        self.take_matches();
+    }
+
+    fn take_matches(&mut self) {
+        while let Some(Match { send, receive }) = self.matching.next_match() {
+            self.tasks[send as usize].receive = Some(receive);
+            self.deliver(send);
+        }
     }
 
     /// Once a message has both arrived and been taken, its receive is done, and its send too.
@@ -280,8 +269,9 @@ impl TaskGraph {
         }
     }
 
-    fn is_deadlocked(&self) -> bool {
-        self.tasks_left > 0 && self.flying_flows == 0 && self.events.is_empty()
+    /// Whether tasks are left that will never be done.
+    fn is_stuck(&self) -> bool {
+        self.tasks_left > 0 && self.flying_flows == 0 && self.next_arrival() == Time::NEVER
     }
 
     /// Names a send or a receive that waits, or else a task whose dependencies form a cycle.
@@ -322,8 +312,14 @@ impl TaskGraph {
 impl Source for TaskGraph {
     fn advance(&mut self, until: Time, arrivals: &mut Arrivals) -> Result<(), SettingError> {
         self.play_until(until);
-        if self.is_deadlocked() {
-            return Err(self.deadlock());
+        if self.is_stuck() {
+            return Err(match self.events.is_empty() {
+                true => self.deadlock(),
+                false => file_error(format!(
+                    "{}: the program outlasts the clock, which ends after 213 days; give the times of `calc` in nanoseconds",
+                    self.protocol.file_name
+                )),
+            });
         }
         self.started.sort_by_key(|flow| (flow.start, flow.id));
         arrivals.flows.append(&mut self.started);
@@ -349,9 +345,9 @@ impl Source for TaskGraph {
         self.events.peek().map_or(Time::NEVER, |next| next.0.0)
     }
 
-    /// A deadlock keeps the run going, so that the next step reports it.
+    /// A program that is stuck keeps the run going, so that the next step reports it.
     fn flows_left(&self) -> u64 {
-        self.unsent_flows.max(self.is_deadlocked().into())
+        self.unsent_flows.max(self.is_stuck().into())
     }
 
     fn finish(&mut self, end: &RunEnd, held_back: &mut dyn FnMut(Flow)) -> Remainder {

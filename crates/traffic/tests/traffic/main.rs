@@ -3,6 +3,7 @@
 mod csv;
 mod formats;
 mod links;
+mod matching;
 mod patterns;
 mod series;
 mod sources;

@@ -9,6 +9,12 @@ use crate::error::quoted;
 /// Each of these is a word by itself.
 const MARKS: [char; 3] = ['{', '}', ':'];
 
+/// ATLAHS leaves out the space between a number and one of these, as in `cpu 3nic 0`.
+const ATTRIBUTES: [&str; 3] = ["tag", "cpu", "nic"];
+
+/// Tools print −1 as a signed number, or as an unsigned one of 32 or 64 bits.
+const WILDCARDS: [&str; 3] = ["-1", "4294967295", "18446744073709551615"];
+
 /// The line without `// …` and `/* … */`. The second kind may go on from one line to the next.
 pub(super) fn without_comments<'a>(line: &'a str, is_in_comment: &mut bool) -> Cow<'a, str> {
     if !*is_in_comment && !line.contains(['/', '#']) {
@@ -83,7 +89,31 @@ impl<'a> Words<'a> {
 
     /// The next word as a whole number. `what` names it in an error.
     pub(super) fn number(&mut self, what: &str, range: RangeInclusive<u64>) -> Result<u64, Error> {
-        whole(self.next(), what, range)
+        whole(self.numeral(), what, range)
+    }
+
+    /// Takes the next word if it stands for any source or any tag.
+    pub(super) fn accept_wildcard(&mut self) -> bool {
+        let mut ahead = self.clone();
+        let is_next = ahead
+            .numeral()
+            .is_some_and(|word| WILDCARDS.contains(&word));
+        if is_next {
+            *self = ahead;
+        }
+        is_next
+    }
+
+    /// The next word, without an attribute's name that is glued to its end.
+    fn numeral(&mut self) -> Option<&'a str> {
+        let line = self.0;
+        let word = self.next()?;
+        let bare = ATTRIBUTES.iter().find_map(|name| word.strip_suffix(name));
+        let Some(bare) = bare.filter(|bare| !bare.is_empty()) else {
+            return Some(word);
+        };
+        self.0 = &line[bare.len()..];
+        Some(bare)
     }
 
     /// A size in bytes, such as `1000b`.
