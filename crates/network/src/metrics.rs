@@ -211,7 +211,7 @@ pub const METRICS: &[Metric] = &[
     metric("mean_slowdown", "Mean slowdown", "", Lower, |run| flows(run)?.slowdowns.mean()).role(Completion).of(Flows).shown(Essential),
     metric("p99_slowdown", "99th percentile of slowdown", "", Lower, |run| flows(run)?.slowdowns.percentile(99.0)).role(Completion).of(Flows).shown(Plotted),
     metric("mean_job_ms", "Mean job time", "ms", Lower, |run| run.mean_over_jobs(|job| job.time_ms)).role(Completion).of(Jobs),
-    metric("mean_job_slowdown", "Mean job time over its bound", "", Lower, |run| run.mean_over_jobs(|job| job.time_ms / job.bound_ms)).role(Completion).of(Jobs).shown(Plotted),
+    metric("mean_job_slowdown", "Mean job time over its bound", "", Lower, |run| run.mean_over_jobs(|job| job.slowdown())).role(Completion).of(Jobs).shown(Plotted),
     metric("mean_hops", "Mean hops", "", Lower, |run| run.packets.mean_hops()).of(Relaying).shown(Plotted),
     metric("peak_relay_bytes", "Peak relay memory", "B", Lower, |run| Some(run.network.in_bytes(run.packets.relays.peak_bits))).of(Relaying).shown(Plotted).of_whole_run(),
     metric("packet_switch_pct", "Share of the packet switch", "%", Neither, packet_switch_pct).of(Hybrid).shown(Plotted).of_whole_run(),

@@ -71,8 +71,18 @@ pub struct JobTime {
     pub time_ms: f64,
     /// The least time that any crossbar could take.
     pub bound_ms: f64,
-    /// Whether all its flows completed.
+    /// Whether all its rows completed.
     pub is_finished: bool,
+}
+
+impl JobTime {
+    /// Its time over its bound. With no bound it has no work that a network could slow down.
+    pub fn slowdown(&self) -> f64 {
+        match self.bound_ms > 0.0 {
+            true => self.time_ms / self.bound_ms,
+            false => 1.0,
+        }
+    }
 }
 
 /// Where a model's flows come from.

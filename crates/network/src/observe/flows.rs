@@ -112,7 +112,7 @@ impl FlowMeter {
             start_ms: job.start.map(Time::millis),
             time_ms: job.time_ms,
             bound_ms: job.bound_ms,
-            slowdown: job.time_ms / job.bound_ms,
+            slowdown: job.slowdown(),
             finished: job.is_finished.into(),
         };
         remainder.jobs.iter().map(row).collect()

@@ -7,6 +7,7 @@ mod failures;
 mod fingerprints;
 mod flows;
 mod greedy;
+mod jobs;
 mod marks;
 mod measured_traffic;
 mod other_simulators;

@@ -14,10 +14,8 @@ struct Span {
     first_start: Time,
     last_end: Time,
     is_finished: bool,
-    /// A job is left out if none of its flows crosses the core, or none was due before the run's end.
-    counts: bool,
-    /// If any of its rows computes, its time covers them all. Otherwise it covers those that cross the core.
-    computes: bool,
+    /// Whether a flow that the run left unfinished is among its rows, or keeps one of them waiting.
+    is_held_up: bool,
 }
 
 impl Jobs {
@@ -26,28 +24,9 @@ impl Jobs {
             first_start: Time::NEVER,
             last_end: Time::ZERO,
             is_finished: true,
-            counts: false,
-            computes: false,
+            is_held_up: false,
         };
-        let mut jobs = Self(vec![unbegun; listing.list.jobs]);
-        for (place, &picos) in listing.list.compute.iter().enumerate() {
-            if let Some(span) = jobs.span(listing.job(place)) {
-                span.computes |= picos > 0;
-            }
-        }
-        jobs
-    }
-
-    pub(super) fn computes(&self, job: Option<usize>) -> bool {
-        job.is_some_and(|job| self.0[job].computes)
-    }
-
-    /// A row that sends nothing over the core has taken this time.
-    pub(super) fn note_without_flow(&mut self, job: Option<usize>, start: Time, end: Time) {
-        if let Some(span) = self.span(job).filter(|span| span.computes) {
-            span.first_start = span.first_start.min(start);
-            span.last_end = span.last_end.max(end);
-        }
+        Self(vec![unbegun; listing.list.jobs])
     }
 
     fn span(&mut self, job: Option<usize>) -> Option<&mut Span> {
@@ -57,7 +36,6 @@ impl Jobs {
     pub(super) fn note_start(&mut self, job: Option<usize>, at: Time) {
         if let Some(span) = self.span(job) {
             span.first_start = span.first_start.min(at);
-            span.counts = true;
         }
     }
 
@@ -67,31 +45,35 @@ impl Jobs {
         }
     }
 
-    /// The run ended at this time, before one of the job's flows did.
-    pub(super) fn note_unfinished(&mut self, job: Option<usize>, at: Time, flow_counts: bool) {
+    /// The run ended at this time, before one of the job's rows did.
+    pub(super) fn note_unfinished(&mut self, job: Option<usize>, at: Time, is_held_up: bool) {
         if let Some(span) = self.span(job) {
             span.last_end = span.last_end.max(at);
             span.is_finished = false;
-            span.counts |= flow_counts;
+            span.is_held_up |= is_held_up;
         }
     }
 
-    pub(super) fn times(&self, listing: &Listing, end: &RunEnd) -> Vec<JobTime> {
+    /// A job that takes no time is left out, as a flow within a node is. So are those that had not
+    /// begun, if the run has ended before some flows were due.
+    pub(super) fn times(&self, listing: &Listing, end: &RunEnd, are_all_due: bool) -> Vec<JobTime> {
         if self.0.is_empty() {
             return Vec::new();
         }
-        let chains = longest_chains_ms(self, listing, end);
+        let chains = longest_chains_ms(listing, end);
         let bounds = busiest_ports_ms(listing).into_iter().zip(chains);
         let time = |(job, (port_ms, chain_ms)): (usize, (f64, f64))| {
             let span = &self.0[job];
             let bound_ms = port_ms.max(chain_ms);
             let taken = span.last_end.since(span.first_start.min(span.last_end));
             let least_ms = if span.is_finished { 0.0 } else { bound_ms };
-            span.counts.then(|| JobTime {
+            let time_ms = taken.millis().max(least_ms);
+            let is_due = are_all_due || span.is_held_up || span.first_start < end.time;
+            (is_due && time_ms > 0.0).then(|| JobTime {
                 part: 0,
                 job,
                 start: Some(span.first_start).filter(|&start| start != Time::NEVER),
-                time_ms: taken.millis().max(least_ms),
+                time_ms,
                 bound_ms,
                 is_finished: span.is_finished,
             })
@@ -122,15 +104,13 @@ pub(super) fn busiest_ports_ms(listing: &Listing) -> Vec<f64> {
 }
 
 /// For each job, its longest chain of ideal times, computing and pauses, from its first start.
-fn longest_chains_ms(jobs: &Jobs, listing: &Listing, end: &RunEnd) -> Vec<f64> {
+fn longest_chains_ms(listing: &Listing, end: &RunEnd) -> Vec<f64> {
     let list = &listing.list;
     let waits = list.waits();
     let own_start = |place: usize| Time::from_picos(list.flows[place].start);
-    let is_timed =
-        |place| jobs.computes(listing.job(place)) || listing.flow(place, Time::ZERO).is_some();
     // A job starts no later than the first of its rows that wait for nothing.
     let mut origins = vec![Time::NEVER; list.jobs];
-    for place in (0..listing.places()).filter(|&place| waits[place] == 0 && is_timed(place)) {
+    for place in (0..listing.places()).filter(|&place| waits[place] == 0) {
         if let Some(job) = listing.job(place) {
             origins[job] = origins[job].min(own_start(place));
         }
@@ -144,16 +124,13 @@ fn longest_chains_ms(jobs: &Jobs, listing: &Listing, end: &RunEnd) -> Vec<f64> {
         };
         let start_ms = match ready_ms[place] {
             Some(ready_ms) => ready_ms + own_start(place).millis(),
-            None if !is_timed(place) => continue,
             None if waits[place] == 0 => own_start(place).since(origins[job]).millis(),
             None => 0.0,
         };
         let computed_ms = start_ms + Time::from_picos(list.compute_of(place)).millis();
         let flow = listing.flow(place, Time::ZERO);
         let end_ms = computed_ms + flow.map_or(0.0, |flow| (end.ideal_ms)(&flow));
-        if is_timed(place) {
-            longest[job] = longest[job].max(end_ms);
-        }
+        longest[job] = longest[job].max(end_ms);
         for waiter in list.waiting_for(place) {
             if listing.job(waiter) == Some(job) {
                 ready_ms[waiter] = Some(ready_ms[waiter].map_or(end_ms, |other| other.max(end_ms)));

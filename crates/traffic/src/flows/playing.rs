@@ -68,12 +68,10 @@ impl Playing {
         Time::from_picos(self.listing.list.flows[place].start) + self.compute(place)
     }
 
-    /// Completes a row that sends nothing over the core, and so takes no time but to compute.
-    fn pass(&mut self, Due { start, place }: Due) {
+    /// A row's job is under way from when the row begins to compute.
+    fn note_start(&mut self, Due { start, place }: Due) {
         let begun = start.since(self.compute(place));
-        self.jobs
-            .note_without_flow(self.listing.job(place), begun, start);
-        self.complete(place, start);
+        self.jobs.note_start(self.listing.job(place), begun);
     }
 
     fn next_free(&self) -> Option<Due> {
@@ -94,6 +92,7 @@ impl Playing {
 
     fn complete(&mut self, place: usize, at: Time) {
         self.progress[place] = Progress::Completed;
+        self.jobs.note_completion(self.listing.job(place), at);
         for waiter in self.listing.list.waiting_for(place) {
             self.latest_awaited[waiter] = self.latest_awaited[waiter].max(at);
             self.waits[waiter] -= 1;
@@ -112,14 +111,14 @@ impl Source for Playing {
     fn advance(&mut self, until: Time, arrivals: &mut Arrivals) -> Result<(), SettingError> {
         let earlier = arrivals.flows.len();
         while let Some(due @ Due { start, place }) = self.take_due(until) {
+            self.note_start(due);
             let Some(flow) = self.listing.flow(place, start) else {
-                self.pass(due);
+                // A row that sends nothing over the core takes no time but to compute.
+                self.complete(place, start);
                 continue;
             };
             self.progress[place] = Progress::Unfinished;
             self.flows_left -= 1;
-            self.jobs
-                .note_start(self.listing.job(place), start.since(self.compute(place)));
             arrivals.flows.push(flow);
         }
         arrivals.flows[earlier..].sort_by_key(|flow| (flow.start, flow.id));
@@ -131,9 +130,7 @@ impl Source for Playing {
     }
 
     fn completed(&mut self, &Completion { flow, at, .. }: &Completion) {
-        let place = flow.id as usize;
-        self.jobs.note_completion(self.listing.job(place), at);
-        self.complete(place, at);
+        self.complete(flow.id as usize, at);
     }
 
     fn next_arrival(&self) -> Time {
@@ -151,10 +148,11 @@ impl Source for Playing {
     }
 
     fn finish(&mut self, end: &RunEnd, held_back: &mut dyn FnMut(Flow)) -> Remainder {
-        // Computing that follows a job's last flow needs no network, so it may outlast the run.
+        // Rows that send nothing over the core need no network, so they may outlast the run.
         while let Some(due) = self.take_due(Time::NEVER) {
+            self.note_start(due);
             if self.listing.flow(due.place, due.start).is_none() {
-                self.pass(due);
+                self.complete(due.place, due.start);
             }
         }
         let listing = &*self.listing;
@@ -173,16 +171,12 @@ impl Source for Playing {
             for waiter in listing.list.waiting_for(place) {
                 least_awaited[waiter] = least_awaited[waiter].min(progress);
             }
-            let Some(flow) = listing.flow(place, Time::NEVER) else {
-                if self.jobs.computes(listing.job(place)) {
-                    self.jobs
-                        .note_unfinished(listing.job(place), end.time, false);
-                }
-                continue;
-            };
             let counts = progress == Progress::Unfinished;
             self.jobs
                 .note_unfinished(listing.job(place), end.time, counts);
+            let Some(flow) = listing.flow(place, Time::NEVER) else {
+                continue;
+            };
             not_due += u64::from(!counts);
             if is_held_back {
                 held_back(flow);
@@ -190,7 +184,7 @@ impl Source for Playing {
         }
         Remainder {
             not_due,
-            jobs: self.jobs.times(listing, end),
+            jobs: self.jobs.times(listing, end, not_due == 0),
         }
     }
 }
