@@ -10,6 +10,7 @@ mod imports;
 mod init;
 mod inspect;
 mod list;
+mod lookalikes;
 mod losses;
 mod manual;
 mod memory;

@@ -7,6 +7,7 @@ mod htsim;
 mod list;
 mod program;
 mod rows;
+mod silk;
 
 use std::io::Read;
 use std::path::Path;
@@ -23,6 +24,7 @@ pub fn form<R: Read>(table: &Table<R>) -> Option<&'static str> {
     htsim::recognises(table.sample())
         .then_some(htsim::FORM)
         .or_else(coflow)
+        .or_else(|| silk::header(table.sample()).map(|_| silk::FORM))
         .or_else(|| rows::evident_form(table))
 }
 
@@ -58,6 +60,10 @@ impl List {
                 } else if let Some(counts) = coflow::counts(table.sample()) {
                     refuse_start_unit(reading)?;
                     coflow::read(table, &counts, reading)?
+                } else if let Some(header) = silk::header(table.sample())
+                    && reading.columns.is_none()
+                {
+                    return Err(silk::refusal(header));
                 } else {
                     return rows::read(table, reading);
                 }

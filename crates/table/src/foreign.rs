@@ -1,7 +1,7 @@
-//! Files that are no text, by how they start, each with its way out.
+//! Files that are not read, by how they start, each with its way out.
 
 /// A mark, and what follows "is" in the message.
-const FORMATS: [(&[u8], &str); 20] = [
+const FORMATS: [(&[u8], &str); 22] = [
     (b"\xff\xfe\0\0", "UTF-32 text; save it as UTF-8"),
     (b"\0\0\xfe\xff", "UTF-32 text; save it as UTF-8"),
     (
@@ -56,6 +56,14 @@ const FORMATS: [(&[u8], &str); 20] = [
         b"\x0c\xa5\x02\0",
         "one of nfcapd's files of flows; write it out with `nfdump -o csv`",
     ),
+    (
+        b"\xde\xad\xbe\xef",
+        "one of SiLK's files of flow records; write it out as text with `rwcut`",
+    ),
+    (
+        b"\x7f\x10\0\0\0\0\0\0",
+        "a GOAL program in LogGOPSim's binary form; give the text from which txt2bin made it",
+    ),
     (b"%PDF", "a PDF document; save the table as CSV"),
     (b"\x89PNG", "a PNG image; save the table as CSV"),
 ];
@@ -79,6 +87,22 @@ fn workload_of_another_tool(has: &dyn Fn(&[u8]) -> bool) -> Option<&'static str>
     } else {
         None
     }
+}
+
+/// The same as [`describe`], for text with this first line.
+pub(crate) fn describe_text(line: &str) -> Option<&'static str> {
+    let mut words = line.split_whitespace();
+    let has_counts = words
+        .by_ref()
+        .take(4)
+        .all(|word| word.parse::<f64>().is_ok());
+    let (mappers, reducers) = words.next()?.split_once('#')?;
+    let is_sunflow = has_counts
+        && mappers.starts_with(|letter: char| letter.is_ascii_digit())
+        && reducers.contains(':');
+    is_sunflow.then_some(
+        "a trace of coflows in the form of Sunflow's simulator, which is not read; give the coflow benchmark's own form, or a list of flows with a column `job`",
+    )
 }
 
 /// What the file is and what to do with it, if it is a format that is known and not read.

@@ -14,6 +14,8 @@ pub struct Layout {
     header: Option<Row>,
     first_line: u64,
     widths: std::ops::RangeInclusive<usize>,
+    /// Whether the first column is no field's, or holds names, so that a cell there may start with a comment's mark.
+    starts_with_names: bool,
     notes: Vec<String>,
 }
 
@@ -58,7 +60,7 @@ impl Layout {
                 [] => {
                     let columns = found.into_iter().flatten().collect();
                     let next = table.sample().get(index + 1);
-                    return Self::under(table.separator(), row, next, columns).map(Some);
+                    return Self::under(table, row, next, columns).map(Some);
                 }
                 [(field, _)] if !row.is_comment() => incomplete = incomplete.or(Some((row, field))),
                 _ => {}
@@ -103,7 +105,7 @@ impl Layout {
         let first = table.sample().iter().find(has_values).ok_or_else(|| {
             Error::new("has no row with numbers where traffic.columns puts them; name each column, in the file's order")
         })?;
-        let mut layout = Self::under(table.separator(), &header, None, columns)?;
+        let mut layout = Self::under(table, &header, None, columns)?;
         if !layout.widths.contains(&first.width()) {
             return Err(first.error(format!(
                 "has {} cells, but traffic.columns names {}; name each column, with `_` for one to leave out",
@@ -124,8 +126,8 @@ impl Layout {
         Ok(layout)
     }
 
-    fn under(
-        separator: Separator,
+    fn under<R: Read>(
+        table: &Table<R>,
         header: &Row,
         next: Option<&Row>,
         columns: Vec<usize>,
@@ -162,7 +164,7 @@ impl Layout {
             (unit, _) => unit,
         };
         // Between spaces an empty cell leaves no trace, so a short row has shifted.
-        let narrowest = if separator == Separator::Spaces {
+        let narrowest = if table.separator() == Separator::Spaces {
             header.width()
         } else {
             0
@@ -174,6 +176,8 @@ impl Layout {
         };
         Ok(Self {
             units: columns.iter().map(unit).collect(),
+            starts_with_names: !columns.contains(&0)
+                || has_named_rows(table, columns[columns.len() - 1]),
             columns,
             header: Some(header.clone()),
             first_line: units_row.unwrap_or(header).line() + 1,
@@ -215,6 +219,7 @@ impl Layout {
             header: None,
             first_line: first.line(),
             widths: width..=width,
+            starts_with_names: has_named_rows(table, width - 1),
             notes: vec![format!(
                 "there is no header, so from line {} the columns were read as {}",
                 first.line(),
@@ -280,8 +285,11 @@ impl Layout {
     }
 
     /// Whether the row is a record, and no title, header, comment or row of totals. A record of
-    /// the wrong width is an error.
+    /// the wrong width is an error, and so is a comment that could be a record.
     pub fn admit(&mut self, row: &Row) -> Result<bool, Error> {
+        if self.could_be_a_record(row) {
+            return Err(row.comment_or_name());
+        }
         if !self.is_in_body(row) {
             return Ok(false);
         }
@@ -320,6 +328,16 @@ impl Layout {
             .or(row.is_totals().then_some("totals"))
     }
 
+    /// Every list's last field is an amount, which tells a record from a remark.
+    fn could_be_a_record(&self, comment: &Row) -> bool {
+        let is_below = |header: &Row| comment.line() > header.line();
+        comment.has_glued_mark
+            && self.starts_with_names
+            && self.header.as_ref().is_none_or(is_below)
+            && self.widths.contains(&comment.width())
+            && self.cell(comment, self.fields() - 1).is_number()
+    }
+
     fn is_in_body(&self, row: &Row) -> bool {
         let repeats_header = self
             .header
@@ -327,6 +345,12 @@ impl Layout {
             .is_some_and(|header| header.has_cells_of(row));
         row.line() >= self.first_line && !row.is_comment() && !repeats_header
     }
+}
+
+/// Whether a row starts with a name, and has a number in this column.
+fn has_named_rows<R: Read>(table: &Table<R>, amount: usize) -> bool {
+    let mut rows = table.uncommented().filter(|row| !row.is_totals());
+    rows.any(|row| row.starts_with_a_name() && row.cell(amount).is_number())
 }
 
 /// Wireshark's last column is free text, which may hold the separator.

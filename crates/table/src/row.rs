@@ -90,6 +90,8 @@ impl<'a> Cell<'a> {
 pub struct Row {
     pub(crate) line: u64,
     pub(crate) is_comment: bool,
+    /// Whether it is a comment with no space after its mark, which could then be part of a name.
+    pub(crate) has_glued_mark: bool,
     pub(crate) is_terminated: bool,
     /// The cells' text, end to end.
     text: String,
@@ -161,6 +163,16 @@ impl Row {
     /// An error on this line.
     pub fn error(&self, message: impl Into<String>) -> Error {
         Error::new(message).on_line(self.line)
+    }
+
+    /// Whether its first cell is a name, and no number, time or address.
+    pub(crate) fn starts_with_a_name(&self) -> bool {
+        self.cell(0).text.starts_with(char::is_alphabetic)
+    }
+
+    /// The error for a comment that could as well be a row whose first cell is a name such as `#1`.
+    pub(crate) fn comment_or_name(&self) -> Error {
+        self.error("may be a comment, or a row whose first cell starts with #, % or //; put that cell in double quotes, or for a comment put a space after the mark")
     }
 
     /// Whether it has this many cells, all of them whole numbers.

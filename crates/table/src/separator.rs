@@ -34,16 +34,25 @@ pub(crate) enum Quotes {
     Open,
 }
 
+/// A quoted cell may hold line ends, but one that runs on for longer is a stray quote.
+pub(crate) const MAX_LINES_IN_A_CELL: usize = 1000;
+
+/// What a line does to a quoted cell that an earlier line has left open.
+#[derive(PartialEq, Eq)]
+pub(crate) enum Ending {
+    Here,
+    Later,
+    /// The line opens a quoted cell of its own, so it continues no other.
+    StrayQuote,
+}
+
 impl Separator {
     /// The first that splits most lines into values. Titles come first, so the later lines decide.
     pub(crate) fn detect(lines: &VecDeque<Line>) -> Self {
         let mut row = Row::default();
-        let verdicts: Vec<[bool; 5]> = lines
+        let verdicts: Vec<[bool; 5]> = whole_rows(lines)
             .iter()
-            .filter(|line| comment_text(&line.text).is_none())
-            .map(|line| {
-                BY_PRECEDENCE.map(|separator| separator.yields_values(&line.text, &mut row))
-            })
+            .map(|text| BY_PRECEDENCE.map(|separator| separator.yields_values(text, &mut row)))
             .filter(|verdict| verdict.contains(&true))
             .collect();
         let later = &verdicts[verdicts.len() / 2..];
@@ -123,10 +132,20 @@ impl Separator {
         Ok(Quotes::Closed)
     }
 
+    pub(crate) fn ending(self, line: &str) -> Ending {
+        let undoubled = line.replace("\"\"", "");
+        match undoubled.find('"') {
+            None => Ending::Later,
+            first if first == self.closing_quote(&undoubled) => Ending::Here,
+            Some(_) => Ending::StrayQuote,
+        }
+    }
+
     /// The quote that ends a cell is the one before a separator or the end of the line. Others,
     /// which Wireshark has been known to leave undoubled, are text.
     fn closing_quote(self, inside: &str) -> Option<usize> {
         let mut from = 0;
+        let mut has_doubled = false;
         while let Some(offset) = inside[from..].find('"') {
             let after = &inside[from + offset + 1..];
             let next = after
@@ -136,9 +155,37 @@ impl Separator {
             if next.is_none_or(|c| c == self.character() || self.is_padding(c)) {
                 return Some(from + offset);
             }
-            let is_doubled = after.starts_with('"') && after.len() > 1;
+            // Two quotes at the end of a line close the cell, unless it has doubled others too.
+            let is_doubled = after.starts_with('"') && (after.len() > 1 || has_doubled);
+            has_doubled = is_doubled;
             from += offset + 1 + usize::from(is_doubled);
         }
         None
     }
+}
+
+/// The lines that are no comments, joined where a quoted cell runs on under any separator.
+fn whole_rows(lines: &VecDeque<Line>) -> Vec<String> {
+    let has_odd_quotes = |line: &&Line| line.text.matches('"').count() % 2 == 1;
+    let ends_a_cell = |line: &&Line| {
+        let mut separators = BY_PRECEDENCE.iter();
+        separators.any(|separator| separator.ending(&line.text) == Ending::Here)
+    };
+    let mut rows = Vec::new();
+    let mut rest = lines.iter();
+    while let Some(line) = rest.next() {
+        if comment_text(&line.text).is_some() {
+            continue;
+        }
+        let mut text = line.text.clone();
+        let ahead = rest.clone().take(MAX_LINES_IN_A_CELL);
+        if has_odd_quotes(&line)
+            && let Some((last, closing)) = ahead.enumerate().find(|(_, line)| has_odd_quotes(line))
+            && ends_a_cell(&closing)
+        {
+            text.extend(rest.by_ref().take(last + 1).map(|line| &*line.text));
+        }
+        rows.push(text);
+    }
+    rows
 }

@@ -4,11 +4,8 @@ use std::io::Read;
 
 use crate::lines::{Line, Lines, MAX_LINE_BYTES, comment_text};
 use crate::notation::is_number;
-use crate::separator::{Quotes, Separator};
-use crate::{Cell, Error, Numbers, Row};
-
-/// A quoted cell may hold line ends, but one that runs on for longer is a stray quote.
-const MAX_LINES_IN_A_CELL: usize = 16;
+use crate::separator::{Ending, MAX_LINES_IN_A_CELL, Quotes, Separator};
+use crate::{Cell, Error, Numbers, Row, foreign};
 
 /// The rows of a text file, read in constant memory. Empty rows are left out.
 pub struct Table<R> {
@@ -26,6 +23,9 @@ impl<R: Read> Table<R> {
     }
 
     pub(crate) fn from_lines(lines: Lines<R>) -> Result<Self, Error> {
+        if let Some(form) = foreign::describe_text(lines.first()) {
+            return Err(Error::new(format!("is {form}")));
+        }
         let separator = Separator::detect(lines.preview());
         let mut table = Self {
             lines,
@@ -108,6 +108,7 @@ impl<R: Read> Table<R> {
             let comment = comment_text(&self.line.text);
             row.line = self.line.number;
             row.is_comment = comment.is_some();
+            row.has_glued_mark = comment.is_some_and(|text| !text.starts_with(char::is_whitespace));
             let quotes = self
                 .separator
                 .split(comment.unwrap_or(&self.line.text), row)?;
@@ -125,29 +126,19 @@ impl<R: Read> Table<R> {
     fn finish_quoted_cell(&mut self, row: &mut Row) -> Result<(), Error> {
         let mut text = std::mem::take(&mut self.line.text);
         for _ in 1..MAX_LINES_IN_A_CELL {
-            if text.len() > MAX_LINE_BYTES
-                || !self.lines.read(&mut self.line)?
-                || self.opens_a_quote()
-            {
+            if text.len() > MAX_LINE_BYTES || !self.lines.read(&mut self.line)? {
+                break;
+            }
+            let ending = self.separator.ending(&self.line.text);
+            if ending == Ending::StrayQuote {
                 break;
             }
             text.push(' ');
             text.push_str(&self.line.text);
-            if self.separator.split(&text, row)? == Quotes::Closed {
+            if ending == Ending::Here && self.separator.split(&text, row)? == Quotes::Closed {
                 return Ok(());
             }
         }
         Err(row.error("opens a quote that is never closed; close or remove it"))
-    }
-
-    /// Whether the current line has a quoted cell of its own, and so continues no other.
-    fn opens_a_quote(&self) -> bool {
-        self.line
-            .text
-            .replace("\"\"", "")
-            .matches('"')
-            .count()
-            .is_multiple_of(2)
-            && self.line.text.contains('"')
     }
 }

@@ -40,7 +40,7 @@ pub(super) fn describe(sample: &[Row]) -> Error {
     } else if rows.next_back().is_some_and(is_bellcore) {
         first.error("has two columns and no addresses, like the times and lengths of Bellcore's traces; add a source and a destination, under the header time,length,source,destination")
     } else {
-        first.cell(0).error("starts text that is no list of packets; a CSV capture has the columns time, source, destination and length, which traffic.columns can name")
+        first.cell(0).error("starts text that is no list of packets; a CSV capture has the columns time, source, destination and length, which traffic.columns can name, and rows that are flows also need traffic.model = \"flows\"")
     }
 }
 

@@ -110,9 +110,14 @@ impl Flat {
             .filter(is_data)
             .flat_map(|row| row.cells().skip(self.labels));
         let mut numbers = table.numbers(rates);
+        let first = table.sample().iter().find(is_data);
+        let has_names = first.is_some_and(Row::starts_with_a_name);
         let mut values = Vec::new();
         let mut row = Row::default();
         while table.read(&mut row)? {
+            if has_names && row.has_glued_mark && row.width() == self.width && !row.is_prose() {
+                return Err(row.comment_or_name());
+            }
             if row.line() < self.first_line || row.is_comment() {
                 continue;
             }
