@@ -16,7 +16,7 @@ use aapn_sim_core::{Kernels, Seed, Time};
 use rand::RngExt;
 
 use crate::config::{Design, Timeline};
-use crate::{Inputs, Model, Outcome, Record};
+use crate::{Failure, Inputs, Model, Outcome, Record};
 use fast::Fast;
 
 fn model(scenario: &str, seed: u64, kernels: Kernels) -> Model {
@@ -191,9 +191,22 @@ impl Coverage {
     fn add(&mut self, case: &Case, fast: &Fast) {
         let fates = &fast.story.fates;
         self.of_a_later_class += fates.iter().filter(|fate| fate.class > 0).count();
-        if !case.model.network.failures.is_empty() {
-            self.past_failures += fates.len();
-        }
+        let network = &case.model.network;
+        let origin = network.frame() * case.timeline().first_frame;
+        let has_met = |fate: &Fate, failure: &Failure| {
+            let ends = network.ends(fate.pair);
+            let is_of_pair =
+                (failure.node).is_none_or(|node| [ends.source, ends.destination].contains(&node));
+            let has_begun = origin + failure.from <= fate.waited_until.unwrap_or(fate.arrival);
+            is_of_pair && has_begun && failure.to.is_none_or(|to| fate.arrival < origin + to)
+        };
+        let has_met_any = |fate: &&Fate| {
+            network
+                .failures
+                .iter()
+                .any(|failure| has_met(fate, failure))
+        };
+        self.past_failures += fates.iter().filter(has_met_any).count();
         if case.design().takes_routes() {
             self.on_routes += relayed_packets(&fast.outcome) as usize;
         }

@@ -23,4 +23,4 @@ pub use settings::{
     RunSettings, Settings, Start,
 };
 pub(crate) use stepping::Stepping;
-pub(crate) use timeline::Timeline;
+pub(crate) use timeline::{Opening, Timeline};

@@ -11,8 +11,8 @@ mod slots;
 
 use aapn_scheduler::{ControlLoop, Rotation, Setup};
 
-use crate::config::Design;
-pub(crate) use demand::{FrameDemand, Measurements, PairBacklog};
+use crate::config::{Design, Opening};
+pub(crate) use demand::{Forecasts, FrameDemand, Measurements, PairBacklog};
 pub(crate) use forecast::Forecaster;
 pub(crate) use frames::FrameLoop;
 pub(crate) use slots::{Request, SlotLoop};
@@ -26,9 +26,9 @@ pub(crate) enum Controller {
 
 impl Controller {
     /// That of the star that `setup` names, if the design has one.
-    pub(crate) fn new(design: &Design, setup: Setup) -> Option<Self> {
+    pub(crate) fn new(design: &Design, setup: Setup, opening: Opening) -> Option<Self> {
         Some(match design.parts.control {
-            ControlLoop::Frames => Self::Frames(Box::new(FrameLoop::new(design, setup))),
+            ControlLoop::Frames => Self::Frames(Box::new(FrameLoop::new(design, setup, opening))),
             ControlLoop::Slots => Self::Slots(Box::new(SlotLoop::new(&design.network))),
             ControlLoop::Rotation => Self::Rotation(Rotation::new(&setup, design.hold())),
             ControlLoop::None => return None,

@@ -12,11 +12,11 @@ use std::sync::Arc;
 use aapn_scheduler::{ControlLoop, Routing, Via};
 use aapn_sim_core::Time;
 
-use crate::config::{Design, Model};
+use crate::config::{Design, Ends, Model};
 use crate::control::{PairBacklog, Request};
 use crate::fabric::Connection;
 use crate::failures::LinkStates;
-use crate::node::{Accounts, AddBits, FlowUnit, Moved, PacketUnit, Slots, Unit};
+use crate::node::{Accounts, AddBits, FlowUnit, Moved, MovedRelayed, PacketUnit, Slots, Unit};
 use crate::queue::{OnePriority, Priorities, SeveralPriorities, WaitingFlow};
 use crate::routing::{Loaded, OutputQueued, Pooled, RotorLb, Table, Vlb};
 use crate::workload::Step;
@@ -65,9 +65,21 @@ pub(crate) trait Edges: Send {
     fn set_links(&mut self, _: &LinkStates, _now: Time, _: &mut Accounts) {}
 
     /// Between steps, this takes out what some pairs have queued at their sources, oldest first.
-    fn withdraw(&mut self, _is_leaving: &dyn Fn(usize) -> bool, _: &Accounts) -> Vec<Moved> {
+    fn withdraw(&mut self, _is_leaving: &dyn Fn(usize) -> bool, _: &mut Accounts) -> Vec<Moved> {
         Vec::new()
     }
+
+    /// The same for what some relays have for some destinations.
+    fn withdraw_relayed(
+        &mut self,
+        _is_leaving: &dyn Fn(Ends) -> bool,
+        _: &mut Accounts,
+    ) -> Vec<MovedRelayed> {
+        Vec::new()
+    }
+
+    /// Takes what a relay had on another star.
+    fn take_over_relayed(&mut self, _: MovedRelayed, _: &mut Accounts) {}
 
     /// Queues what other edges have held, as an arrival at `now`.
     fn take_over(&mut self, _: Moved, _now: Time, _: &mut Accounts) {}
@@ -94,7 +106,7 @@ pub(crate) fn new(model: &Model, design: &Design, star: usize) -> Box<dyn Edges>
 pub(crate) fn routed(design: &Design, star: usize) -> Box<dyn Edges> {
     match design.priorities.len() {
         1 => with_unit(design, star, OnePriority),
-        classes => with_unit(design, star, SeveralPriorities(classes)),
+        _ => with_unit(design, star, SeveralPriorities),
     }
 }
 

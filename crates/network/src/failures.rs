@@ -5,8 +5,9 @@
 use std::ops::Range;
 
 use aapn_sim_core::{Seed, Time};
+use aapn_traffic::flow::Flow;
 
-use crate::config::{Design, Ends, Failure, Timeline};
+use crate::config::{Design, Ends, Failure, Model, Timeline};
 
 /// The nodes whose link to one star is down.
 #[derive(Clone, Default, PartialEq)]
@@ -57,6 +58,8 @@ struct Outage {
 /// The links of all stars, as a run moves through its failures.
 pub(crate) struct Failures {
     nodes: usize,
+    /// How many parts the traffic has, which take turns in the ids of flows.
+    parts: u64,
     outages: Vec<Outage>,
     /// The times of the changes to come, the latest first.
     changes: Vec<Time>,
@@ -64,7 +67,7 @@ pub(crate) struct Failures {
 }
 
 impl Failures {
-    pub(crate) fn new(design: &Design, timeline: &Timeline) -> Self {
+    pub(crate) fn new(model: &Model, design: &Design, timeline: &Timeline) -> Self {
         let network = &design.network;
         let origin = timeline.frame_length * timeline.first_frame;
         let takes_effect = |time: Time| match design.has_slots() {
@@ -89,6 +92,7 @@ impl Failures {
         changes.sort_unstable_by(|one, other| other.cmp(one));
         Self {
             nodes: network.nodes,
+            parts: model.parts().len().max(1) as u64,
             outages,
             changes,
             stars: vec![LinkStates::default(); network.stars],
@@ -138,7 +142,7 @@ impl Failures {
         self.stars[star].known_down.cuts(ends) && self.open_stars(ends).next().is_some()
     }
 
-    /// The star to which such traffic goes. `key` is a flow's id, or a packet's arrival.
+    /// The star to which such traffic goes. `key` is a flow's id within its part, or a packet's arrival.
     pub(crate) fn other_star(&self, ends: Ends, key: u64) -> usize {
         let choice = Seed::new(key, ends.source as u64).below(self.open_stars(ends).count());
         self.open_stars(ends)
@@ -146,10 +150,9 @@ impl Failures {
             .expect("traffic is diverted only if a star is open")
     }
 
-    /// Whether a link fails or is repaired in this time.
-    pub(crate) fn changes_in(&self, time: &Range<Time>) -> bool {
-        self.spans()
-            .any(|span| time.contains(&span.start) || time.contains(&span.end))
+    /// The key of a flow. One more part does not change it.
+    pub(crate) fn key_of(&self, flow: &Flow) -> u64 {
+        flow.id / self.parts
     }
 
     /// The times in which some link is down.

@@ -76,24 +76,18 @@ pub fn simulate(model: &Model, job: &Job, control: &Control) -> Vec<Result<Outco
 /// Puts together a run for each of the job's schedulers.
 pub(crate) fn drivers(model: &Model, job: &Job) -> Vec<Result<Driver, RunError>> {
     let seed = job.root_seed();
-    let usual_forecaster =
-        LazyCell::new(|| Forecaster::new(model, &Design::of_frames(model), seed));
+    let forecaster = |design: &Design| Forecaster::new(model, design, &model.predictor, seed);
+    let shared_forecaster = LazyCell::new(|| forecaster(&Design::of_frames(model)));
     let driver = |(entry, options): &(Entry, Options)| {
         let design = Design::new(model, entry, options)
             .map_err(|error| RunError::Start(aapn_scheduler::Error::Unsupported(error.message)))?;
         let shares_traffic = model.shares_traffic();
-        let shares_forecasts = shares_traffic
-            && design.predictor.is_none()
-            && design.network.lag() == model.network.lag();
-        let forecaster = design.predicts().then(|| match shares_forecasts {
-            true => (*usual_forecaster).clone(),
-            false => Forecaster::new(model, &design, seed),
-        });
         let workload = (!shares_traffic).then(|| Workload::new(model, &design, seed));
-        let supplies = Supplies {
-            forecaster: forecaster.transpose()?,
-            workload: workload.transpose()?,
+        let usual = || match model.shares_forecasts(&design.network) {
+            true => (*shared_forecaster).clone(),
+            false => forecaster(&design),
         };
+        let supplies = Supplies::new(model, &design, seed, workload.transpose()?, usual)?;
         let setups = Vec::from_iter((0..design.network.stars).map(|star| design.setup(star, seed)));
         Driver::new(
             Run::new(model, design, seed, supplies, job.record)?,

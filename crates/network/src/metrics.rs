@@ -45,6 +45,8 @@ pub enum Role {
     Other,
     /// The share of the demand that the schedules did not grant.
     Rejection,
+    /// Whether flows waited for ever, so that the run has no times.
+    Stall,
 }
 
 /// Where a report shows a metric unasked.
@@ -66,6 +68,8 @@ pub(crate) enum Scope {
     All,
     /// All but those of a list of flows.
     Unlisted,
+    /// Those of a list of flows alone.
+    Listed,
     Flows,
     Jobs,
     Relaying,
@@ -135,7 +139,8 @@ impl Metric {
     }
 
     pub(crate) fn value(&self, run: &Measured) -> Option<f64> {
-        (self.value)(run)
+        let is_a_time = matches!(self.role, Delay | Completion);
+        (self.value)(run).filter(|_| !(is_a_time && run.has_stalled == Some(true)))
     }
 }
 
@@ -163,13 +168,14 @@ const fn metric(
 use Better::{Higher, Lower, Neither};
 use Prominence::{Essential, Plotted, Tabulated};
 use Role::{
-    Backlog, Completion, Delay, Delivery, Drift, Loss, Offer, Rejection, Saturation, Unfinished,
+    Backlog, Completion, Delay, Delivery, Drift, Loss, Offer, Rejection, Saturation, Stall,
+    Unfinished,
 };
-use Scope::{Flows, Hybrid, Jobs, Relaying, Unlisted};
+use Scope::{Flows, Hybrid, Jobs, Listed, Relaying, Unlisted};
 
 /// Counts the changes that have moved a row or added a column. Stored rows of another revision are done again.
 #[doc(hidden)]
-pub const REVISION: u32 = 3;
+pub const REVISION: u32 = 4;
 
 /// The metrics, in the order of their columns. New ones are added at the end.
 #[rustfmt::skip]
@@ -215,6 +221,7 @@ pub const METRICS: &[Metric] = &[
     metric("mean_hops", "Mean hops", "", Lower, |run| run.packets.mean_hops()).of(Relaying).shown(Plotted),
     metric("peak_relay_bytes", "Peak relay memory", "B", Lower, |run| Some(run.network.in_bytes(run.packets.relays.peak_bits))).of(Relaying).shown(Plotted).of_whole_run(),
     metric("packet_switch_pct", "Share of the packet switch", "%", Neither, packet_switch_pct).of(Hybrid).shown(Plotted).of_whole_run(),
+    metric("stalled", "Stalled", "", Lower, |run| Some(u8::from(run.has_stalled?).into())).role(Stall).of(Listed).of_whole_run(),
 ];
 
 fn flows(run: &Measured) -> Option<&FlowMeter> {
@@ -266,6 +273,7 @@ impl Model {
         match metric.scope {
             Scope::All => true,
             Scope::Unlisted => !flows.is_some_and(FlowTraffic::are_all_listed),
+            Scope::Listed => self.is_listed(),
             Scope::Flows => flows.is_some(),
             Scope::Jobs => listings.any(|listing| listing.list.jobs > 0),
             Scope::Relaying => design().is_ok_and(|design| design.relays()),

@@ -1,5 +1,6 @@
 //! Watching a run. The engine only says what happens, and meters, recorders and tests only listen.
 
+mod arrears;
 mod by_size;
 mod delays;
 mod flows;
@@ -13,11 +14,10 @@ mod recorder;
 mod sample;
 mod saturation;
 
-use aapn_sim_core::{Kernels, Time};
-use aapn_traffic::Part;
+use aapn_sim_core::{Kernels, Seed, Time};
 use aapn_traffic::flow::{Flow, Flows, Remainder};
 
-use crate::config::{Network, Timeline};
+use crate::config::{Design, Model, Network, Timeline};
 use crate::recording::{Record, Recording};
 pub(crate) use flows::FlowMeter;
 pub(crate) use frame_end::{FluidFrame, FrameEnd, IdleFrames, StarFrame};
@@ -49,7 +49,9 @@ macro_rules! events {
             $(#[inline(always)] fn $event(&mut self, $($name: $type),*) {
                 self.packets.$event($($name),*);
                 self.frames.$event($($name),*);
-                self.saturation.$event($($name),*);
+                if let Some(saturation) = &mut self.saturation {
+                    saturation.$event($($name),*);
+                }
                 if let Some(flows) = &mut self.flows {
                     flows.$event($($name),*);
                 }
@@ -79,6 +81,8 @@ events! {
     fn on_sent_steadily(packets: PacketGroup, first_slot_end: Time, slots: u64);
     /// The packets have crossed a packet switch as part of a fluid, and so have no delay of their own.
     fn on_flowed(packets: PacketGroup);
+    /// At the end of a fifth of the measured time: the pair's unfinished fluids have sent so many bits.
+    fn on_partly_flowed(pair: usize, bits: f64);
     /// The packets are about to be sent from a relay. They have visited so many, which has added this much flight.
     fn on_relayed(packets: PacketGroup, relays: u64, added_flight: Time);
     /// A node now holds this many bits for others.
@@ -104,7 +108,8 @@ pub(crate) struct Observers {
     pub(crate) kernels: Kernels,
     packets: PacketMeter,
     frames: FrameMeter,
-    saturation: SaturationMeter,
+    /// A list of flows has no steady state, and so none of these.
+    saturation: Option<SaturationMeter>,
     flows: Option<Box<FlowMeter>>,
     parts: Option<Box<PartMeters>>,
     pub(crate) others: Vec<Box<dyn Observer>>,
@@ -113,13 +118,23 @@ pub(crate) struct Observers {
 
 impl Observers {
     pub(crate) fn new(
-        network: &Network,
+        model: &Model,
+        design: &Design,
         timeline: &Timeline,
-        parts: &[Part],
+        seed: Seed,
         flows: Option<Flows>,
         record: Record,
-        kernels: Kernels,
     ) -> Self {
+        let network = &design.network;
+        let parts = model.parts();
+        let kernels = model.kernels;
+        let saturation_meter = || {
+            let loads = model
+                .traffic
+                .generator()
+                .mean_loads(seed, timeline.counted.clone());
+            SaturationMeter::new(design, timeline, loads)
+        };
         let mut others: Vec<Box<dyn Observer>> = Vec::new();
         if record.frames || record.pairs {
             others.push(Box::new(Recorder::new(network, timeline, record)));
@@ -146,7 +161,7 @@ impl Observers {
             kernels,
             packets: PacketMeter::new(network, timeline, kernels),
             frames: FrameMeter::new(timeline),
-            saturation: SaturationMeter::new(network, timeline),
+            saturation: (!model.is_listed()).then(saturation_meter),
             parts: (!parts.is_empty()).then(part_meters),
             flows: flows.map(flow_meter),
             others,
@@ -157,7 +172,7 @@ impl Observers {
     /// Hints that the pair will soon send.
     #[inline(always)]
     pub(crate) fn prefetch(&self, pair: usize) {
-        crate::processor::prefetch(&self.packets.pairs[pair]);
+        self.packets.pairs.prefetch(pair);
     }
 
     pub(crate) fn finish(
@@ -174,7 +189,8 @@ impl Observers {
             nodes: network.nodes,
             network,
             totals: self.frames.totals,
-            is_saturated: (!is_listed).then(|| self.saturation.is_saturated()),
+            is_saturated: self.saturation.map(|meter| meter.is_saturated()),
+            has_stalled: None,
             drift_pct: self.packets.drift_pct().filter(|_| !is_listed),
             packets: self.packets.finish(),
             flows: self.flows,

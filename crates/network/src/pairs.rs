@@ -1,4 +1,4 @@
-//! A set of pairs, so that work can follow the pairs that have something and not all N².
+//! Sets and tables of pairs, so that work and memory can follow the pairs that have something and not all N².
 //!
 //! Throughout the crate, a *pair* is a source and a destination, numbered source × N + destination.
 
@@ -87,6 +87,52 @@ impl PairSet {
         let words = range.start / 64..range.end.div_ceil(64);
         let members = words.flat_map(|word| self.members_of(word));
         members.filter(move |pair| range.contains(pair))
+    }
+}
+
+/// A table's page has so many pairs.
+const PAGE: usize = 64;
+
+/// A value for each pair. It takes memory only for the pages that have been written to.
+pub(crate) struct PairTable<T> {
+    pages: Vec<Option<Box<[T; PAGE]>>>,
+}
+
+impl<T: Copy + Default> PairTable<T> {
+    pub(crate) fn new(pairs: usize) -> Self {
+        Self {
+            pages: vec![None; pairs.div_ceil(PAGE)],
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, pair: usize) -> T {
+        let page = self.pages[pair / PAGE].as_ref();
+        page.map_or_else(T::default, |page| page[pair % PAGE])
+    }
+
+    #[inline(always)]
+    pub(crate) fn entry(&mut self, pair: usize) -> &mut T {
+        &mut self.pages[pair / PAGE].get_or_insert_with(Self::new_page)[pair % PAGE]
+    }
+
+    #[cold]
+    fn new_page() -> Box<[T; PAGE]> {
+        Box::new([T::default(); PAGE])
+    }
+
+    /// Hints that the pair's value will soon be written.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, pair: usize) {
+        if let Some(page) = &self.pages[pair / PAGE] {
+            crate::processor::prefetch(&page[pair % PAGE]);
+        }
+    }
+
+    /// Pairs with their values, in order. Those that it leaves out have the default.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (usize, &T)> {
+        let pages = self.pages.iter().enumerate();
+        pages.flat_map(|(number, page)| (number * PAGE..).zip(page.iter().flat_map(|page| &**page)))
     }
 }
 

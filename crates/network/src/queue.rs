@@ -98,6 +98,9 @@ pub(crate) trait Queue: Send {
     /// What joins it: packets, or a flow.
     type Entry: Tagged;
 
+    /// An empty queue with the same rule.
+    fn empty_like(&self) -> Self;
+
     fn push(&mut self, entry: Self::Entry);
 
     /// How many packets share the buffer that the entry would join. Flows need no buffer.

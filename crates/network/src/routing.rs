@@ -78,6 +78,8 @@ pub(crate) trait Rule: Send + 'static {
     type Trail: Trail;
     /// Whether the queue that a pair's traffic joins depends on whether the pair is cut.
     const SETS_CUT_PAIRS_ASIDE: bool = false;
+    /// Whether the pieces that leave a source's queue count as sent.
+    const SENDS_PIECES_TO_DESTINATION: bool = true;
 
     fn queue_counts(&self, network: &Network) -> QueueCounts;
 

@@ -3,8 +3,8 @@
 //! The caller advances it, and it stops whenever it needs something: a step of traffic, a schedule
 //! or a matching.
 //!
-//! A *question* is a report that waits for its schedule. Until the first grant, a fixed rotation,
-//! the *stand-in*, sets the crossbar. Flows are *listed* if they are known beforehand, and else *drawn*.
+//! A *question* is a report that waits for its schedule. Under a cold start, a fixed rotation,
+//! the *stand-in*, sets the crossbar until the first grant. Flows are *listed* if they are known beforehand, and else *drawn*.
 
 mod failover;
 mod idle;
@@ -13,14 +13,15 @@ mod questions;
 mod stall;
 mod star;
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use aapn_scheduler::SlotScheduler;
-use aapn_sim_core::{Seed, Time};
+use aapn_scheduler::{ControlLoop, SlotScheduler};
+use aapn_sim_core::{Seed, SettingError, Time};
 use aapn_traffic::Part;
 use aapn_traffic::flow::{Completion, Flow, Remainder, RunEnd};
 
-use crate::config::{Design, Model, Network, Timeline};
+use crate::config::{Design, Model, Network, Opening, Timeline};
 use crate::control::Forecaster;
 use crate::error::{RunError, guarded};
 use crate::failures::Failures;
@@ -53,8 +54,31 @@ pub(crate) enum Need {
 pub(crate) struct Supplies {
     /// Without it, the run is fed steps that it shares with others.
     pub(crate) workload: Option<Workload>,
-    /// A run whose demand is predicted needs one.
-    pub(crate) forecaster: Option<Forecaster>,
+    /// For the scheduler's demand and for the scenario's, where they are predicted.
+    own_forecaster: Option<Forecaster>,
+    usual_forecaster: Option<Forecaster>,
+}
+
+impl Supplies {
+    /// `usual` makes the forecaster that has the scenario's predictor.
+    pub(crate) fn new(
+        model: &Model,
+        design: &Design,
+        seed: Seed,
+        workload: Option<Workload>,
+        usual: impl FnOnce() -> Result<Forecaster, SettingError>,
+    ) -> Result<Self, SettingError> {
+        let usual_forecaster = design.needs_usual_predictor().then(usual).transpose()?;
+        let own_forecaster = match &design.predictor {
+            Some(choice) => Some(Forecaster::new(model, design, choice, seed)?),
+            None => usual_forecaster.clone().filter(|_| design.predicts()),
+        };
+        Ok(Self {
+            workload,
+            own_forecaster,
+            usual_forecaster,
+        })
+    }
 }
 
 pub(crate) struct Run {
@@ -65,6 +89,10 @@ pub(crate) struct Run {
     stars: Vec<Star>,
     pub(crate) accounts: Accounts,
     failures: Failures,
+    /// The frames that have yet to be scheduled from the empty reports of a lead-in.
+    lead_in: Range<u64>,
+    /// Whether a surge, a failure or a repair changes the delay in the measured time.
+    is_disturbed: bool,
     /// Whether a failure or a repair has become known since the last report.
     has_news: bool,
     /// The step under way, and how many stars have played it.
@@ -100,23 +128,26 @@ impl Run {
         let network = &design.network;
         let timeline = model.timeline(network, seed)?;
         let flows = model.traffic.generator().flows(seed);
-        let star = |number| Star::new(model, &design, number, seed, timeline.first_frame);
-        let mut run = Self {
+        let star = |number| Star::new(model, &design, number, seed, &timeline);
+        let failures = Failures::new(model, &design, &timeline);
+        let surges = model.traffic.generator().surges();
+        let is_measured = |time: Time| timeline.counted.contains(&time);
+        let is_disturbed = (failures.spans().chain(surges))
+            .any(|span| is_measured(span.start) || is_measured(span.end));
+        let has_empty_lead_in =
+            timeline.opening == Opening::EmptyLeadIn && design.parts.control == ControlLoop::Frames;
+        Ok(Self {
             stars: (0..network.stars).map(star).collect(),
             accounts: Accounts {
                 flows: FlowsUnderWay::new(network.nodes, flows.as_ref(), timeline.counted.clone()),
-                observers: Observers::new(
-                    network,
-                    &timeline,
-                    model.parts(),
-                    flows,
-                    record,
-                    model.kernels,
-                ),
+                observers: Observers::new(model, &design, &timeline, seed, flows, record),
                 has_relayed: false,
                 has_circled: false,
+                wasted_bits: 0,
             },
-            failures: Failures::new(&design, &timeline),
+            failures,
+            lead_in: 0..u64::from(has_empty_lead_in) * (network.lag() + 1),
+            is_disturbed,
             has_news: false,
             parts: model.parts().to_vec(),
             step: None,
@@ -132,9 +163,7 @@ impl Run {
             design,
             timeline,
             supplies,
-        };
-        run.change_links(Time::ZERO);
-        Ok(run)
+        })
     }
 
     fn network(&self) -> &Network {
@@ -163,8 +192,17 @@ impl Run {
         if self.is_over {
             return Ok(Need::Nothing);
         }
-        let asking = (0..self.stars.len()).find(|&star| self.question(star).is_some());
-        Ok(asking.map_or(Need::Traffic, Need::Schedule))
+        loop {
+            if let Some(star) = (0..self.stars.len()).find(|&star| self.question(star).is_some()) {
+                return Ok(Need::Schedule(star));
+            }
+            let Some(frame) = self.lead_in.next() else {
+                // The lead-in knows nothing of a link that fails when it ends.
+                self.change_links(Time::ZERO);
+                return Ok(Need::Traffic);
+            };
+            self.report(frame, &FrameTraffic::empty(self.stars.len()))?;
+        }
     }
 
     /// Answers [`Need::Traffic`] with a step that other runs may share.
@@ -283,9 +321,13 @@ impl Run {
         }
         let is_at_horizon = self.now() == self.timeline.horizon;
         let is_drained = self.ended_frames >= self.timeline.least_frames && self.flows_left() == 0;
-        let has_stalled = self.stall.as_ref().is_some_and(StallWatch::has_stalled);
-        self.is_over = is_at_horizon || is_drained || has_stalled;
-        self.report(frame, traffic)
+        self.is_over = is_at_horizon || is_drained || self.has_stalled();
+        self.report(frame + self.network().lag() + 1, traffic)
+    }
+
+    /// Whether flows wait with none moving, and no other is still to start.
+    fn has_stalled(&self) -> bool {
+        self.stall.as_ref().is_some_and(StallWatch::is_still) && self.next_arrival() == Time::NEVER
     }
 
     fn tell_of_frame(&mut self, frame: u64, traffic: &FrameTraffic) {
@@ -293,12 +335,20 @@ impl Run {
         self.stars
             .iter_mut()
             .for_each(|star| star.end_frame_of_fluids(now));
-        let stars: Vec<_> = self
-            .stars
-            .iter()
-            .map(|star| star.ended_frame(&self.design))
-            .collect();
-        let end = FrameEnd::new(frame, &self.design.network, traffic, &stars);
+        if self
+            .timeline
+            .part_borders()
+            .any(|border| border == frame + 1)
+        {
+            for fluids in self.stars.iter().filter_map(|star| star.fluids.as_ref()) {
+                fluids.tell_progress(now, &mut self.accounts);
+            }
+        }
+        let stars = Vec::from_iter(self.stars.iter().map(Star::ended_frame));
+        let mut end = FrameEnd::new(frame, &self.design.network, traffic, &stars);
+        let uncounted = self.accounts.wasted_bits.min(end.sent_bits);
+        self.accounts.wasted_bits -= uncounted;
+        end.sent_bits -= uncounted;
         self.accounts.observers.on_frame_end(&end);
         let is_excused = std::mem::take(&mut self.accounts.has_relayed) || self.awaits_a_change();
         if let Some(stall) = &mut self.stall {
@@ -391,11 +441,12 @@ impl Run {
 
     pub(crate) fn finish(mut self) -> Outcome {
         let early_end = self.end_between_frames();
+        let has_stalled = self.has_stalled();
         let remainder = self.tell_unfinished();
         let network = self.network().clone();
         let outages = self.outages();
         let ending = Ending {
-            stall: self.stall.as_ref().filter(|stall| stall.has_stalled()),
+            stall: self.stall.as_ref().filter(|_| has_stalled),
             has_circled: self.accounts.has_circled,
             is_a_link_down: self.failures.is_any_down(),
             failures_not_met: network.failures.len() - outages.len(),
@@ -405,12 +456,15 @@ impl Run {
             measured.end_at(end);
         }
         // The delay then changes for a good reason, and no warm-up would settle it.
-        if self.failures.changes_in(&self.timeline.counted) {
+        if self.is_disturbed {
             measured.drift_pct = None;
             measured
                 .parts
                 .iter_mut()
                 .for_each(|part| part.drift_pct = None);
+        }
+        if self.stall.is_some() {
+            measured.set_stalled(has_stalled);
         }
         if !recording.frames.is_empty() {
             recording.outages = outages;
@@ -434,7 +488,7 @@ impl Run {
             flows: measured
                 .flows
                 .as_ref()
-                .map(|flows| flows.profile(&measured.remainder)),
+                .map(|flows| flows.profile(&measured.remainder, has_stalled)),
             notes: notes::of(&measured, &ending, &self.design),
         }
     }

@@ -58,13 +58,9 @@ impl Simulation {
     ) -> Result<Self, RunError> {
         let seed = Seed::new(seed, replication);
         let design = Design::of_frames(model);
-        let forecaster = design
-            .predicts()
-            .then(|| Forecaster::new(model, &design, seed));
-        let supplies = Supplies {
-            workload: Some(Workload::new(model, &design, seed)?),
-            forecaster: forecaster.transpose()?,
-        };
+        let workload = Workload::new(model, &design, seed)?;
+        let usual = || Forecaster::new(model, &design, &model.predictor, seed);
+        let supplies = Supplies::new(model, &design, seed, Some(workload), usual)?;
         Ok(Self {
             setups: (0..design.network.stars)
                 .map(|star| design.setup(star, seed))

@@ -94,7 +94,7 @@ impl Workload {
         let timeline = model.timeline(network, seed)?;
         Ok(Self {
             network: network.clone(),
-            failures: Failures::new(design, &timeline),
+            failures: Failures::new(model, design, &timeline),
             timeline,
             stepping: model.stepping,
             source: model.traffic.start(seed)?,

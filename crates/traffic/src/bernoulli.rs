@@ -1,5 +1,7 @@
 //! The textbook switch's traffic: in each slot, a packet or none on each of a source's wavelengths.
 
+use std::ops::Range;
+
 use aapn_sim_core::{Seed, SettingError, Stream, Time};
 use rand::Rng;
 use rand_distr::{Distribution, OpenClosed01};
@@ -9,7 +11,8 @@ use serde::{Deserialize, Serialize};
 use crate::alias::Alias;
 use crate::pattern::{Loads, Pattern};
 use crate::{
-    Arrivals, Context, Destinations, Entry, Generator, Inputs, Label, Links, Model, Packet, Source,
+    Arrivals, Context, Destinations, Entry, Generator, Inputs, Label, Links, MeanLoads, Model,
+    Packet, Source,
 };
 
 /// Below this load, a logarithm that leaps over the idle chances costs less than trying each.
@@ -95,6 +98,10 @@ impl Generator for Bernoulli {
 
     fn mean_load(&self) -> f64 {
         self.loads.mean()
+    }
+
+    fn mean_loads(&self, _: Seed, _: Range<Time>) -> Option<MeanLoads> {
+        Some(self.loads.means())
     }
 
     fn packet_rate(&self) -> f64 {

@@ -30,6 +30,7 @@ mod flows;
 mod inputs;
 mod links;
 mod matrices;
+mod mean_loads;
 mod mix;
 mod model;
 mod outbox;
@@ -54,6 +55,7 @@ pub use chunk::Chunk;
 pub use chunk::ChunkBuilder;
 pub use inputs::Inputs;
 pub use links::Links;
+pub use mean_loads::MeanLoads;
 pub use model::{Context, Entry, Generator, Model};
 pub use outbox::Outbox;
 #[doc(hidden)]

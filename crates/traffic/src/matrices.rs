@@ -1,5 +1,6 @@
 //! Poisson traffic at the rates of a series of measured matrices.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use aapn_sim_core::{InputFile, Seed, SettingError, Time};
@@ -11,7 +12,7 @@ use crate::packets::{PacketSizes, Packets};
 use crate::rates::{RateSource, Rates};
 use crate::series::Series;
 use crate::target::{Ports, Scale};
-use crate::{Context, Entry, Generator, Inputs, Links, Model, Source};
+use crate::{Context, Entry, Generator, Inputs, Links, MeanLoads, Model, Source};
 
 pub(crate) fn entry() -> Entry {
     Entry::new::<Options>(
@@ -128,6 +129,17 @@ impl Model for Options {
     }
 }
 
+impl Matrices {
+    /// For how long the matrix with this index has held in the measured time before `end`.
+    fn held_before(&self, index: usize, end: Time) -> Time {
+        let played = (end - self.links.measured_from).picos();
+        let interval = self.interval.picos();
+        let round = interval.saturating_mul(self.series.len() as u64);
+        let in_last_round = (played % round).saturating_sub(interval.saturating_mul(index as u64));
+        Time::from_picos(played / round * interval + in_last_round.min(interval))
+    }
+}
+
 impl Generator for Matrices {
     fn end(&self, _: Seed, _: Time) -> Result<Option<Time>, SettingError> {
         Ok(Some(
@@ -141,6 +153,24 @@ impl Generator for Matrices {
 
     fn mean_load(&self) -> f64 {
         self.ports.mean * self.factor
+    }
+
+    fn mean_loads(&self, _: Seed, time: Range<Time>) -> Option<MeanLoads> {
+        let length = time.end.since(time.start).seconds();
+        let share = |index| {
+            let held = self.held_before(index, time.end);
+            held.since(self.held_before(index, time.start)).seconds() / length
+        };
+        let shares = Vec::from_iter((0..self.series.len()).map(share));
+        let nodes = self.links.nodes;
+        Some(MeanLoads::from_fn(nodes, |source, destination| {
+            let rate =
+                |(index, share)| share * self.series.matrix(index)[source * nodes + destination];
+            match self.links.switches(source, destination) {
+                true => self.factor * shares.iter().enumerate().map(rate).sum::<f64>(),
+                false => 0.0,
+            }
+        }))
     }
 
     fn packet_rate(&self) -> f64 {

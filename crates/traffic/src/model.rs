@@ -1,10 +1,12 @@
 //! What a traffic model declares.
 
+use std::ops::Range;
+
 use aapn_sim_core::{Declared, Listed, Options, Seed, SettingError, Time, TypedOptions};
 use serde_json::Value;
 
 use crate::flow::{Flows, Supply};
-use crate::{Inputs, Links, Part, Source};
+use crate::{Inputs, Links, MeanLoads, Part, Source};
 
 /// A traffic model. The type that implements it is the struct of its options: its keys in `[traffic]`.
 pub trait Model {
@@ -13,7 +15,7 @@ pub trait Model {
         Ok(None)
     }
 
-    /// Whether every packet must be accounted for: a run then has no lead-in, and by default no warm-up.
+    /// Whether every packet must be accounted for: its lead-in then has no traffic, and by default it has no warm-up.
     fn starts_cold(&self) -> bool {
         false
     }
@@ -41,6 +43,16 @@ pub trait Generator: Send + Sync {
 
     /// The expected load. It serves to estimate a run's memory.
     fn mean_load(&self) -> f64;
+
+    /// The loads that it is set to offer in this time of the replication `seed`, if they are known.
+    fn mean_loads(&self, _seed: Seed, _time: Range<Time>) -> Option<MeanLoads> {
+        None
+    }
+
+    /// The times in which some node is set to send more than usual, or less.
+    fn surges(&self) -> Vec<Range<Time>> {
+        Vec::new()
+    }
 
     /// The expected packets per second of all nodes together. It serves to estimate a run's work.
     fn packet_rate(&self) -> f64;

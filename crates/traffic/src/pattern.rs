@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::inputs::read_as;
 use crate::target::{Ports, Scale, Target};
-use crate::{Context, Destinations, Inputs};
+use crate::{Context, Destinations, Inputs, MeanLoads};
 
 const MATRIX: &str = "traffic.matrix";
 
@@ -198,7 +198,20 @@ impl Loads {
         behind.iter().chain(ahead).copied()
     }
 
-    /// The same from the source itself onwards: a row for each source, or one that holds for all.
+    /// Each pair's load, by source and then by destination.
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = f64> + Clone {
+        self.sources.iter().enumerate().flat_map(|(source, &load)| {
+            let total = self.weights(source).sum::<f64>().max(f64::MIN_POSITIVE);
+            self.weights(source)
+                .map(move |weight| load * weight / total)
+        })
+    }
+
+    pub(crate) fn means(&self) -> MeanLoads {
+        MeanLoads::of_pairs(self.sources.len(), self.pairs().collect())
+    }
+
+    /// The weights from the source itself onwards: a row for each source, or one that holds for all.
     pub(crate) fn rows_ahead(&self) -> impl Iterator<Item = &[f64]> {
         self.rows.chunks(self.sources.len())
     }

@@ -1,6 +1,7 @@
 //! A capture, played over the nodes.
 
 use std::iter::Peekable;
+use std::ops::Range;
 use std::path::PathBuf;
 
 use aapn_sim_core::{BitRate, InputFile, Seed, SettingError, Time};
@@ -10,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::capture::{Packet, Reader, Split, Survey};
 use crate::inputs::{Columns, capture, file_error, file_of, read_as};
 use crate::target::{Ports, Scale, Target};
-use crate::{Arrivals, Context, Entry, Generator, Inputs, Links, Model, Outbox, Source};
+use crate::{Arrivals, Context, Entry, Generator, Inputs, Links, MeanLoads, Model, Outbox, Source};
 
 pub(crate) fn entry() -> Entry {
     Entry::new::<Options>(
@@ -106,6 +107,20 @@ impl Generator for Trace {
         self.mean_load
     }
 
+    /// Only a capture that is stretched to a load is set to offer one, and only at its ports.
+    fn mean_loads(&self, seed: Seed, time: Range<Time>) -> Option<MeanLoads> {
+        let target = self.target?;
+        let playback = self.playback(seed).ok()?;
+        let survey = self.survey(seed).ok()?;
+        let share_of_time = (playback.last.seconds() / time.end.seconds()).min(1.0);
+        let factor = target.factor(&playback.ports) * share_of_time;
+        let mut loads = MeanLoads::from_fn(self.links.nodes, |source, destination| {
+            factor * self.switched_bits(&survey, source, destination)
+        });
+        loads.pairs.fill(0.0);
+        Some(loads)
+    }
+
     /// Now and then a split puts the busiest hosts on one node.
     fn is_heavy_tailed(&self) -> bool {
         true
@@ -131,14 +146,8 @@ impl Trace {
         } else {
             self.first
         })?;
-        let nodes = self.links.nodes;
         let ports = Ports::of(&self.links, |source, destination| {
-            match self.links.fixed_size {
-                Some(size) => {
-                    survey.pair_packets[source * nodes + destination] as f64 * f64::from(size)
-                }
-                None => survey.pair_bytes[source * nodes + destination] as f64 * 8.0,
-            }
+            self.switched_bits(&survey, source, destination)
         });
         let stretch = match self.target {
             None => 1.0,
@@ -163,6 +172,15 @@ impl Trace {
             packets,
             ports,
         })
+    }
+
+    fn switched_bits(&self, survey: &Survey, source: usize, destination: usize) -> f64 {
+        let pair = source * self.links.nodes + destination;
+        match self.links.fixed_size {
+            _ if !self.links.switches(source, destination) => 0.0,
+            Some(size) => survey.pair_packets[pair] as f64 * f64::from(size),
+            None => survey.pair_bytes[pair] as f64 * 8.0,
+        }
     }
 
     /// Why a replay that ends before `first_grant` cannot be used, and what would make it longer.

@@ -2,6 +2,8 @@
 
 mod on_off;
 
+use std::ops::Range;
+
 use aapn_sim_core::{Seed, SettingError, Time};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -9,7 +11,9 @@ use serde::{Deserialize, Serialize};
 use crate::packets::{PacketSizes, Packets};
 use crate::pattern::{Loads, Pattern};
 use crate::rates::{RateSource, Rates};
-use crate::{Context, Destinations, Entry, Generator, Inputs, Links, Model, Source, Surge};
+use crate::{
+    Context, Destinations, Entry, Generator, Inputs, Links, MeanLoads, Model, Source, Surge,
+};
 use on_off::{Emitter, OnOff};
 
 pub(crate) fn poisson() -> Entry {
@@ -96,6 +100,16 @@ impl Generator for Synthetic {
     fn mean_load(&self) -> f64 {
         let nodes = self.links.nodes as f64;
         self.loads.mean() * (nodes - 1.0 + self.hot_spot) / nodes
+    }
+
+    fn surges(&self) -> Vec<Range<Time>> {
+        let origin = self.links.origin;
+        let span = |surge: &Surge| origin + surge.from..origin + surge.to;
+        self.surges.iter().map(span).collect()
+    }
+
+    fn mean_loads(&self, _: Seed, _: Range<Time>) -> Option<MeanLoads> {
+        Some(self.loads.means())
     }
 
     fn packet_rate(&self) -> f64 {

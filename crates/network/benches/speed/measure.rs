@@ -85,6 +85,8 @@ pub(crate) fn plain_engine(label: &str, favourite_weight: f64) -> Timed {
         flows: None,
         priorities: vec![0],
         max_hops: None,
+        has_stand_in: false,
+        is_rotation: false,
         start: 11 * MS,
         end: 531 * MS,
     };
@@ -157,6 +159,8 @@ pub(crate) fn plain_flows() -> Timed {
         flows: Some(plain::Turns::Fair),
         priorities: vec![0],
         max_hops: None,
+        has_stand_in: false,
+        is_rotation: false,
         start: 0,
         end: 40_000 * US,
     };

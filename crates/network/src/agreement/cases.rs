@@ -166,10 +166,9 @@ fn packets(stream: &mut Stream, nodes: usize, folder: &Path) -> String {
         format!("link_rate = '{rate}'")
     };
     let load = pick(stream, &[0.003, 0.05, 0.5, 0.9, 1.6]);
-    let mut start = pick(stream, &["cold", "steady"]);
+    let start = pick(stream, &["cold", "steady"]);
     let traffic = match stream.random_range(0..5) {
         0 => {
-            start = "cold";
             format!(
                 "model = 'trace', file = {:?}",
                 trace_with_ties(stream, nodes, folder)
@@ -228,9 +227,10 @@ fn flows(stream: &mut Stream, nodes: usize, folder: &Path) -> String {
         false => "duration = '4 ms'",
     };
     format!(
-        "network.link_rate = '{}'\nnetwork.queueing = '{}'\ntraffic = {{ {traffic} }}\nrun = {{ {run} }}",
+        "network.link_rate = '{}'\nnetwork.queueing = '{}'\ntraffic = {{ {traffic} }}\nrun = {{ {run}, start = '{}' }}",
         pick(stream, &["400 Mb/s", "3 Gb/s"]),
         pick(stream, &["fair", "fair", "fifo", "shortest"]),
+        pick(stream, &["steady", "steady", "cold"]),
     )
 }
 

@@ -8,7 +8,7 @@ use aapn_traffic::flow::Flow;
 
 use super::{Case, Fate, Story, fluids};
 use crate::reference::{self, Failure, Failures, Packet, Turns};
-use crate::{Idle, Queueing};
+use crate::{Idle, Queueing, Start};
 
 pub(super) struct Plain {
     pub(super) story: Story,
@@ -127,18 +127,19 @@ fn failures(case: &Case) -> Failures {
 }
 
 fn as_packet(case: &Case, flow: &Flow) -> Packet {
-    let (of_part, _) = case.model.flows.as_ref().unwrap().part_of(flow);
+    let (of_part, number_in_part) = case.model.flows.as_ref().unwrap().part_of(flow);
     Packet {
         arrival: flow.start.picos(),
         source: flow.source,
         destination: flow.destination,
         bits: 8 * flow.bytes,
         flow: flow.id,
+        number_in_part,
         job: flow.job,
         size: 8 * flow.bytes,
         class: flow.label.class.into(),
         packet_bits: 8 * of_part.packet_bytes,
-        flown: 0,
+        ..Packet::default()
     }
 }
 
@@ -172,6 +173,8 @@ fn design(case: &Case, star: usize, end: Time) -> reference::Design {
         flows: network.queueing.map(|_| turns),
         priorities: design.priorities.clone(),
         max_hops: design.has_shortest_routes().then_some(network.max_hops),
+        has_stand_in: case.model.settings().run.start == Some(Start::Cold),
+        is_rotation: design.habits.hold.is_some(),
         start: (network.frame() * case.timeline().first_frame).picos(),
         end: end.picos(),
     }

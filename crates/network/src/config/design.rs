@@ -5,6 +5,7 @@ use aapn_scheduler::{
     ControlLoop, DemandRule, Entry, Fabric, Habits, Options, Overrides, Preset, Routing, Setup,
 };
 use aapn_sim_core::{Seed, SettingError, Time, advice, schema};
+use aapn_traffic::MeanLoads;
 use serde_json::{Value, json};
 
 use super::model::Model;
@@ -19,7 +20,9 @@ pub(crate) struct Design {
     pub(crate) network: Network,
     pub(crate) parts: Preset,
     pub(crate) habits: Habits,
+    /// The rule for what it is asked for, and the scenario's, against which rejection is measured.
     pub(crate) demand: DemandRule,
+    pub(crate) usual_demand: DemandRule,
     /// The priority of each class of the traffic.
     pub(crate) priorities: Vec<i64>,
     /// Present if the scheduler has a predictor of its own.
@@ -39,7 +42,8 @@ impl Design {
             network: model.network.clone(),
             parts: Preset::direct(ControlLoop::Frames),
             habits: Habits::default(),
-            demand: demand_rule(model, &model.settings),
+            demand: model.demand_rule(&model.settings),
+            usual_demand: model.demand_rule(&model.settings),
             priorities: aapn_traffic::priorities(model.parts()),
             predictor: None,
             options: Options::new(),
@@ -89,7 +93,8 @@ impl Design {
             .map(|predictor| model.predictor_from(as_table(predictor)));
         let design = Self {
             habits,
-            demand: demand_rule(model, &settings),
+            demand: model.demand_rule(&settings),
+            usual_demand: model.demand_rule(&model.settings),
             priorities: aapn_traffic::priorities(model.parts()),
             predictor: predictor.transpose().map_err(as_its_own)?,
             own_keys: own_values.keys().cloned().collect(),
@@ -141,6 +146,42 @@ impl Design {
         self.parts.control == ControlLoop::Frames && self.demand != DemandRule::Backlog
     }
 
+    /// Whether it is asked for another demand than the scenario's.
+    pub(crate) fn has_own_demand(&self) -> bool {
+        self.demand != self.usual_demand || self.predictor.is_some()
+    }
+
+    /// Whether the scenario's predictor serves its demand, or the one that it is measured against.
+    pub(crate) fn needs_usual_predictor(&self) -> bool {
+        let is_measured_by_it =
+            self.parts.control == ControlLoop::Frames && self.usual_demand != DemandRule::Backlog;
+        is_measured_by_it || self.predicts() && self.predictor.is_none()
+    }
+
+    /// Whether some port is set to be offered more than it can carry.
+    pub(crate) fn is_overloaded_by(&self, loads: &MeanLoads) -> bool {
+        let network = &self.network;
+        let beside = network.packet_switch.filter(|_| self.has_crossbar());
+        let capacity = 1.0 + beside.map_or(0.0, |switch| switch.rate / network.flow_rate());
+        let has_free_receivers =
+            self.parts.fabric == Fabric::FullMesh && self.parts.routing == Routing::Pooled;
+        let busiest = match has_free_receivers {
+            true => loads.sources.iter().copied().fold(0.0, f64::max),
+            false => loads.busiest(),
+        };
+        // Scaling a matrix to a load of 1 may overshoot by a rounding error.
+        busiest > capacity * (1.0 + 1e-9)
+    }
+
+    /// After so many hops on routes, a packet waits for a direct link.
+    pub(crate) fn most_relays(&self) -> u64 {
+        let network = &self.network;
+        match self.has_shortest_routes() {
+            true => network.nodes.min(network.max_hops - 1) as u64,
+            false => network.nodes as u64,
+        }
+    }
+
     pub(crate) fn has_crossbar(&self) -> bool {
         self.parts.fabric == Fabric::Crossbar
     }
@@ -182,14 +223,6 @@ impl Design {
 
 pub(super) fn refusal(cause: impl ToString) -> SettingError {
     SettingError::new("schedulers", cause.to_string())
-}
-
-fn demand_rule(model: &Model, settings: &Settings) -> DemandRule {
-    let default = match model.flows {
-        Some(_) => DemandRule::Backlog,
-        None => DemandRule::Predicted,
-    };
-    settings.control.demand.unwrap_or(default)
 }
 
 /// A predictor may be given by its model's name alone.

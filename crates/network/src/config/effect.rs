@@ -175,8 +175,7 @@ impl Model {
                 .errors
                 .push(SettingError::new("control.detection_time", message));
         }
-        let takes_predictor = |design: &Design| design.predicts() && design.predictor.is_none();
-        if self.has_chosen_predictor() && !designs.iter().any(takes_predictor) {
+        if self.has_chosen_predictor() && !designs.iter().any(Design::needs_usual_predictor) {
             let note = "[predictor] has no effect here: it serves frame schedulers whose demand is \"predicted\" or \"both\"";
             effect.notes.push(note.to_owned());
         }

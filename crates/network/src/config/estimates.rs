@@ -32,7 +32,19 @@ impl Model {
             + pairs * (400.0 + 4.0 * frames_in_flight)
             + schedule_entries * (2.0 + 8.0 * frames_in_flight);
         let for_packets = 9.0 * self.packets_held(schedulers);
-        (for_traffic + schedulers * for_each_scheduler + for_packets) as u64
+        let for_parts = self.drawing_pairs_of_parts() * (200.0 + 64.0 * schedulers);
+        (for_traffic + for_parts + schedulers * for_each_scheduler + for_packets) as u64
+    }
+
+    /// Each part that is drawn has a process and a tally for each of its pairs.
+    fn drawing_pairs_of_parts(&self) -> f64 {
+        let is_drawn = |number: usize| {
+            let flows = self.flows.as_ref();
+            flows.is_none_or(|flows| flows.parts[number].listing.is_none())
+        };
+        let parts = self.parts().iter().enumerate();
+        let pairs = parts.map(|(number, part)| usize::from(is_drawn(number)) * part.nodes.pow(2));
+        (pairs.sum::<usize>() * self.network.stars) as f64
     }
 
     /// About how many packets are queued or drawn at once. A listed flow counts for four.

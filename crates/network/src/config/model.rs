@@ -1,6 +1,7 @@
 //! Checked settings: a network with its traffic and its predictor.
 
 use aapn_predictor::Choice;
+use aapn_scheduler::DemandRule;
 use aapn_sim_core::{Kernels, Seed, SettingError, Time};
 use aapn_traffic::flow::{Flows, Listing, Supply};
 use aapn_traffic::{Inputs, Links, Part, Traffic};
@@ -10,7 +11,7 @@ use super::link::{TrafficKind, note_on_waste};
 use super::network::Network;
 use super::settings::{RunSettings, Settings};
 use super::stepping::Stepping;
-use super::timeline::Timeline;
+use super::timeline::{Opening, Timeline};
 
 const DEFAULT_DURATION: Time = Time::from_micros(500_000);
 const DEFAULT_NODES: usize = 16;
@@ -76,7 +77,7 @@ impl Model {
             None => choice.model.nodes(inputs)?.unwrap_or(DEFAULT_NODES),
         };
         let network = Network::new(given, traffic_kind, nodes, &mut notes)?;
-        let begun = Timeline::begin(&given.run, &network, traffic_kind, &choice.name, &mut notes)?;
+        let begun = Timeline::begin(&given.run, &network, traffic_kind, &mut notes)?;
         let links = links(&network, &begun, kernels);
         let traffic = Traffic::with_registry(&given.traffic, models, links, seed, inputs)?;
         let flows = traffic.generator().flows(seed);
@@ -192,6 +193,27 @@ impl Model {
     /// Whether the runs of a job play the same steps of traffic, which are then drawn once.
     pub(crate) fn shares_traffic(&self) -> bool {
         self.flows.is_none() && self.network.failures.is_empty()
+    }
+
+    /// Whether a run on this network asks for each forecast in the same step as the job's other runs.
+    pub(crate) fn shares_forecasts(&self, network: &Network) -> bool {
+        self.shares_traffic()
+            && network.lag() == self.network.lag()
+            && self.first_timeline.opening != Opening::EmptyLeadIn
+    }
+
+    /// Whether all schedulers' rejection is a share of the same demand. It is not where the
+    /// scenario's demand holds the backlog, which each scheduler makes for itself.
+    pub fn rejection_is_comparable(&self) -> bool {
+        self.demand_rule(&self.settings) == DemandRule::Predicted
+    }
+
+    pub(super) fn demand_rule(&self, settings: &Settings) -> DemandRule {
+        let default = match self.flows {
+            Some(_) => DemandRule::Backlog,
+            None => DemandRule::Predicted,
+        };
+        settings.control.demand.unwrap_or(default)
     }
 
     /// Whether some flows wait for others.

@@ -149,7 +149,7 @@ pub struct RunSettings {
     pub duration: Option<Time>,
     /// The time before that. Default: 20 frames or two round trips, whichever is longer; none for a trace or a list of flows.
     pub warmup: Option<Time>,
-    /// What happens until the first grant. Default: "steady"; traces and flows start "cold".
+    /// What happens until the first grant. Default: "steady".
     pub start: Option<Start>,
     /// Drawn flows: for how long the run may go on until the measured ones have completed. Default: the duration.
     pub drain: Option<Time>,
@@ -172,7 +172,7 @@ pub enum Packing {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Start {
-    /// It is reported but not queued, and the scenario's clock starts with the first grant.
+    /// None is queued, and the scenario's clock starts with the first grant.
     Steady,
     /// It is queued, and served in rotation.
     Cold,

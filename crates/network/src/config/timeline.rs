@@ -1,6 +1,6 @@
 //! The phases of a run: lead-in, warm-up, measured time and drain.
 //!
-//! In the *lead-in*, traffic is reported but not queued, until the first grant. A cold start has none.
+//! The *lead-in* lasts until the first grant, and nothing is queued in it. A cold start has none.
 //! A packet or a flow *counts* in the metrics if it arrives in the measured time. In the *drain*, the
 //! run goes on until the flows that count have completed.
 
@@ -19,9 +19,21 @@ const MAX_SLOTS: u64 = 1_000_000_000_000;
 /// Saturation is judged in so many parts of the measured time.
 const PARTS: u64 = 5;
 
+/// What happens until the first grant.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Opening {
+    /// The first frames are a lead-in whose traffic is reported.
+    ReportedLeadIn,
+    /// The scheduler answers empty reports before frame 0, so its first grant is for that frame.
+    EmptyLeadIn,
+    /// Traffic is queued from frame 0 on, and a rotation stands in for a frame scheduler.
+    StandIn,
+}
+
 /// A run's phases. The frames are those of its own design, and the times those of its scenario.
 #[derive(Debug, Clone)]
 pub(crate) struct Timeline {
+    pub(crate) opening: Opening,
     pub(crate) frame_length: Time,
     /// The first frame whose traffic is queued, where the scenario's clock starts.
     pub(crate) first_frame: u64,
@@ -41,13 +53,15 @@ impl Timeline {
         settings: &RunSettings,
         network: &Network,
         traffic: TrafficKind,
-        traffic_name: &str,
         notes: &mut Vec<String>,
     ) -> Result<Self, SettingError> {
-        check_phases(settings, traffic, traffic_name)?;
+        check_phases(settings, traffic)?;
         let frame = network.frame();
-        let is_cold = traffic.starts_cold || settings.start == Some(Start::Cold);
-        let first = if is_cold { 0 } else { network.lag() + 1 };
+        let (opening, first) = match settings.start {
+            Some(Start::Cold) => (Opening::StandIn, 0),
+            _ if traffic.starts_cold => (Opening::EmptyLeadIn, 0),
+            _ => (Opening::ReportedLeadIn, network.lag() + 1),
+        };
         let default_warmup = match traffic.starts_cold && traffic.supply != Some(Supply::Drawn) {
             true => Time::ZERO,
             false => frame * (network.round_trip() * 2).div_ceil(frame).max(20),
@@ -55,6 +69,7 @@ impl Timeline {
         let warmup = settings.warmup.unwrap_or(default_warmup);
         let measured = first + whole_frames("run.warmup", warmup, frame, notes)?;
         Ok(Self {
+            opening,
             frame_length: frame,
             first_frame: first,
             measured: measured..measured,
@@ -118,7 +133,7 @@ impl Timeline {
     }
 
     /// The same times, for a design whose frames have another length. Only flows allow such a
-    /// design, and they start cold, so there is no lead-in to convert.
+    /// design, and their lead-in has no frames to convert.
     pub(super) fn in_frames_of(&self, network: &Network) -> Result<Self, SettingError> {
         let frame = network.frame();
         let end = self.counted.end.div_ceil(frame);
@@ -145,11 +160,7 @@ impl Timeline {
         let warmup = self.frame_length * (self.measured.start - self.first_frame);
         RunSettings {
             warmup: given.warmup.or(Some(warmup)),
-            start: Some(if self.first_frame == 0 {
-                Start::Cold
-            } else {
-                Start::Steady
-            }),
+            start: given.start.or(Some(Start::Steady)),
             ..given.clone()
         }
     }
@@ -184,17 +195,7 @@ impl Timeline {
 }
 
 /// Refuses the settings that the traffic leaves no room for.
-fn check_phases(
-    settings: &RunSettings,
-    traffic: TrafficKind,
-    name: &str,
-) -> Result<(), SettingError> {
-    if settings.start == Some(Start::Steady) && traffic.starts_cold {
-        let message = format!(
-            "{name} traffic always starts cold, so that every packet is accounted for; remove it"
-        );
-        return Err(SettingError::new("run.start", message));
-    }
+fn check_phases(settings: &RunSettings, traffic: TrafficKind) -> Result<(), SettingError> {
     if traffic.supply == Some(Supply::Listed) && settings.warmup > Some(Time::ZERO) {
         let message =
             "has no effect on a list of flows or a collective, all of whose flows count; remove it";

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use aapn_scheduler::{Allocation, MAX_DEMAND, Matrix, PairReport, Timetable};
+use aapn_scheduler::{Allocation, DemandRule, MAX_DEMAND, Matrix, PairReport, Timetable};
 
 use crate::config::Network;
 use crate::failures::DownLinks;
@@ -20,10 +20,10 @@ pub(crate) struct PairBacklog {
     pub(crate) bits: u64,
 }
 
-/// The demand from which a frame was scheduled, and how much of it was refused. All is in slots.
+/// A frame's demand by the scenario's rule, and how much of it was refused. All is in slots.
 #[derive(Default)]
 pub(crate) struct FrameDemand {
-    /// The frame's arrivals as they were predicted, unless the demand is the backlog alone.
+    /// The frame's arrivals as they were predicted for its scheduler, if they were.
     pub(crate) predicted: Option<Arc<Matrix<f64>>>,
     /// The pairs with a demand, in order.
     pub(crate) pairs: Vec<PairDemand>,
@@ -55,6 +55,74 @@ impl FrameDemand {
     }
 }
 
+/// A frame's predicted arrivals, where a demand needs them.
+#[derive(Clone, Default)]
+pub(crate) struct Forecasts {
+    /// For the scheduler's demand.
+    pub(crate) own: Option<Arc<Matrix<f64>>>,
+    /// For the scenario's.
+    pub(crate) usual: Option<Arc<Matrix<f64>>>,
+}
+
+/// A rule for the demand, with what it must remember.
+pub(super) struct Asking {
+    rule: DemandRule,
+    /// Only the rule that projects the backlog needs these.
+    between: VecDeque<Between>,
+}
+
+impl Asking {
+    pub(super) fn new(rule: DemandRule) -> Self {
+        Self {
+            rule,
+            between: VecDeque::new(),
+        }
+    }
+
+    /// The lines of a report. `granted` has each pair's slots in the frames after the reported one.
+    pub(super) fn lines(
+        &self,
+        measurements: &Measurements,
+        granted: &[u64],
+        predicted: Option<&Matrix<f64>>,
+    ) -> Vec<PairReport> {
+        let mut lines = match (self.rule, predicted) {
+            (DemandRule::Predicted, Some(predicted)) => {
+                measurements.asking_for_predicted(predicted)
+            }
+            (DemandRule::Both, Some(predicted)) => {
+                measurements.asking_for_both(&self.between, predicted)
+            }
+            _ => measurements.asking_for_backlog(granted),
+        };
+        let known_down = measurements.known_down;
+        if !known_down.is_empty() {
+            lines.retain(|line| {
+                !known_down.contains(line.source) && !known_down.contains(line.destination)
+            });
+        }
+        lines
+    }
+
+    /// One more frame has been granted.
+    pub(super) fn note_granted(
+        &mut self,
+        nodes: usize,
+        timetable: &Timetable,
+        predicted: Option<Arc<Matrix<f64>>>,
+    ) {
+        if self.rule == DemandRule::Both {
+            self.between
+                .push_back(Between::new(nodes, timetable, predicted));
+        }
+    }
+
+    /// The oldest of those frames has been reported.
+    pub(super) fn note_reported(&mut self) {
+        self.between.pop_front();
+    }
+}
+
 /// What the edges of a star have to say at the end of a frame.
 pub(crate) struct Measurements<'a> {
     pub(crate) network: &'a Network,
@@ -67,7 +135,7 @@ pub(crate) struct Measurements<'a> {
 
 impl Measurements<'_> {
     /// The report in which each pair asks for its backlog, less what it has been `granted` since.
-    pub(super) fn asking_for_backlog(&self, granted: &[u64]) -> Vec<PairReport> {
+    fn asking_for_backlog(&self, granted: &[u64]) -> Vec<PairReport> {
         let network = self.network;
         let capacity = network.slots_per_node() as u32;
         let mut lines = Vec::with_capacity(self.backlog.len() + self.arrivals.pairs.len());
@@ -95,13 +163,13 @@ impl Measurements<'_> {
     }
 
     /// The report in which each pair asks for its predicted arrivals.
-    pub(super) fn asking_for_predicted(&self, predicted: &Matrix<f64>) -> Vec<PairReport> {
+    fn asking_for_predicted(&self, predicted: &Matrix<f64>) -> Vec<PairReport> {
         self.asking_for(predicted.as_slice(), MAX_DEMAND)
     }
 
     /// The report in which each pair asks for what will be left of its backlog after the frames
     /// `between`, and for what is predicted on top.
-    pub(super) fn asking_for_both(
+    fn asking_for_both(
         &self,
         between: &VecDeque<Between>,
         predicted: &Matrix<f64>,
@@ -150,18 +218,14 @@ impl Measurements<'_> {
 }
 
 /// A frame that lies between the one reported and the one to be scheduled.
-pub(super) struct Between {
+struct Between {
     granted: Allocation,
-    /// The stand-in's frames have no prediction.
+    /// The frames before the first grant have no prediction.
     predicted: Option<Arc<Matrix<f64>>>,
 }
 
 impl Between {
-    pub(super) fn new(
-        nodes: usize,
-        timetable: &Timetable,
-        predicted: Option<Arc<Matrix<f64>>>,
-    ) -> Self {
+    fn new(nodes: usize, timetable: &Timetable, predicted: Option<Arc<Matrix<f64>>>) -> Self {
         let mut granted = Allocation::filled(nodes, 0);
         timetable.for_each_grant(|pair, slots| granted.as_mut_slice()[pair] += slots as u32);
         Self { granted, predicted }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use aapn_predictor::Predictor;
+use aapn_predictor::{Choice, Predictor};
 use aapn_scheduler::Matrix;
 use aapn_sim_core::{Seed, SettingError};
 
@@ -33,9 +33,13 @@ enum ForecastSource {
 }
 
 impl Forecaster {
-    pub(crate) fn new(model: &Model, design: &Design, seed: Seed) -> Result<Self, SettingError> {
+    pub(crate) fn new(
+        model: &Model,
+        design: &Design,
+        choice: &Choice,
+        seed: Seed,
+    ) -> Result<Self, SettingError> {
         let network = &design.network;
-        let choice = design.predictor.as_ref().unwrap_or(&model.predictor);
         let source = if choice.is_oracle() {
             ForecastSource::Oracle(Box::new(Workload::new(model, design, seed)?))
         } else {

@@ -1,28 +1,30 @@
 //! The control loop of frame schedulers: a report at each frame's end, and a grant for a later frame.
-//!
-//! The first grant is for the frame after the lag. Until then a rotation stands in for the scheduler.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 use aapn_scheduler::{
-    DemandRule, Error, Matrix, OwnedReport, Reply, Report, Rotation, Setup, Timetable,
+    Error, Matrix, OwnedReport, PairReport, Reply, Report, Rotation, Setup, Timetable,
 };
 
-use super::demand::{Between, FrameDemand, Measurements};
-use crate::config::Design;
+use super::demand::{Asking, Forecasts, FrameDemand, Measurements};
+use crate::config::{Design, Opening};
 
 pub(crate) struct FrameLoop {
     setup: Setup,
-    rule: DemandRule,
-    stand_in: Rotation,
+    asking: Asking,
+    /// Present if the scenario's demand, against which rejection is measured, is another.
+    usual_asking: Option<Asking>,
+    /// The first frame that is scheduled from a report.
+    first_scheduled: u64,
+    /// Under a cold start, this sets the crossbar until then.
+    stand_in: Option<Rotation>,
+    /// Whether the scheduler is that same rotation, and so goes on where it stops.
+    is_rotation: bool,
     question: Option<Question>,
     /// The grants of the frames after the newest one reported.
     grants: VecDeque<Grant>,
     /// Each pair's slots in those frames, the stand-in's included.
     granted: Vec<u64>,
-    /// The same frames one by one. Only the rule that projects the backlog needs them.
-    between: VecDeque<Between>,
     standing: Option<Standing>,
 }
 
@@ -35,7 +37,9 @@ struct Standing {
 /// A report that waits for its answer.
 struct Question {
     report: OwnedReport,
-    predicted: Option<Arc<Matrix<f64>>>,
+    /// The report's lines under the scenario's demand, if that is another.
+    usual_lines: Option<Vec<PairReport>>,
+    forecasts: Forecasts,
 }
 
 struct Grant {
@@ -47,63 +51,74 @@ struct Grant {
 }
 
 impl FrameLoop {
-    pub(super) fn new(design: &Design, setup: Setup) -> Self {
+    pub(super) fn new(design: &Design, setup: Setup, opening: Opening) -> Self {
         Self {
-            rule: design.demand,
-            stand_in: Rotation::new(&setup, design.hold()),
+            asking: Asking::new(design.demand),
+            usual_asking: design
+                .has_own_demand()
+                .then(|| Asking::new(design.usual_demand)),
+            first_scheduled: match opening {
+                Opening::EmptyLeadIn => 0,
+                _ => setup.lag_frames + 1,
+            },
+            stand_in: (opening == Opening::StandIn).then(|| Rotation::new(&setup, design.hold())),
+            is_rotation: design.habits.hold.is_some(),
             question: None,
             grants: VecDeque::new(),
             granted: vec![0; design.network.pairs()],
-            between: VecDeque::new(),
             standing: None,
             setup,
         }
     }
 
-    /// Takes the edges' report on a frame that has ended. Frames are reported in order, from 0.
+    /// Takes the report from which the frame `scheduled` is to be scheduled. Reports come in order.
     pub(crate) fn report(
         &mut self,
-        frame: u64,
+        scheduled: u64,
         measurements: &Measurements,
-        predicted: Option<Arc<Matrix<f64>>>,
+        forecasts: Forecasts,
     ) {
-        match frame {
-            0 => self.count_stand_in(),
-            _ => self.forget(frame),
+        match scheduled.checked_sub(self.setup.lag_frames + 1) {
+            None => {}
+            Some(0) if self.first_scheduled > 0 => self.count_unscheduled(),
+            Some(reported) => self.forget(reported),
         }
-        let mut pairs = match predicted.as_deref() {
-            None => measurements.asking_for_backlog(&self.granted),
-            Some(predicted) if self.rule == DemandRule::Both => {
-                measurements.asking_for_both(&self.between, predicted)
-            }
-            Some(predicted) => measurements.asking_for_predicted(predicted),
-        };
-        let known_down = measurements.known_down;
-        if !known_down.is_empty() {
-            pairs.retain(|line| {
-                !known_down.contains(line.source) && !known_down.contains(line.destination)
-            });
-        }
-        let scheduled = frame + self.setup.lag_frames + 1;
+        let granted = &self.granted;
+        let lines = self
+            .asking
+            .lines(measurements, granted, forecasts.own.as_deref());
+        let usual = self.usual_asking.as_ref();
         self.question = Some(Question {
-            report: OwnedReport::new(scheduled, self.setup.nodes, pairs),
-            predicted,
+            report: OwnedReport::new(scheduled, self.setup.nodes, lines),
+            usual_lines: usual
+                .map(|usual| usual.lines(measurements, granted, forecasts.usual.as_deref())),
+            forecasts,
         });
     }
 
-    /// Counts the stand-in's frames as granted. This waits for the first report, since a lag may
-    /// be very long, and a run that ends before its first grant never reports.
-    fn count_stand_in(&mut self) {
-        for frame in 1..=self.setup.lag_frames {
-            self.count(&self.stand_in.timetable(frame), None);
+    /// The slots of a frame before the first grant.
+    fn unscheduled(&self, frame: u64) -> Timetable {
+        let setup = &self.setup;
+        match &self.stand_in {
+            Some(rotation) => rotation.timetable(frame),
+            None => Timetable::idle(setup.nodes, setup.wavelengths, setup.slots as u64),
         }
     }
 
-    fn count(&mut self, timetable: &Timetable, predicted: Option<Arc<Matrix<f64>>>) {
+    /// Counts the frames before the first grant. This waits for the first report, since a lag may
+    /// be very long, and a run that ends before its first grant never reports.
+    fn count_unscheduled(&mut self) {
+        for frame in 1..self.first_scheduled {
+            self.count(&self.unscheduled(frame), Forecasts::default());
+        }
+    }
+
+    fn count(&mut self, timetable: &Timetable, forecasts: Forecasts) {
+        let nodes = self.setup.nodes;
         timetable.for_each_grant(|pair, slots| self.granted[pair] += slots);
-        if self.rule == DemandRule::Both {
-            self.between
-                .push_back(Between::new(self.setup.nodes, timetable, predicted));
+        self.asking.note_granted(nodes, timetable, forecasts.own);
+        if let Some(usual) = &mut self.usual_asking {
+            usual.note_granted(nodes, timetable, forecasts.usual);
         }
     }
 
@@ -111,10 +126,18 @@ impl FrameLoop {
     fn forget(&mut self, frame: u64) {
         let timetable = match self.grants.pop_front_if(|grant| grant.frame == frame) {
             Some(grant) => grant.timetable,
-            None => self.stand_in.timetable(frame),
+            None => self.unscheduled(frame),
         };
         timetable.for_each_grant(|pair, slots| self.granted[pair] -= slots);
-        self.between.pop_front();
+        self.asking.note_reported();
+        if let Some(usual) = &mut self.usual_asking {
+            usual.note_reported();
+        }
+    }
+
+    /// Whether the stand-in's connections end when this frame starts.
+    pub(crate) fn ends_stand_in(&self, frame: u64) -> bool {
+        frame == self.first_scheduled && self.stand_in.is_some() && !self.is_rotation
     }
 
     /// What the scheduler must answer before the run can go on.
@@ -159,18 +182,19 @@ impl FrameLoop {
     }
 
     fn grant_frame(&mut self, timetable: Timetable, order: Option<Vec<u64>>) {
-        let Some(Question { report, predicted }) = self.question.take() else {
+        let Some(question) = self.question.take() else {
             return;
         };
-        let report = report.report();
+        let report = question.report.report();
+        let lines = question.usual_lines.as_deref().unwrap_or(report.pairs);
         let nodes = self.setup.nodes;
-        let asking = report.pairs.iter().filter(|line| line.demand > 0);
+        let asking = lines.iter().filter(|line| line.demand > 0);
         let asking = asking.map(|line| (line.source * nodes + line.destination, line.demand));
         // What a pair gets in this frame is the rise in what it has been granted.
         let granted_before: Vec<u64> = asking.clone().map(|(pair, _)| self.granted[pair]).collect();
-        self.count(&timetable, predicted.clone());
+        self.count(&timetable, question.forecasts.clone());
         let mut demand = FrameDemand {
-            predicted,
+            predicted: question.forecasts.own,
             pairs: Vec::with_capacity(granted_before.len()),
             ..FrameDemand::default()
         };
@@ -203,12 +227,10 @@ impl FrameLoop {
 
     /// The grants of a frame that starts now.
     pub(crate) fn timetable(&self, frame: u64) -> Timetable {
-        if frame <= self.setup.lag_frames {
-            return self.stand_in.timetable(frame);
+        if frame < self.first_scheduled {
+            return self.unscheduled(frame);
         }
-        let grant = self
-            .grant(frame)
-            .expect("every frame after the lag has a grant");
+        let grant = self.grant(frame).expect("every later frame has a grant");
         grant.timetable.clone()
     }
 

@@ -6,11 +6,13 @@ use aapn_scheduler::{ControlLoop, Via};
 use aapn_sim_core::Time;
 
 use super::Edges;
-use crate::config::Design;
+use crate::config::{Design, Ends};
 use crate::control::{PairBacklog, Request};
 use crate::fabric::Connection;
 use crate::failures::LinkStates;
-use crate::node::{Accounts, AddBits, Moved, NodeQueues, QueueId, Requests, Slots, Trail, Unit};
+use crate::node::{
+    Accounts, AddBits, Moved, MovedRelayed, NodeQueues, QueueId, Requests, Slots, Trail, Unit,
+};
 use crate::observe::{Observer, PacketGroup};
 use crate::packet_switch::LeftoverSwitch;
 use crate::queue::{Queue, Room, WaitingFlow};
@@ -62,6 +64,14 @@ impl<U: Unit, R: Rule> RoutedEdges<U, R> {
             cursors: Vec::new(),
             next_arrival: Time::NEVER,
         })
+    }
+
+    /// Gives the relays their queues, unless they have them.
+    fn open_relays(&mut self) {
+        if self.queues.relay.is_empty() {
+            self.queues
+                .open_relays(&self.unit, self.queues.network().pairs());
+        }
     }
 
     /// Queues or drops all that arrives by `now`.
@@ -257,10 +267,7 @@ impl<U: Unit, R: Rule> Edges for RoutedEdges<U, R> {
     }
 
     fn set_routes(&mut self, routes: Vec<Option<Arc<Via>>>) {
-        if self.queues.relay.is_empty() {
-            self.queues
-                .open_relays(&self.unit, self.queues.network().pairs());
-        }
+        self.open_relays();
         self.rule.set_routes(routes);
     }
 
@@ -287,10 +294,18 @@ impl<U: Unit, R: Rule> Edges for RoutedEdges<U, R> {
         }
     }
 
-    fn withdraw(&mut self, is_leaving: &dyn Fn(usize) -> bool, accounts: &Accounts) -> Vec<Moved> {
+    fn withdraw(
+        &mut self,
+        is_leaving: &dyn Fn(usize) -> bool,
+        accounts: &mut Accounts,
+    ) -> Vec<Moved> {
         let mut entries = Vec::new();
         for queue in &mut self.queues.source {
+            let begun = queue.level().begun;
             queue.withdraw(is_leaving, &mut entries);
+            if R::SENDS_PIECES_TO_DESTINATION {
+                accounts.wasted_bits += begun - queue.level().begun;
+            }
         }
         for &entry in &entries {
             let packets = U::packets_of(entry, accounts);
@@ -305,6 +320,19 @@ impl<U: Unit, R: Rule> Edges for RoutedEdges<U, R> {
         let mut moved = Vec::from_iter(entries.into_iter().map(U::move_out));
         moved.sort_by_key(|moved| moved.order(accounts));
         moved
+    }
+
+    fn withdraw_relayed(
+        &mut self,
+        is_leaving: &dyn Fn(Ends) -> bool,
+        accounts: &mut Accounts,
+    ) -> Vec<MovedRelayed> {
+        self.queues.withdraw_relayed(is_leaving, accounts)
+    }
+
+    fn take_over_relayed(&mut self, moved: MovedRelayed, accounts: &mut Accounts) {
+        self.open_relays();
+        self.queues.take_over_relayed(moved, accounts);
     }
 
     fn take_over(&mut self, moved: Moved, now: Time, accounts: &mut Accounts) {

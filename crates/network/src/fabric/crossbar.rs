@@ -106,6 +106,19 @@ impl Crossbar {
         }
     }
 
+    /// At the start of a frame, this ends all connections. Its first grants are made anew, and nothing is kept.
+    pub(crate) fn end_connections(&mut self, now: Time) {
+        let mut switches = 0;
+        for (number, wavelength) in self.wavelengths.iter_mut().enumerate() {
+            let first = self.timetable.stretch(number, 0);
+            let first = first.expect("a timetable fills its frame");
+            switches += wavelength.switch_to(first.matching, now, &self.network);
+            wavelength.ready.fill(now + self.network.reconfiguration);
+        }
+        self.note_switches(switches);
+        self.listed_until = Time::ZERO;
+    }
+
     /// Makes the connections of the frame's slot number `slot`, which starts `now`.
     #[inline]
     pub(crate) fn begin_slot(&mut self, slot: u64, now: Time) {

@@ -127,6 +127,11 @@ impl FlowsUnderWay {
         &self.flows[number as usize].flow
     }
 
+    /// The id of that flow within its part, which other parts do not change.
+    pub(crate) fn key(&self, number: u32) -> u64 {
+        self.traffic().part_of(self.flow(number)).1
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.flows.len() == self.free.len()
     }
@@ -259,6 +264,10 @@ impl<P: Priorities> Unit for FlowUnit<P> {
     fn group(batch: FlowPackets, accounts: &Accounts) -> PacketGroup<'static> {
         let flow = accounts.flows.flow(batch.flow);
         PacketGroup::alike(batch.tag(), flow.start, batch.count(), batch.bits())
+    }
+
+    fn key(batch: FlowPackets, accounts: &Accounts) -> u64 {
+        accounts.flows.key(batch.flow)
     }
 
     fn move_out(flow: WaitingFlow) -> Moved {

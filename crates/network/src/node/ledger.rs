@@ -68,13 +68,12 @@ impl Ledger {
 
     /// Takes out packets that a relay's queue with this number has held, or was to.
     #[inline(always)]
-    fn remove_relayed<T: Trail>(&mut self, queue: usize, relayed: Relayed<impl PacketBatch, T>) {
-        let pair = if T::IS_COUNTED_AT_HOLDER {
-            queue
-        } else {
-            relayed.pair()
-        };
-        self.remove(pair, relayed.count(), relayed.bits());
+    pub(super) fn remove_relayed<T: Trail>(
+        &mut self,
+        queue: usize,
+        relayed: Relayed<impl PacketBatch, T>,
+    ) {
+        self.remove(relayed.counted_pair(queue), relayed.count(), relayed.bits());
     }
 
     /// Lists the pairs that have packets, in order. Their bits are less the `pieces`.

@@ -1,12 +1,14 @@
 //! All that a star's edge nodes hold, and the few things that a routing rule can do with it.
 
+use std::any::Any;
+
 use aapn_sim_core::{EventQueue, Time};
 
 use super::Accounts;
 use super::ledger::{Ledger, Piece};
 use super::trail::{Relayed, Trail};
 use super::unit::Unit;
-use crate::config::Network;
+use crate::config::{Ends, Network};
 use crate::control::PairBacklog;
 use crate::fabric::Connection;
 use crate::failures::LinkStates;
@@ -64,6 +66,18 @@ pub(crate) struct Detours<Batch, T> {
     busy: PairSet,
     /// The bits that each node holds for others.
     held: Vec<u64>,
+}
+
+/// What has been taken from a relay, or from its way to one, to go on over another star.
+pub(crate) struct MovedRelayed {
+    /// The relay and the destination.
+    pub(crate) ends: Ends,
+    /// The number that chooses that star.
+    pub(crate) key: u64,
+    /// Present if it has yet to reach the relay.
+    landing: Option<Time>,
+    /// The [`Flying`] of the edges that it comes from. Those of all stars are of one type.
+    packets: Box<dyn Any>,
 }
 
 struct Flying<Batch, T> {
@@ -289,26 +303,121 @@ impl<U: Unit, T: Trail> NodeQueues<U, T> {
     /// Queues what reaches a relay by `now`.
     #[inline(always)]
     pub(crate) fn land(&mut self, now: Time, accounts: &mut Accounts) {
+        while let Some((_, flying)) = self.detours.flying.pop_until(now) {
+            self.hold(flying, accounts);
+        }
+    }
+
+    /// Queues packets at their relay, or drops them if its queue is full.
+    #[inline(always)]
+    fn hold(&mut self, Flying { queue, relayed }: Flying<U::Batch, T>, accounts: &mut Accounts) {
+        let queue = queue as usize;
         let buffer = self.network().buffer;
         let detours = &mut self.detours;
-        while let Some((_, Flying { queue, relayed })) = detours.flying.pop_until(now) {
-            let queue = queue as usize;
-            if !self
-                .ledger
-                .pass_on::<U, T>(relayed, queue, &mut self.relay, buffer, accounts)
-            {
-                detours.promised[queue] -= relayed.bits();
+        if !self
+            .ledger
+            .pass_on::<U, T>(relayed, queue, &mut self.relay, buffer, accounts)
+        {
+            detours.promised[queue] -= relayed.bits();
+            return;
+        }
+        detours.busy.insert(queue);
+        let network = &self.ledger.network;
+        let relay = network.ends(queue).source;
+        detours.held[relay] += relayed.bits();
+        accounts.observers.on_relay_holds(detours.held[relay]);
+        accounts.has_relayed = true;
+        accounts.has_circled |= relayed.trail.path(relay, network).relays >= network.nodes as u64;
+    }
+
+    /// Whether the relays' queues are those of the destinations' links.
+    fn has_output_queues(&self) -> bool {
+        self.relay.len() == self.network().nodes
+    }
+
+    /// The node that has the relays' queue with this number, and the one that its packets go to.
+    fn ends_of_relay(&self, number: usize) -> Ends {
+        match self.has_output_queues() {
+            true => Ends {
+                source: number,
+                destination: number,
+            },
+            false => self.network().ends(number),
+        }
+    }
+
+    /// Takes out what some relays hold for some destinations, and then what flies to them for those.
+    pub(crate) fn withdraw_relayed(
+        &mut self,
+        is_leaving: &dyn Fn(Ends) -> bool,
+        accounts: &mut Accounts,
+    ) -> Vec<MovedRelayed> {
+        let mut leaving = Vec::new();
+        for number in 0..self.relay.len() {
+            let ends = self.ends_of_relay(number);
+            let level = self.relay[number].level();
+            if level.bits == 0 || !is_leaving(ends) {
                 continue;
             }
-            detours.busy.insert(queue);
-            let network = &self.ledger.network;
-            let relay = network.ends(queue).source;
-            detours.held[relay] += relayed.bits();
-            accounts.observers.on_relay_holds(detours.held[relay]);
-            match relayed.trail.path(relay, network).relays > network.nodes as u64 {
-                true => accounts.has_circled = true,
-                false => accounts.has_relayed = true,
+            let mut batches = Vec::new();
+            self.relay[number].withdraw(&|_| true, &mut batches);
+            accounts.wasted_bits += level.begun;
+            if !self.has_output_queues() {
+                let queue = &self.relay[number];
+                self.detours
+                    .note_left(number, queue, ends.source as u16, level.bits);
             }
+            let queue = number as u32;
+            leaving.extend(
+                batches
+                    .into_iter()
+                    .map(|relayed| (None, Flying { queue, relayed })),
+            );
+        }
+        let mut in_flight = std::mem::take(&mut self.detours.flying);
+        while let Some((landing, flying)) = in_flight.pop() {
+            let number = flying.queue as usize;
+            if is_leaving(self.ends_of_relay(number)) {
+                self.detours.promised[number] -= flying.relayed.bits();
+                leaving.push((Some(landing), flying));
+            } else {
+                self.detours.flying.schedule(landing, flying);
+            }
+        }
+        let moved = |(landing, flying): (_, Flying<U::Batch, T>)| {
+            let number = flying.queue as usize;
+            self.ledger.remove_relayed(number, flying.relayed);
+            MovedRelayed {
+                ends: self.ends_of_relay(number),
+                key: U::key(flying.relayed.batch, accounts),
+                landing,
+                packets: Box::new(flying),
+            }
+        };
+        leaving.into_iter().map(moved).collect()
+    }
+
+    /// Takes what the same relay had on another star.
+    pub(crate) fn take_over_relayed(&mut self, moved: MovedRelayed, accounts: &mut Accounts) {
+        let flying: Box<Flying<U::Batch, T>> =
+            (moved.packets.downcast()).expect("the edges of all stars are of one type");
+        let number = flying.queue as usize;
+        let relayed = flying.relayed;
+        self.ledger.add(
+            relayed.counted_pair(number),
+            relayed.count(),
+            relayed.bits(),
+        );
+        if self.has_output_queues() {
+            let buffer = self.network().pooled_buffer();
+            self.ledger
+                .pass_on::<U, T>(relayed, number, &mut self.relay, buffer, accounts);
+            return;
+        }
+        self.detours.promised[number] += relayed.bits();
+        match moved.landing {
+            Some(landing) => self.detours.flying.schedule(landing, *flying),
+            None => self.hold(*flying, accounts),
         }
     }
 

@@ -78,6 +78,17 @@ impl<B, T: Trail> Relayed<B, T> {
     }
 }
 
+impl<B: PacketBatch, T: Trail> Relayed<B, T> {
+    /// The pair that a report counts them for, while they are in the relay's queue with this number.
+    #[inline(always)]
+    pub(super) fn counted_pair(self, queue: usize) -> usize {
+        match T::IS_COUNTED_AT_HOLDER {
+            true => queue,
+            false => self.pair(),
+        }
+    }
+}
+
 impl<B: PacketBatch, T: Trail> Tagged for Relayed<B, T> {
     #[inline(always)]
     fn tag(self) -> Tag {

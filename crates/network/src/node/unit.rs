@@ -34,6 +34,14 @@ impl Moved {
         }
     }
 
+    /// The number that chooses its other star.
+    pub(crate) fn key(self, accounts: &Accounts) -> u64 {
+        match self {
+            Self::Packet { packet, .. } => packet.arrival.picos(),
+            Self::Flow(waiting) => accounts.flows.key(waiting.flow),
+        }
+    }
+
     /// When it arrived, and then a number that tells it from most others: a flow's id, or that time again.
     pub(crate) fn order(self, accounts: &Accounts) -> (Time, u64) {
         match self {
@@ -50,7 +58,7 @@ pub(crate) trait Unit: Send + 'static {
     /// What the traffic brings, what that is in its source's queue, and what leaves that queue.
     type Item;
     type Entry: Tagged;
-    type Batch: PacketBatch;
+    type Batch: PacketBatch + 'static;
     type SourceQueue: Queue<Entry = Self::Entry, Batch = Self::Batch>;
     type Priorities: Priorities;
     /// Whether a full queue drops what comes.
@@ -73,6 +81,9 @@ pub(crate) trait Unit: Send + 'static {
 
     /// The same for a batch.
     fn group(batch: Self::Batch, accounts: &Accounts) -> PacketGroup<'static>;
+
+    /// The number that chooses the batch's other star.
+    fn key(batch: Self::Batch, accounts: &Accounts) -> u64;
 
     fn move_out(entry: Self::Entry) -> Moved;
 
@@ -136,6 +147,10 @@ impl<P: Priorities> Unit for PacketUnit<P> {
     #[inline(always)]
     fn group(packet: Packet, _: &Accounts) -> PacketGroup<'static> {
         PacketGroup::single(packet)
+    }
+
+    fn key(packet: Packet, _: &Accounts) -> u64 {
+        packet.arrival.picos()
     }
 
     fn move_out(packet: Packet) -> Moved {

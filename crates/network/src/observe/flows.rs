@@ -118,7 +118,8 @@ impl FlowMeter {
         remainder.jobs.iter().map(row).collect()
     }
 
-    pub(crate) fn profile(&self, remainder: &Remainder) -> FlowProfile {
+    /// A run that has stalled has no times.
+    pub(crate) fn profile(&self, remainder: &Remainder, has_stalled: bool) -> FlowProfile {
         let time_at = |&percent: &f64| Some((percent, self.times.percentile(percent)?));
         let jobs_unfinished = |(number, (part, flows)): (usize, (&Part, &Flows))| {
             let jobs = remainder
@@ -130,7 +131,7 @@ impl FlowMeter {
                 .as_ref()
                 .map(|_| (part.name.clone(), jobs.count() as u64))
         };
-        FlowProfile {
+        let profile = FlowProfile {
             sizes: self.by_size.round_classes(),
             tenths: self.by_size.tenths(),
             fct_ms: SHARES.iter().filter_map(time_at).collect(),
@@ -142,6 +143,15 @@ impl FlowMeter {
                 .enumerate()
                 .filter_map(jobs_unfinished)
                 .collect(),
+        };
+        match has_stalled {
+            true => FlowProfile {
+                sizes: Vec::new(),
+                tenths: Vec::new(),
+                fct_ms: Vec::new(),
+                ..profile
+            },
+            false => profile,
         }
     }
 }
@@ -160,6 +170,8 @@ impl Observer for FlowMeter {
     /// Such a flow has the time that it has had, and no less than its ideal time.
     fn on_unfinished(&mut self, flow: &Flow, at: Time) {
         if self.counts(flow) {
+            // A flow that an unfinished one held back counts like those that started.
+            self.started += u64::from(flow.start == Time::NEVER);
             self.unfinished += 1;
             let had = at.since(flow.start.min(at));
             self.add(flow, had.millis().max(self.network.ideal_ms(flow)), false);

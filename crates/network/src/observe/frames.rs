@@ -21,8 +21,7 @@ pub(crate) struct Totals {
     /// The bits that the measured frames sent, and how long those took.
     pub(crate) sent_bits: u128,
     pub(crate) measured_time: Time,
-    /// Those of the sent bits that the stand-in carried, and those that a packet switch did.
-    pub(crate) stand_in_bits: u128,
+    /// Those of the sent bits that a packet switch carried.
     pub(crate) packet_switch_bits: u128,
     pub(crate) local: u64,
     pub(crate) not_ip: u64,
@@ -67,9 +66,6 @@ impl Observer for FrameMeter {
         totals.not_ip += end.traffic.not_ip;
         for star in end.stars {
             totals.packet_switch_bits += u128::from(star.leftover_bits + star.fluids.sent_bits);
-            if star.is_stand_in {
-                totals.stand_in_bits += u128::from(star.sent_bits - star.leftover_bits);
-            }
         }
         if let Some(demand) = end.demand {
             totals.scheduled_frames += 1;

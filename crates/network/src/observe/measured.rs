@@ -19,6 +19,8 @@ pub(crate) struct Measured {
     /// Neither of these applies to a list of flows, which has no steady state.
     pub(crate) is_saturated: Option<bool>,
     pub(crate) drift_pct: Option<f64>,
+    /// Only a list of flows has this.
+    pub(crate) has_stalled: Option<bool>,
     pub(crate) flows: Option<Box<FlowMeter>>,
     pub(crate) remainder: Remainder,
     pub(crate) parts: Vec<Measured>,
@@ -30,6 +32,14 @@ impl Measured {
         self.totals.counted_time = end;
         self.totals.measured_time = end;
         self.parts.iter_mut().for_each(|part| part.end_at(end));
+    }
+
+    /// Says whether the run has stalled, and so has no times for any part.
+    pub(crate) fn set_stalled(&mut self, has_stalled: bool) {
+        self.has_stalled = Some(has_stalled);
+        for part in &mut self.parts {
+            part.set_stalled(has_stalled);
+        }
     }
 
     /// The load that so many bits make in this time.

@@ -5,6 +5,7 @@ use aapn_sim_core::{Kernels, Time};
 use super::delays::{DelayCounts, Delays};
 use super::{ArrivalTimes, FrameEnd, Observer, PacketGroup};
 use crate::config::{Network, Timeline};
+use crate::pairs::PairTable;
 
 /// One pair's packets, of those that arrive in the time that counts.
 #[derive(Debug, Clone, Copy, Default)]
@@ -68,7 +69,7 @@ pub(super) struct PacketMeter {
     slot: Time,
     /// Whether the frame under way is measured.
     pub(super) is_measuring: bool,
-    pub(super) pairs: Vec<PairTally>,
+    pub(super) pairs: PairTable<PairTally>,
     delays: Delays,
     relays: RelayTally,
     /// The warm-up's packets that are sent in the measured time. Without them, a steady queue would
@@ -84,7 +85,7 @@ impl PacketMeter {
             timeline: timeline.clone(),
             slot: network.slot,
             is_measuring: timeline.measured.contains(&timeline.first_frame),
-            pairs: vec![PairTally::default(); network.pairs()],
+            pairs: PairTable::new(network.pairs()),
             delays: Delays::new(kernels),
             relays: RelayTally::default(),
             inherited: PairTally::default(),
@@ -117,11 +118,12 @@ impl PacketMeter {
 
     fn all_pairs(&self) -> PairTally {
         let mut all = PairTally::default();
-        self.pairs.iter().for_each(|pair| all.add(pair));
+        self.pairs.iter().for_each(|(_, tally)| all.add(tally));
         all
     }
 
-    /// By how much the mean delay of what the second half sent exceeds that of the first.
+    /// By how much the mean delay of what the second half sent exceeds that of the first, over their
+    /// mean. A share of the first alone would be too high on average.
     pub(super) fn drift_pct(&self) -> Option<f64> {
         let [first, both] = self.halves[..] else {
             return None;
@@ -129,7 +131,7 @@ impl PacketMeter {
         let mean = |sent: u64, delay_sum: u128| (sent > 0).then(|| delay_sum as f64 / sent as f64);
         let in_first = mean(first.sent, first.delay_sum)?;
         let in_second = mean(both.sent - first.sent, both.delay_sum - first.delay_sum)?;
-        Some(100.0 * (in_second / in_first - 1.0))
+        Some(200.0 * (in_second - in_first) / (in_first + in_second))
     }
 
     pub(super) fn finish(self) -> PacketCounts {
@@ -145,7 +147,7 @@ impl PacketMeter {
 impl Observer for PacketMeter {
     #[inline(always)]
     fn on_offered(&mut self, packets: PacketGroup) {
-        self.pairs[packets.pair()].offered += self.counted(packets);
+        self.pairs.entry(packets.pair()).offered += self.counted(packets);
     }
 
     #[inline(always)]
@@ -156,7 +158,7 @@ impl Observer for PacketMeter {
             }
             return;
         }
-        let tally = &mut self.pairs[packets.pair()];
+        let tally = self.pairs.entry(packets.pair());
         let earliest = match packets.times {
             ArrivalTimes::InChunk { chunk, first, end } => {
                 tally.delay_sum += self.delays.record_all(chunk, first..end, waited_until);
@@ -184,7 +186,7 @@ impl Observer for PacketMeter {
             ..PairTally::default()
         };
         if self.counts(packets) {
-            self.pairs[packets.pair()].add(&steady);
+            self.pairs.entry(packets.pair()).add(&steady);
             self.delays
                 .record_rising(shortest, self.slot, slots, packets.count());
         } else if self.is_measuring {
@@ -207,15 +209,15 @@ impl Observer for PacketMeter {
     }
 
     fn on_flowed(&mut self, packets: PacketGroup) {
-        self.pairs[packets.pair()].flowed += self.counted(packets);
+        self.pairs.entry(packets.pair()).flowed += self.counted(packets);
     }
 
     fn on_dropped(&mut self, packets: PacketGroup) {
-        self.pairs[packets.pair()].dropped += self.counted(packets);
+        self.pairs.entry(packets.pair()).dropped += self.counted(packets);
     }
 
     fn on_queued(&mut self, packets: PacketGroup) {
-        self.pairs[packets.pair()].queued += self.counted(packets);
+        self.pairs.entry(packets.pair()).queued += self.counted(packets);
     }
 
     fn on_frame_end(&mut self, end: &FrameEnd) {
@@ -231,7 +233,7 @@ impl Observer for PacketMeter {
 
 /// The packets of a finished run.
 pub(crate) struct PacketCounts {
-    pub(crate) pairs: Vec<PairTally>,
+    pub(crate) pairs: PairTable<PairTally>,
     /// All pairs as one.
     pub(crate) all: PairTally,
     pub(super) delays: DelayCounts,
@@ -252,12 +254,7 @@ impl PacketCounts {
     pub(crate) fn mean_end_to_end_ms(&self, network: &Network) -> Option<f64> {
         let mut with_flight = self.all;
         with_flight.delay_sum += self.relays.added_flight;
-        for (pair, tally) in self
-            .pairs
-            .iter()
-            .enumerate()
-            .filter(|(_, tally)| tally.sent > 0)
-        {
+        for (pair, tally) in self.pairs.iter().filter(|(_, tally)| tally.sent > 0) {
             let ends = network.ends(pair);
             let flight = network.flight(ends.source, ends.destination);
             with_flight.delay_sum += u128::from(tally.sent) * u128::from(flight.picos());
@@ -273,7 +270,7 @@ impl PacketCounts {
     pub(crate) fn worst_pair_delay_ms(&self) -> Option<f64> {
         self.pairs
             .iter()
-            .filter_map(PairTally::mean_delay_ms)
+            .filter_map(|(_, tally)| tally.mean_delay_ms())
             .reduce(f64::max)
     }
 
@@ -282,7 +279,7 @@ impl PacketCounts {
         let mut count = 0.0;
         let mut sum = 0.0;
         let mut squares = 0.0;
-        for value in self.pairs.iter().filter_map(value) {
+        for value in self.pairs.iter().filter_map(|(_, tally)| value(tally)) {
             count += 1.0;
             sum += value;
             squares += value * value;

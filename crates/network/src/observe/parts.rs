@@ -89,6 +89,7 @@ impl PartMeters {
                     ..whole.totals
                 },
                 is_saturated: None,
+                has_stalled: None,
                 drift_pct: meter.packets.drift_pct().filter(|_| !is_listed),
                 packets: meter.packets.finish(),
                 flows: meter.flows,

@@ -138,7 +138,7 @@ impl Observer for Recorder {
         }
         let row = |pair: usize| {
             let ends = self.network.ends(pair);
-            let tally = &measured.packets.pairs[pair];
+            let tally = measured.packets.pairs.get(pair);
             PairRow {
                 source: ends.source,
                 destination: ends.destination,

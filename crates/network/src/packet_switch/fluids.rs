@@ -15,7 +15,8 @@ use super::ranking::Ranking;
 use crate::config::{Design, Network, SwitchLoad};
 use crate::failures::DownLinks;
 use crate::node::Accounts;
-use crate::observe::FluidFrame;
+use crate::observe::{FluidFrame, Observer};
+use crate::pairs::PairTable;
 
 pub(crate) struct FluidSwitch {
     network: Network,
@@ -29,7 +30,7 @@ pub(crate) struct FluidSwitch {
     classes: usize,
     down: DownLinks,
     /// Where the lane of each pair and class was when flows last started. An entry may be out of date.
-    lane_of: Vec<u32>,
+    lane_of: PairTable<u32>,
     last_event: Time,
     next_end: Time,
     /// The bits that all flows had left at the last event, and the sum of their rates since.
@@ -55,7 +56,7 @@ impl FluidSwitch {
             lanes: Vec::new(),
             classes: design.priorities.len(),
             down: DownLinks::default(),
-            lane_of: vec![0; network.pairs() * design.priorities.len()],
+            lane_of: PairTable::new(network.pairs() * design.priorities.len()),
             last_event: Time::ZERO,
             next_end: Time::NEVER,
             bits_left: 0.0,
@@ -144,7 +145,7 @@ impl FluidSwitch {
 
     fn add(&mut self, fluids: &[Fluid], accounts: &Accounts) {
         for (place, lane) in self.lanes.iter().enumerate() {
-            self.lane_of[lane.pair * self.classes + lane.class] = place as u32;
+            *self.lane_of.entry(lane.pair * self.classes + lane.class) = place as u32;
         }
         let mut joined = Vec::new();
         for &fluid in fluids {
@@ -165,7 +166,7 @@ impl FluidSwitch {
     fn join(&mut self, flow: &Flow, fluid: Fluid) -> usize {
         let pair = self.network.pair(flow.source, flow.destination);
         let class = usize::from(flow.label.class);
-        let place = &mut self.lane_of[pair * self.classes + class];
+        let place = self.lane_of.entry(pair * self.classes + class);
         match self.lanes.get_mut(*place as usize) {
             Some(lane) if (lane.pair, lane.class) == (pair, class) => lane.push(fluid),
             _ => {
@@ -281,6 +282,22 @@ impl FluidSwitch {
             queued_bits,
             queued_packets: self.packets,
             is_moving: self.total_rate > 0.0,
+        }
+    }
+
+    /// Tells the observers what each pair's unfinished flows have sent by `now`.
+    pub(crate) fn tell_progress(&self, now: Time, accounts: &mut Accounts) {
+        let picos = now.since(self.last_event).picos() as f64;
+        for lane in &self.lanes {
+            let moving = match self.ranking.sharing {
+                Sharing::Fair => lane.flows(),
+                _ => 1,
+            };
+            let sent =
+                |fluid: Fluid| 8.0 * accounts.flows.flow(fluid.number).bytes as f64 - fluid.left;
+            let by_last_event: f64 = lane.fluids().map(sent).sum();
+            let bits = by_last_event + lane.rate * moving as f64 * picos;
+            accounts.observers.on_partly_flowed(lane.pair, bits);
         }
     }
 

@@ -64,6 +64,10 @@ impl<Batch: PacketBatch> Queue for Fifo<Batch> {
     type Batch = Batch;
     type Entry = Batch;
 
+    fn empty_like(&self) -> Self {
+        Self::default()
+    }
+
     #[inline(always)]
     fn push(&mut self, batch: Batch) {
         self.packets += batch.count();

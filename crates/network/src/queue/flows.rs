@@ -244,6 +244,10 @@ impl Queue for FlowQueue {
     type Batch = FlowPackets;
     type Entry = WaitingFlow;
 
+    fn empty_like(&self) -> Self {
+        Self::new(self.queueing)
+    }
+
     fn push(&mut self, flow: WaitingFlow) {
         self.level.bits += flow.left;
         if self.queueing == Queueing::Shortest && !self.line.is_empty() {

@@ -23,17 +23,18 @@ impl Priorities for OnePriority {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct SeveralPriorities(pub(crate) usize);
+pub(crate) struct SeveralPriorities;
 
 impl Priorities for SeveralPriorities {
     type Of<Q: Queue> = ByClass<Q>;
 
-    fn queue<Q: Queue>(self, new: impl FnMut() -> Q) -> ByClass<Q> {
-        ByClass(std::iter::repeat_with(new).take(self.0).collect())
+    fn queue<Q: Queue>(self, mut new: impl FnMut() -> Q) -> ByClass<Q> {
+        ByClass(vec![new()])
     }
 }
 
-pub(crate) struct ByClass<Q>(Box<[Q]>);
+/// It has queues up to the last class that has come, since most pairs never meet most classes.
+pub(crate) struct ByClass<Q>(Vec<Q>);
 
 impl<Q: Queue> ByClass<Q> {
     /// The class whose packet is next. One that has begun to leave in pieces is finished first.
@@ -48,12 +49,22 @@ impl<Q: Queue> Queue for ByClass<Q> {
     type Batch = Q::Batch;
     type Entry = Q::Entry;
 
+    fn empty_like(&self) -> Self {
+        Self(vec![self.0[0].empty_like()])
+    }
+
     fn push(&mut self, entry: Q::Entry) {
+        while self.0.len() <= entry.class() {
+            self.0.reserve_exact(entry.class() + 1 - self.0.len());
+            self.0.push(self.0[0].empty_like());
+        }
         self.0[entry.class()].push(entry);
     }
 
     fn occupancy(&self, entry: Q::Entry) -> u64 {
-        self.0[entry.class()].occupancy(entry)
+        self.0
+            .get(entry.class())
+            .map_or(0, |queue| queue.occupancy(entry))
     }
 
     fn withdraw(&mut self, is_leaving: &dyn Fn(usize) -> bool, entries: &mut Vec<Q::Entry>) {

@@ -100,6 +100,10 @@ impl Crossbar {
         self.granted.extend((grant.first..).zip(grant.slots));
     }
 
+    pub(super) fn end_connections(&mut self, setup: &Setup) {
+        self.connected = unconnected(setup);
+    }
+
     /// Makes the connections of the slot that starts `now`.
     pub(super) fn switch(&mut self, design: &Design, now: u64) -> Vec<Connection> {
         let granted = self

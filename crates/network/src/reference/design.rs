@@ -11,6 +11,8 @@ pub(crate) struct Packet {
     pub(crate) bits: u64,
     /// Flows that start together go in the order of this.
     pub(crate) flow: u64,
+    /// The number of that flow within its part.
+    pub(crate) number_in_part: u64,
     pub(crate) job: u64,
     /// The bits that a flow had at its start.
     pub(crate) size: u64,
@@ -20,6 +22,7 @@ pub(crate) struct Packet {
     pub(crate) packet_bits: u64,
     /// The time that it has spent on fibres.
     pub(crate) flown: u64,
+    pub(crate) hops: usize,
 }
 
 /// One star's parts and settings.
@@ -46,6 +49,9 @@ pub(crate) struct Design {
     pub(crate) priorities: Vec<i64>,
     /// Present if routes follow shortest paths: the most hops of one.
     pub(crate) max_hops: Option<usize>,
+    /// Whether a rotation stands in until the first grant, and whether the scheduler is that rotation.
+    pub(crate) has_stand_in: bool,
+    pub(crate) is_rotation: bool,
     /// Packets before this are reported but not queued.
     pub(crate) start: u64,
     pub(crate) end: u64,

@@ -25,8 +25,8 @@ pub(super) struct Edges<'a> {
     pub(super) voqs: Matrix<Queue>,
     pooled: Vec<Queue>,
     /// What a node holds for a destination, and the bits of each class that are on their way there.
-    held: Matrix<Queue>,
-    coming: Vec<Matrix<u64>>,
+    pub(super) held: Matrix<Queue>,
+    pub(super) coming: Vec<Matrix<u64>>,
     /// The destination whose packets each source hands to a relay next.
     turns: Vec<usize>,
     /// The same for each link with routes, among what it relays and among its source's own.
@@ -166,8 +166,17 @@ impl<'a> Edges<'a> {
 
     pub(super) fn land(&mut self, packet: Packet, relay: usize) {
         self.coming[packet.class][(relay, packet.destination)] -= packet.bits;
-        let queue = &mut self.held[(relay, packet.destination)];
-        admit(self.design, queue, 1, packet, &mut self.moves);
+        self.hold(packet, relay);
+    }
+
+    /// Queues the packet at a relay, or for its destination's link.
+    pub(super) fn hold(&mut self, packet: Packet, node: usize) {
+        let buffers = match node == packet.destination {
+            true => self.design.destinations(),
+            false => 1,
+        };
+        let queue = &mut self.held[(node, packet.destination)];
+        admit(self.design, queue, buffers, packet, &mut self.moves);
     }
 
     /// A slot of an ideal baseline. The queue for a destination's link stands on the diagonal.
@@ -181,13 +190,7 @@ impl<'a> Edges<'a> {
             while let Some(packet) = self.pooled[from].load(&mut left, room) {
                 let to = packet.destination;
                 if design.parts.routing == Routing::OutputQueued {
-                    admit(
-                        design,
-                        &mut self.held[(to, to)],
-                        design.destinations(),
-                        packet,
-                        &mut self.moves,
-                    );
+                    self.hold(packet, to);
                 } else {
                     self.moves.push(Move::Hop { packet, from, to });
                 }
@@ -236,6 +239,10 @@ impl<'a> Edges<'a> {
         let via = connection.via.as_ref()?;
         let nodes = self.design.setup.nodes;
         let link = (connection.source, connection.destination);
+        let most_hops = self
+            .design
+            .max_hops
+            .map_or(nodes, |hops| nodes.min(hops - 1));
         for (queues, turns) in [&mut self.held, &mut self.voqs]
             .into_iter()
             .zip(&mut self.route_turns)
@@ -246,7 +253,7 @@ impl<'a> Edges<'a> {
                     && queue.begun.is_none()
                     && queue
                         .next()
-                        .is_some_and(|next| next.bits <= connection.room)
+                        .is_some_and(|next| next.bits <= connection.room && next.hops < most_hops)
             };
             if let Some(to) = (0..nodes)
                 .map(|ahead| (turns[link] + ahead) % nodes)

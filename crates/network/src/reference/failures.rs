@@ -83,8 +83,13 @@ impl Failures {
 
     /// The star on which a packet or a flow of this star waits from `now` on.
     pub(crate) fn star_for(&self, packet: &Packet, star: usize, now: u64) -> usize {
+        self.star_from(packet.source, packet, star, now)
+    }
+
+    /// The same, if it waits at this node.
+    pub(super) fn star_from(&self, node: usize, packet: &Packet, star: usize, now: u64) -> usize {
         let is_open = |&star: &usize| {
-            !self.is_known_down(star, packet.source, now)
+            !self.is_known_down(star, node, now)
                 && !self.is_known_down(star, packet.destination, now)
         };
         let open = Vec::from_iter((0..self.stars).filter(is_open));
@@ -92,10 +97,10 @@ impl Failures {
             return star;
         }
         let key = if packet.packet_bits > 0 {
-            packet.flow
+            packet.number_in_part
         } else {
             packet.arrival
         };
-        open[Seed::new(key, packet.source as u64).below(open.len())]
+        open[Seed::new(key, node as u64).below(open.len())]
     }
 }

@@ -53,6 +53,7 @@ pub(crate) fn run(
         .filter(|&now| now <= designs[0].end)
     {
         let mut moving = Vec::new();
+        let mut relayed = Vec::new();
         let mut has_news = false;
         for (star, engine) in engines.iter_mut().enumerate() {
             engine.run_until(now, &mut fate);
@@ -64,6 +65,11 @@ pub(crate) fn run(
                     .into_iter()
                     .map(|packet| (failures.star_for(&packet, star, now), packet)),
             );
+            let star_of = |relay, packet: &Packet| failures.star_from(relay, packet, star, now);
+            for leaving in engine.withdraw_relayed(&|relay, packet| star_of(relay, packet) != star)
+            {
+                relayed.push((star_of(leaving.relay, &leaving.packet), leaving));
+            }
             let links = failures.links(star, nodes, now);
             has_news |= links.is_known_down != engine.edges.links.is_known_down;
             engine.edges.set_links(links);
@@ -73,6 +79,9 @@ pub(crate) fn run(
             .for_each(|engine| engine.has_news |= has_news);
         for (star, packet) in moving {
             engines[star].take_over(packet, now, &mut fate);
+        }
+        for (star, moved) in relayed {
+            engines[star].take_over_relayed(moved, now, &mut fate);
         }
     }
     for engine in &mut engines {

@@ -34,6 +34,13 @@ struct Flight {
     to: usize,
 }
 
+/// A packet at a relay, or on its way to one.
+pub(super) struct Relayed {
+    pub(super) packet: Packet,
+    pub(super) relay: usize,
+    landing: Option<u64>,
+}
+
 pub(super) struct Engine<'a, List> {
     design: &'a Design,
     events: BinaryHeap<Reverse<(u64, Event)>>,
@@ -129,14 +136,73 @@ impl<'a, List: Iterator<Item = Packet>> Engine<'a, List> {
         self.follow_moves(now, fate);
     }
 
+    /// Takes out what is leaving at each relay, and then what flies to one.
+    pub(super) fn withdraw_relayed(
+        &mut self,
+        is_leaving: &dyn Fn(usize, &Packet) -> bool,
+    ) -> Vec<Relayed> {
+        let mut leaving = Vec::new();
+        for (pair, queue) in self.edges.held.as_mut_slice().iter_mut().enumerate() {
+            let relay = pair / self.design.setup.nodes;
+            let packets = queue.withdraw(&|packet| is_leaving(relay, packet));
+            leaving.extend(packets.into_iter().map(|packet| Relayed {
+                packet,
+                relay,
+                landing: None,
+            }));
+        }
+        let mut events = std::mem::take(&mut self.events);
+        while let Some(Reverse((at, event))) = events.pop() {
+            if let Event::Landing(number) = event
+                && let Some(Flight { packet, to }) = self.flights[number - self.first_flight]
+                    .take_if(|Flight { packet, to }| {
+                        *to != packet.destination && is_leaving(*to, packet)
+                    })
+            {
+                self.edges.coming[packet.class][(to, packet.destination)] -= packet.bits;
+                leaving.push(Relayed {
+                    packet,
+                    relay: to,
+                    landing: Some(at),
+                });
+            } else {
+                self.schedule(at, event);
+            }
+        }
+        leaving
+    }
+
+    pub(super) fn take_over_relayed(
+        &mut self,
+        relayed: Relayed,
+        now: u64,
+        fate: &mut impl FnMut(&Packet, Option<u64>),
+    ) {
+        let Relayed {
+            packet,
+            relay,
+            landing,
+        } = relayed;
+        if let Some(landing) = landing {
+            self.edges.coming[packet.class][(relay, packet.destination)] += packet.bits;
+            return self.await_landing(landing, Flight { packet, to: relay });
+        }
+        self.edges.hold(packet, relay);
+        self.follow_moves(now, fate);
+    }
+
     fn start(&mut self, scheduler: &Entry, predictor: Box<dyn Predictor>) {
         let design = self.design;
         self.schedule(design.start, Event::SlotStarts);
         match design.parts.control {
             ControlLoop::Frames => {
-                let stand_ins = self.rotate(design.setup.lag_frames + 1);
+                let before_first_grant = design.setup.lag_frames + 1;
+                let stand_ins = self.rotate(u64::from(design.has_stand_in) * before_first_grant);
                 let scheduler = scheduler.frame_scheduler(&design.setup).unwrap();
                 self.frame_core = Some(FrameCore::new(design, scheduler, predictor, &stand_ins));
+                if design.start == 0 && !design.has_stand_in {
+                    (0..before_first_grant).for_each(|frame| self.answer_empty_report(frame));
+                }
                 self.schedule(design.frame(), Event::FrameEnds);
             }
             ControlLoop::Slots => {
@@ -147,6 +213,14 @@ impl<'a, List: Iterator<Item = Packet>> Engine<'a, List> {
             ControlLoop::Rotation => drop(self.rotate(design.end.div_ceil(design.frame()))),
             ControlLoop::None => {}
         }
+    }
+
+    /// Before time 0, the network is empty.
+    fn answer_empty_report(&mut self, frame: u64) {
+        let report = self.report(frame, 0);
+        let core = self.frame_core.as_mut().unwrap();
+        core.reports.push_back(report);
+        self.crossbar.receive(core.schedule(self.design));
     }
 
     fn schedule(&mut self, at: u64, event: Event) {
@@ -203,12 +277,17 @@ impl<'a, List: Iterator<Item = Packet>> Engine<'a, List> {
     ) {
         let duration = self.design.delays[from] + self.design.delays[to];
         packet.flown += duration;
+        packet.hops += 1;
         if to == packet.destination && self.design.flows.is_none() {
             return fate(&packet, Some(now + duration));
         }
+        self.await_landing(now + duration, Flight { packet, to });
+    }
+
+    fn await_landing(&mut self, at: u64, flight: Flight) {
         let number = self.first_flight + self.flights.len();
-        self.schedule(now + duration, Event::Landing(number));
-        self.flights.push_back(Some(Flight { packet, to }));
+        self.schedule(at, Event::Landing(number));
+        self.flights.push_back(Some(flight));
     }
 
     fn land(&mut self, now: u64, number: usize, fate: &mut impl FnMut(&Packet, Option<u64>)) {
@@ -227,7 +306,8 @@ impl<'a, List: Iterator<Item = Packet>> Engine<'a, List> {
         }
     }
 
-    fn send_report(&mut self, now: u64) {
+    /// The report of `now`, from which this frame is to be scheduled.
+    fn report(&mut self, frame: u64, now: u64) -> Report {
         let design = self.design;
         let in_slots = |bits: u64| bits as f64 / design.slot_bits as f64;
         let classes =
@@ -243,15 +323,21 @@ impl<'a, List: Iterator<Item = Packet>> Engine<'a, List> {
         let by_class = classes
             .iter()
             .map(|class| class.map(|&bits| in_slots(bits)));
-        self.frame_core.as_mut().unwrap().reports.push_back(Report {
-            frame: now / design.frame() + design.setup.lag_frames,
+        Report {
+            frame,
             arrivals: self.arrived_bits.map(|&bits| in_slots(bits)),
             backlog: Matrix::from_fn(design.setup.nodes, backlog),
             backlog_by_priority: design.priorities.iter().copied().zip(by_class).collect(),
             links: self.edges.links.clone(),
             has_news: std::mem::take(&mut self.has_news),
             flows: self.edges.waiting_flows(now),
-        });
+        }
+    }
+
+    fn send_report(&mut self, now: u64) {
+        let design = self.design;
+        let report = self.report(now / design.frame() + design.setup.lag_frames, now);
+        self.frame_core.as_mut().unwrap().reports.push_back(report);
         self.arrived_bits.as_mut_slice().fill(0);
         for packet in self.moved_in.drain(..) {
             self.arrived_bits[(packet.source, packet.destination)] += packet.bits;
@@ -304,6 +390,11 @@ impl<'a, List: Iterator<Item = Packet>> Engine<'a, List> {
             for queue in self.edges.voqs.as_mut_slice() {
                 queue.set_order(&jobs);
             }
+        }
+        let first_grant = self.design.frame() * (self.design.setup.lag_frames + 1);
+        let has_stood_in = self.frame_core.is_some() && self.design.has_stand_in;
+        if now == first_grant && has_stood_in && !self.design.is_rotation {
+            self.crossbar.end_connections(&self.design.setup);
         }
         let mut connections = self.crossbar.switch(self.design, now);
         for connection in &mut connections {

@@ -14,6 +14,7 @@ pub(crate) struct OutputQueued;
 impl Rule for OutputQueued {
     type Trail = OneRelay;
     const SETS_CUT_PAIRS_ASIDE: bool = true;
+    const SENDS_PIECES_TO_DESTINATION: bool = false;
 
     fn queue_counts(&self, network: &Network) -> QueueCounts {
         QueueCounts {

@@ -12,13 +12,15 @@ use super::{Loaded, Rule, direct};
 use crate::config::{Design, Network};
 use crate::fabric::Connection;
 use crate::node::{Accounts, NodeQueues, Path, QueueCounts, QueueId, Slots, Unit};
-use crate::queue::{DequeueMode, Queue, Room};
+use crate::queue::{DequeueMode, PacketBatch, Queue, Room};
 
 pub(crate) struct Table {
     /// The routes that the schedule gives each wavelength.
     given: Vec<Option<Arc<Via>>>,
     /// Present if the network works out routes where it gives none.
     shortest: Option<ShortestRoutes>,
+    /// A packet that has been at so many relays waits for a direct link.
+    most_relays: u64,
     /// For each link, which is numbered as a pair: the destination whose turn it is, among what is
     /// relayed and among the source's own. With one for all links, turns could lock in step with a rotation.
     turns: Vec<[u16; 2]>,
@@ -50,6 +52,7 @@ impl Table {
             shortest: design
                 .has_shortest_routes()
                 .then(|| ShortestRoutes::new(network)),
+            most_relays: design.most_relays(),
             turns: Vec::new(),
             candidates: Vec::new(),
         }
@@ -107,10 +110,14 @@ impl Table {
         left: &mut u64,
     ) -> bool {
         // A packet that no empty slot of this link could take waits for another link.
-        let next_bits = |queues: &NodeQueues<U, Path>, pair| {
-            queues
-                .next_whole_bits(owner.queue(pair))
-                .filter(|&bits| bits <= connection.room)
+        let most_relays = self.most_relays;
+        let next_bits = |queues: &NodeQueues<U, Path>, pair: usize| {
+            let bits = queues.next_whole_bits(owner.queue(pair))?;
+            let relays = match owner {
+                Owner::Others => queues.relay[pair].head()?.trail.relays,
+                Owner::Source => 0,
+            };
+            (bits <= connection.room && relays < most_relays).then_some(bits)
         };
         let first_pair = connection.pair - usize::from(connection.destination);
         let pairs = first_pair..first_pair + queues.network().nodes;
@@ -145,7 +152,15 @@ impl Table {
                 1 => DequeueMode::InOrder,
                 _ => DequeueMode::One,
             };
-            queues.hand_on(owner.queue(pair), connection, left, mode);
+            // The packets behind a relay's first batch may have come farther.
+            let batch_bits = match owner {
+                Owner::Others => queues.relay[pair].head().map(PacketBatch::bits),
+                Owner::Source => None,
+            };
+            let allowed = batch_bits.map_or(*left, |bits| bits.min(*left));
+            let mut unused = allowed;
+            queues.hand_on(owner.queue(pair), connection, &mut unused, mode);
+            *left -= allowed - unused;
             *turn = (pair - first_pair + 1) as u16;
             if *left == 0 {
                 return false;

@@ -24,16 +24,19 @@ impl Run {
         let network = &design.network;
 
         let mut queued = Vec::new();
+        let mut relayed = Vec::new();
         let mut fluids = vec![Vec::new(); stars.len()];
         for (number, star) in stars.iter_mut().enumerate() {
             let is_leaving = |pair| failures.diverts(number, network.ends(pair));
             queued.extend(star.edges.withdraw(&is_leaving, accounts));
+            let is_cut_off = |ends| failures.diverts(number, ends);
+            relayed.extend(star.edges.withdraw_relayed(&is_cut_off, accounts));
             let switch = star.fluids.as_mut();
             for fluid in switch.map_or(Vec::new(), |switch| {
                 switch.withdraw(&is_leaving, now, accounts)
             }) {
                 let flow = accounts.flows.flow(fluid.number);
-                fluids[failures.other_star(Ends::of(flow), flow.id)].push(fluid);
+                fluids[failures.other_star(Ends::of(flow), failures.key_of(flow))].push(fluid);
             }
         }
 
@@ -43,12 +46,16 @@ impl Run {
         }
 
         for moved in queued {
-            let (_, key) = moved.order(accounts);
+            let key = moved.key(accounts);
             let star = failures.other_star(network.ends(moved.pair()), key);
             stars[star].edges.take_over(moved, now, accounts);
             if let Some(workload) = &mut supplies.workload {
                 workload.count_moved(star, moved.pair(), moved.bits());
             }
+        }
+        for moved in relayed {
+            let star = failures.other_star(moved.ends, moved.key);
+            stars[star].edges.take_over_relayed(moved, accounts);
         }
     }
 

@@ -40,8 +40,9 @@ impl IdleSkipper {
             true => 2 * network.lag() + network.reconfiguration.div_ceil(network.frame()) + 5,
             false => 0,
         };
+        let has_predictor = design.predicts() || design.needs_usual_predictor();
         Some(Self {
-            period: design.habits.idle_period.filter(|_| !design.predicts())?,
+            period: design.habits.idle_period.filter(|_| !has_predictor)?,
             settling,
             grants_answer_requests: design.parts.control == ControlLoop::Slots,
             idle_frames: 0,

@@ -15,12 +15,11 @@ pub(super) struct Ending<'a> {
     pub(super) failures_not_met: usize,
 }
 
-const CIRCLING: &str = "packets were handed on more often than there are nodes, so the routes circle; let each `via` lead nearer to its destinations";
+const CIRCLING: &str = "packets were handed on as often as there are nodes, and then waited for a direct link, so the routes circle; let each `via` lead nearer to its destinations";
 
 pub(super) fn of(run: &Measured, ending: &Ending, design: &Design) -> Vec<String> {
     let notes = [
         standstill(run, ending, design),
-        stand_in(run),
         no_flows(run),
         flows_not_due(run),
         failures_not_met(ending),
@@ -35,7 +34,7 @@ fn standstill(run: &Measured, ending: &Ending, design: &Design) -> Option<String
         let cause = if ending.is_a_link_down {
             "a link is down and is never repaired; give its failure a `to`, or add a star"
                 .to_owned()
-        } else if ending.has_circled {
+        } else if ending.has_circled && !design.has_shortest_routes() {
             CIRCLING.to_owned()
         } else if stall.was_granted && switching_fills_a_slot {
             held_too_briefly(design)
@@ -83,21 +82,6 @@ fn not_granted(design: &Design) -> String {
         "try another scheduler"
     };
     format!("their pairs were granted no slot; {remedy}")
-}
-
-fn stand_in(run: &Measured) -> Option<String> {
-    let is_listed = (run.flows.as_ref()).is_some_and(|flows| flows.traffic.are_all_listed());
-    let remedy = if is_listed {
-        "lower network.slots_per_frame, or start the flows later"
-    } else {
-        "lengthen run.warmup"
-    };
-    (10 * run.totals.stand_in_bits > run.totals.sent_bits).then(|| {
-        format!(
-            "over a tenth of what was measured was carried by the rotation that stands in until the first grant, at {}, and not by this scheduler; {remedy}",
-            run.network.first_grant()
-        )
-    })
 }
 
 fn no_flows(run: &Measured) -> Option<String> {

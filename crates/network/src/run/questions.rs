@@ -5,28 +5,42 @@ use std::collections::BTreeMap;
 use aapn_scheduler::{Details, Error, FlowReport, Matrix, Reply, Report, Timetable};
 
 use super::Run;
+use crate::control::{Forecaster, Forecasts};
 use crate::error::{RunError, guarded};
 use crate::queue::WaitingFlow;
 use crate::tag::Tagged;
 use crate::workload::FrameTraffic;
 
 impl Run {
-    /// Sends each star's report on a frame that has ended, if its core schedules frames.
-    pub(super) fn report(&mut self, frame: u64, traffic: &FrameTraffic) -> Result<(), RunError> {
+    /// Sends each star's report on this traffic, from which the frame `scheduled` is to be scheduled.
+    pub(super) fn report(
+        &mut self,
+        scheduled: u64,
+        traffic: &FrameTraffic,
+    ) -> Result<(), RunError> {
         let network = &self.design.network;
-        let scheduled = frame + network.lag() + 1;
         let is_too_late =
             self.is_over || self.timeline.frame_length * scheduled >= self.timeline.horizon;
         if is_too_late && !self.reports_to_the_end {
             return Ok(());
         }
-        let forecaster = self.supplies.forecaster.as_ref();
-        let forecast = forecaster.map(|forecaster| forecaster.predict(scheduled, traffic));
-        let forecast = forecast.transpose()?;
-        let mut star_forecasts = forecast.into_iter().flatten();
+        let predict = |forecaster: &Option<Forecaster>| {
+            let forecast = forecaster
+                .as_ref()
+                .map(|forecaster| forecaster.predict(scheduled, traffic));
+            forecast
+                .transpose()
+                .map(|stars| stars.into_iter().flatten())
+        };
+        let mut own = predict(&self.supplies.own_forecaster)?;
+        let mut usual = predict(&self.supplies.usual_forecaster)?;
         let has_news = std::mem::take(&mut self.has_news);
         for (star, arrivals) in self.stars.iter_mut().zip(&traffic.stars) {
-            star.report(network, frame, arrivals, star_forecasts.next());
+            let forecasts = Forecasts {
+                own: own.next(),
+                usual: usual.next(),
+            };
+            star.report(network, scheduled, arrivals, forecasts);
             let has_flow_started = network.queueing.is_some() && !arrivals.pairs.is_empty();
             if is_too_late
                 && !self.is_over

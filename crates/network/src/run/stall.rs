@@ -31,15 +31,17 @@ impl StallWatch {
         }
     }
 
-    pub(super) fn has_stalled(&self) -> bool {
+    /// Whether the flows that wait are taken never to move again.
+    pub(super) fn is_still(&self) -> bool {
         self.frame * self.still_frames >= self.patience
     }
 
     /// A frame is excused if a packet reached a relay in it, or if a failure has yet to end.
+    /// A flow that starts gets the whole patience too.
     pub(super) fn note_frame(&mut self, end: &FrameEnd, is_excused: bool) {
         let do_fluids_move = end.stars.iter().any(|star| star.fluids.is_moving);
         let is_still = end.sent_bits == 0 && end.queued_bits > 0 && !do_fluids_move;
-        if is_excused || !is_still {
+        if is_excused || end.traffic.bits > 0 || !is_still {
             self.still_frames = 0;
             self.was_granted = false;
         }

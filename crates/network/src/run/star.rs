@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use aapn_scheduler::{Error, Matrix, Reply};
+use aapn_scheduler::{Error, Reply};
 use aapn_sim_core::{Seed, Time};
 
-use crate::config::{Design, Model, Network};
-use crate::control::{Controller, FrameLoop, Measurements, PairBacklog, SlotLoop};
+use crate::config::{Design, Model, Network, Timeline};
+use crate::control::{Controller, Forecasts, FrameLoop, Measurements, PairBacklog, SlotLoop};
 use crate::edges::{self, Edges};
 use crate::fabric::{Changes, Crossbar};
 use crate::failures::{DownLinks, LinkStates};
@@ -56,14 +56,15 @@ pub(super) enum Stop {
 }
 
 impl Star {
-    /// The star with this number, from the start of the frame `first` on.
+    /// The star with this number, from the first frame whose traffic is queued.
     pub(super) fn new(
         model: &Model,
         design: &Design,
         number: usize,
         seed: Seed,
-        first: u64,
+        timeline: &Timeline,
     ) -> Self {
+        let first = timeline.first_frame;
         let network = &design.network;
         let core = |controller| Core {
             controller,
@@ -73,7 +74,7 @@ impl Star {
             number,
             edges: edges::new(model, design, number),
             fluids: FluidSwitch::new(design),
-            core: Controller::new(design, design.setup(number, seed)).map(core),
+            core: Controller::new(design, design.setup(number, seed), timeline.opening).map(core),
             now: network.frame() * first,
             frame: first,
             slot: 0,
@@ -99,13 +100,13 @@ impl Star {
         self.core.as_mut()?.frame_loop()
     }
 
-    /// Sends the report on a frame that has ended, if the core schedules frames.
+    /// Sends the report from which the frame `scheduled` is to be scheduled, if the core schedules frames.
     pub(super) fn report(
         &mut self,
         network: &Network,
-        frame: u64,
+        scheduled: u64,
         arrivals: &StarArrivals,
-        predicted: Option<Arc<Matrix<f64>>>,
+        forecasts: Forecasts,
     ) {
         let measurements = Measurements {
             network,
@@ -114,7 +115,7 @@ impl Star {
             known_down: &self.known_down,
         };
         if let Some(frames) = self.core.as_mut().and_then(Core::frame_loop) {
-            frames.report(frame, &measurements, predicted);
+            frames.report(scheduled, &measurements, forecasts);
         }
     }
 
@@ -285,7 +286,7 @@ impl Star {
     }
 
     /// The frame that has ended, as observers see it.
-    pub(super) fn ended_frame(&self, design: &Design) -> StarFrame<'_> {
+    pub(super) fn ended_frame(&self) -> StarFrame<'_> {
         let demand = self.frame_loop().map(|frames| frames.demand(self.frame));
         StarFrame {
             sent_bits: self.sent_bits,
@@ -295,8 +296,7 @@ impl Star {
             timetable: self.core.as_ref().map(|core| core.crossbar.timetable()),
             changes: self.changes,
             demand: demand.flatten(),
-            // A scheduler that is itself a rotation would have granted the same slots, so they count as its own.
-            is_stand_in: matches!(demand, Some(None)) && design.habits.hold.is_none(),
+            is_stand_in: matches!(demand, Some(None)),
         }
     }
 
@@ -332,7 +332,10 @@ impl Core {
                 return self.crossbar.begin_slot_with(slot, now, slots.begin_slot());
             }
             Controller::Frames(frames) if slot == 0 => {
-                self.crossbar.begin_frame(frames.timetable(frame))
+                self.crossbar.begin_frame(frames.timetable(frame));
+                if frames.ends_stand_in(frame) {
+                    self.crossbar.end_connections(now);
+                }
             }
             Controller::Rotation(rotation) if slot == 0 => {
                 self.crossbar.begin_frame(rotation.timetable(frame))

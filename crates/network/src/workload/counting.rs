@@ -25,6 +25,16 @@ pub(crate) struct FrameTraffic {
     pub(crate) stars: Vec<StarArrivals>,
 }
 
+impl FrameTraffic {
+    /// That of a frame in which nothing arrives at so many stars.
+    pub(crate) fn empty(stars: usize) -> Self {
+        Self {
+            stars: (0..stars).map(|_| StarArrivals::default()).collect(),
+            ..Self::default()
+        }
+    }
+}
+
 /// What arrived at one star in a frame.
 #[derive(Default)]
 pub(crate) struct StarArrivals {

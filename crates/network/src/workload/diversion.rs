@@ -15,7 +15,7 @@ pub(super) fn divert_packets(lists: Vec<&mut Vec<Packet>>, failures: &Failures, 
 
 /// The same for flows.
 pub(super) fn divert_flows(lists: Vec<&mut Vec<Flow>>, failures: &Failures) {
-    let way = |flow: &Flow| (Ends::of(flow), flow.id);
+    let way = |flow: &Flow| (Ends::of(flow), failures.key_of(flow));
     divert(lists, failures, way, |flow| (flow.start, flow.id));
 }
 

@@ -3,6 +3,7 @@
 mod closed_forms;
 mod control_loop;
 mod cut_short;
+mod failover;
 mod failures;
 mod fingerprints;
 mod flows;
@@ -22,6 +23,9 @@ mod replies;
 mod rig;
 mod rivals;
 mod routes;
+mod saturation;
 mod settings;
 mod short_first;
+mod stalls;
+mod start;
 mod stepping;

@@ -60,7 +60,7 @@ impl<const WORDS: usize> Slicer<WORDS> {
         let breaks_ties = matches!(self.rule, Threshold::Bottleneck) && nodes <= MAX_NODES_FOR_TIES;
         let mut assignment = breaks_ties.then(|| Assignment::new(nodes));
         while let room @ 1.. = window.room(&matchings).min(length - matchings.total()) {
-            if self.leaves_the_rest_to_the_packet_switch(window) {
+            if window.is_overrun_by(&matchings) && self.fits_the_packet_switch(window) {
                 break;
             }
             for row in 0..nodes {
@@ -78,8 +78,9 @@ impl<const WORDS: usize> Slicer<WORDS> {
         matchings
     }
 
-    /// Solstice stops once the demand that is left fits the packet switch.
-    fn leaves_the_rest_to_the_packet_switch(&self, window: Window) -> bool {
+    /// Solstice leaves the rest of the demand to a packet switch that has room for it. It does so only once the frame is
+    /// full, since the switch is shared with all pairs that wait for their circuits, and so cannot stand in for one.
+    fn fits_the_packet_switch(&self, window: Window) -> bool {
         if !matches!(self.rule, Threshold::Halving) || window.packet_switch_slots == 0.0 {
             return false;
         }

@@ -7,7 +7,7 @@ mod grants;
 
 use super::port::Port;
 use crate::graph::{UNMATCHED, destinations};
-use crate::{Setup, Timetable};
+use crate::{FlowReport, Report, Setup, Timetable};
 pub(super) use grants::Grants;
 
 /// So little of a slot is float residue.
@@ -19,6 +19,42 @@ pub(super) struct Pair {
     pub destination: usize,
     /// The places of its items that have not been granted, in the order in which its queue serves them.
     pub items: std::ops::Range<usize>,
+}
+
+/// What one pair has queued.
+pub(super) struct Queued {
+    pub source: usize,
+    pub destination: usize,
+    /// The places of its flows among those of the report.
+    pub flows: std::ops::Range<usize>,
+    /// The slots of what is no flow at its source, such as the packets that it relays.
+    pub rest: Option<f64>,
+}
+
+/// The queues that hold something. `flows` are in the order of the report's pairs.
+pub(super) fn queues(
+    report: &Report,
+    flows: &[FlowReport],
+    setup: &Setup,
+) -> impl Iterator<Item = Queued> {
+    let mut next_flow = 0;
+    report.pairs.iter().filter_map(move |line| {
+        let ends = (line.source, line.destination);
+        let first = next_flow;
+        let later = flows[first..].iter();
+        next_flow += later
+            .take_while(|flow| (flow.source, flow.destination) <= ends)
+            .count();
+        let own_bytes: u64 = flows[first..next_flow].iter().map(|flow| flow.left).sum();
+        let rest = line.backlog - own_bytes as f64 / setup.slot_bytes;
+        let is_switched = line.source != line.destination || setup.diagonal;
+        (line.backlog > 0.0 && is_switched).then(|| Queued {
+            source: line.source,
+            destination: line.destination,
+            flows: first..next_flow,
+            rest: (rest > RESIDUE * line.backlog).then_some(rest),
+        })
+    })
 }
 
 /// Drops the items that the grants cover, and the pairs that are left with none. It says whether there was any.

@@ -1,5 +1,6 @@
 //! Flows that start as a Poisson process at each node.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use aapn_sim_core::{Bits, InputFile, Seed, SettingError, Stream, Time};
@@ -11,9 +12,9 @@ use serde::{Deserialize, Serialize};
 use super::sizing::{MAX_BYTES, whole_bytes};
 use crate::alias::Alias;
 use crate::flow::{Flow, Flows};
-use crate::pattern::Pattern;
+use crate::pattern::{Loads, Pattern};
 use crate::sizes::{Interpolation, Reading, SizeLaw};
-use crate::{Arrivals, Context, Destinations, Generator, Label, Links, Source};
+use crate::{Arrivals, Context, Destinations, Generator, Label, Links, MeanLoads, Source};
 
 const SIZES: &str = "traffic.sizes";
 /// The most flows that start in a frame, on average, since a frame's are drawn at once.
@@ -121,24 +122,14 @@ impl Options {
             );
             return Err(SettingError::new(SIZES, message));
         }
-        let pairs = loads
-            .sources
-            .iter()
-            .enumerate()
-            .flat_map(|(source, &load)| {
-                let total = loads.weights(source).sum::<f64>().max(f64::MIN_POSITIVE);
-                loads
-                    .weights(source)
-                    .map(move |weight| load * weight / total)
-            });
         Ok(Box::new(Drawn {
-            pairs: Arc::new(Alias::new(pairs)),
+            pairs: Arc::new(Alias::new(loads.pairs())),
             flows: Flows {
                 mean_bytes: law.mean(),
                 ..flows
             },
             law: Arc::new(law),
-            load: loads.mean(),
+            loads,
             links,
             rate,
         }))
@@ -152,7 +143,7 @@ struct Drawn {
     flows: Flows,
     law: Arc<SizeLaw>,
     pairs: Arc<Alias>,
-    load: f64,
+    loads: Loads,
     /// Flows per second, of all nodes.
     rate: f64,
 }
@@ -171,7 +162,11 @@ impl Generator for Drawn {
     }
 
     fn mean_load(&self) -> f64 {
-        self.load
+        self.loads.mean()
+    }
+
+    fn mean_loads(&self, _: Seed, _: Range<Time>) -> Option<MeanLoads> {
+        Some(self.loads.means())
     }
 
     fn packet_rate(&self) -> f64 {

@@ -1,12 +1,14 @@
 //! The parts of traffic, on one network.
 
+use std::ops::Range;
+
 use aapn_sim_core::{Options, Seed, SettingError, Time};
 
 use super::source::{MixedSource, PartSource, Place};
 use super::{ChosenPart, Mix, in_part};
 use crate::flow::{Flows, Supply};
 use crate::part::{Label, PARTS, Part, priorities};
-use crate::{Context, Generator, Links, Model, Source, Traffic};
+use crate::{Context, Generator, Links, MeanLoads, Model, Source, Traffic};
 
 pub(super) struct Mixed {
     parts: Vec<Part>,
@@ -165,6 +167,29 @@ impl Generator for Mixed {
     fn mean_load(&self) -> f64 {
         let of_its_nodes = |member: &Member| member.traffic.mean_load() * member.nodes.len() as f64;
         self.members.iter().map(of_its_nodes).sum::<f64>() / self.links.nodes as f64
+    }
+
+    fn mean_loads(&self, seed: Seed, time: Range<Time>) -> Option<MeanLoads> {
+        let length = |time: &Range<Time>| time.end.since(time.start).seconds();
+        let mut all = MeanLoads::from_fn(self.links.nodes, |_, _| 0.0);
+        for member in self.members.iter().filter(|member| member.delay < time.end) {
+            let own_time = time.start - member.delay..time.end - member.delay;
+            let share = length(&own_time) / length(&time);
+            let own_seed = seed_of(&member.name, seed);
+            if let Some(loads) = member.generator().mean_loads(own_seed, own_time) {
+                all.add(&loads, &member.nodes, share);
+            }
+        }
+        Some(all)
+    }
+
+    fn surges(&self) -> Vec<Range<Time>> {
+        let of_member = |member: &Member| {
+            let delay = member.delay;
+            let surges = member.generator().surges().into_iter();
+            surges.map(move |surge| surge.start + delay..surge.end + delay)
+        };
+        self.members.iter().flat_map(of_member).collect()
     }
 
     fn packet_rate(&self) -> f64 {

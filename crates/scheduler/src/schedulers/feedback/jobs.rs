@@ -9,7 +9,9 @@ use std::collections::HashMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::schedulers::planner::{Contenders, Grants, Pair, Planner, RESIDUE, drop_covered};
+use crate::schedulers::planner::{
+    Contenders, Grants, Pair, Planner, RESIDUE, drop_covered, queues,
+};
 use crate::schedulers::port::Port;
 use crate::{Answer, Error, FlowReport, Frame, FrameScheduler, OwnedReport, Reply, Report, Setup};
 
@@ -207,31 +209,40 @@ impl Jobs {
         })
     }
 
-    fn waiting(&self, flows: &[FlowReport], jobs: &[Job]) -> Waiting {
+    fn waiting(&self, report: &Report, flows: &[FlowReport], jobs: &[Job]) -> Waiting {
         // With no order, the edges are taken to send the shortest flow first.
         let has_order = !self.order.is_empty();
+        let slot_bytes = self.setup.slot_bytes;
         let mut pairs = Vec::new();
-        let mut items = Vec::from_iter(flows.iter().zip(jobs).map(|(flow, &job)| Item {
-            job,
-            slots: flow.left as f64 / self.setup.slot_bytes,
-        }));
-        let mut first = 0;
-        for own in flows
-            .chunk_by(|one, next| (one.source, one.destination) == (next.source, next.destination))
-        {
-            let places = first..first + own.len();
-            items[places.clone()].sort_by(|one, other| match has_order {
+        let mut items = Vec::with_capacity(flows.len());
+        for queue in queues(report, flows, &self.setup) {
+            let first = items.len();
+            items.extend(queue.flows.map(|place| Item {
+                job: jobs[place],
+                slots: flows[place].left as f64 / slot_bytes,
+            }));
+            items[first..].sort_by(|one, other| match has_order {
                 true => other.job.urgency().total_cmp(&one.job.urgency()),
                 false => one.slots.total_cmp(&other.slots),
             });
-            for place in first + 1..places.end {
+            // What a node relays leaves before its own flows, and counts as one more.
+            if let Some(slots) = queue.rest {
+                let bytes = (slots * slot_bytes) as u64;
+                let load = PortLoad {
+                    flows: 1,
+                    bytes,
+                    left: bytes,
+                };
+                let job = self.job(load, 0.0);
+                items.insert(first, Item { job, slots });
+            }
+            for place in first + 1..items.len() {
                 items[place].slots += items[place - 1].slots;
             }
-            first = places.end;
             pairs.push(Pair {
-                source: own[0].source,
-                destination: own[0].destination,
-                items: places,
+                source: queue.source,
+                destination: queue.destination,
+                items: first..items.len(),
             });
         }
         Waiting {
@@ -285,14 +296,17 @@ impl Contenders for Waiting {
     ) -> impl Iterator<Item = (usize, usize)> {
         let ranked = |pair: &Pair| {
             let granted = grants.slots_of(pair.source * self.nodes + pair.destination);
-            let darkness =
-                ports[pair.source].darkness(Some(pair.destination), setup.reconfiguration_slots);
-            // Equals go a diagonal at a time, and so fall into perfect matchings.
+            let port = ports[pair.source];
+            let darkness = port.darkness(Some(pair.destination), setup.reconfiguration_slots);
+            // Of equals, a pair that is connected goes first. The others go a diagonal at a time,
+            // and so fall into perfect matchings.
+            let must_switch = port.destination != Some(pair.destination);
             let diagonal = (pair.destination + self.nodes - 1 - pair.source) % self.nodes;
             // Floats that are not negative sort as their bits do.
             let urgency = self.urgency(pair, granted, darkness).to_bits();
             (
                 std::cmp::Reverse(urgency),
+                must_switch,
                 diagonal,
                 (pair.source, pair.destination),
             )
@@ -312,7 +326,7 @@ impl FrameScheduler for Jobs {
         let flows = report.flows();
         let (jobs, has_several) = self.jobs_of(&flows);
         let order = self.reorder(&flows, &jobs, has_several);
-        let waiting = self.waiting(&flows, &jobs);
+        let waiting = self.waiting(report, &flows, &jobs);
         let mut reply = Reply::checked(self.planner.plan(report.index, waiting));
         reply.order = order;
         Ok(reply)

@@ -2,18 +2,18 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::schedulers::planner::{Contenders, Grants, Pair, RESIDUE, drop_covered};
+use crate::schedulers::planner::{Contenders, Grants, Pair, drop_covered, queues};
 use crate::schedulers::port::Port;
 use crate::{FlowReport, JobLoads, Report, Setup};
 
-/// What decides a pair's place.
+/// What decides a pair's place. Of equals, a pair that is connected goes first.
 #[derive(Clone, Copy)]
 pub(super) enum Rule {
     /// Its backlog, with the switching that it needs.
     Backlog,
     /// Its shortest flow, with the switching that it needs.
     Flows,
-    /// Its first job in this order. Within a job a pair that is connected goes first.
+    /// Its first job in this order.
     Jobs(fn(JobLoads) -> Vec<u64>),
 }
 
@@ -39,25 +39,16 @@ impl Waiting {
     pub(super) fn new(
         rule: Rule,
         report: &Report,
-        mut flows: &[FlowReport],
+        flows: &[FlowReport],
         ranks: &FxHashMap<u64, usize>,
         setup: &Setup,
     ) -> Self {
         let nodes = setup.nodes;
         let mut pairs = Vec::new();
         let mut items = Vec::with_capacity(flows.len());
-        for line in report.pairs {
-            let ends = (line.source, line.destination);
-            let count = flows
-                .iter()
-                .take_while(|flow| (flow.source, flow.destination) <= ends)
-                .count();
-            let own = flows.split_off(..count).unwrap_or_default();
-            if line.backlog <= 0.0 || line.source == line.destination && !setup.diagonal {
-                continue;
-            }
+        for queue in queues(report, flows, setup) {
             let first = items.len();
-            items.extend(own.iter().map(|flow| Item {
+            items.extend(flows[queue.flows].iter().map(|flow| Item {
                 slots: flow.left as f64 / setup.slot_bytes,
                 job_rank: ranks.get(&flow.job).copied().unwrap_or(0),
                 age_rank: flow.id,
@@ -67,10 +58,9 @@ impl Waiting {
                 _ => items[first..].sort_by(|one, other| one.slots.total_cmp(&other.slots)),
             }
             // What a node relays leaves before its own flows.
-            let rest = line.backlog - items[first..].iter().map(|item| item.slots).sum::<f64>();
-            if rest > RESIDUE * line.backlog {
+            if let Some(rest) = queue.rest {
                 // Equal backlogs go a diagonal at a time, and so fall into perfect matchings.
-                let diagonal = (line.destination + nodes - 1 - line.source) % nodes;
+                let diagonal = (queue.destination + nodes - 1 - queue.source) % nodes;
                 items.insert(
                     first,
                     Item {
@@ -84,8 +74,8 @@ impl Waiting {
                 items[index].slots += items[index - 1].slots;
             }
             pairs.push(Pair {
-                source: line.source,
-                destination: line.destination,
+                source: queue.source,
+                destination: queue.destination,
                 items: first..items.len(),
             });
         }
@@ -115,8 +105,9 @@ impl Contenders for Waiting {
             let item = self.items[pair.items.start];
             let port = ports[pair.source];
             let destination = Some(pair.destination);
-            let within_job = match self.rule {
-                Rule::Jobs(_) => u64::from(port.destination != destination),
+            let must_switch = port.destination != destination;
+            let time_left = match self.rule {
+                Rule::Jobs(_) => 0,
                 _ => {
                     let left =
                         item.slots - grants.slots_of(pair.source * self.nodes + pair.destination);
@@ -125,7 +116,7 @@ impl Contenders for Waiting {
                 }
             };
             (
-                (item.job_rank, within_job, item.age_rank),
+                (item.job_rank, time_left, must_switch, item.age_rank),
                 (pair.source, pair.destination),
             )
         };
