@@ -40,15 +40,6 @@ impl Window {
         }
     }
 
-    /// Whether one more matching would overrun it, switching included.
-    pub(crate) fn is_overrun_by(&self, matchings: &Matchings) -> bool {
-        let strict = Self {
-            may_overrun: false,
-            ..*self
-        };
-        strict.room(matchings) == 0
-    }
-
     /// For how many slots a matching appended to `matchings` could send. The first always gets one.
     pub(crate) fn room(&self, matchings: &Matchings) -> u64 {
         let switches = if self.may_overrun {

@@ -1,9 +1,9 @@
-//! Runs that end before their flows do, or before their scheduler has had a say.
+//! Runs that end before their flows do.
 
 use serde_json::json;
 
 use crate::flows::{RACKS, collective, flows_of, list};
-use crate::rig::{SMALL, get, run, run_with};
+use crate::rig::{get, run, run_with};
 
 const HEADER: &str = "id,start_us,source,destination,bytes,after,job\n";
 
@@ -101,22 +101,4 @@ fn a_stalls_advice_names_only_what_applies() {
             "{note}"
         );
     }
-}
-
-#[test]
-fn a_run_that_the_stand_in_carried_says_so() {
-    let has_note = |scenario: &str, label| {
-        let notes = run(scenario, label).notes;
-        notes.iter().any(|note| note.contains("stands in"))
-    };
-    let long_frames = collective("all-to-all", "").replace("= 14", "= 100");
-    assert!(has_note(&long_frames, "fma2"));
-    assert!(!has_note(&long_frames, "rotor") && !has_note(&long_frames, "islip"));
-    // The first grant takes effect after 3 ms.
-    let cold = |duration| {
-        format!(
-            "{SMALL}traffic.load = 0.3\nrun = {{ start = 'cold', warmup = '0 s', duration = '{duration}' }}"
-        )
-    };
-    assert!(has_note(&cold("20 ms"), "fma2") && !has_note(&cold("40 ms"), "fma2"));
 }

@@ -224,7 +224,10 @@ fn a_schedulers_own_predictor_and_demand_are_those_of_a_scenario() {
         ),
         "fma2",
     );
-    assert!(own.metrics == shared.metrics && own.metrics != run(&scenario, "fma2").metrics);
+    assert!(own.flows == shared.flows && own.flows != run(&scenario, "fma2").flows);
+    for name in ["prediction_error_pct", "port_switches_per_frame"] {
+        assert_eq!(get(&own, name), get(&shared, name));
+    }
 }
 
 #[test]

@@ -39,7 +39,7 @@ fn a_load_that_can_be_carried_is_not_marked_and_one_past_capacity_is() {
 }
 
 #[test]
-fn drift_is_nil_in_a_steady_run_and_twice_the_delay_in_one_that_fills_from_empty() {
+fn drift_is_nil_in_a_steady_run_and_the_mean_delay_in_one_that_fills_from_empty() {
     let drift = |load, warmup| {
         let scenario = format!(
             "network.nodes = 4\ntraffic = {{ model = 'bernoulli', load = {load} }}\nrun = {{ duration = '2 s', warmup = '{warmup}' }}"
@@ -48,7 +48,7 @@ fn drift_is_nil_in_a_steady_run_and_twice_the_delay_in_one_that_fills_from_empty
     };
     assert!(drift(0.2, "20 ms").abs() < 3.0);
     // A queue that grows steadily is three times as long in the second half as in the first.
-    assert_near(drift(0.7, "0 s"), 200.0, 0.03);
+    assert_near(drift(0.7, "0 s"), 100.0, 0.03);
 }
 
 #[test]

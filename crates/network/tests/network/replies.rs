@@ -6,12 +6,12 @@ use serde_json::json;
 
 use crate::rig::{ListFile, play, reply, replying};
 
-/// A slot carries one packet, a frame has two, and the lag is one frame. The stand-in, which has
+/// A slot carries one packet, a frame has two, and the lag is one frame. The cold start's stand-in, which has
 /// frames 0 and 1, connects node 0 to node 3 in slot 2 alone.
 fn scenario(list: &ListFile) -> String {
     format!(
         "network = {{ nodes = 4, link_rate = '8 Gb/s', slot = '1 us', slots_per_frame = 2, propagation_delay = '1 us' }}\n\
-         traffic = {{ {}, packet_size = '1000 B' }}",
+         traffic = {{ {}, packet_size = '1000 B' }}\nrun.start = 'cold'",
         list.keys()
     )
 }

@@ -71,11 +71,6 @@ fn a_setting_that_is_out_of_range_or_idle_is_refused_by_name() {
             "both are set",
         ),
         (
-            "traffic.model = 'trace'\nrun.start = 'steady'",
-            "run.start",
-            "always starts cold",
-        ),
-        (
             "traffic.surge = [{ node = 16, from = '0 s', to = '1 s', factor = 2 }]",
             "traffic.surge.node",
             "0 to 15",

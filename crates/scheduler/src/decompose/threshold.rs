@@ -59,8 +59,9 @@ impl<const WORDS: usize> Slicer<WORDS> {
         let mut matchings = Matchings::new(nodes);
         let breaks_ties = matches!(self.rule, Threshold::Bottleneck) && nodes <= MAX_NODES_FOR_TIES;
         let mut assignment = breaks_ties.then(|| Assignment::new(nodes));
+        let shares = self.packet_switch_shares(window);
         while let room @ 1.. = window.room(&matchings).min(length - matchings.total()) {
-            if window.is_overrun_by(&matchings) && self.fits_the_packet_switch(window) {
+            if shares.as_ref().is_some_and(|shares| self.fits(shares)) {
                 break;
             }
             for row in 0..nodes {
@@ -78,20 +79,33 @@ impl<const WORDS: usize> Slicer<WORDS> {
         matchings
     }
 
-    /// Solstice leaves the rest of the demand to a packet switch that has room for it. It does so only once the frame is
-    /// full, since the switch is shared with all pairs that wait for their circuits, and so cannot stand in for one.
-    fn fits_the_packet_switch(&self, window: Window) -> bool {
+    /// For each line, the slots' worth that a packet switch is sure to give any of its pairs. All pairs that wait for a
+    /// circuit share that switch fairly, so those that get none cannot count on the whole of it.
+    fn packet_switch_shares(&self, window: Window) -> Option<Vec<f64>> {
         if !matches!(self.rule, Threshold::Halving) || window.packet_switch_slots == 0.0 {
-            return false;
+            return None;
         }
         let nodes = self.padded.nodes();
-        let mut line_sums = vec![0; 2 * nodes];
-        for cell in &self.padded.cells {
-            line_sums[usize::from(cell.row)] += u64::from(cell.demand);
-            line_sums[nodes + usize::from(cell.column)] += u64::from(cell.demand);
+        let mut pairs = vec![0.0; 2 * nodes];
+        for cell in self.padded.cells.iter().filter(|cell| cell.demand > 0) {
+            pairs[usize::from(cell.row)] += 1.0;
+            pairs[nodes + usize::from(cell.column)] += 1.0;
         }
-        let fits = |&sum: &u64| sum as f64 <= window.packet_switch_slots + 1e-9;
-        line_sums.iter().all(fits)
+        Some(
+            pairs
+                .iter()
+                .map(|pairs| window.packet_switch_slots / pairs)
+                .collect(),
+        )
+    }
+
+    /// Solstice stops once all the demand that is left fits those shares.
+    fn fits(&self, shares: &[f64]) -> bool {
+        let (rows, columns) = shares.split_at(self.padded.nodes());
+        self.padded.cells.iter().all(|cell| {
+            let share = rows[usize::from(cell.row)].min(columns[usize::from(cell.column)]);
+            f64::from(cell.demand) <= share + 1e-9
+        })
     }
 
     /// Lowers the threshold until it admits a cell that takes the failed search from `root` further.
