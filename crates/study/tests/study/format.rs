@@ -91,7 +91,17 @@ fn no_later_change_of_the_study_overwrites_an_old_table() {
 
 #[test]
 fn a_folder_of_format_2_opens_whole_and_runs_again() {
-    let fixture = fixture().with_file_name("format-2");
+    opens_whole_and_runs_again("format-2", "aapn 0.1.1");
+}
+
+#[test]
+fn a_folder_of_format_3_opens_whole_and_runs_again() {
+    opens_whole_and_runs_again("format-3", "aapn 0.1.2");
+}
+
+/// The fixture holds two runs, with their flows recorded.
+fn opens_whole_and_runs_again(name: &str, version: &str) {
+    let fixture = fixture().with_file_name(name);
     let stored = |name: &str| fs::read_to_string(fixture.join(name)).unwrap();
     let results = Results::load(&fixture).unwrap();
     for (name, table) in [
@@ -117,16 +127,29 @@ fn a_folder_of_format_2_opens_whole_and_runs_again() {
         flows.sum::<usize>() + 1,
         stored("flows.csv").lines().count()
     );
-    assert!(results.notes()[0].contains("aapn 0.1.1"));
+    assert!(results.notes()[0].contains(version));
 
     let lab = Lab::new();
     fs::create_dir(lab.path("out")).unwrap();
-    for name in ["study.json", "journal.jsonl", "runs.csv"] {
+    let tables = ["runs.csv", "summary.csv", "flows.csv"];
+    for name in tables.iter().chain(&["study.json", "journal.jsonl"]) {
         fs::write(lab.path("out").join(name), stored(name)).unwrap();
     }
-    let plan = lab.plan(results.scenario(), &[]).unwrap();
-    assert_eq!(lab.execute(&plan, "out", &Options::default()).unwrap().1, 2);
+    fs::write(lab.path("out/runs-previous.csv"), "older still").unwrap();
+    // To the folder, a default that has changed since is another setting.
+    let plan = lab.plan(results.scenario(), &["run.seed=77"]).unwrap();
+    let study = plan.open(lab.path("out"), &Options::default()).unwrap();
+    assert!(study.notes().iter().any(|note| note.contains("run.seed")));
+    drop(study);
+    for simulated in [2, 0] {
+        let (_, runs) = lab.execute(&plan, "out", &Options::default()).unwrap();
+        assert_eq!(runs, simulated);
+    }
     assert_eq!(lab.read("out/runs-previous.csv"), stored("runs.csv"));
+    assert_eq!(lab.read("out/runs-previous-2.csv"), "older still");
+    for name in tables {
+        assert_eq!(lab.read(&format!("out/kept/{name}")), stored(name));
+    }
 }
 
 #[test]
