@@ -1,4 +1,5 @@
-//! A completion time that unfinished flows make a lower bound never passes for a measurement.
+//! A completion time that unfinished flows make a lower bound never passes for a measurement, and a
+//! stalled run has none.
 
 use crate::program::Desk;
 
@@ -15,16 +16,19 @@ const SLOW_SWITCH: &str = "schedulers = ['fma2', 'islip', { name = 'feedback', m
     slots_per_frame = 4
 ";
 
+/// It ends the runs long before they would count as stalled.
+const CUT_SHORT: &str = "--set=run.duration=100ms";
+
 #[test]
 fn it_is_marked_in_tables_and_plots() {
     let desk = Desk::new();
-    let printed = desk.run(0, SLOW_SWITCH, &[]).stdout;
+    let printed = desk.run(0, SLOW_SWITCH, &[CUT_SHORT]).stdout;
     assert_eq!(
         desk.column("out/s/summary.csv", "censored"),
         ["1", "1", "0"]
     );
     for part in [
-        "≥ 4000",
+        "≥ 100",
         "≥ A lower bound",
         "both islip and fma2 left flows",
         "feedback is at least",
@@ -43,44 +47,70 @@ fn it_is_marked_in_tables_and_plots() {
 }
 
 #[test]
-fn it_ranks_last_even_where_it_is_the_lowest_figure() {
+fn a_stalled_run_is_named_in_tables_and_legends_and_has_no_point() {
     let desk = Desk::new();
-    // The stall comes after 4 s, and the flows that do move take 6 s.
-    let workloads = "[[sweep.together]]\nworkload = ['long']\n'traffic.size' = ['100 GB']";
-    let printed = desk
-        .run(0, &format!("{SLOW_SWITCH}{workloads}"), &[])
-        .stdout;
-    let mut rows = desk.rows("out/s/ranking.csv");
-    rows.retain(|row| row["metric"] == "mean_job_ms");
-    let column = |name: &str| Vec::from_iter(rows.iter().map(|row| row[name].clone()));
-    assert_eq!(column("rank"), ["2", "2", "1"], "{printed}");
-    assert_eq!(column("censored"), ["1", "1", "0"]);
-    let means: Vec<f64> = column("mean")
-        .iter()
-        .map(|mean| mean.parse().unwrap())
-        .collect();
-    assert!(means[0] < means[2]);
+    let sweep = "--set=network.reconfiguration_time=[0.5ms, 25ms]";
+    let printed = desk.run(0, SLOW_SWITCH, &[sweep]).stdout;
+    assert!(printed.contains("both islip and fma2 stalled"), "{printed}");
+    let stalled = ["0", "0", "0", "1", "1", "0"];
+    assert_eq!(desk.column("out/s/summary.csv", "stalled"), stalled);
+    for (table, row) in [
+        ("summary.md", "| 25 ms | fma2 | stalled |"),
+        ("comparison.md", "| fma2 | stalled | – | baseline stalled |"),
+    ] {
+        let table = desk.read(&format!("out/s/{table}"));
+        assert!(table.contains(row), "{table}");
+    }
+    desk.expect(0, &["report", "out/s", "--y=throughput"]);
+    for plot in ["job", "throughput"] {
+        let plot = desk.read(&format!("out/s/{plot}.svg"));
+        assert!(plot.contains(">fma2 (stalled at 1 point)<"));
+        assert_eq!(plot.matches("<title>fma2 at").count(), 1);
+        assert_eq!(plot.matches("<title>feedback at").count(), 2);
+    }
+    let plot = desk.read("out/s/fct_distribution.svg");
+    assert!(plot.contains(">fma2 (stalled)<") && !plot.contains("<title>fma2"));
 }
 
 #[test]
-fn it_meets_no_upper_limit_of_a_search() {
-    let desk = Desk::new();
-    desk.write("s.toml", SLOW_SWITCH);
-    let range = [
-        "--from=0ms",
-        "--to=2ms",
-        "--step=0.5ms",
-        "--where=mean_job_ms<5000",
+fn a_bound_or_a_stall_ranks_last() {
+    let workloads = "[[sweep.together]]\nworkload = ['only']\n'traffic.size' = ['40 MB']";
+    for (flags, mark) in [(&[CUT_SHORT][..], "censored"), (&[], "stalled")] {
+        let desk = Desk::new();
+        desk.run(0, &format!("{SLOW_SWITCH}{workloads}"), flags);
+        let mut rows = desk.rows("out/s/ranking.csv");
+        rows.retain(|row| row["metric"] == "mean_job_ms");
+        let column = |name: &str| Vec::from_iter(rows.iter().map(|row| row[name].clone()));
+        assert_eq!(column("rank"), ["2", "2", "1"]);
+        assert_eq!(column(mark), ["1", "1", "0"]);
+    }
+}
+
+#[test]
+fn a_bound_or_a_stall_meets_no_limit_of_a_search() {
+    let cases: [(&[&str], &str); 2] = [
+        (
+            &["--where=mean_job_ms<5000", CUT_SHORT],
+            "flows are left unfinished",
+        ),
+        (&["--where=loss_pct<50"], "it stalls"),
     ];
-    let search = [
-        "search",
-        "s.toml",
-        "--max=network.reconfiguration_time",
-        "--set=schedulers=[islip]",
-    ];
-    let printed = desk.expect(0, &[&search[..], &range].concat()).stdout;
-    assert_eq!(desk.column("out/s-search/search.csv", "value"), ["500 us"]);
-    assert!(printed.contains("flows are left unfinished"), "{printed}");
+    for (flags, remark) in cases {
+        let desk = Desk::new();
+        desk.write("s.toml", SLOW_SWITCH);
+        let search = [
+            "search",
+            "s.toml",
+            "--max=network.reconfiguration_time",
+            "--set=schedulers=[islip]",
+            "--from=0ms",
+            "--to=2ms",
+            "--step=0.5ms",
+        ];
+        let printed = desk.expect(0, &[&search[..], flags].concat()).stdout;
+        assert_eq!(desk.column("out/s-search/search.csv", "value"), ["500 us"]);
+        assert!(printed.contains(remark), "{printed}");
+    }
 }
 
 #[test]

@@ -31,8 +31,8 @@ struct Measure<'a> {
 impl Measure<'_> {
     /// A stalled run has no point, except in the plots that show how far it came.
     fn leaves_out(&self, sweep: &Sweep, point: usize, scheduler: usize) -> bool {
-        let about = &sweep.results.metrics()[self.metric];
-        let shows_stalls = about.role() == Role::Unfinished || about.name == "stalled";
+        let role = sweep.results.metrics()[self.metric].role();
+        let shows_stalls = matches!(role, Role::Unfinished | Role::Stall);
         !shows_stalls && sweep.results.is_stalled(point, scheduler)
     }
 }

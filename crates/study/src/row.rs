@@ -59,7 +59,7 @@ impl Row {
     }
 
     pub(crate) fn has_stalled(&self) -> bool {
-        self.get("stalled") > Some(0.0)
+        self.of_role(Role::Stall, None) > Some(0.0)
     }
 
     pub(crate) fn parts(&self) -> impl Iterator<Item = &str> {

@@ -1,8 +1,9 @@
 //! The one writer of a folder. It knows the files that it wrote, and so destroys no other.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
+use std::mem;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -16,6 +17,8 @@ pub(super) const LOCK: &str = ".lock";
 const MEMORY: &str = ".written.json";
 /// The subfolder for files that were in the way.
 const KEPT: &str = "kept";
+/// The folder of an earlier version may have a hundred files that we do not know.
+const MOST_NAMED: usize = 6;
 
 /// What a folder remembers of its tables, plots and page.
 #[derive(Default, Serialize, Deserialize)]
@@ -26,9 +29,12 @@ struct Memory {
     withdrawn: BTreeMap<String, Option<u32>>,
     /// How the folder was drawn, in the terms of whoever drew it.
     choices: serde_json::Value,
-    /// The files that have been moved aside and not yet reported, with their new names.
+    /// The new names of the files that have been moved aside and not yet reported: those that
+    /// we once wrote, and the others.
     #[serde(skip)]
-    moved: BTreeMap<String, String>,
+    changed: BTreeSet<String>,
+    #[serde(skip)]
+    unknown: BTreeSet<String>,
 }
 
 /// The sole right to write to a folder: the system's lock, which ends with the process however
@@ -83,16 +89,26 @@ impl Writer {
 
     /// What the user has not been told yet: that there is no lock, and which files were moved aside.
     pub fn take_notes(&mut self) -> Vec<String> {
-        let moved = std::mem::take(&mut self.memory().moved);
-        let names = Vec::from_iter(moved.into_values());
-        let on_moved = (!names.is_empty()).then(|| {
-            format!(
-                "files that were changed by hand, or that an earlier aapn wrote, are now in {}: {}",
-                self.dir.join(KEPT).display(),
-                names.join(", ")
-            )
-        });
-        self.note.take().into_iter().chain(on_moved).collect()
+        let kept = self.dir.join(KEPT);
+        let kept = kept.display();
+        let mut notes = Vec::from_iter(self.note.take());
+        let mut memory = self.memory();
+        let changed = Vec::from_iter(mem::take(&mut memory.changed));
+        if !changed.is_empty() {
+            let names = changed.join(", ");
+            notes.push(format!("files that you changed are now in {kept}: {names}"));
+        }
+        let unknown = Vec::from_iter(mem::take(&mut memory.unknown));
+        if !unknown.is_empty() {
+            let mut names = unknown[..unknown.len().min(MOST_NAMED)].join(", ");
+            if unknown.len() > MOST_NAMED {
+                names += &format!(" and {} more", unknown.len() - MOST_NAMED);
+            }
+            notes.push(format!(
+                "files that you or an earlier aapn wrote are now in {kept}: {names}"
+            ));
+        }
+        notes
     }
 
     /// Writes a file of the folder as [`write_whole`] does, once any other's file of that name is moved aside.
@@ -211,7 +227,10 @@ impl Writer {
             free = format!("{stem}-{number}.{ending}");
         }
         fs::copy(self.dir.join(name), kept.join(&free))?;
-        memory.moved.insert(name.to_owned(), free);
+        match memory.written.contains_key(name) {
+            true => memory.changed.insert(free),
+            false => memory.unknown.insert(free),
+        };
         Ok(())
     }
 

@@ -116,7 +116,7 @@ impl Planner<'_> {
             keys,
             is_heavy_tailed: model.is_heavy_tailed(),
             is_fixed: !model.is_random(),
-            is_rejection_incomparable: false,
+            is_rejection_incomparable: !model.rejection_is_comparable(),
         })
     }
 

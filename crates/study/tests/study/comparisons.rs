@@ -1,5 +1,6 @@
 //! Paired differences, who wins, and labels that stay text.
 
+use aapn_scheduler::{Answer, Entry, Frame, FrameScheduler, Registry};
 use aapn_study::{Options, Verdict};
 
 use crate::lab::{Lab, TINY};
@@ -305,4 +306,68 @@ fn nobody_wins_on_a_completion_time_by_leaving_flows_unfinished() {
         short.difference.mean < 0.0 && short.verdict == Verdict::DeliversLess,
         "{short:?}"
     );
+}
+
+#[test]
+fn one_stalled_run_leaves_a_scheduler_no_time_and_no_win() {
+    use std::sync::atomic::{AtomicBool, Ordering};
+
+    static IS_FIRST: AtomicBool = AtomicBool::new(true);
+    struct Idle;
+    impl FrameScheduler for Idle {
+        fn schedule(&mut self, _: &Frame) -> Result<Answer, aapn_scheduler::Error> {
+            Ok(Answer::Allocation(aapn_scheduler::Matrix::filled(4, 0)))
+        }
+    }
+    // Its first run grants nothing, and the others are those of `fma2`, which beats `rotor`.
+    let fickle = Entry::frame("fickle", "", |setup| {
+        match IS_FIRST.swap(false, Ordering::Relaxed) {
+            true => Ok(Box::new(Idle)),
+            false => Registry::builtin().get("fma2")?.frame_scheduler(setup),
+        }
+    });
+    let mut lab = Lab::new();
+    lab.registries.schedulers.register(fickle).unwrap();
+    let scenario = "schedulers = ['rotor', 'fickle']
+        network = { nodes = 4, propagation_delay = '1 us' }
+        traffic = { model = 'collective', pattern = 'permutation', size = '10 MB' }";
+    let plan = lab.plan(scenario, &[]).unwrap();
+    let (results, _) = lab.execute(&plan, "out", &Options::default()).unwrap();
+    assert_eq!(lab.column("out/summary.csv", "stalled"), ["0", "0.2"]);
+    assert_eq!(lab.column("out/summary.csv", "mean_job_ms")[1], "");
+    let time = results.lead();
+    assert_eq!(results.metrics()[time].name, "mean_job_ms");
+    assert!(results.runs_of(0, 1)[4].metrics[time] < results.runs_of(0, 0)[4].metrics[time]);
+    assert!(results.ratio(0, [1, 0], time).is_none());
+    for (baseline, verdict) in [(0, Verdict::Stalled), (1, Verdict::BaselineStalled)] {
+        let rows = results.comparison(&[baseline]);
+        assert!(rows.iter().any(|row| row.metric == time));
+        assert!(rows.iter().all(|row| row.verdict == verdict));
+    }
+    let standings = results.ranking();
+    assert!(standings.len() > 4);
+    for standing in standings {
+        assert_eq!(standing.rank, Some(standing.scheduler + 1), "{standing:?}");
+    }
+}
+
+#[test]
+fn rejection_has_no_verdict_or_rank_where_the_demand_holds_the_backlog() {
+    let lab = Lab::new();
+    let sets = [
+        "schedulers=fma2,rotor",
+        "traffic.load=0.8",
+        "control.demand=[predicted, both]",
+    ];
+    lab.run("out", &sets);
+    let results = aapn_study::Results::load(lab.path("out")).unwrap();
+    for name in ["rejection_pct", "max_rejection_pct"] {
+        let metric = results.metric(name).unwrap();
+        let verdicts = [0, 1].map(|point| results.compare(point, 1, 0, metric).unwrap().verdict);
+        assert_eq!(verdicts, [Verdict::Worse, Verdict::Untested], "{name}");
+    }
+    let mut standings = results.ranking();
+    standings.retain(|it| results.criteria()[it.criterion].name == "rejection_pct");
+    let ranks = Vec::from_iter(standings.iter().map(|it| it.rank));
+    assert_eq!(ranks, [Some(1), Some(2), None, None]);
 }

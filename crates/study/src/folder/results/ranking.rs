@@ -241,7 +241,7 @@ impl Results {
             "skewed",
         ];
         let marks_censoring = self.marks_censoring();
-        let marks_stalls = self.metric("stalled").is_ok();
+        let marks_stalls = self.metric_for(Role::Stall).is_some();
         let baseline = self.manifest.baselines.first().map_or("", String::as_str);
         let criteria = self.criteria();
         let row = move |standing: Standing| {
