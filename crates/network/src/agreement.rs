@@ -192,7 +192,7 @@ impl Coverage {
         let fates = &fast.story.fates;
         self.of_a_later_class += fates.iter().filter(|fate| fate.class > 0).count();
         let network = &case.model.network;
-        let origin = network.frame() * case.timeline().first_frame;
+        let origin = case.timeline().origin;
         let has_met = |fate: &Fate, failure: &Failure| {
             let ends = network.ends(fate.pair);
             let is_of_pair =

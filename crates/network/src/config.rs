@@ -1,6 +1,7 @@
 //! What describes a run: the settings as typed, the [`Model`] that checks them, and the [`Design`]
 //! that one scheduler has in that model.
 
+mod defaults;
 mod design;
 mod effect;
 mod estimates;
@@ -8,6 +9,8 @@ mod failure;
 mod link;
 mod model;
 mod network;
+mod offer;
+mod outline;
 mod packet_switch;
 mod settings;
 mod stepping;
@@ -17,10 +20,11 @@ pub(crate) use design::Design;
 pub use effect::Effect;
 pub use model::Model;
 pub(crate) use network::{Ends, Network};
+pub use outline::Outline;
 pub(crate) use packet_switch::SwitchLoad;
 pub use settings::{
     ControlSettings, Failure, Idle, NetworkSettings, Packing, PropagationDelay, Queueing, Routing,
-    RunSettings, Settings, Start,
+    RunSettings, Settings, Start, Timeout,
 };
 pub(crate) use stepping::Stepping;
 pub(crate) use timeline::{Opening, Timeline};

@@ -148,12 +148,10 @@ fn chunked(model: &Model, design: &Design, star: usize) -> Option<Box<dyn Edges>
     {
         return None;
     }
-    let has_timeouts =
-        design.parts.control == ControlLoop::Slots && network.request_timeout.is_some();
     let slot_packets = model.traffic.packet_rate() * network.slot.seconds() / network.stars as f64;
     let is_crowded = network.wavelengths == 1 && slot_packets >= network.pairs() as f64;
     match design.parts.routing {
-        Routing::Direct if is_dense && !has_timeouts => {
+        Routing::Direct if is_dense => {
             Some(Box::new(ChunkedEdges::new(design, model.parts(), star)))
         }
         Routing::Pooled if is_dense && is_crowded => {

@@ -69,7 +69,7 @@ pub(crate) struct Failures {
 impl Failures {
     pub(crate) fn new(model: &Model, design: &Design, timeline: &Timeline) -> Self {
         let network = &design.network;
-        let origin = timeline.frame_length * timeline.first_frame;
+        let origin = timeline.origin;
         let takes_effect = |time: Time| match design.has_slots() {
             true => network.slot * (origin + time).div_ceil(network.slot),
             false => origin + time,

@@ -53,8 +53,8 @@ pub use aapn_traffic::{Inputs, TrafficSettings};
 #[doc(hidden)]
 pub use config::Effect;
 pub use config::{
-    ControlSettings, Failure, Idle, Model, NetworkSettings, Packing, PropagationDelay, Queueing,
-    Routing, RunSettings, Settings, Start,
+    ControlSettings, Failure, Idle, Model, NetworkSettings, Outline, Packing, PropagationDelay,
+    Queueing, Routing, RunSettings, Settings, Start, Timeout,
 };
 pub use error::RunError;
 pub use job::{Control, Job, simulate};

@@ -169,6 +169,13 @@ impl Observers {
         }
     }
 
+    /// Call it once the measured time has ended.
+    pub(crate) fn is_saturated(&self) -> bool {
+        self.saturation
+            .as_ref()
+            .is_some_and(SaturationMeter::is_saturated)
+    }
+
     /// Hints that the pair will soon send.
     #[inline(always)]
     pub(crate) fn prefetch(&self, pair: usize) {

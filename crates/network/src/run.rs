@@ -319,7 +319,9 @@ impl Run {
             }
             self.stars.iter_mut().for_each(Star::begin_next_frame);
         }
-        let is_at_horizon = self.now() == self.timeline.horizon;
+        let is_at_horizon = self.now() == self.timeline.horizon
+            || self.now() >= self.timeline.saturated_horizon
+                && self.accounts.observers.is_saturated();
         let is_drained = self.ended_frames >= self.timeline.least_frames && self.flows_left() == 0;
         self.is_over = is_at_horizon || is_drained || self.has_stalled();
         self.report(frame + self.network().lag() + 1, traffic)

@@ -197,10 +197,10 @@ impl Entry {
         })
     }
 
-    /// What a network may know of it under this setup.
+    /// What a network may know of it under this setup, which need not keep to its limits.
     #[doc(hidden)]
     pub fn habits(&self, setup: &Setup) -> Result<Habits, Error> {
-        Ok((self.habits)(&self.prepare(setup)?))
+        Ok((self.habits)(&self.resolved(setup)?))
     }
 
     /// The name that scenarios and commands use.
@@ -291,10 +291,11 @@ impl Entry {
         Ok(options)
     }
 
-    /// The smallest crossbar passes every limit on size, which leaves the rules on options.
+    /// The smallest crossbar with flows passes every limit, which leaves the rules on options.
     fn smallest(&self, options: &Options) -> Result<Setup, Error> {
         self.prepare(&Setup {
             options: self.split_options(options)?.0,
+            has_flows: true,
             ..Setup::new(1, 1)
         })
     }
@@ -313,12 +314,17 @@ impl Entry {
         self.prepare(setup).map(drop)
     }
 
-    fn prepare(&self, setup: &Setup) -> Result<Setup, Error> {
+    fn resolved(&self, setup: &Setup) -> Result<Setup, Error> {
         let mut setup = setup.clone();
         if self.is_builtin {
             setup.check()?;
         }
         setup.options = options::resolve(&self.name, &self.declared, &setup.options)?;
+        Ok(setup)
+    }
+
+    fn prepare(&self, setup: &Setup) -> Result<Setup, Error> {
+        let setup = self.resolved(setup)?;
         (self.check)(&setup)?;
         Ok(setup)
     }

@@ -93,8 +93,14 @@ pub struct Habits {
     pub in_its_place_for_packets: Option<&'static str>,
     /// How its packet switch shares the ports among fluids.
     pub sharing: Sharing,
-    /// Whether `network.idle` is "keep" for it, unless that is set.
-    pub keeps_idle_ports: bool,
+    /// Whether it keeps a circuit until its flows have drained, so that a slot need not outlast the switching.
+    pub holds_circuits: bool,
+    /// The fewest slots that its frame can have, over all wavelengths.
+    pub least_capacity: usize,
+    /// Whether its demand holds the backlog under packets too, unless the demand is set.
+    pub wants_backlog: bool,
+    /// Whether its edges send the shortest flow first, unless `network.queueing` is set.
+    pub wants_shortest_first: bool,
     /// Whether its edges send the shortest flow first, whatever `network.queueing` is.
     pub sends_shortest_first: bool,
     /// Whether it is a program that is spoken to in a protocol.
@@ -109,7 +115,10 @@ impl Habits {
         advice_for_flows: None,
         in_its_place_for_packets: None,
         sharing: Sharing::Fair,
-        keeps_idle_ports: false,
+        holds_circuits: false,
+        least_capacity: 0,
+        wants_backlog: false,
+        wants_shortest_first: false,
         sends_shortest_first: false,
         is_external: false,
     };

@@ -43,6 +43,9 @@ pub struct Setup {
     /// Whether each node of the network has a queue to itself.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub self_traffic: bool,
+    /// Whether the traffic is flows.
+    #[serde(skip)]
+    pub has_flows: bool,
     /// What a slot carries on one wavelength.
     pub slot_bytes: f64,
     /// How long a slot lasts.
@@ -69,6 +72,7 @@ impl Setup {
             options: Options::new(),
             diagonal: false,
             self_traffic: false,
+            has_flows: false,
             protocol: 1,
             slot_bytes: 12_500.0,
             slot_seconds: 1e-5,

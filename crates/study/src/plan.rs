@@ -25,6 +25,7 @@ pub(crate) use axes::quantity;
 
 /// The most notes kept. Past it they are one remark about many points.
 const MAX_NOTES: usize = 12;
+const FEWEST_BY_DEFAULT: u32 = 5;
 
 /// A scenario that is known to be runnable. Making one reads its input files and changes nothing.
 #[derive(Clone)]
@@ -66,6 +67,8 @@ struct Planner<'a> {
     predictors: HashSet<String>,
     /// The keys that have had no effect at any point so far.
     idle: Option<Vec<SettingError>>,
+    /// The most that any point would get, if their number is not set.
+    default_replications: u32,
 }
 
 impl Plan {
@@ -84,8 +87,9 @@ impl Plan {
 
     fn check(scenario: &Scenario, worker: Worker) -> Result<Self, SettingError> {
         let draft = Draft::new(scenario, worker.registries())?;
-        let replications = scenario::replications(&draft.given)?;
         let count = draft.sweep.points()?;
+        // The points may raise the default, but a study that is too large already is refused at once.
+        let replications = scenario::replications(&draft.given, FEWEST_BY_DEFAULT)?;
         limits::check_runs(count, draft.schedulers.len(), &replications)?;
         let mut planner = Planner {
             scenario,
@@ -102,10 +106,13 @@ impl Plan {
             parts: Vec::new(),
             predictors: HashSet::new(),
             idle: None,
+            default_replications: 0,
         };
         let mut points = (0..count)
             .map(|at| planner.point(at))
             .collect::<Result<Vec<_>, _>>()?;
+        let replications = scenario::replications(&draft.given, planner.default_replications)?;
+        limits::check_runs(count, draft.schedulers.len(), &replications)?;
         planner.check_use(&replications)?;
         let metrics = planner.metrics();
         let presentation = draft.presentation()?;

@@ -94,6 +94,15 @@ pub enum Supply {
     Listed,
 }
 
+/// How flows are drawn.
+#[derive(Debug, Clone, Copy)]
+pub struct Drawing {
+    /// The size of the largest that can be.
+    pub largest_bytes: u64,
+    /// How many start in a second, at all nodes together.
+    pub per_second: f64,
+}
+
 /// What is known of a replication's flows before it starts.
 #[derive(Debug, Clone)]
 pub struct Flows {

@@ -3,7 +3,7 @@
 use aapn_sim_core::{Kernels, Time};
 
 /// The network as its traffic sees it.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Links {
     /// The edge nodes.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use aapn_sim_core::{Declared, Listed, Options, Seed, SettingError, Time, TypedOptions};
 use serde_json::Value;
 
-use crate::flow::{Flows, Supply};
+use crate::flow::{Drawing, Flows, Supply};
 use crate::{Inputs, Links, MeanLoads, Part, Source};
 
 /// A traffic model. The type that implements it is the struct of its options: its keys in `[traffic]`.
@@ -66,6 +66,16 @@ pub trait Generator: Send + Sync {
     /// What is known of the flows of one replication, if the model gives flows.
     #[doc(hidden)]
     fn flows(&self, _seed: Seed) -> Option<Flows> {
+        None
+    }
+
+    /// Present if some of its flows are drawn.
+    fn drawing(&self) -> Option<Drawing> {
+        None
+    }
+
+    /// The shape of the Pareto law of its bursts, if it has any.
+    fn pareto_shape(&self) -> Option<f64> {
         None
     }
 

@@ -120,6 +120,10 @@ impl Generator for Synthetic {
         self.packets.fixed
     }
 
+    fn pareto_shape(&self) -> Option<f64> {
+        self.on_off.map(|on_off| on_off.shape)
+    }
+
     fn is_heavy_tailed(&self) -> bool {
         self.on_off.is_some()
     }

@@ -122,8 +122,7 @@ impl Ports {
     pub(crate) fn overload(&self, factor: f64) -> Option<String> {
         (self.busiest * factor > 1.0 + 1e-9).then(|| {
             format!(
-                "a mean load of {:.3} overloads node {}, which is {} at a load of {:.2}; \
-                 traffic.busiest_load, in place of traffic.load, sets the load of the busiest port",
+                "a mean load of {:.3} overloads node {}, which is {} at a traffic.busiest_load of {:.2}",
                 self.mean * factor,
                 self.node,
                 self.direction,

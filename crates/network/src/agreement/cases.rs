@@ -32,7 +32,7 @@ pub(super) fn scenario(stream: &mut Stream, has_flows: bool, folder: &Path) -> S
         packets(stream, nodes, folder)
     };
     format!(
-        "network.nodes = {nodes}\nnetwork.propagation_delay = {delay}\nnetwork.slots_per_frame = {}\n\
+        "network.nodes = {nodes}\nnetwork.slot = '10 us'\nnetwork.propagation_delay = {delay}\nnetwork.slots_per_frame = {}\n\
          network.buffer_packets = {}\nnetwork.wavelengths = {}\nnetwork.stars = {stars}\n\
          network.reconfiguration_time = '{} us'\nnetwork.self_traffic = {}\npredictor.model = '{}'\n\
          control.compute_time = '{} us'\n{}\n{}\n{failures}\n{traffic}",
@@ -59,7 +59,8 @@ pub(super) fn scenario(stream: &mut Stream, has_flows: bool, folder: &Path) -> S
                 "",
                 "",
                 "control.request_timeout = '0 s'",
-                "control.request_timeout = '25 us'"
+                "control.request_timeout = '25 us'",
+                "control.request_timeout = 'never'"
             ]
         ),
     )
@@ -131,7 +132,7 @@ pub(super) fn options(stream: &mut Stream, entry: &Entry, has_flows: bool) -> Op
     }
     let mut network = json!({});
     if !rotates && entry.kind() != Kind::Ideal && stream.random_bool(0.3) {
-        network["idle"] = "keep".into();
+        network["idle"] = pick(stream, &["keep", "release"]).into();
     }
     if entry.kind() == Kind::Frame && stream.random_bool(0.25) {
         network["routing"] = "shortest".into();

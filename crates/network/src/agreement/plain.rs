@@ -104,7 +104,7 @@ fn story(case: &Case, traffic: Vec<Vec<Packet>>, failures: &Failures, end: Time)
 fn failures(case: &Case) -> Failures {
     let design = case.design();
     let network = &design.network;
-    let origin = (network.frame() * case.timeline().first_frame).picos();
+    let origin = case.timeline().origin.picos();
     let grid = if design.has_slots() {
         network.slot.picos()
     } else {
@@ -154,10 +154,7 @@ fn design(case: &Case, star: usize, end: Time) -> reference::Design {
     reference::Design {
         parts: design.parts,
         setup: design.setup(star, case.root_seed()),
-        hold: case
-            .options
-            .get("hold")
-            .map_or(1, |hold| hold.as_u64().unwrap()),
+        hold: design.hold(),
         slot: network.slot.picos(),
         slot_bits: network.slot_bits,
         buffer: network.buffer as usize,

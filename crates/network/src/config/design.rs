@@ -8,10 +8,11 @@ use aapn_sim_core::{Seed, SettingError, Time, advice, schema};
 use aapn_traffic::MeanLoads;
 use serde_json::{Value, json};
 
+use super::defaults;
 use super::model::Model;
 use super::network::Network;
 use super::packet_switch::{PacketSwitch, SwitchLoad};
-use super::settings::{self, Idle, Queueing, Settings};
+use super::settings::{self, Queueing, Settings};
 
 /// All that a run is put together from, but for its traffic.
 #[derive(Clone)]
@@ -42,8 +43,8 @@ impl Design {
             network: model.network.clone(),
             parts: Preset::direct(ControlLoop::Frames),
             habits: Habits::default(),
-            demand: model.demand_rule(&model.settings),
-            usual_demand: model.demand_rule(&model.settings),
+            demand: model.usual_demand(),
+            usual_demand: model.usual_demand(),
             priorities: aapn_traffic::priorities(model.parts()),
             predictor: None,
             options: Options::new(),
@@ -61,10 +62,16 @@ impl Design {
         let as_its_own = |error: SettingError| refusal(format!("`{name}`'s {error}"));
 
         let own_values = own_values(model, &overrides).map_err(as_its_own)?;
-        let settings = overlaid(&model.settings, &own_values).map_err(as_its_own)?;
+        let settings = overlaid(&model.given, &own_values).map_err(as_its_own)?;
+        let network_for = |habits: &Habits, notes: &mut Vec<String>| {
+            Network::new(&settings, &model.offer, habits, model.nodes(), notes).map_err(as_its_own)
+        };
+        let setup_of = |network: &Network| network.setup(0, Seed::new(0, 0), &options);
+        // Its habits bear on its slot and frame, and those in turn on such habits as its hold.
+        let usual_network = network_for(&Habits::default(), &mut Vec::new())?;
+        let first_habits = entry.habits(&setup_of(&usual_network)).map_err(refusal)?;
         let mut notes = Vec::new();
-        let mut network = Network::new(&settings, model.traffic_kind, model.nodes(), &mut notes)
-            .map_err(as_its_own)?;
+        let mut network = network_for(&first_habits, &mut notes)?;
         network.packet_switch = match parts.fabric {
             Fabric::Crossbar => network.packet_switch,
             Fabric::FullMesh => None,
@@ -80,11 +87,9 @@ impl Design {
         notes.extend(model.note_on_waste(&network));
         notes.retain(|note| !model.notes().contains(note));
 
-        let setup = network.setup(0, Seed::new(0, 0), &options);
+        let setup = setup_of(&network);
+        entry.check(&setup).map_err(refusal)?;
         let habits = entry.habits(&setup).map_err(refusal)?;
-        if habits.keeps_idle_ports && settings.network.idle.is_none() {
-            network.idle = Idle::Keep;
-        }
         if habits.sends_shortest_first {
             network.queueing = Some(Queueing::Shortest);
         }
@@ -93,8 +98,8 @@ impl Design {
             .map(|predictor| model.predictor_from(as_table(predictor)));
         let design = Self {
             habits,
-            demand: model.demand_rule(&settings),
-            usual_demand: model.demand_rule(&model.settings),
+            demand: (settings.control.demand).unwrap_or(defaults::demand(&model.offer, &habits)),
+            usual_demand: model.usual_demand(),
             priorities: aapn_traffic::priorities(model.parts()),
             predictor: predictor.transpose().map_err(as_its_own)?,
             own_keys: own_values.keys().cloned().collect(),

@@ -2,11 +2,11 @@
 
 use aapn_predictor::Choice;
 use aapn_scheduler::{ControlLoop, Entry, Options};
-use aapn_sim_core::{SettingError, Time};
+use aapn_sim_core::{Seed, SettingError, Time};
 
 use super::design::{Design, refusal};
 use super::model::Model;
-use super::settings::{Routing, Settings};
+use super::settings::{Routing, Settings, Timeout};
 
 /// A setting that bears on only some designs.
 struct Conditional {
@@ -26,7 +26,7 @@ const CONDITIONALS: &[Conditional] = &[
     },
     Conditional {
         key: "control.request_timeout",
-        is_set: |settings| settings.control.request_timeout.is_some(),
+        is_set: |settings| matches!(settings.control.request_timeout, Some(Timeout::After(_))),
         bears_on: |design| design.parts.control == ControlLoop::Slots,
         needs: "a slot-by-slot scheduler",
     },
@@ -168,6 +168,11 @@ impl Model {
                 effect.errors.push(SettingError::new(setting.key, message));
             }
         }
+        let rounds_demand = |design: &&Design| design.predicts() && design.habits.hold.is_none();
+        let rounding = designs.iter().find(rounds_demand);
+        effect
+            .notes
+            .extend(rounding.and_then(|design| self.note_on_rounding(design)));
         if self.network.failures.is_empty() && self.network.detection_time > Time::ZERO {
             let message =
                 "has no effect without a failure; add a [[network.failure]], or remove it";
@@ -184,6 +189,34 @@ impl Model {
             effect.notes.push(note.to_owned());
         }
         Ok(effect)
+    }
+
+    /// A warning if the mean demand fits a frame, but not once each pair's is rounded up to whole slots.
+    fn note_on_rounding(&self, design: &Design) -> Option<String> {
+        let network = &design.network;
+        let slots = network.slots_per_node();
+        if self.flows.is_some() || slots >= 2 * network.destinations() {
+            return None;
+        }
+        let counted = self.first_timeline.counted.clone();
+        let loads = self
+            .traffic
+            .generator()
+            .mean_loads(Seed::new(0, 0), counted)?;
+        let rounded = |row: &[f64]| {
+            row.iter()
+                .map(|load| (load * slots as f64 - 1e-9).ceil())
+                .sum::<f64>()
+        };
+        let most = loads
+            .pairs
+            .chunks(network.nodes)
+            .map(rounded)
+            .fold(0.0, f64::max);
+        (most > slots as f64 && loads.busiest() <= 1.0).then(|| format!(
+            "a node has {slots} slots a frame, and asks for {most} once each pair's demand is rounded up, so rounding causes \
+             rejection by itself; raise network.slots_per_frame to avoid that"
+        ))
     }
 
     fn notes_on(&self, entry: &Entry, design: &Design) -> Vec<String> {
@@ -213,12 +246,15 @@ impl Model {
             .collect()
     }
 
-    /// The predictor that this scheduler meets, if any.
+    /// The predictors that this scheduler's rows depend on.
     #[doc(hidden)]
-    pub fn predictor_for(&self, entry: &Entry, options: &Options) -> Option<Choice> {
-        let design = Design::new(self, entry, options)
-            .ok()
-            .filter(Design::predicts)?;
-        Some(design.predictor.unwrap_or_else(|| self.predictor.clone()))
+    pub fn predictors_for(&self, entry: &Entry, options: &Options) -> Vec<Choice> {
+        let Ok(design) = Design::new(self, entry, options) else {
+            return Vec::new();
+        };
+        let usual = design
+            .needs_usual_predictor()
+            .then(|| self.predictor.clone());
+        design.predictor.into_iter().chain(usual).collect()
     }
 }

@@ -71,7 +71,11 @@ impl Model {
             let configurations = (network.slots_per_node() * network.stars) as u64;
             frame_bytes += 60 * pairs + configurations * (30 + 3 * network.nodes as u64);
         }
-        let frames = self.first_timeline.max_frames() - self.first_timeline.first_frame;
+        let timeline = &self.first_timeline;
+        let frames = timeline
+            .saturated_horizon
+            .since(timeline.origin)
+            .div_ceil(network.frame());
         let flow_bytes = self
             .expected_flows()
             .saturating_mul(u64::from(record.flows) * 100);

@@ -1,38 +1,13 @@
 //! What one wavelength carries in a slot.
 
 use aapn_sim_core::{BitRate, SettingError, Time};
-use aapn_traffic::flow::Supply;
 
+use super::defaults;
+use super::offer::TrafficKind;
 use super::settings::{NetworkSettings, Packing};
 
-pub(super) const DEFAULT_RATE: BitRate = BitRate::new(10_000_000_000);
 /// With one packet a slot, sizes are counted in these parts of a slot, whatever the link's rate.
 const PARTS_OF_A_SLOT: u32 = 10_000;
-
-/// What the network must know of a traffic model before the two can be put together.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct TrafficKind {
-    /// Present if the traffic is flows.
-    pub(super) supply: Option<Supply>,
-    /// Whether its packets take a slot each.
-    pub(super) takes_slots: bool,
-    /// Whether every packet must be accounted for.
-    pub(super) starts_cold: bool,
-}
-
-impl TrafficKind {
-    pub(super) fn of(model: &dyn aapn_traffic::Model) -> Self {
-        Self {
-            supply: model.supply(),
-            takes_slots: model.takes_slots(),
-            starts_cold: model.starts_cold(),
-        }
-    }
-
-    pub(super) fn has_flows(self) -> bool {
-        self.supply.is_some()
-    }
-}
 
 pub(super) struct Link {
     /// In bits per second.
@@ -58,7 +33,10 @@ impl Link {
     /// A link whose packets are *cells*, which take one slot each. This is `Packing::OnePacket`.
     fn of_cells(settings: &NetworkSettings, slot: Time) -> Result<Self, SettingError> {
         // The default passes, so that the packing can be changed in a scenario that spells it out.
-        if settings.link_rate.is_some_and(|rate| rate != DEFAULT_RATE) {
+        if settings
+            .link_rate
+            .is_some_and(|rate| rate != defaults::LINK_RATE)
+        {
             let message = "has no effect when network.packing is \"one-packet\", since a link then carries a packet per network.slot; remove it";
             return Err(SettingError::new("network.link_rate", message));
         }
@@ -74,10 +52,7 @@ impl Link {
         slot: Time,
         notes: &mut Vec<String>,
     ) -> Result<Self, SettingError> {
-        let rate = check_rate(
-            "network.link_rate",
-            settings.link_rate.unwrap_or(DEFAULT_RATE),
-        )?;
+        let rate = link_rate(settings)?;
         let slot_bits = rate.bits_in(slot);
         if slot_bits == 0 {
             let message = format!(
@@ -95,6 +70,13 @@ impl Link {
             fixed_size: None,
         })
     }
+}
+
+pub(super) fn link_rate(settings: &NetworkSettings) -> Result<BitRate, SettingError> {
+    check_rate(
+        "network.link_rate",
+        settings.link_rate.unwrap_or(defaults::LINK_RATE),
+    )
 }
 
 pub(super) fn check_rate(key: &str, rate: BitRate) -> Result<BitRate, SettingError> {

@@ -1,30 +1,30 @@
 //! Checked settings: a network with its traffic and its predictor.
 
 use aapn_predictor::Choice;
-use aapn_scheduler::DemandRule;
+use aapn_scheduler::{DemandRule, Habits};
 use aapn_sim_core::{Kernels, Seed, SettingError, Time};
 use aapn_traffic::flow::{Flows, Listing, Supply};
 use aapn_traffic::{Inputs, Links, Part, Traffic};
 
-use super::failure;
-use super::link::{TrafficKind, note_on_waste};
+use super::link::note_on_waste;
 use super::network::Network;
-use super::settings::{RunSettings, Settings};
+use super::offer::{Offer, TrafficKind};
+use super::settings::{RunSettings, Settings, Start};
 use super::stepping::Stepping;
 use super::timeline::{Opening, Timeline};
-
-const DEFAULT_DURATION: Time = Time::from_micros(500_000);
-const DEFAULT_NODES: usize = 16;
+use super::{defaults, failure};
 
 /// A network with its traffic and its predictor, ready to be simulated.
 #[derive(Debug, Clone)]
 pub struct Model {
+    /// The settings as they were given, and with the defaults filled in.
+    pub(super) given: Settings,
     pub(super) settings: Settings,
     notes: Vec<String>,
     /// The scenario's own network. A scheduler's design may depart from it.
     pub(crate) network: Network,
     pub(crate) traffic: Traffic,
-    pub(super) traffic_kind: TrafficKind,
+    pub(super) offer: Offer,
     /// If the traffic is flows, this is what is known of the first replication's.
     pub(crate) flows: Option<Flows>,
     pub(crate) predictor: Choice,
@@ -69,36 +69,47 @@ impl Model {
         inputs: &Inputs,
         kernels: Kernels,
     ) -> Result<Self, SettingError> {
-        let mut notes = Vec::new();
         let choice = models.resolve(&given.traffic)?;
         let traffic_kind = TrafficKind::of(&*choice.model);
         let nodes = match given.network.nodes {
             Some(nodes) => nodes,
-            None => choice.model.nodes(inputs)?.unwrap_or(DEFAULT_NODES),
+            None => choice.model.nodes(inputs)?.unwrap_or(defaults::NODES),
         };
-        let network = Network::new(given, traffic_kind, nodes, &mut notes)?;
-        let begun = Timeline::begin(&given.run, &network, traffic_kind, &mut notes)?;
-        let links = links(&network, &begun, kernels);
-        let traffic = Traffic::with_registry(&given.traffic, models, links, seed, inputs)?;
+        let begin = |offer: &Offer, notes: &mut Vec<String>| {
+            let network = Network::new(given, offer, &Habits::default(), nodes, notes)?;
+            let begun = Timeline::begin(&given.run, &network, offer, notes)?;
+            Ok::<_, SettingError>((links(&network, &begun, kernels), network, begun))
+        };
+        let prepare = |links| Traffic::with_registry(&given.traffic, models, links, seed, inputs);
+
+        let (guessed_links, ..) = begin(&Offer::guess(traffic_kind), &mut Vec::new())?;
+        let mut traffic = prepare(guessed_links)?;
+        let offer = Offer::of(traffic_kind, &traffic, &guessed_links, seed);
+        let mut notes = Vec::new();
+        let (links, network, begun) = begin(&offer, &mut notes)?;
+        if links != guessed_links {
+            traffic = prepare(links)?;
+        }
         let flows = traffic.generator().flows(seed);
         let predictor = choose_predictor(predictors, &given.predictor, flows.as_ref())?;
 
         let traffic_end = traffic.end(seed, time_that_traffic_must_last(&given.run, &network))?;
-        let run = with_length(begun.filled_in(&given.run), traffic_kind, traffic_end);
+        let run = filled_in(&given.run, &offer, &network, &begun, &traffic, traffic_end);
         let timeline = match run.duration {
-            Some(duration) => begun.lasting(
-                duration,
-                run.drain.unwrap_or_default(),
-                &network,
-                &mut notes,
-            )?,
+            Some(duration) => {
+                let drain = run.drain.or(offer.drawing.is_none().then_some(Time::ZERO));
+                begun.lasting(duration, drain, &network, &mut notes)?
+            }
             None => begun.until(traffic_end.unwrap_or_default(), &network)?,
         };
         let generator = traffic.generator();
         // How long a list of flows takes is not known until it has been played.
         if run.duration.is_some() || traffic_kind.supply != Some(Supply::Listed) {
             generator.check_length(timeline.counted.end.since(links.origin))?;
-            failure::check_length(&network.failures, timeline.horizon.since(links.origin))?;
+            failure::check_length(
+                &network.failures,
+                timeline.saturated_horizon.since(links.origin),
+            )?;
         }
         let ends_early = |end: Time| end.div_ceil(network.frame()) < timeline.measured.end;
         if flows.is_none() && traffic_end.is_some_and(ends_early) {
@@ -112,6 +123,7 @@ impl Model {
         notes.extend(failure::notes(&network.failures, warmup));
 
         let mut model = Self {
+            given: given.clone(),
             settings: Settings {
                 network: network.filled_in(&given.network),
                 traffic: traffic.settings().clone(),
@@ -125,7 +137,7 @@ impl Model {
             notes,
             network,
             traffic,
-            traffic_kind,
+            offer,
             flows,
             predictor,
             kernels,
@@ -135,8 +147,8 @@ impl Model {
         Ok(model)
     }
 
-    /// The settings, with every default that applies filled in. The duration of measured traffic
-    /// stays open if it was, since it follows from the file.
+    /// The settings, with the defaults filled in that can be given too. The duration of measured
+    /// traffic stays open if it was, since it follows from the file.
     pub fn settings(&self) -> &Settings {
         &self.settings
     }
@@ -168,6 +180,24 @@ impl Model {
         !self.is_listed() || self.listings().any(Listing::is_random)
     }
 
+    /// How many replications it gets, unless that is set.
+    pub fn default_replications(&self) -> u32 {
+        defaults::replications(&self.offer)
+    }
+
+    /// Present if rare events weigh so much that a few runs understate the spread of their figures: the
+    /// Pareto shape of the traffic, or 1.9 if it has none. Drawn flows have a largest size, which a
+    /// run of the default length meets often enough.
+    pub fn tail_shape(&self) -> Option<f64> {
+        let scale = self.network.scale();
+        let timeline = &self.first_timeline;
+        let is_long_enough = self.offer.drawing.is_some()
+            && timeline.warmup() >= defaults::warmup(&self.offer, &scale).whole
+            && timeline.duration() >= defaults::duration(&self.offer, &scale);
+        let has_tail = self.traffic.generator().is_heavy_tailed() && !is_long_enough;
+        has_tail.then(|| self.offer.pareto_shape.unwrap_or(1.9))
+    }
+
     /// See [`Generator::is_heavy_tailed`](aapn_traffic::Generator::is_heavy_tailed).
     #[doc(hidden)]
     pub fn is_heavy_tailed(&self) -> bool {
@@ -177,7 +207,7 @@ impl Model {
     /// Whether the flows are known beforehand, so that a run lasts as long as its scheduler takes over them.
     #[doc(hidden)]
     pub fn is_listed(&self) -> bool {
-        self.traffic_kind.supply == Some(Supply::Listed)
+        self.offer.kind.supply == Some(Supply::Listed)
     }
 
     pub(crate) fn listings(&self) -> impl Iterator<Item = &Listing> {
@@ -205,15 +235,12 @@ impl Model {
     /// Whether all schedulers' rejection is a share of the same demand. It is not where the
     /// scenario's demand holds the backlog, which each scheduler makes for itself.
     pub fn rejection_is_comparable(&self) -> bool {
-        self.demand_rule(&self.settings) == DemandRule::Predicted
+        self.usual_demand() == DemandRule::Predicted
     }
 
-    pub(super) fn demand_rule(&self, settings: &Settings) -> DemandRule {
-        let default = match self.flows {
-            Some(_) => DemandRule::Backlog,
-            None => DemandRule::Predicted,
-        };
-        settings.control.demand.unwrap_or(default)
+    pub(super) fn usual_demand(&self) -> DemandRule {
+        let usual = defaults::demand(&self.offer, &Habits::default());
+        self.given.control.demand.unwrap_or(usual)
     }
 
     /// Whether some flows wait for others.
@@ -230,8 +257,14 @@ impl Model {
         bits.map(u64::from)
     }
 
+    /// A slot may also be made for its packets to fill it once it has switched, as the default is.
     pub(super) fn note_on_waste(&self, network: &Network) -> Option<String> {
-        note_on_waste(self.packet_bits()?, network.slot_bits)
+        let packet_bits = self.packet_bits()?;
+        let after_switching = network.room(Time::ZERO);
+        if after_switching > 0 {
+            note_on_waste(packet_bits, after_switching)?;
+        }
+        note_on_waste(packet_bits, network.slot_bits)
     }
 
     /// Whether the scenario's predictor is another than the default.
@@ -266,19 +299,29 @@ impl Model {
     }
 }
 
-/// Fills in how long the run is. It stays open if the traffic has an end of its own.
-fn with_length(
-    mut run: RunSettings,
-    traffic: TrafficKind,
+/// How the run starts and how long it is. Given times stay unrounded, and the duration stays open
+/// if the traffic has an end of its own.
+fn filled_in(
+    given: &RunSettings,
+    offer: &Offer,
+    network: &Network,
+    begun: &Timeline,
+    traffic: &Traffic,
     traffic_end: Option<Time>,
 ) -> RunSettings {
-    if traffic_end.is_none() {
-        run.duration.get_or_insert(DEFAULT_DURATION);
+    let generator = traffic.generator();
+    let has_times = !network.failures.is_empty()
+        || !generator.surges().is_empty()
+        || !generator.parts().is_empty();
+    // A warm-up that is given lies on the scenario's clock, and so would move all that has a time.
+    let can_be_given = !(has_times && begun.warms_up_before_the_clock());
+    let frames = defaults::duration(offer, &network.scale()).div_ceil(network.frame());
+    RunSettings {
+        start: given.start.or(Some(Start::Steady)),
+        warmup: given.warmup.or(can_be_given.then(|| begun.warmup())),
+        duration: (given.duration).or(traffic_end.is_none().then(|| network.frame() * frames)),
+        drain: given.drain,
     }
-    if traffic.supply == Some(Supply::Drawn) {
-        run.drain = run.drain.or(run.duration);
-    }
-    run
 }
 
 /// The traffic must last until the first grant, unless the run has a given length that reaches past that grant.
@@ -313,7 +356,7 @@ fn links(network: &Network, timeline: &Timeline, kernels: Kernels) -> Links {
     links.fixed_size = network.fixed_size;
     links.self_traffic = network.self_traffic;
     links.slot = network.slot;
-    links.origin = timeline.frame_length * timeline.first_frame;
+    links.origin = timeline.origin;
     links.measured_from = timeline.counted.start;
     links.kernels = kernels;
     links

@@ -2,18 +2,20 @@
 
 use std::sync::Arc;
 
-use aapn_scheduler::{MAX_NODES, Options, Setup};
+use aapn_scheduler::{Habits, MAX_NODES, Options, Setup};
 use aapn_sim_core::{Seed, SettingError, Time};
 use aapn_traffic::flow::Flow;
 
+use super::defaults::{self, Scale, Timing};
 use super::failure;
-use super::link::{DEFAULT_RATE, Link, TrafficKind};
+use super::link::{Link, link_rate};
+use super::offer::Offer;
 use super::packet_switch::{PacketSwitch, SwitchLoad};
 use super::settings::{
-    Failure, Idle, NetworkSettings, Packing, PropagationDelay, Queueing, Routing, Settings,
+    Failure, Idle, NetworkSettings, Packing, PropagationDelay, Queueing, Routing, Settings, Timeout,
 };
 
-const DEFAULT_DELAY: PropagationDelay = PropagationDelay::Equal(Time::from_micros(5_000));
+const DEFAULT_DELAY: PropagationDelay = PropagationDelay::Equal(defaults::PROPAGATION_DELAY);
 const MINUTE: Time = Time::from_micros(60_000_000);
 /// The most entries in a frame's schedule: nodes × wavelengths × slots.
 const MAX_SCHEDULE: usize = 1 << 26;
@@ -74,14 +76,16 @@ impl Ends {
 }
 
 impl Network {
-    /// Checks the settings, and takes the default of each that is unset.
+    /// Checks the settings, and takes the default of each that is unset, for a scheduler with these habits.
     pub(super) fn new(
         given: &Settings,
-        traffic: TrafficKind,
+        offer: &Offer,
+        habits: &Habits,
         default_nodes: usize,
         notes: &mut Vec<String>,
     ) -> Result<Self, SettingError> {
         let settings = &given.network;
+        let traffic = offer.kind;
         let has_flows = traffic.has_flows();
         if settings.queueing.is_some() && !has_flows {
             let message = "has no effect on packets, which leave in the order of their arrival; remove it, or set traffic.model to \"flows\"";
@@ -89,33 +93,47 @@ impl Network {
         }
         let nodes = settings.nodes.unwrap_or(default_nodes);
         let nodes = SettingError::check("network.nodes", nodes, 2..=MAX_NODES)?;
-        let slot = settings.slot.unwrap_or(Time::from_micros(10));
-        let slot = SettingError::check("network.slot", slot, Time::from_picos(1_000)..=MINUTE)?;
-        let link = Link::new(settings, traffic, slot, notes)?;
         let delays = delays(settings, nodes)?;
         let count = |key, setting: Option<usize>, default, most| {
             SettingError::check(key, setting.unwrap_or(default), 1..=most)
         };
-        let time = |key, setting: Option<Time>| {
-            let check = |time| SettingError::check(key, time, Time::ZERO..=MINUTE);
-            setting.map(check).transpose()
+        let time = |key, time| SettingError::check(key, time, Time::ZERO..=MINUTE);
+        let wavelengths = count("network.wavelengths", settings.wavelengths, 1, 256)?;
+        let farthest = delays.iter().copied().max().unwrap_or_default();
+        let reconfiguration = time(
+            "network.reconfiguration_time",
+            settings.reconfiguration_time.unwrap_or_default(),
+        )?;
+        let compute_time = time(
+            "control.compute_time",
+            given.control.compute_time.unwrap_or_default(),
+        )?;
+        let timing = Timing {
+            link_rate: link_rate(settings)?,
+            reconfiguration,
+            round_trip: farthest * 2 + compute_time,
         };
+        let slot =
+            (settings.slot).unwrap_or_else(|| defaults::slot(offer, &timing, habits).min(MINUTE));
+        let slot = SettingError::check("network.slot", slot, Time::from_picos(1_000)..=MINUTE)?;
+        let link = Link::new(settings, traffic, slot, notes)?;
         let slots_per_frame = count(
             "network.slots_per_frame",
             settings.slots_per_frame,
-            100,
+            defaults::slots_per_frame(offer, &timing, slot, wavelengths, habits),
             100_000,
         )?;
-        let buffer = settings.buffer_packets.unwrap_or(90_000);
-        let reconfiguration = time(
-            "network.reconfiguration_time",
-            settings.reconfiguration_time,
-        )?;
-        let request_timeout = time("control.request_timeout", given.control.request_timeout)?;
-        let compute_time = time("control.compute_time", given.control.compute_time)?;
+        let buffer = settings.buffer_packets.unwrap_or(defaults::BUFFER_PACKETS);
+        let request_timeout = match given.control.request_timeout {
+            Some(Timeout::After(timeout)) => Some(time("control.request_timeout", timeout)?),
+            Some(Timeout::Never) => None,
+            // A packet that fills a slot is requested at once.
+            None if link.fixed_size.is_some() => None,
+            None => Some(defaults::request_timeout(offer, slot, nodes)),
+        };
         let network = Self {
             nodes,
-            wavelengths: count("network.wavelengths", settings.wavelengths, 1, 256)?,
+            wavelengths,
             stars: count("network.stars", settings.stars, 1, 64)?,
             slots_per_frame: slots_per_frame as u64,
             slot,
@@ -124,15 +142,15 @@ impl Network {
             fixed_size: link.fixed_size,
             buffer: SettingError::check("network.buffer_packets", buffer, 1..=1_000_000_000_000)?,
             nearest: delays.iter().copied().min().unwrap_or_default(),
-            farthest: delays.iter().copied().max().unwrap_or_default(),
+            farthest,
             delays,
-            reconfiguration: reconfiguration.unwrap_or_default(),
-            idle: settings.idle.unwrap_or_default(),
+            reconfiguration,
+            idle: settings.idle.unwrap_or(defaults::idle(offer)),
             packet_switch: PacketSwitch::beside_the_crossbar(settings, &link, traffic)?,
             self_traffic: settings.self_traffic.unwrap_or(false),
-            queueing: has_flows.then(|| settings.queueing.unwrap_or_default()),
-            request_timeout: request_timeout.or(has_flows.then_some(Time::ZERO)),
-            compute_time: compute_time.unwrap_or_default(),
+            queueing: has_flows.then(|| settings.queueing.unwrap_or(defaults::queueing(habits))),
+            request_timeout,
+            compute_time,
             routing: settings.routing.unwrap_or_default(),
             max_hops: count("network.max_hops", settings.max_hops, MAX_NODES, MAX_NODES)?,
             failures: settings.failure.as_slice().into(),
@@ -146,10 +164,6 @@ impl Network {
         };
         network.check_size()?;
         failure::check(given, network.stars, nodes)?;
-        // Few pairs have flows at any one time.
-        if !has_flows {
-            notes.extend(network.note_on_short_frames());
-        }
         Ok(network)
     }
 
@@ -159,7 +173,7 @@ impl Network {
             Some(_) => (Packing::OnePacket, None),
             None => (
                 Packing::WholePackets,
-                given.link_rate.or(Some(DEFAULT_RATE)),
+                given.link_rate.or(Some(defaults::LINK_RATE)),
             ),
         };
         NetworkSettings {
@@ -201,13 +215,14 @@ impl Network {
         Ok(())
     }
 
-    fn note_on_short_frames(&self) -> Option<String> {
-        let node_slots = self.slots_per_node();
-        let destinations = self.destinations();
-        (node_slots < 2 * destinations).then(|| format!(
-            "a node has {node_slots} slots a frame for {destinations} destinations, so rounding demand up to whole slots causes \
-             rejection by itself; raise network.slots_per_frame to avoid that"
-        ))
+    /// What the default length of a run follows.
+    pub(super) fn scale(&self) -> Scale {
+        Scale {
+            frame: self.frame(),
+            round_trip: self.round_trip(),
+            flow_rate: self.flow_rate(),
+            room: self.pooled_buffer(),
+        }
     }
 
     /// The slots that a node has in one star's frame, over all wavelengths.
@@ -330,7 +345,7 @@ impl Network {
     /// With one packet a slot, a packet counts for a slot of the default link.
     pub(crate) fn in_bytes(&self, bits: u64) -> f64 {
         match self.fixed_size {
-            Some(_) => self.in_slots(bits) * DEFAULT_RATE.bits_in(self.slot) as f64 / 8.0,
+            Some(_) => self.in_slots(bits) * defaults::LINK_RATE.bits_in(self.slot) as f64 / 8.0,
             None => bits as f64 / 8.0,
         }
     }
@@ -343,6 +358,7 @@ impl Network {
         setup.star = star;
         setup.diagonal = self.self_traffic;
         setup.self_traffic = self.self_traffic;
+        setup.has_flows = self.queueing.is_some();
         setup.reconfiguration_slots =
             self.reconfiguration.picos() as f64 / self.slot.picos() as f64;
         setup.protocol = self.protocol;

@@ -2,7 +2,8 @@
 
 use aapn_sim_core::SettingError;
 
-use super::link::{Link, TrafficKind, check_rate};
+use super::link::{Link, check_rate};
+use super::offer::TrafficKind;
 use super::settings::NetworkSettings;
 
 const RATE: &str = "network.packet_switch_rate";

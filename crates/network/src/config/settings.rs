@@ -34,9 +34,9 @@ pub struct NetworkSettings {
     pub link_rate: Option<BitRate>,
     /// From an edge to the core, one way: one time, or a list with one per node. Default: "5 ms".
     pub propagation_delay: Option<PropagationDelay>,
-    /// The length of a slot. Default: "10 us".
+    /// The length of a slot. Default: "10 us" with packets; with flows, a few packets and the switching time.
     pub slot: Option<Time>,
-    /// The slots in a frame. Default: 100.
+    /// The slots in a frame. Default: 100 with packets; with flows, a tenth of the round trip.
     pub slots_per_frame: Option<usize>,
     /// The room of each virtual output queue, in packets. Default: 90000.
     pub buffer_packets: Option<u64>,
@@ -52,7 +52,7 @@ pub struct NetworkSettings {
     pub queueing: Option<Queueing>,
     /// Whether each node has a queue to itself, as in an input-queued switch. Default: false.
     pub self_traffic: Option<bool>,
-    /// What becomes of a connection whose two ports a slot leaves idle. Default: "release".
+    /// What becomes of a connection whose two ports a slot leaves idle. Default: "release" with packets, and "keep" with flows.
     pub idle: Option<Idle>,
     /// The rate of each port of a packet switch beside each crossbar. Default: there is none.
     pub packet_switch_rate: Option<BitRate>,
@@ -104,8 +104,8 @@ pub enum Routing {
 pub struct ControlSettings {
     /// What a frame scheduler is asked for. Default: "predicted" for packets, "backlog" for flows.
     pub demand: Option<DemandRule>,
-    /// Slot by slot: less than a slot is requested once it has waited this long. Default: never for packets, at once for flows.
-    pub request_timeout: Option<Time>,
+    /// Slot by slot: less than a slot is requested once it has waited this long. Default: at once for flows, and for packets after some six slots for each node.
+    pub request_timeout: Option<Timeout>,
     /// The time that the core takes to answer. Default: "0 s".
     pub compute_time: Option<Time>,
     /// The protocol in which external programs are spoken to: 1, or 2 for lists and flows. Default: 1.
@@ -114,13 +114,23 @@ pub struct ControlSettings {
     pub detection_time: Option<Time>,
 }
 
+/// For how long something waits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Timeout {
+    /// For ever.
+    Never,
+    /// For this time.
+    #[serde(untagged)]
+    After(Time),
+}
+
 /// Which flow's packet leaves a queue next.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Queueing {
     /// The flows take turns, a packet each.
-    #[default]
     Fair,
     /// The oldest flow's.
     Fifo,
@@ -129,12 +139,11 @@ pub enum Queueing {
 }
 
 /// What becomes of a connection whose two ports a slot leaves idle.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Idle {
     /// It is taken down.
-    #[default]
     Release,
     /// It stays, and carries what its pair has queued.
     Keep,
@@ -145,13 +154,13 @@ pub enum Idle {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct RunSettings {
-    /// The measured time. Default: "0.5 s", or until a trace, a series of matrices or a list of flows ends.
+    /// The measured time. Default: "0.5 s" with drawn packets, at least 10,000 drawn flows, or until a file's traffic ends.
     pub duration: Option<Time>,
-    /// The time before that. Default: 20 frames or two round trips, whichever is longer; none for a trace or a list of flows.
+    /// The time before that. Default: as long as the traffic needs to settle; none for a trace or a list of flows.
     pub warmup: Option<Time>,
     /// What happens until the first grant. Default: "steady".
     pub start: Option<Start>,
-    /// Drawn flows: for how long the run may go on until the measured ones have completed. Default: the duration.
+    /// Drawn flows: for how long the run may go on until the measured ones have completed. Default: ten times the warm-up and duration, or one duration if the run is saturated.
     pub drain: Option<Time>,
 }
 

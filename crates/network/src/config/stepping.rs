@@ -2,8 +2,8 @@
 
 use aapn_traffic::Traffic;
 
-use super::link::TrafficKind;
 use super::network::Network;
+use super::offer::TrafficKind;
 
 /// A step holds about this many packets, so as to stay in the processor's cache, or this many per
 /// pair if that is more, to spread the cost of a chunk.

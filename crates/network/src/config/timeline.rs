@@ -9,8 +9,9 @@ use std::ops::Range;
 use aapn_sim_core::{SettingError, Time};
 use aapn_traffic::flow::Supply;
 
-use super::link::TrafficKind;
+use super::defaults;
 use super::network::Network;
+use super::offer::{Offer, TrafficKind};
 use super::settings::{RunSettings, Start};
 
 /// The longest run. Time itself ends after 213 days.
@@ -35,16 +36,19 @@ pub(crate) enum Opening {
 pub(crate) struct Timeline {
     pub(crate) opening: Opening,
     pub(crate) frame_length: Time,
-    /// The first frame whose traffic is queued, where the scenario's clock starts.
+    /// The first frame whose traffic is queued.
     pub(crate) first_frame: u64,
+    /// When the scenario's clock starts. A long default warm-up begins before that.
+    pub(crate) origin: Time,
     /// The frames that are measured.
     pub(crate) measured: Range<u64>,
     /// What arrives in this time counts.
     pub(crate) counted: Range<Time>,
     /// Once so many frames have ended, the run ends with the first that leaves no flow that counts.
     pub(crate) least_frames: u64,
-    /// The run ends here at the latest.
+    /// The run ends here at the latest, and at the other if it is saturated.
     pub(crate) horizon: Time,
+    pub(crate) saturated_horizon: Time,
 }
 
 impl Timeline {
@@ -52,9 +56,10 @@ impl Timeline {
     pub(super) fn begin(
         settings: &RunSettings,
         network: &Network,
-        traffic: TrafficKind,
+        offer: &Offer,
         notes: &mut Vec<String>,
     ) -> Result<Self, SettingError> {
+        let traffic = offer.kind;
         check_phases(settings, traffic)?;
         let frame = network.frame();
         let (opening, first) = match settings.start {
@@ -62,39 +67,51 @@ impl Timeline {
             _ if traffic.starts_cold => (Opening::EmptyLeadIn, 0),
             _ => (Opening::ReportedLeadIn, network.lag() + 1),
         };
-        let default_warmup = match traffic.starts_cold && traffic.supply != Some(Supply::Drawn) {
-            true => Time::ZERO,
-            false => frame * (network.round_trip() * 2).div_ceil(frame).max(20),
+        let (warmup, on_the_clock) = match settings.warmup {
+            Some(given) => {
+                let frames = whole_frames("run.warmup", given, frame, notes)?;
+                (frames, frames)
+            }
+            None => {
+                let usual = defaults::warmup(offer, &network.scale());
+                (
+                    usual.whole.div_ceil(frame),
+                    usual.on_the_clock.div_ceil(frame),
+                )
+            }
         };
-        let warmup = settings.warmup.unwrap_or(default_warmup);
-        let measured = first + whole_frames("run.warmup", warmup, frame, notes)?;
+        let measured = first + warmup;
         Ok(Self {
             opening,
             frame_length: frame,
             first_frame: first,
+            origin: frame * (measured - on_the_clock),
             measured: measured..measured,
             counted: frame * measured..frame * measured,
             least_frames: measured,
             horizon: frame * measured,
+            saturated_horizon: frame * measured,
         })
     }
 
     /// Ends the measured time before the frame `end`, and the run at most so many frames later.
     fn ending(&self, end: u64, drain_frames: u64) -> Self {
+        let horizon = self.frame_length * (end + drain_frames);
         Self {
             measured: self.measured.start..end,
             counted: self.counted.start..self.frame_length * end,
             least_frames: end,
-            horizon: self.frame_length * (end + drain_frames),
+            horizon,
+            saturated_horizon: horizon,
             ..*self
         }
     }
 
-    /// Ends the run after `duration` of measured time, and at most `drain` more.
+    /// Ends the run after `duration` of measured time, and at most `drain` more, which has its default if it is `None`.
     pub(super) fn lasting(
         &self,
         duration: Time,
-        drain: Time,
+        drain: Option<Time>,
         network: &Network,
         notes: &mut Vec<String>,
     ) -> Result<Self, SettingError> {
@@ -103,11 +120,21 @@ impl Timeline {
             let message = "is zero, so nothing would be measured; give a time such as \"0.5 s\"";
             return Err(SettingError::new("run.duration", message));
         }
-        let drain = SettingError::check("run.drain", drain, Time::ZERO..=MAX_TIME)?;
-        let timeline = self.ending(
-            self.measured.start + frames,
-            drain.div_ceil(self.frame_length),
-        );
+        let end = self.measured.start + frames;
+        let most_drain = most_frames(network).saturating_sub(end);
+        let timeline = match drain {
+            Some(drain) => {
+                let drain = SettingError::check("run.drain", drain, Time::ZERO..=MAX_TIME)?;
+                self.ending(end, drain.div_ceil(self.frame_length))
+            }
+            None => {
+                let drain = defaults::drain(self.frame_length * end).div_ceil(self.frame_length);
+                Self {
+                    saturated_horizon: self.frame_length * (end + frames.min(most_drain)),
+                    ..self.ending(end, drain.min(most_drain))
+                }
+            }
+        };
         timeline.checked(network)
     }
 
@@ -155,14 +182,20 @@ impl Timeline {
         Err(SettingError::new("run.duration", message))
     }
 
-    /// How the run starts and warms up, with the defaults filled in. Given times stay unrounded.
-    pub(super) fn filled_in(&self, given: &RunSettings) -> RunSettings {
-        let warmup = self.frame_length * (self.measured.start - self.first_frame);
-        RunSettings {
-            warmup: given.warmup.or(Some(warmup)),
-            start: given.start.or(Some(Start::Steady)),
-            ..given.clone()
-        }
+    /// The whole warm-up, before time 0 too.
+    pub(super) fn warmup(&self) -> Time {
+        self.counted
+            .start
+            .since(self.frame_length * self.first_frame)
+    }
+
+    pub(super) fn duration(&self) -> Time {
+        self.counted.end.since(self.counted.start)
+    }
+
+    /// Whether the warm-up begins before time 0, which one that is given cannot.
+    pub(super) fn warms_up_before_the_clock(&self) -> bool {
+        self.origin > self.frame_length * self.first_frame
     }
 
     /// The most frames that the run may play.
@@ -221,7 +254,7 @@ fn whole_frames(
 ) -> Result<u64, SettingError> {
     let frames = SettingError::check(key, time, Time::ZERO..=MAX_TIME)?.div_ceil(frame);
     let rounded = frame * frames;
-    if rounded != time {
+    if rounded.since(time) * 100 > time {
         notes.push(format!(
             "{key} is rounded up to whole frames, from {time} to {rounded}"
         ));

@@ -157,6 +157,12 @@ impl Edges for ChunkedEdges {
             loop {
                 let worth_another = (*outstanding + 1).saturating_mul(self.network.slot_bits);
                 *next_request = queue.earliest_holding(worth_another);
+                if let Some(timeout) = self.network.request_timeout.filter(|_| *next_request > now)
+                {
+                    let oldest_unasked = queue.arrival_past(worth_another - self.network.slot_bits);
+                    *next_request =
+                        (oldest_unasked.unwrap_or(Time::NEVER) + timeout).min(*next_request);
+                }
                 if *next_request > now {
                     break;
                 }

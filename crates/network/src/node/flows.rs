@@ -202,7 +202,7 @@ pub(crate) struct FlowUnit<P> {
 impl<P: Priorities> FlowUnit<P> {
     pub(crate) fn new(network: &Network, priorities: P) -> Self {
         Self {
-            queueing: network.queueing.unwrap_or_default(),
+            queueing: network.queueing.unwrap_or(Queueing::Fair),
             priorities,
             ranks: FxHashMap::default(),
         }

@@ -26,6 +26,8 @@ pub(crate) struct FlowMeter {
     parts: Vec<Part>,
     /// Drawn flows that start in this time count.
     counted: Range<Time>,
+    /// When the scenario's clock starts.
+    origin: Time,
     pub(crate) started: u64,
     pub(crate) unfinished: u64,
     /// The completion times in milliseconds, of all flows and of the short ones.
@@ -50,6 +52,7 @@ impl FlowMeter {
             traffic,
             parts: parts.to_vec(),
             counted: timeline.counted.clone(),
+            origin: timeline.origin,
             started: 0,
             unfinished: 0,
             times: Sample::new(TIME_UNIT_MS, 3),
@@ -82,7 +85,7 @@ impl FlowMeter {
             source: flow.source,
             destination: flow.destination,
             bytes: flow.bytes,
-            start_ms: (flow.start != Time::NEVER).then(|| flow.start.millis()),
+            start_ms: (flow.start != Time::NEVER).then(|| flow.start.since(self.origin).millis()),
             fct_ms,
             slowdown,
             finished: is_finished.into(),
@@ -109,7 +112,7 @@ impl FlowMeter {
                 .as_ref()
                 .map_or_else(String::new, |listing| listing.job_name(job.job)),
             part: self.parts.get(job.part).map(|part| part.name.clone()),
-            start_ms: job.start.map(Time::millis),
+            start_ms: job.start.map(|start| start.since(self.origin).millis()),
             time_ms: job.time_ms,
             bound_ms: job.bound_ms,
             slowdown: job.slowdown(),

@@ -29,7 +29,9 @@ impl Recorder {
         let network = &self.network;
         self.kept.frames.push(FrameRow {
             frame: end.frame,
-            time_s: (network.frame() * (end.frame - self.timeline.first_frame)).seconds(),
+            time_s: (network.frame() * end.frame)
+                .since(self.timeline.origin)
+                .seconds(),
             measured: self.timeline.measured.contains(&end.frame),
             offered_load: end.traffic.bits as f64 / network.frame_capacity(),
             predicted_slots: end.demand.and_then(|demand| demand.predicted),
@@ -109,6 +111,10 @@ impl Observer for Recorder {
     }
 
     fn on_frame_end(&mut self, end: &FrameEnd) {
+        if self.network.frame() * end.frame < self.timeline.origin {
+            self.dropped_in_frame = 0;
+            return;
+        }
         if self.record.frames {
             self.keep_frame(end);
         }

@@ -227,15 +227,30 @@ impl ChunkQueue {
     /// is not after the last [`admit`](Self::admit), the queue holds them.
     pub(crate) fn earliest_holding(&self, bits: u64) -> Time {
         let overflow = self.overflow.as_deref();
-        let Some(mut surplus) = self.bits.checked_sub(bits) else {
+        if self.bits < bits {
             let next_held_back =
                 |overflow: &Overflow| Some(overflow.held_back.front()?.time(overflow.undecided));
             return overflow.and_then(next_held_back).unwrap_or(Time::NEVER);
-        };
+        }
         if overflow.is_some_and(|overflow| !overflow.survivors.is_empty()) {
             // Survivors have arrived, and so has all that stands before them.
             return Time::ZERO;
         }
+        self.arrival_before(self.bits - bits)
+    }
+
+    /// The arrival of the packet that takes the queue past `bits`, if that has been admitted.
+    pub(crate) fn arrival_past(&mut self, bits: u64) -> Option<Time> {
+        let later_bits = self.bits.checked_sub(bits + 1)?;
+        if let Some(overflow) = &mut self.overflow {
+            overflow.survivors.seal(|chunk| self.admitted.push(chunk));
+        }
+        Some(self.arrival_before(later_bits))
+    }
+
+    /// The arrival of the bit that has so many behind it in the chunks.
+    #[inline(always)]
+    fn arrival_before(&self, mut surplus: u64) -> Time {
         for chunk in self.admitted.iter().rev() {
             if surplus < chunk.bits() {
                 return chunk.time(packet_reaching(chunk, chunk.bits() - surplus));

@@ -1,7 +1,7 @@
 //! Eclipse (Bojja Venkatakrishnan et al., 2016): greedily takes the matching and duration that serve the most per unit
 //! of time, switching included.
 
-use super::windowed;
+use super::windowed::{self, Overload};
 use crate::decompose::{Matchings, Window};
 use crate::graph::Assignment;
 use crate::{Demand, Entry, Error};
@@ -21,7 +21,7 @@ pub(super) fn entry() -> Entry {
             demand.nonzero_cells().min(2 * demand.largest_line()),
         )
     };
-    windowed::entry("eclipse", help, decompose, whole_demand)
+    windowed::entry("eclipse", help, decompose, whole_demand, Overload::Cut)
         .with_check(|setup| limit(setup.nodes, setup.capacity().min(setup.nodes.pow(2) as u64)))
 }
 

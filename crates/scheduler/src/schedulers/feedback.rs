@@ -19,31 +19,44 @@ use crate::{
     limits,
 };
 
-#[derive(Serialize, Deserialize, JsonSchema)]
+const USUAL_MEMORY: u32 = 30;
+const USUAL_DRAIN: f64 = 0.02;
+
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
 struct Options {
-    /// "rates" suits a stream of packets, "flows" guesses flows from the backlogs, and "jobs" reads them. Default: "rates".
+    /// "rates" suits a stream of packets, "flows" guesses flows from the backlogs, and "jobs" reads them. Default: "jobs" with flows, unless an option of "rates" is set.
     mode: Option<Mode>,
     /// With mode = "jobs": an idea to leave out, for an ablation.
     without: Option<jobs::Idea>,
-    /// Frames over which a steady rate is averaged.
+    /// With mode = "rates": frames over which a steady rate is averaged. Default: 30.
     #[schemars(range(min = 1, max = 1_000_000))]
-    memory: u32,
-    /// The share of its projected backlog that a pair asks for in each frame.
+    memory: Option<u32>,
+    /// With mode = "rates": the share of its projected backlog that a pair asks for in each frame. Default: 0.02.
     #[schemars(range(min = 0, max = 1))]
-    drain: f64,
-    /// "auto" paces slots across frames, in runs that suit the reconfiguration time.
-    layout: Placing,
+    drain: Option<f64>,
+    /// With mode = "rates": "auto" paces slots across frames, in runs that suit the reconfiguration time. Default: "auto".
+    layout: Option<Placing>,
 }
 
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            mode: None,
-            without: None,
-            memory: 30,
-            drain: 0.02,
-            layout: Placing::Auto,
-        }
+impl Options {
+    fn mode(&self, setup: &Setup) -> Mode {
+        let is_for_rates = self.memory.is_some() || self.drain.is_some() || self.layout.is_some();
+        self.mode.unwrap_or(match setup.has_flows && !is_for_rates {
+            true => Mode::Jobs,
+            false => Mode::Rates,
+        })
+    }
+
+    fn memory(&self) -> u32 {
+        self.memory.unwrap_or(USUAL_MEMORY)
+    }
+
+    fn drain(&self) -> f64 {
+        self.drain.unwrap_or(USUAL_DRAIN)
+    }
+
+    fn layout(&self) -> Placing {
+        self.layout.unwrap_or(Placing::Auto)
     }
 }
 
@@ -69,39 +82,35 @@ pub(super) fn entry() -> Entry {
         "Steers by projected backlogs: paces each pair's slots evenly, or serves short flows first",
         Options::default(),
     )
-    .with_frame(|setup| match setup.typed_options::<Options>().mode {
-        Some(Mode::Flows) => Feedback(Box::new(flows::Flows::new(setup))),
-        Some(Mode::Jobs) => Feedback(Box::new(jobs::Jobs::new(
-            setup,
-            setup.typed_options::<Options>().without,
-        ))),
-        _ => Feedback(Box::new(rates::Rates::new(setup))),
+    .with_frame(|setup| {
+        let options = setup.typed_options::<Options>();
+        Feedback(match options.mode(setup) {
+            Mode::Flows => Box::new(flows::Flows::new(setup)),
+            Mode::Jobs => Box::new(jobs::Jobs::new(setup, options.without)),
+            Mode::Rates => Box::new(rates::Rates::new(setup)),
+        })
     })
     .with_check(check)
     .with_habits(habits)
 }
 
 fn habits(setup: &Setup) -> Habits {
-    let advice = "`feedback` is in its mode for streams of packets, which serves flows badly; give it mode = \"jobs\" or mode = \"flows\", or mode = \"rates\" if you mean it";
-    match setup.typed_options::<Options>().mode {
-        Some(Mode::Flows) => Habits::RESTS,
-        Some(Mode::Jobs) => Habits {
-            keeps_idle_ports: true,
+    match setup.typed_options::<Options>().mode(setup) {
+        Mode::Flows => Habits::RESTS,
+        Mode::Jobs => Habits {
+            holds_circuits: true,
+            wants_shortest_first: true,
             in_its_place_for_packets: Some("shortest-backlog"),
             ..Habits::RESTS
         },
-        Some(Mode::Rates) => Habits::default(),
-        None => Habits {
-            advice_for_flows: Some(advice),
-            ..Habits::default()
-        },
+        Mode::Rates => Habits::default(),
     }
 }
 
 fn check(setup: &Setup) -> Result<(), Error> {
     let given = setup.typed_options::<Options>();
-    let usual = Options::default();
-    if given.without.is_some() && given.mode != Some(Mode::Jobs) {
+    let mode = given.mode(setup);
+    if given.without.is_some() && mode != Mode::Jobs {
         return Err(Error::Option {
             key: "without".into(),
             message:
@@ -109,16 +118,16 @@ fn check(setup: &Setup) -> Result<(), Error> {
                     .into(),
         });
     }
-    if matches!(given.mode, None | Some(Mode::Rates)) {
-        return match given.layout {
+    if mode == Mode::Rates {
+        return match given.layout() {
             Placing::Auto => Layout::Even.check(setup),
             Placing::Fixed(layout) => layout.check(setup),
         };
     }
     let changed = [
-        ("memory", given.memory != usual.memory),
-        ("drain", given.drain != usual.drain),
-        ("layout", given.layout != usual.layout),
+        ("memory", given.memory() != USUAL_MEMORY),
+        ("drain", given.drain() != USUAL_DRAIN),
+        ("layout", given.layout() != Placing::Auto),
     ];
     match changed.into_iter().find(|&(_, is_changed)| is_changed) {
         Some((key, _)) => Err(Error::Option {

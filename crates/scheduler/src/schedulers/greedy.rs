@@ -14,7 +14,7 @@ use crate::{
 use waiting::{Rule, Waiting};
 
 const HABITS: Habits = Habits {
-    keeps_idle_ports: true,
+    holds_circuits: true,
     ..Habits::RESTS
 };
 const HABITS_WITH_FLOWS: Habits = Habits {

@@ -8,17 +8,21 @@ use crate::{
     Report, Rotation, Routing, Setup, limits,
 };
 
-#[derive(Serialize, Deserialize, JsonSchema)]
+/// By default a step lasts so many times as long as the switching.
+const STEP_IN_SWITCHINGS: f64 = 9.0;
+
+#[derive(Default, Serialize, Deserialize, JsonSchema)]
 struct Options {
-    /// Slots for which each step of the rotation is held.
+    /// Slots for which each step of the rotation is held. Default: as many as make 9 times the switching time, and at least 1.
     #[schemars(range(min = 1, max = 1_000_000))]
-    hold: u64,
+    hold: Option<u64>,
 }
 
-impl Default for Options {
-    fn default() -> Self {
-        Self { hold: 1 }
-    }
+fn hold(setup: &Setup) -> u64 {
+    // Float residue must not round a whole number up.
+    let slots = (STEP_IN_SWITCHINGS * setup.reconfiguration_slots - 1e-9).ceil();
+    let given = setup.typed_options::<Options>().hold;
+    given.unwrap_or((slots as u64).clamp(1, 1_000_000))
 }
 
 pub(super) fn entry() -> Entry {
@@ -27,7 +31,7 @@ pub(super) fn entry() -> Entry {
         "Ignores demand: each node steps through all the others in turn",
         Options::default(),
     )
-    .with_frame(|setup| Rotation::new(setup, setup.typed_options::<Options>().hold))
+    .with_frame(|setup| Rotation::new(setup, hold(setup)))
     .with_habits(habits)
     .with_check(|setup| limits::frame(setup, setup.capacity()))
 }
@@ -55,7 +59,7 @@ fn relaying(name: &str, help: &str, routing: Routing) -> Entry {
 
 /// Every step switches all ports, so frames differ only in where their steps begin.
 fn habits(setup: &Setup) -> Habits {
-    let hold = setup.typed_options::<Options>().hold;
+    let hold = hold(setup);
     let mut frames = 1..=hold;
     Habits {
         hold: Some(hold),

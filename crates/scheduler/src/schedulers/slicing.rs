@@ -1,6 +1,6 @@
 //! Solstice (Liu et al., 2015) and the Birkhoff-von Neumann decomposition by bottleneck matchings.
 
-use super::windowed;
+use super::windowed::{self, Overload};
 use crate::decompose::{Threshold, Window, pad_nonzero_first, slice};
 use crate::layout::Layout;
 use crate::sparse::Sparse;
@@ -15,7 +15,7 @@ pub(super) fn solstice() -> Entry {
             window,
         )
     };
-    windowed::entry("solstice", help, decompose, limit)
+    windowed::entry("solstice", help, decompose, limit, Overload::Fair)
         .with_check(|setup| Layout::Collocated.check(setup))
 }
 
@@ -28,7 +28,7 @@ pub(super) fn bvn() -> Entry {
             window,
         )
     };
-    windowed::entry("bvn", help, decompose, limit)
+    windowed::entry("bvn", help, decompose, limit, Overload::Fair)
         .with_check(|setup| Layout::Collocated.check(setup))
 }
 

@@ -13,8 +13,8 @@ use crate::layout::Layout;
 use crate::round::Rounding;
 use crate::sparse::Sparse;
 use crate::{
-    Allocation, Answer, Entry, Error, Frame, FrameScheduler, Log, Reply, Report, Setup, Timetable,
-    limits,
+    Allocation, Answer, Entry, Error, Frame, FrameScheduler, Habits, Log, Reply, Report, Setup,
+    Timetable, limits,
 };
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -39,11 +39,19 @@ pub(super) fn entry() -> Entry {
             stream: Xoshiro256PlusPlus::seed_from_u64(setup.seed),
             setup: setup.clone(),
         })
+        .with_habits(|setup| Habits {
+            least_capacity: least_capacity(setup),
+            ..Habits::default()
+        })
         .with_check(check)
 }
 
+fn least_capacity(setup: &Setup) -> usize {
+    2 * setup.nodes
+}
+
 fn check(setup: &Setup) -> Result<(), Error> {
-    let least = 2 * setup.nodes as u64;
+    let least = least_capacity(setup) as u64;
     if setup.nodes > 1 && setup.capacity() < least {
         return Err(Error::Setting {
             key: "slots",

@@ -20,59 +20,72 @@ type Limit = fn(&Demand) -> Result<(), Error>;
 
 #[derive(Default, Serialize, Deserialize, JsonSchema)]
 struct Options {
-    /// In a frame that cannot hold the demand, "cut" rejects what is left at its end, and "fair" first cuts the demand down max-min fairly, and shortens all configurations to make room for switching. Default: "cut".
+    /// In a frame that cannot hold the demand, "cut" rejects what is left at its end, and "fair" first cuts the demand down max-min fairly, and shortens all configurations to make room for switching. Default: "fair", and "cut" for `eclipse`.
     overload: Option<Overload>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-enum Overload {
+pub(super) enum Overload {
     Cut,
     Fair,
 }
 
 /// A scheduler of frames of both kinds. In a fixed frame, matchings are taken until they and their switching times fill
 /// it, and the rest of the demand is rejected; if the demand ends first, they are stretched to fill it.
-pub(super) fn entry(name: &str, help: &str, decompose: Decompose, limit: Limit) -> Entry {
+pub(super) fn entry(
+    name: &str,
+    help: &str,
+    decompose: Decompose,
+    limit: Limit,
+    usual: Overload,
+) -> Entry {
     let new = move |setup: &Setup| Windowed {
         decompose,
         limit,
         overload: setup.typed_options::<Options>().overload,
+        usual,
         setup: setup.clone(),
     };
     Entry::builtin(name, help, Options::default())
         .with_frame(new)
-        .with_habits(|_| Habits::RESTS)
+        .with_habits(|_| Habits {
+            wants_backlog: true,
+            ..Habits::RESTS
+        })
         .with_variable_length(new)
 }
 
 struct Windowed {
     decompose: Decompose,
     limit: Limit,
+    /// The rule for overload that is given, and the one for when none is.
     overload: Option<Overload>,
+    usual: Overload,
     setup: Setup,
 }
 
 impl FrameScheduler for Windowed {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
         let capacity = self.setup.capacity();
+        let is_fair = self.overload.unwrap_or(self.usual) == Overload::Fair;
         let window = Window {
             length: capacity as f64,
             switch_time: self.setup.reconfiguration_slots,
-            may_overrun: self.overload == Some(Overload::Fair),
+            may_overrun: is_fair,
             packet_switch_slots: match self.setup.packet_switch_takes_leftovers {
                 true => self.setup.packet_switch_share * self.setup.slots as f64,
                 false => 0.0,
             },
         };
-        let demand = match self.overload {
-            Some(Overload::Fair) if frame.demand.largest_line() > capacity => {
+        let demand = match is_fair && frame.demand.largest_line() > capacity {
+            true => {
                 let shares = Sparse::of(&max_min(frame.demand, window.length));
                 &Rounding::Balanced
                     .round(&shares, capacity, frame.index, Log::OFF)
                     .to_matrix()
             }
-            _ => frame.demand,
+            false => frame.demand,
         };
         let matchings = (self.decompose)(demand, window).fit(window, demand);
         Ok(Answer::Schedule(matchings.into_schedule(

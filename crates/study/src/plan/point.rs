@@ -70,6 +70,11 @@ impl Planner<'_> {
         for spec in 0..self.draft.schedulers.len() {
             let task = self.task(spec, at, swept, &model, &digest)?;
             self.list_options(spec, &task, &mut resolved);
+            let listed = &self.draft.schedulers[spec];
+            let label = &listed.label;
+            for (key, value) in model.own_defaults(&listed.entry, &task.options)? {
+                resolved.insert(format!("schedulers.{label}.network.{key}"), value);
+            }
             self.common.files.extend(task.files.clone());
             keys.push(task.key.clone());
             options.push(task.options.clone());
@@ -86,6 +91,7 @@ impl Planner<'_> {
             .map(|spec| &spec.entry)
             .zip(&options);
         self.note_metrics(&model, entries.clone());
+        self.default_replications = self.default_replications.max(model.default_replications());
         let Effect {
             errors: idle,
             notes: remarks,
@@ -265,19 +271,22 @@ impl Planner<'_> {
         let command = external
             .as_ref()
             .map(|external| external.identity(|file| self.worker.digest(file).ok()));
-        let predictor = model.predictor_for(&spec.entry, &options);
-        let predicted_by = predictor.as_ref().map(|choice| &choice.settings().model);
-        self.predictors.extend(predicted_by.cloned());
+        let used = model.predictors_for(&spec.entry, &options);
+        let predicted_by = Vec::from_iter(used.iter().map(|choice| &choice.settings().model));
+        self.predictors
+            .extend(predicted_by.iter().copied().cloned());
         let [schedulers, predictors] = &self.scenario.identities;
+        let of_predictors = predicted_by.iter().map(|&name| predictors.get(name));
         let code = json!([
             command,
             schedulers.get(&name),
-            predicted_by.and_then(|name| predictors.get(name))
+            Vec::from_iter(of_predictors)
         ]);
+        let own_defaults = model.own_defaults(&spec.entry, &options)?;
         Ok(Task {
-            key: digest::of_text(json!([workload, name, digested, code]).to_string()),
+            key: digest::of_text(json!([workload, name, digested, own_defaults, code]).to_string()),
             is_own: !spec.entry.is_builtin()
-                || predictor.is_some_and(|choice| !choice.is_builtin())
+                || used.iter().any(|choice| !choice.is_builtin())
                 || !model.has_builtin_traffic(),
             point,
             scheduler: index,

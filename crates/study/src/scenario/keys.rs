@@ -56,7 +56,9 @@ impl Keys {
         let metrics: Vec<_> = METRICS.iter().map(|metric| metric.name).collect();
         let count = |description: &str| json!({ "description": description, "type": "integer", "minimum": 1 });
         let run = &mut tables["run"]["properties"];
-        run["replications"] = count("Independent runs of each point and scheduler. Default: 5.");
+        run["replications"] = count(
+            "Independent runs of each point and scheduler. Default: 5, and 20 with on/off traffic.",
+        );
         run["seed"] = json!({ "description": "The root of all random numbers. Default: 1.", "type": "integer", "minimum": 0 });
         run["precision"] = json!({
             "description": "Add replications until each 95% half-width is at most this share of its mean.",

@@ -68,6 +68,16 @@ impl Common {
                     .map(|value| (key.clone(), value.clone())),
             );
         }
+        // A scheduler's own default follows the scenario's only while that is unset.
+        for (key, _) in self
+            .settled(draft)
+            .filter(|(key, value)| value.is_none() && key.starts_with("schedulers."))
+        {
+            let usual = key.rfind(".network.").map(|place| &key[place + 1..]);
+            if let Some(usual) = usual.filter(|&usual| !draft.given.contains_key(usual)) {
+                flat.shift_remove(usual);
+            }
+        }
         let is_field = |key: &str| list_and_field(key).is_some() && !draft.sweep.sweeps(key);
         flat.extend(
             draft
@@ -92,6 +102,9 @@ impl Common {
                     .filter(|option| !option.contains('.'))?;
                 Some((option.to_owned(), value.clone()))
             }));
+            for (key, value) in settings::table(&flat, &format!("{prefix}network")) {
+                item.entry("network").or_insert(Value::Null)[key] = value;
+            }
             let _ = writeln!(text, "    {},", inline(&item.into()));
         }
         let _ = writeln!(

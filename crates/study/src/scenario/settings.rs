@@ -75,8 +75,10 @@ fn whole(given: &Tree, key: &str, least: u64, most: u64) -> Result<Option<u64>, 
 }
 
 /// The keys of `[run]` that say how often each point is repeated.
-pub(crate) fn replications(given: &Tree) -> Result<Replications, SettingError> {
-    let least = whole(given, REPLICATIONS, 1, MOST_REPLICATIONS)?.unwrap_or(5);
+pub(crate) fn replications(given: &Tree, default: u32) -> Result<Replications, SettingError> {
+    let cap = whole(given, MAX_REPLICATIONS, 1, MOST_REPLICATIONS)?.unwrap_or(u64::MAX);
+    let least =
+        whole(given, REPLICATIONS, 1, MOST_REPLICATIONS)?.unwrap_or(cap.clamp(2, default.into()));
     let Some(share) = given.get(PRECISION).filter(|share| !is_unset(share)) else {
         let idle = [MAX_REPLICATIONS, PRECISION_METRIC];
         return match idle

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::sizing::{MAX_BYTES, whole_bytes};
 use crate::alias::Alias;
-use crate::flow::{Flow, Flows};
+use crate::flow::{Drawing, Flow, Flows};
 use crate::pattern::{Loads, Pattern};
 use crate::sizes::{Interpolation, Reading, SizeLaw};
 use crate::{Arrivals, Context, Destinations, Generator, Label, Links, MeanLoads, Source};
@@ -175,6 +175,13 @@ impl Generator for Drawn {
 
     fn packet_bits(&self) -> Option<u32> {
         Some(8 * self.flows.packet_bytes as u32)
+    }
+
+    fn drawing(&self) -> Option<Drawing> {
+        Some(Drawing {
+            largest_bytes: self.law.largest(),
+            per_second: self.rate,
+        })
     }
 
     fn is_heavy_tailed(&self) -> bool {

@@ -6,7 +6,7 @@ use aapn_sim_core::{Options, Seed, SettingError, Time};
 
 use super::source::{MixedSource, PartSource, Place};
 use super::{ChosenPart, Mix, in_part};
-use crate::flow::{Flows, Supply};
+use crate::flow::{Drawing, Flows, Supply};
 use crate::part::{Label, PARTS, Part, priorities};
 use crate::{Context, Generator, Links, MeanLoads, Model, Source, Traffic};
 
@@ -215,6 +215,20 @@ impl Generator for Mixed {
             listing: None,
             parts,
         })
+    }
+
+    fn drawing(&self) -> Option<Drawing> {
+        let drawings = self.generators().filter_map(Generator::drawing);
+        drawings.reduce(|all, part| Drawing {
+            largest_bytes: all.largest_bytes.max(part.largest_bytes),
+            per_second: all.per_second + part.per_second,
+        })
+    }
+
+    fn pareto_shape(&self) -> Option<f64> {
+        self.generators()
+            .filter_map(Generator::pareto_shape)
+            .reduce(f64::min)
     }
 
     fn is_heavy_tailed(&self) -> bool {

@@ -15,7 +15,7 @@ pub(super) struct OnOff {
     #[schemars(range(min = 1, max = 10_000))]
     sources: u32,
     /// The Pareto shape of the periods, above 1.
-    shape: f64,
+    pub(super) shape: f64,
     /// The mean on period.
     mean_on: Time,
     /// The mean off period.

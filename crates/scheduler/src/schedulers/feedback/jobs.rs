@@ -297,7 +297,9 @@ impl Contenders for Waiting {
         let ranked = |pair: &Pair| {
             let granted = grants.slots_of(pair.source * self.nodes + pair.destination);
             let port = ports[pair.source];
-            let darkness = port.darkness(Some(pair.destination), setup.reconfiguration_slots);
+            // Even a switch that takes no time must outweigh float residue.
+            let switching = setup.reconfiguration_slots.max(RESIDUE);
+            let darkness = port.darkness(Some(pair.destination), switching);
             // Of equals, a pair that is connected goes first. The others go a diagonal at a time,
             // and so fall into perfect matchings.
             let must_switch = port.destination != Some(pair.destination);

@@ -100,7 +100,7 @@ pub(super) struct Rates {
 impl Rates {
     pub(super) fn new(setup: &Setup) -> Self {
         let options: Options = setup.typed_options();
-        let paced = options.layout == Placing::Auto
+        let paced = options.layout() == Placing::Auto
             && setup.nodes.pow(2) as u64 * setup.capacity() <= MAX_PACED;
         Self {
             setup: setup.clone(),
@@ -115,7 +115,7 @@ impl Rates {
     }
 
     fn observe(&mut self, frame: &Frame) {
-        let memory = f64::from(self.options.memory);
+        let memory = f64::from(self.options.memory());
         for (estimate, &arrivals) in self
             .estimates
             .as_mut_slice()
@@ -146,7 +146,7 @@ impl Rates {
         self.connections(|pair| {
             // Up to one visit's worth is only waiting for its turn.
             let queued = (backlog[pair] - self.hold as f64).max(0.0);
-            rates[pair] + self.options.drain * queued * (1.0 + queued / long)
+            rates[pair] + self.options.drain() * queued * (1.0 + queued / long)
         })
     }
 
@@ -203,7 +203,7 @@ impl Rates {
         if let Some(pacer) = &mut self.pacer {
             return pacer.frame(&self.shares, self.hold);
         }
-        let layout = match self.options.layout {
+        let layout = match self.options.layout() {
             // Too large to pace. A pair has about two runs in a batch, and each should last a hold.
             Placing::Auto if self.hold > 1 => Layout::Batches(
                 (self.setup.capacity() / (2 * self.hold * self.setup.nodes as u64)).max(1),
