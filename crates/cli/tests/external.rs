@@ -59,6 +59,18 @@ fn a_hang() {
 }
 
 #[test]
+fn a_program_that_never_answers_is_started_once() {
+    let desk = desk();
+    desk.write("mine.sh", "echo \"$PYTHONUNBUFFERED\" >>starts; sleep 600");
+    let flags = ["--time-limit=1s", "--jobs=1"];
+    let message = desk.expect(1, &[&RUN[..], &flags].concat()).stderr;
+    for part in ["without ever answering", "2 of 6 runs failed"] {
+        assert!(message.contains(part), "{part:?} is not in: {message}");
+    }
+    assert_eq!(desk.read("starts"), "1\n");
+}
+
+#[test]
 fn rubbish() {
     assert_fails_alone(
         "echo starting up",

@@ -1,5 +1,6 @@
 //! A scheduler in any language: a program that speaks JSON Lines on its standard input and output.
 
+mod hearing;
 mod messages;
 mod process;
 mod stderr;
@@ -13,14 +14,18 @@ use aapn_scheduler::{Answer, Entry, Frame, FrameScheduler, OwnedReport, Reply, R
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
+use hearing::Hearing;
 use process::Process;
 
 /// A program that schedules frames. It is started once per run and star.
+/// If it lets the time limit pass before it has ever answered, all its runs fail, and those of its clones.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct External {
     label: String,
     words: Vec<String>,
     time_limit: Duration,
+    #[serde(skip)]
+    hearing: Arc<Hearing>,
 }
 
 impl External {
@@ -46,6 +51,7 @@ impl External {
             label: label.trim().to_owned(),
             words,
             time_limit,
+            hearing: Arc::default(),
         })
     }
 
@@ -77,7 +83,13 @@ impl External {
                 name.push(format!("-star{}.log", setup.star));
                 name.into()
             });
-            let process = Process::start(&external.words, external.time_limit, log, cancel.clone());
+            let process = Process::start(
+                &external.words,
+                external.time_limit,
+                log,
+                cancel.clone(),
+                external.hearing.clone(),
+            );
             let process = process.map_err(aapn_scheduler::Error::user)?;
             Ok(Box::new(Conversation {
                 process,

@@ -9,6 +9,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::hearing::Hearing;
 use super::stderr::Stderr;
 
 /// How often a wait looks at the cancel flag and at the child.
@@ -36,6 +37,7 @@ pub(super) struct Process {
     stderr: Stderr,
     time_limit: Duration,
     cancel: Arc<AtomicBool>,
+    hearing: Arc<Hearing>,
 }
 
 impl Process {
@@ -44,10 +46,14 @@ impl Process {
         time_limit: Duration,
         log: Option<PathBuf>,
         cancel: Arc<AtomicBool>,
+        hearing: Arc<Hearing>,
     ) -> Result<Self, String> {
+        hearing.check()?;
         let mut command = Command::new(&words[0]);
         command
             .args(&words[1..])
+            // Python would otherwise keep back what it prints to a pipe.
+            .env("PYTHONUNBUFFERED", "1")
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
@@ -73,6 +79,7 @@ impl Process {
             stderr,
             time_limit,
             cancel,
+            hearing,
         })
     }
 
@@ -88,7 +95,10 @@ impl Process {
         while waited < self.time_limit {
             let glance = GLANCE.min(self.time_limit - waited);
             match self.replies.recv_timeout(glance) {
-                Ok(Reply::Line(line)) => return Ok(line),
+                Ok(Reply::Line(line)) => {
+                    self.hearing.note_answer();
+                    return Ok(line);
+                }
                 Ok(Reply::TooLong) => {
                     return Err(format!(
                         "the program's answer is longer than {longest} bytes; end each with a newline"
@@ -103,6 +113,7 @@ impl Process {
             if self.cancel.load(Ordering::Relaxed) {
                 return Err("interrupted".into());
             }
+            self.hearing.check()?;
             // A child of the program's may hold the pipe open after the program has died.
             if !ended
                 && self
@@ -113,6 +124,8 @@ impl Process {
                 dismiss(&mut self.watchdog);
             }
         }
+        self.hearing.note_timeout();
+        self.hearing.check()?;
         Err(format!(
             "the program gave no answer within {:?}; flush its output after each line, \
              or raise --time-limit",
