@@ -35,8 +35,6 @@ pub(crate) struct Csv {
     row: Row,
     columns: Columns,
     cut_off: CutOff,
-    /// A warning, if the times look like gaps between packets.
-    gaps: Option<String>,
 }
 
 struct Columns {
@@ -81,7 +79,7 @@ impl Csv {
         let mut numbers = columns.numbers.clone();
         let records = columns.layout.records(table.sample());
         let times = records.map_while(|row| Some((row, clock.read(row, &mut numbers).ok()?)));
-        let gaps = lookalikes::gaps(
+        lookalikes::refuse_gaps(
             &times.collect::<Vec<_>>(),
             columns.layout.column_named(&["no", "framenumber", "nr"]),
         )?;
@@ -90,7 +88,6 @@ impl Csv {
             row: Row::default(),
             columns,
             cut_off,
-            gaps,
         })
     }
 
@@ -131,7 +128,6 @@ impl Csv {
         let Columns {
             layout,
             clock,
-            numbers,
             named_packets,
             ..
         } = &self.columns;
@@ -143,9 +139,7 @@ impl Csv {
             .iter()
             .cloned()
             .chain(clock.note())
-            .chain(numbers.note())
             .chain(names)
-            .chain(self.gaps.clone())
             .collect()
     }
 }

@@ -172,7 +172,7 @@ fn files_as_people_have_them() {
         ("sizes-percent.txt", json!({"mean_bytes": 7750})),
         (
             "sizes-mean-first.txt",
-            json!({"mean_bytes": 8000, "step_mean_bytes": 14_200}),
+            json!({"mean_bytes": 14_200, "linear_mean_bytes": 8000}),
         ),
         (
             "flows-src-dst-bytes-ns.htsim wireshark-de.csv",

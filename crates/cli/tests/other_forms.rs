@@ -1,4 +1,4 @@
-//! Files that are easily misread: each gives its right value, or says what was assumed.
+//! Files that are easily misread: each gives its right value, or asks for the key that settles it.
 
 use serde_json::{Value, json};
 
@@ -97,14 +97,75 @@ fn each_form_gives_its_value_or_a_refusal() {
 }
 
 #[test]
-fn a_doubtful_reading_is_said_until_it_is_settled() {
-    let ones = "200 1 0\n9000 1 0.5\n70000 1 1\n";
-    let notes = |text, settings| inspected(text, settings)["notes"].to_string();
-    assert!(notes(ones, &[]).contains("do the sizes count packets"));
-    assert_eq!(notes(ones, &["traffic.size_unit=1 B"]), "[]");
-    assert!(notes(HTSIM, &[]).contains("traffic.start_unit"));
-    assert!(notes("1\n0 2 3 4000 1 6\n", &[]).contains("a few bytes each"));
+fn a_doubtful_file_is_refused_until_its_key_is_set() {
+    let dcqcn = "traffic.columns=[source,destination,_,size_kB,start_s,_]";
+    let cases = [
+        (
+            "sizes",
+            "2 1 0\n10 1 1\n",
+            "traffic.size_unit=1000 B",
+            "mean_bytes",
+            6_000.0,
+            "6000 B",
+        ),
+        (
+            "file",
+            HTSIM,
+            "traffic.start_unit=1 us",
+            "last_start_s",
+            60.5e-6,
+            "900 B",
+        ),
+        (
+            "file",
+            "1\n0 2 3 40 0 6\n",
+            dcqcn,
+            "bytes",
+            40_000.0,
+            "40000 B",
+        ),
+    ];
+    for (option, text, setting, field, value, mean) in cases {
+        let (key, _) = setting.split_once('=').unwrap();
+        let desk = Desk::new();
+        desk.write("file", text);
+        check(&desk, "file", &[], &json!(format!("--set '{key}=")));
+        assert_eq!(inspected(text, &[setting])[field], value);
 
+        let scenario =
+            format!("schedulers = ['ideal']\ntraffic = {{ model = 'flows', {option} = 'file' }}");
+        let refusal = desk.run(2, &scenario, &["--dry-run"]).stderr;
+        assert!(refusal.contains(key), "{refusal}");
+        let printed = desk
+            .run(0, &scenario, &["--dry-run", "--set", setting])
+            .stderr;
+        assert!(
+            printed.contains(&format!("mean size of {mean}")),
+            "{printed}"
+        );
+    }
+}
+
+#[test]
+fn a_run_takes_the_unit_and_the_mean_that_a_distribution_states() {
+    for (text, mean) in [
+        ("bits cdf\n800 0.5\n2400 1\n", 150),
+        ("200\n100 0.5\n300 1\n", 200),
+    ] {
+        assert_eq!(inspected(text, &[])["mean_bytes"], f64::from(mean));
+        let desk = Desk::new();
+        desk.write("file", text);
+        let scenario = "schedulers = ['ideal']\ntraffic = { packet_size = 'file' }";
+        let printed = desk.run(0, scenario, &["--dry-run"]).stderr;
+        assert!(
+            printed.contains(&format!("mean size of {mean} B")),
+            "{printed}"
+        );
+    }
+}
+
+#[test]
+fn bare_numbers_are_also_offered_as_flows() {
     let four_flows = inspected("0 6 900 0\n1 6 900 10\n2 6 900 20\n3 6 900 30\n", &[]);
     assert_eq!(four_flows["or_as_flows"]["bytes"], 3_600);
     let with_ids = inspected("0,0,2,500,0,,\n1,0,2,500,0,,\n2,0,3,500,0,,\n", &[]);

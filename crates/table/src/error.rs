@@ -10,6 +10,7 @@ pub struct Error {
     line: Option<u64>,
     column: Option<usize>,
     message: String,
+    key: Option<&'static str>,
 }
 
 impl Error {
@@ -20,6 +21,7 @@ impl Error {
             line: None,
             column: None,
             message: message.into(),
+            key: None,
         }
     }
 
@@ -35,6 +37,18 @@ impl Error {
     pub fn on_line(self, line: u64) -> Self {
         Self {
             line: Some(line),
+            ..self
+        }
+    }
+
+    /// The key that the message asks for, if the file is sound but may be read in several ways.
+    pub fn key(&self) -> Option<&'static str> {
+        self.key
+    }
+
+    pub(crate) fn settled_by(self, key: &'static str) -> Self {
+        Self {
+            key: Some(key),
             ..self
         }
     }

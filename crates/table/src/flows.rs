@@ -1,6 +1,7 @@
 //! Lists of flows, in our own form and in those of other programs.
 
 mod coflow;
+mod dcqcn;
 mod draft;
 mod goal;
 mod htsim;
@@ -25,6 +26,7 @@ pub fn form<R: Read>(table: &Table<R>) -> Option<&'static str> {
         .then_some(htsim::FORM)
         .or_else(coflow)
         .or_else(|| silk::header(table.sample()).map(|_| silk::FORM))
+        .or_else(|| dcqcn::fits(table).then_some(dcqcn::FORM))
         .or_else(|| rows::evident_form(table))
 }
 
@@ -64,6 +66,8 @@ impl List {
                     && reading.columns.is_none()
                 {
                     return Err(silk::refusal(header));
+                } else if reading.columns.is_none() && dcqcn::fits(&table) {
+                    return Err(dcqcn::refusal());
                 } else {
                     return rows::read(table, reading);
                 }

@@ -34,6 +34,7 @@ mod row;
 mod separator;
 pub mod series;
 #[doc(hidden)]
+mod size_unit;
 pub mod sizes;
 #[doc(hidden)]
 pub mod source;

@@ -9,9 +9,9 @@ use crate::{Cell, Error};
 /// Reads one file's numbers. A file has one decimal mark, so `2,5` settles what `1.234` means.
 #[derive(Clone, Debug)]
 pub struct Numbers {
-    separator: Separator,
+    /// Whether `1.234` may be 1234, for all that the file shows.
+    may_group: bool,
     mark: Option<Mark>,
-    note: Option<String>,
 }
 
 impl Numbers {
@@ -19,20 +19,26 @@ impl Numbers {
         separator: Separator,
         cells: impl IntoIterator<Item = Cell<'a>>,
     ) -> Self {
-        let mark = cells.into_iter().find_map(|cell| evident_mark(cell.text()));
-        Self {
-            separator,
-            mark,
-            note: None,
-        }
+        let mut is_ungrouped = false;
+        let mark = cells.into_iter().map(|cell| cell.text()).find_map(|text| {
+            is_ungrouped |= text.len() > 3 && text.bytes().all(|byte| byte.is_ascii_digit());
+            evident_mark(text)
+        });
+        // Spreadsheets of every country write tabs, so it takes a number such as 1500 to show
+        // that a point there does not set off thousands.
+        let may_group = match separator {
+            Separator::Semicolon => true,
+            Separator::Tab => !is_ungrouped,
+            _ => false,
+        };
+        Self { may_group, mark }
     }
 
     /// For a format that prescribes the decimal point.
     pub(crate) fn with_point() -> Self {
         Self {
-            separator: Separator::Spaces,
+            may_group: false,
             mark: Some(Mark::Point),
-            note: None,
         }
     }
 
@@ -67,11 +73,6 @@ impl Numbers {
         Ok(amount as u64)
     }
 
-    /// What was assumed about the decimal mark, if the file left a doubt.
-    pub fn note(&self) -> Option<String> {
-        self.note.clone()
-    }
-
     /// The cell's number as Rust writes it, with every digit kept.
     pub(crate) fn plain<'a>(&mut self, cell: Cell<'a>) -> Result<Cow<'a, str>, Error> {
         let text = cell.text();
@@ -90,19 +91,13 @@ impl Numbers {
     }
 
     /// Decides `1.234` or `1,234` in a file that gives no other clue.
-    fn usual_mark(&mut self, cell: Cell) -> Result<Mark, Error> {
-        if cell.text().contains(',') || self.separator == Separator::Semicolon {
+    fn usual_mark(&self, cell: Cell) -> Result<Mark, Error> {
+        if cell.text().contains(',') || self.may_group {
             let thousands = cell.text().replace(['.', ','], "");
             let decimal = cell.text().replace(',', ".");
             return Err(cell.error(format!(
                 "is ambiguous: it may be {thousands} or {decimal}; save the file with no thousands separator, or with other than three decimals"
             )));
-        }
-        if self.separator == Separator::Tab {
-            self.note = Some(
-                cell.error("was read with a decimal point, not as thousands")
-                    .to_string(),
-            );
         }
         Ok(Mark::Point)
     }

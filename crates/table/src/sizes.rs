@@ -1,9 +1,11 @@
 //! Distributions of sizes.
 
+mod unit;
+
 use std::io::Read;
 use std::path::Path;
 
-use crate::field::{headings, name_and_unit, position};
+use crate::field::{headings, position};
 use crate::{Cell, Error, Row, Table, source};
 
 const MAX_POINTS: usize = 1 << 20;
@@ -33,25 +35,22 @@ const SHARE_NAMES: [&str; 9] = [
     "fraction",
 ];
 
-/// The units that a file may name for its sizes, in lower case, each with its bytes.
-const UNITS: [(&[&str], u64); 6] = [
-    (&["kb", "kbyte", "kbytes", "kilobytes"], 1_000),
-    (&["mb", "mbyte", "mbytes", "megabytes"], 1_000_000),
-    (&["gb", "gbyte", "gbytes", "gigabytes"], 1_000_000_000),
-    (&["kib"], 1 << 10),
-    (&["mib"], 1 << 20),
-    (&["gib"], 1 << 30),
-];
+/// pFabric's files count packets and have a column of ones, which others have copied for bytes.
+/// A median of this much or more is one of bytes.
+const LEAST_MEDIAN_BYTES: f64 = 1_000.0;
+
+/// A title, a header and a row of units may each name the unit.
+const HEAD_ROWS: usize = 3;
 
 /// A cumulative distribution.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Sizes {
     /// Each size with the share that is no larger. Neither falls, and the last share is exactly 1.
     pub points: Vec<(f64, f64)>,
-    /// The bytes that a size counts, by the file's header. With no word on that, it is 1.
-    pub unit_bytes: u64,
-    /// What to say of the unit to a user who has not set it.
-    pub note_on_unit: Option<String>,
+    /// The bits that a size counts, or the error for a user who has not said, if the file leaves a doubt.
+    pub unit_bits: Result<u64, Error>,
+    /// Whether the file states a mean that it has only if no size lies between its points.
+    pub is_stepped: bool,
     /// What was assumed or left out, for the user to see.
     pub notes: Vec<String>,
 }
@@ -65,7 +64,9 @@ impl Sizes {
 
     /// Reads a stream, which errors call `name`.
     pub fn from_reader(name: &str, stream: impl Read) -> Result<Self, Error> {
-        source::read_whole(name, stream, |source| parse(Table::new(source)?))
+        let mut sizes = source::read_whole(name, stream, |source| parse(Table::new(source)?))?;
+        sizes.unit_bits = sizes.unit_bits.map_err(|error| error.in_file(name));
+        Ok(sizes)
     }
 
     /// The mean, if sizes between two points are uniform, or else if they all lie at the upper one.
@@ -108,10 +109,10 @@ fn parse<R: Read>(mut table: Table<R>) -> Result<Sizes, Error> {
             )));
         }
     };
-    let (unit_bytes, mut note_on_unit) = unit(heads, first.width(), named);
-    if is_pfabric && note_on_unit.is_none() {
-        note_on_unit = Some("do the sizes count packets, as in pFabric's files, which have such a column of ones? If so, set traffic.size_unit = \"1460 B\"".to_owned());
-    }
+    let sample = table.sample().iter();
+    let heads = Vec::from_iter(sample.take_while(|row| row.line() < first.line()));
+    let heads = &heads[heads.len().saturating_sub(HEAD_ROWS)..];
+    let stated_unit = unit::stated(heads, first.width(), named.map(|[size, _]| size));
     // A damaged point, such as `1KB 0.5`, must not pass for a title.
     let is_damaged = |row: &Row| {
         let [size, share] = columns.map(|column| bare(row.cell(column)));
@@ -165,11 +166,18 @@ fn parse<R: Read>(mut table: Table<R>) -> Result<Sizes, Error> {
         points.iter_mut().for_each(|point| point.0.reverse());
         notes.push("the shares come first, and the sizes second".to_owned());
     }
+    let lines = points.len();
     let points = cumulative(points, &mut notes)?;
+    let unit_bits = stated_unit.and_then(|stated| match stated {
+        None if is_pfabric && median(&points) < LEAST_MEDIAN_BYTES => Err(unit::unsettled(
+            "has a column of ones and small sizes, like pFabric's files, which count packets",
+        )),
+        _ => Ok(stated.unwrap_or(8)),
+    });
     let mut sizes = Sizes {
         points,
-        unit_bytes,
-        note_on_unit,
+        unit_bits,
+        is_stepped: false,
         notes,
     };
     if !sizes.mean(true).is_normal() {
@@ -179,21 +187,32 @@ fn parse<R: Read>(mut table: Table<R>) -> Result<Sizes, Error> {
         )));
     }
     if let Some(row) = above.filter(|row| row.width() == 1 && row.cell(0).is_number()) {
-        let is_mean = numbers
-            .amount(row.cell(0))
-            .is_ok_and(|mean| (mean / sizes.mean(false) - 1.0).abs() < 0.01);
-        let what = if is_mean {
-            "the mean under traffic.interpolation = \"step\""
+        // Homa's files start with their mean, and some others with their number of lines.
+        let stated = numbers.amount(row.cell(0)).unwrap_or(0.0);
+        let [linear, step] =
+            [true, false].map(|is_linear| (stated / sizes.mean(is_linear) - 1.0).abs());
+        if linear.min(step) < 0.01 {
+            sizes.is_stepped = step < linear;
+        } else if stated <= sizes.points[0].0 && stated != lines as f64 {
+            return Err(
+                row.error("may be a size that lacks its share; add the share, or remove the line")
+            );
         } else {
-            "one number alone"
-        };
-        sizes.notes.push(format!(
-            "line {} holds {what}, and was left out",
-            row.line()
-        ));
+            sizes.notes.push(format!(
+                "line {} holds one number alone, and was left out",
+                row.line()
+            ));
+        }
     }
-    sizes.notes.extend(numbers.note());
     Ok(sizes)
+}
+
+/// The median, if sizes between two points are uniform.
+fn median(points: &[(f64, f64)]) -> f64 {
+    let upper = points.partition_point(|point| point.1 < 0.5);
+    let (high, through) = points[upper];
+    let (low, before) = points[..upper].last().copied().unwrap_or((high, 0.0));
+    low + (high - low) * (0.5 - before) / (through - before)
 }
 
 fn is_point(row: &Row) -> bool {
@@ -243,47 +262,6 @@ fn named_columns(header: &Row) -> Option<[usize; 2]> {
         position(&names, &SIZE_NAMES)?,
         position(&names, &SHARE_NAMES)?,
     ])
-}
-
-/// The bytes that a size counts by the rows above the points, and the note on that.
-fn unit(heads: &[&Row], width: usize, named: Option<[usize; 2]>) -> (u64, Option<String>) {
-    let cells = |row: &&Row| match named {
-        Some([size, _]) => vec![row.cell(size).text().to_lowercase()],
-        None if row.width() <= width + 1 => {
-            row.cells().map(|cell| cell.text().to_lowercase()).collect()
-        }
-        None => Vec::new(),
-    };
-    let texts: Vec<String> = heads.iter().rev().flat_map(cells).collect();
-    let words = texts
-        .iter()
-        .flat_map(|text| text.split(|letter: char| !letter.is_alphabetic()));
-    for word in words {
-        if let Some(&(_, bytes)) = UNITS.iter().find(|(names, _)| names.contains(&word)) {
-            let note = format!(
-                "by the header, each size counts {bytes} B; traffic.size_unit would say otherwise"
-            );
-            return (bytes, Some(note));
-        }
-        if word.ends_with("bit")
-            || word.ends_with("bits")
-            || ["packets", "pkts", "cells"].contains(&word)
-        {
-            let note = format!(
-                "the header says `{word}`, but the sizes were read as bytes; traffic.size_unit says what a size counts"
-            );
-            return (1, Some(note));
-        }
-    }
-    let mut units = texts.iter().map(|text| name_and_unit(text).1);
-    let unknown =
-        units.find(|unit| named.is_some() && !["", "b", "byte", "bytes"].contains(&&**unit));
-    let note = |unit| {
-        format!(
-            "the header's unit, {unit:?}, is not applied; traffic.size_unit says what a size counts"
-        )
-    };
-    (1, unknown.map(note))
 }
 
 /// 1 or 100, if the shares come to that.

@@ -11,9 +11,9 @@ use crate::inputs::read_as;
 /// The options that say how a distribution's points are read.
 #[derive(Default, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Reading {
-    /// What a distribution's file counts. Default: what its header says, or "1 B".
+    /// What a distribution's file counts. Default: what its header says, or "1 B". A file that may count packets needs it.
     size_unit: Option<Bits>,
-    /// The sizes between two points of a distribution: spread evenly, or all at the upper one. Default: "linear".
+    /// The sizes between two points of a distribution: spread evenly, or all at the upper one. Default: "linear", or "step" if the file states that mean.
     interpolation: Option<Interpolation>,
 }
 
@@ -43,10 +43,11 @@ impl Reading {
         }
         let sizes = context.inputs.sizes(key, file.path())?;
         context.notes.extend(sizes.notes.iter().cloned());
-        if self.size_unit.is_none() {
-            context.notes.extend(sizes.note_on_unit.clone());
-        }
-        let unit = self.size_unit.unwrap_or(Bits::new(8 * sizes.unit_bytes));
+        let unit = match (self.size_unit, &sizes.unit_bits) {
+            (Some(unit), _) => unit,
+            (None, Ok(bits)) => Bits::new(*bits),
+            (None, Err(doubt)) => return Err(SettingError::new(key, doubt.to_string())),
+        };
         let range = Bits::new(1)..=Bits::new(8_000_000_000_000);
         let bytes = SettingError::check("traffic.size_unit", unit, range)?.get() as f64 / 8.0;
         context.settle("size_unit", unit);
@@ -54,11 +55,16 @@ impl Reading {
             .points
             .iter()
             .map(|&(size, share)| (size * bytes, share));
-        let law = SizeLaw::new(points, self.interpolation(context));
-        context.notes.push(read_as(file.path(), format_args!(
-            "a distribution with a mean size of {:.0} B; if that is not its mean, set traffic.size_unit or traffic.interpolation",
-            law.mean()
-        )));
+        let between = self.interpolation.unwrap_or(match sizes.is_stepped {
+            true => Interpolation::Step,
+            false => Interpolation::Linear,
+        });
+        context.settle("interpolation", between);
+        let law = SizeLaw::new(points, between);
+        context.notes.push(read_as(
+            file.path(),
+            format_args!("a distribution with a mean size of {:.0} B", law.mean()),
+        ));
         Ok(law)
     }
 

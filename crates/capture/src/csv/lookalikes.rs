@@ -45,18 +45,15 @@ pub(super) fn describe(sample: &[Row]) -> Error {
 }
 
 /// Times that often fall and never get anywhere are gaps between packets, or rows sorted by
-/// something else. Frame numbers that rise rule out the latter, and make it an error.
-pub(super) fn gaps(
-    times: &[(&Row, i128)],
-    numbers: Option<usize>,
-) -> Result<Option<String>, Error> {
+/// something else. They are refused unless the file shows the latter.
+pub(super) fn refuse_gaps(times: &[(&Row, i128)], numbers: Option<usize>) -> Result<(), Error> {
     let falls: Vec<&Row> = times
         .array_windows()
         .filter(|[one, next]| next.1 < one.1)
         .map(|[_, next]| next.0)
         .collect();
     if falls.len() < 2 || 5 * falls.len() < times.len() {
-        return Ok(None);
+        return Ok(());
     }
     let (early, late) = times.split_at(times.len() / 2);
     let mut early: Vec<i128> = early.iter().map(|row| row.1).collect();
@@ -67,7 +64,7 @@ pub(super) fn gaps(
         .count()
         < late.len()
     {
-        return Ok(None);
+        return Ok(());
     }
     let remedy = "export times that count from the capture's start, which in Wireshark is under View > Time Display Format";
     let number = |(row, _): &(&Row, _)| row.cell(numbers?).text().parse::<u64>().ok();
@@ -80,7 +77,23 @@ pub(super) fn gaps(
             "the times fall here and often after, so they are gaps between packets; {remedy}"
         )));
     }
-    Ok(Some(format!(
-        "the times are in no order, and were sorted; if they are gaps between packets, {remedy}"
+    // A gap is not many times as long as gaps differ, as a time on a calendar is.
+    let is_on_calendar = early[0] > 100 * (early[early.len() - 1] - early[0]).max(1_000_000);
+    let is_renumbered = times.iter().all(|time| number(time).is_some());
+    let is_grouped = (0..times[0].0.width()).any(|column| rises_in_groups(times, column));
+    if is_on_calendar || is_renumbered || is_grouped {
+        return Ok(());
+    }
+    Err(falls[0].error(format!(
+        "the times fall here and often after, so they may be gaps between packets; if they are, {remedy}, and if not, sort the rows by time"
     )))
+}
+
+/// Whether most rows repeat this cell of the row above, and the time falls at none of those.
+fn rises_in_groups(times: &[(&Row, i128)], column: usize) -> bool {
+    let mut within = times
+        .array_windows()
+        .filter(|[one, next]| one.0.cell(column).text() == next.0.cell(column).text());
+    let rises = within.clone().filter(|[one, next]| one.1 < next.1).count();
+    2 * rises >= times.len() && within.all(|[one, next]| one.1 <= next.1)
 }

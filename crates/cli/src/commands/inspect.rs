@@ -218,6 +218,16 @@ fn matrices(path: &Path, columns: Option<&[String]>, nodes: Option<usize>) -> Re
     ))
 }
 
+/// A reader's error, with the flag by which this command takes the key that it may ask for.
+fn refusal(error: &aapn_table::Error) -> Error {
+    match error.key() {
+        Some(key) => Error::input(format_args!(
+            "{error}\nGive it here as --set '{key}=VALUE'."
+        )),
+        None => Error::input(error),
+    }
+}
+
 fn flows(path: &Path, columns: Option<&[String]>, settings: &mut Settings) -> Result<Found, Error> {
     let hosts_per_node = settings.count("traffic.hosts_per_node")?.unwrap_or(1);
     let reading = Reading {
@@ -230,7 +240,7 @@ fn flows(path: &Path, columns: Option<&[String]>, settings: &mut Settings) -> Re
         })?,
         memory: Some(aapn_study::memory_limit()),
     };
-    let mut list = List::read(path, &reading).map_err(Error::input)?;
+    let mut list = List::read(path, &reading).map_err(|error| refusal(&error))?;
     let flows = list.flows.iter().filter(|flow| flow.bytes > 0);
     if !list.addresses.is_empty() {
         list.notes.push(
@@ -256,12 +266,10 @@ fn sizes(path: &Path, settings: &mut Settings) -> Result<Found, Error> {
     let is_linear = settings.take("traffic.interpolation", "linear or step", |name| {
         ["linear", "step"].contains(&name).then(|| name == "linear")
     })?;
-    let is_linear = is_linear.unwrap_or(true);
-    let mut sizes = Sizes::read(path).map_err(Error::input)?;
-    if unit.is_none() {
-        sizes.notes.extend(sizes.note_on_unit.take());
-    }
-    let unit = unit.map_or(sizes.unit_bytes as f64, |unit| unit.get() as f64 / 8.0);
+    let sizes = Sizes::read(path).map_err(Error::input)?;
+    let is_linear = is_linear.unwrap_or(!sizes.is_stepped);
+    let bits = unit.map_or(sizes.unit_bits.clone(), |unit| Ok(unit.get()));
+    let unit = bits.map_err(|doubt| refusal(&doubt))? as f64 / 8.0;
     let found = json!({
         "kind": "sizes", "points": sizes.points.len(), "size_unit_bytes": unit, "interpolation": if is_linear { "linear" } else { "step" },
         "mean_bytes": sizes.mean(is_linear) * unit, "linear_mean_bytes": sizes.mean(true) * unit, "step_mean_bytes": sizes.mean(false) * unit,

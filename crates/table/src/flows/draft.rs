@@ -159,7 +159,6 @@ impl Draft {
                 line => format!("this flow waits for that of line {line}, which waits for it in a cycle, {remedy}"),
             }));
         }
-        self.list.notes.extend(self.numbers.note());
         self.list.ids = self.ids.into_iter().collect();
         self.list.flows.shrink_to_fit();
         Ok(self.list)

@@ -10,8 +10,10 @@ use super::{Flow, List, MAX_FLOWS, Reading};
 use crate::{Cell, Error, Row, Table};
 
 pub(super) const FORM: &str = "an htsim connection matrix";
-/// The picoseconds that 1,500 B take at 10 Gb/s.
-const PACKET_TIME: u64 = 1_200_000;
+/// The picoseconds that a byte takes at 10 Gb/s. The rate is fixed, so that a file reads alike on every network.
+const BYTE_TIME: u64 = 800;
+/// No list is meant to offer its hosts this many times that rate.
+const ABSURD_LOAD: u64 = 1_000;
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -36,6 +38,8 @@ struct Connections {
     has_ids: bool,
     /// In picoseconds.
     start_unit: u64,
+    /// The places of the flows that have a start, and no trigger.
+    timed: Vec<u32>,
 }
 
 fn is_flow(row: &Row) -> bool {
@@ -57,6 +61,7 @@ pub(super) fn read<R: Read>(mut table: Table<R>, reading: &Reading) -> Result<Li
     let mut file = Connections {
         draft: Draft::new(FORM, table.numbers([]), reading),
         start_unit: reading.start_unit.unwrap_or(1),
+        timed: Vec::new(),
         triggers: BTreeMap::new(),
         has_ids: table
             .sample()
@@ -94,30 +99,40 @@ pub(super) fn read<R: Read>(mut table: Table<R>, reading: &Reading) -> Result<Li
         );
         return Err(Error::new(message).on_line(line));
     }
-    if reading.start_unit.is_none() {
-        let last_start = flows.iter().map(|flow| flow.start).max().unwrap_or(0);
-        notes.extend(note_on_starts(last_start).map(str::to_owned));
-    }
     if failures > 0 {
         notes.push(format!(
             "{failures} failures of a fat tree's links were left out"
         ));
     }
     file.connect()?;
+    if reading.start_unit.is_none() {
+        file.check_picoseconds()?;
+    }
     file.draft.finish()
 }
 
-fn note_on_starts(last_start: u64) -> Option<&'static str> {
-    match last_start {
-        0 => None,
-        1..PACKET_TIME => Some(
-            "read as picoseconds, as Broadcom's htsim counts, all starts lie within a packet's time; Ultra Ethernet's htsim counts microseconds, which is traffic.start_unit = \"1 us\"",
-        ),
-        _ => Some("the starts were read as picoseconds, as Broadcom's htsim counts them"),
-    }
-}
-
 impl Connections {
+    /// Refuses starts that differ, but as picoseconds by too little for anyone to have meant it.
+    fn check_picoseconds(&self) -> Result<(), Error> {
+        let list = &self.draft.list;
+        let flows = self.timed.iter().map(|&place| list.flows[place as usize]);
+        let starts = flows.clone().map(|flow| flow.start);
+        let span = starts.clone().max().unwrap_or(0) - starts.min().unwrap_or(0);
+        let sizes = flows.map(|flow| flow.bytes);
+        let smallest = sizes.clone().min().unwrap_or(0);
+        let per_host = sizes.sum::<u64>() / list.hosts.max(1) as u64;
+        let too_short = smallest
+            .max(per_host / ABSURD_LOAD)
+            .saturating_mul(BYTE_TIME);
+        if span == 0 || span > too_short {
+            return Ok(());
+        }
+        Err(Error::new(format!(
+            "does not say what its starts count, and as picoseconds they all lie within {span} ps, which is next to nothing for such flows; \
+             set traffic.start_unit = \"1 us\" for Ultra Ethernet's htsim, or \"1 ps\" for Broadcom's"
+        )).settled_by("traffic.start_unit"))
+    }
+
     fn trigger(&mut self, id: Cell, line: u64) -> Result<&mut Trigger, Error> {
         if self.triggers.len() == MAX_FLOWS {
             return Err(id.error(format!("is one trigger more than the limit of {MAX_FLOWS}")));
@@ -173,6 +188,7 @@ impl Connections {
                 "has no size above 0, which in htsim is a flow without end; give its size in bytes",
             ));
         }
+        self.timed.extend(start.map(|_| place));
         let flow = Flow {
             start: start.unwrap_or(0),
             bytes,

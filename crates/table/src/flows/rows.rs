@@ -11,7 +11,7 @@ use super::{Flow, List, Reading, refuse_start_unit};
 use crate::clock::unit_in_nanoseconds;
 use crate::error::quoted;
 use crate::nodes::twins;
-use crate::{Cell, Clock, Error, Field, Layout, Row, Table};
+use crate::{Cell, Clock, Error, Field, Layout, Row, Table, size_unit};
 
 const FIELDS: [Field; 4] = [
     Field(&[
@@ -41,12 +41,9 @@ const OLD_NFDUMP: [Field; 4] = [
     Field(&["da"]),
     Field(&["ibyt"]),
 ];
-const HPCC_FORM: &str = "HPCC's list of flows";
 const HPCC: [&str; 6] = ["source", "destination", "_", "_", "bytes", "start_s"];
 /// ConWeave's simulator leaves out HPCC's port.
 const CONWEAVE: [&str; 5] = ["source", "destination", "_", "bytes", "start_s"];
-/// No real flow is smaller than the smallest Ethernet frame.
-const LEAST_REAL_BYTES: u64 = 64;
 
 /// A first start past this, in 1985, counts from 1970.
 const CALENDAR_TIME: i128 = 500 * LATEST_START;
@@ -64,7 +61,7 @@ fn counted_form<R: Read>(
     // A grid of five nodes may stand under its size too, but has no fraction after four whole numbers.
     let has_fraction = flow.cell(4).is_number() && !is_whole(4);
     match flow.width() {
-        6 if has_port && is_whole(4) => Some((HPCC_FORM, &HPCC, count)),
+        6 if has_port && is_whole(4) => Some(("HPCC's list of flows", &HPCC, count)),
         5 if (0..4).all(is_whole) && has_fraction => {
             Some(("ConWeave's list of flows", &CONWEAVE, count))
         }
@@ -130,6 +127,8 @@ struct Rows {
     optional: [Option<usize>; 5],
     /// The picoseconds that the last of those counts.
     compute_unit: u64,
+    /// The bits that a size counts.
+    size_bits: u64,
     /// The first start, if starts are times on a calendar.
     origin: Option<i128>,
     /// None if hosts are numbers.
@@ -150,12 +149,7 @@ pub(super) fn read<R: Read>(mut table: Table<R>, reading: &Reading) -> Result<Li
         Some(unit) if has_bare_starts => clock = clock.counting(unit),
         _ => refuse_start_unit(reading)?,
     }
-    if !["", "b", "byte", "bytes", "unit", "units"].contains(&layout.unit(BYTES)) {
-        return Err(Error::new(format!(
-            "gives sizes in {}; give them in bytes",
-            quoted(layout.unit(BYTES))
-        )));
-    }
+    let size_bits = size_bits(&table, &layout, reading)?;
     let names: [&[&str]; 5] = [
         &["id", "flowid"],
         &["after"],
@@ -184,6 +178,7 @@ pub(super) fn read<R: Read>(mut table: Table<R>, reading: &Reading) -> Result<Li
         clock,
         optional,
         compute_unit: factor as u64 * 10_u64.pow((power + 3) as u32),
+        size_bits,
         layout,
         origin: None,
         addresses: address.map(|_| IndexSet::new()),
@@ -207,19 +202,34 @@ pub(super) fn read<R: Read>(mut table: Table<R>, reading: &Reading) -> Result<Li
             rows.add(&row)?;
         }
     }
-    let list = &mut rows.draft.list;
-    if form == HPCC_FORM && list.flows.iter().all(|flow| flow.bytes < LEAST_REAL_BYTES) {
-        list.notes.push(
-            "the fifth column was taken for bytes and the sixth for the start, so the flows have only a few bytes each; DCQCN's simulator has packets, a start and a stop in its last three columns, so for its files work out the bytes and name the columns with traffic.columns".to_owned(),
-        );
-    }
-    let flows = list.flows.len();
+    let flows = rows.draft.list.flows.len();
     match count.filter(|&count| count != flows) {
         Some(count) => Err(Error::new(format!(
             "announces {count} flows, but holds {flows}; correct its first line, or copy it again"
         ))),
         None => rows.finish(),
     }
+}
+
+/// The bits that a size counts, by its column's heading.
+fn size_bits<R: Read>(table: &Table<R>, layout: &Layout, reading: &Reading) -> Result<u64, Error> {
+    let unit = layout.unit(BYTES);
+    if ["", "b", "unit", "units"].contains(&unit) {
+        return Ok(8);
+    }
+    // The layout has the unit in lower case, which hides the difference between MB and Mb.
+    let headings = table
+        .sample()
+        .iter()
+        .map(|row| layout.cell(row, BYTES).text());
+    let mut words = headings.flat_map(|text| text.split(|letter: char| !letter.is_alphabetic()));
+    let is_doubtful = reading.columns.is_none() && words.any(size_unit::is_bits_or_bytes);
+    size_unit::bits(unit).filter(|_| !is_doubtful).ok_or_else(|| {
+        Error::new(format!(
+            "gives sizes in {}, which is no sure number of bytes; name the unit in the header or in traffic.columns, as in `bytes`, `size_kB` or `size (Mbit)`",
+            quoted(unit)
+        ))
+    })
 }
 
 /// pandas writes a column of whole numbers that has gaps as `7.0`.
@@ -238,7 +248,7 @@ impl Rows {
             start: self.start(row)?,
             source: self.host(self.layout.cell(row, SOURCE), row.line())?,
             destination: self.host(self.layout.cell(row, DESTINATION), row.line())?,
-            bytes: self.draft.numbers.count(self.layout.cell(row, BYTES))?,
+            bytes: self.bytes(row)?,
             job: job.map(|cell| {
                 let known = self.jobs.get_index_of(name(cell.text()));
                 known.unwrap_or_else(|| self.jobs.insert_full(name(cell.text()).nfc().collect()).0)
@@ -290,6 +300,16 @@ impl Rows {
             }
         }
         Ok(())
+    }
+
+    fn bytes(&mut self, row: &Row) -> Result<u64, Error> {
+        let cell = self.layout.cell(row, BYTES);
+        if self.size_bits == 8 {
+            return self.draft.numbers.count(cell);
+        }
+        let bytes = self.draft.numbers.amount(cell)? * self.size_bits as f64 / 8.0;
+        // However small a flow is, it stays one.
+        Ok((bytes.round() as u64).max(u64::from(bytes > 0.0)))
     }
 
     /// Times on a calendar are kept around `LATEST_START` until the earliest is known.

@@ -139,7 +139,6 @@ impl Flat {
                 values.push(numbers.demand(cell, index.is_multiple_of(self.nodes + 1))?);
             }
         }
-        self.notes.extend(numbers.note());
         let form = match self.step {
             1 => "a matrix a line",
             _ => "Abilene's measurements, in every fifth column",

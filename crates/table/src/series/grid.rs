@@ -77,7 +77,6 @@ impl<'a> Grid<'a> {
             .side
             .or(top)
             .filter(|labels| !counts_from(0, labels.iter().copied()));
-        self.notes.extend(numbers.note());
         Ok(Series {
             names: labels.map(|labels| {
                 labels

@@ -144,11 +144,6 @@ pub(super) fn read<R: Read>(mut table: Table<R>, mut layout: Layout) -> Result<S
         )));
     }
     series.notes.splice(..0, layout.notes().iter().cloned());
-    series.notes.extend(
-        clock
-            .and_then(|clock| clock.note())
-            .into_iter()
-            .chain(numbers.note()),
-    );
+    series.notes.extend(clock.and_then(|clock| clock.note()));
     Ok(series)
 }

@@ -85,8 +85,5 @@ pub(super) fn read<R: Read>(mut table: Table<R>, banner: &str) -> Result<Series,
     if count < announced {
         return Err(sizes.error(format!("announces {announced} entries, but the file holds {count}; correct it, or copy the file again")));
     }
-    Ok(Series {
-        notes: Vec::from_iter(numbers.note()),
-        ..Series::new("Matrix Market", nodes, values)
-    })
+    Ok(Series::new("Matrix Market", nodes, values))
 }

@@ -43,7 +43,7 @@ pub(super) fn read<R: Read>(mut source: Source<R>, expected: Expected) -> Result
     let series = Series::new("a NumPy array", nodes, values);
     let may_be_flat = shape.len() == 2 && count == 1 && nodes > 1 && is_square(nodes);
     if may_be_flat && expected.nodes.is_none() && expected.count == Count::Any {
-        return Ok(grid_or_flat(series));
+        return grid_or_flat(series);
     }
     Ok(series)
 }
@@ -171,30 +171,21 @@ fn by_row(values: &[f64], shape: &[usize]) -> Vec<f64> {
         .collect()
 }
 
-/// An array of N² by N² is one matrix, unless only its rows' matrices have empty diagonals.
-fn grid_or_flat(grid: Series) -> Series {
+/// An array of N² by N² is one matrix or one a row, whichever alone has empty diagonals.
+fn grid_or_flat(grid: Series) -> Result<Series, Error> {
     let size = grid.nodes;
     let nodes = grid.nodes.isqrt();
     let has_empty_diagonals = |nodes: usize| {
         let mut matrices = grid.values.chunks(nodes * nodes);
         matrices.all(|matrix| matrix.iter().step_by(nodes + 1).all(|&value| value == 0.0))
     };
-    let one = format!("of {size} nodes");
-    let many = format!("{size} matrices of {nodes} nodes");
-    if has_empty_diagonals(nodes) && !has_empty_diagonals(size) {
-        let note = format!(
-            "the numbers were read as {many}, not as one {one}; network.nodes = {size} would say otherwise"
-        );
-        return Series {
-            nodes,
-            notes: vec![note],
-            ..grid
-        };
+    match (has_empty_diagonals(size), has_empty_diagonals(nodes)) {
+        (true, false) => Ok(grid),
+        (false, true) => Ok(Series { nodes, ..grid }),
+        // Four columns are seldom matrices of 2 nodes.
+        _ if nodes == 2 => Ok(grid),
+        _ => Err(Error::new(format!(
+            "may hold one matrix of {size} nodes (network.nodes = {size}), or {size} matrices of {nodes} nodes (network.nodes = {nodes}); set the key that says which"
+        ))),
     }
-    let note = format!(
-        "the numbers were read as one matrix {one}, not as {many}; network.nodes = {nodes} would say otherwise"
-    );
-    // Four columns are seldom matrices of 2 nodes.
-    let notes = Vec::from_iter((nodes > 2).then_some(note));
-    Series { notes, ..grid }
 }

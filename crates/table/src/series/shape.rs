@@ -150,18 +150,7 @@ pub(super) fn read<R: Read>(mut table: Table<R>, expected: Expected) -> Result<S
     }
 
     let best = fits.pop().expect("one reading is clear");
-    let note = fits
-        .last()
-        .filter(|rival| rival.evidence > Evidence::None)
-        .map(|rival| {
-            format!(
-                "the numbers were read as {}, not as {}; network.nodes = {} would say otherwise",
-                best.describe(),
-                rival.describe().replace("one matrix", "one"),
-                rival.nodes
-            )
-        });
-    let mut series = match best.reading {
+    match best.reading {
         Reading::Grid(grid) => {
             let mut numbers = table.numbers(grid.cells());
             grid.read(&mut numbers)
@@ -169,9 +158,7 @@ pub(super) fn read<R: Read>(mut table: Table<R>, expected: Expected) -> Result<S
         Reading::Stack(stack) => stack.read(table),
         Reading::Flat(flat) => flat.read(table),
         Reading::List(layout) => list::read(table, layout),
-    }?;
-    series.notes.extend(note);
-    Ok(series)
+    }
 }
 
 fn ambiguity(fits: &[Fit]) -> Error {

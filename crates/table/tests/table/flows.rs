@@ -53,6 +53,14 @@ fn every_form_gives_the_same_flows_to_the_picosecond() {
             "",
         ),
         (
+            "start,src,dst,size_kB\n0,0,3,0.9\n2.000000000001,2,1,5000\n",
+            "",
+        ),
+        (
+            "start,src,dst,size (bits)\n0,0,3,7200\n2.000000000001,2,1,4e7\n",
+            "",
+        ),
+        (
             "time,src,dst,bytes\n1700000000,0,3,900\n1700000002.000000000001,2,1,5000000\n",
             "",
         ),
@@ -108,11 +116,43 @@ fn triggers_become_waits() {
 }
 
 #[test]
+fn starts_are_picoseconds_only_where_they_bear_that_out() {
+    let is_read = |flows: &[(u64, u64)]| {
+        let line = |(start, size): &(u64, u64)| format!("0->1 start {start} size {size}\n");
+        let list = parse(&String::from_iter(flows.iter().map(line)), "");
+        list.inspect_err(|error| assert!(error.contains("traffic.start_unit"), "{error}"))
+            .is_ok()
+    };
+    // At 10 Gb/s, 1,000 B take 800,000 ps.
+    assert!(!is_read(&[(0, 1_000), (800_000, 5_000)]));
+    assert!(is_read(&[(0, 1_000), (800_001, 5_000)]));
+    assert!(!is_read(&[(9_000_000, 1_000), (9_000_050, 1_000)]));
+    assert!(is_read(&[(70, 1_000), (70, 1_000)]));
+    // One tiny flow does not vouch for 100 MB in a microsecond.
+    assert!(!is_read(&[(0, 64), (1_000_000, 100_000_000)]));
+}
+
+#[test]
+fn a_point_between_tabs_is_decimal_only_on_evidence() {
+    let list = |bytes| {
+        parse(
+            &format!("start\tsrc\tdst\tbytes\n1.250\t0\t1\t{bytes}\n"),
+            "",
+        )
+    };
+    assert_eq!(
+        flows(&list("1500").unwrap()),
+        [(1_250_000_000_000, 0, 1, 1500)]
+    );
+    assert!(list("1.500").unwrap_err().contains("is ambiguous"));
+}
+
+#[test]
 fn each_message_of_a_connection_is_a_flow() {
-    let text = "0->1 id 1 msg start 0 size 9\n0->1 id 1 msg 2 start 5 size 7\n";
+    let text = "0->1 id 1 msg start 0 size 9\n0->1 id 1 msg 2 start 50000 size 7\n";
     assert_eq!(
         flows(&parse(text, "").unwrap()),
-        [(0, 0, 1, 9), (5, 0, 1, 7)]
+        [(0, 0, 1, 9), (50_000, 0, 1, 7)]
     );
 }
 
@@ -213,7 +253,7 @@ fn faults_are_refused_with_their_line() {
             "line 1, column 3",
         ),
         (
-            "start,src,dst,size_kb\n0,0,1,5\n".into(),
+            "start,src,dst,size_Kb\n0,0,1,5\n".into(),
             "",
             "gives sizes in `kb`",
         ),
@@ -222,7 +262,7 @@ fn faults_are_refused_with_their_line() {
             "",
             "announces 3 flows, but holds 1",
         ),
-        ("1\n0 1 3 5000 2.0 9.5\n".into(), "", "line 1: is no header"),
+        ("1\n0 1 3 5000 2.0 9.5\n".into(), "", "as DCQCN's lists do"),
         (
             "4 1\n1 0 2 0 1 1:2.0\n".into(),
             "",

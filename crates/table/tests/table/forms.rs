@@ -324,3 +324,19 @@ fn an_array_that_python_2_saved_is_read() {
     let saved = npy("|u1", "False", "(2L, 2L)", &[0, 5, 7, 0]);
     assert_eq!(values(&series(saved, None).unwrap()), [0.0, 5.0, 7.0, 0.0]);
 }
+
+#[test]
+fn an_array_of_nine_by_nine_goes_by_its_diagonals_or_asks_for_the_nodes() {
+    let nodes = |is_zero: fn(usize) -> bool, nodes| {
+        let values = Vec::from_iter((0..81).map(|place| u8::from(!is_zero(place))));
+        series(npy("|u1", "False", "(9, 9)", &values), nodes).map(|series| series.nodes())
+    };
+    assert_eq!(nodes(|place| place % 10 == 0, None), Ok(9));
+    assert_eq!(nodes(|place| place % 9 % 4 == 0, None), Ok(3));
+    assert!(
+        nodes(|_| false, None)
+            .unwrap_err()
+            .contains("network.nodes")
+    );
+    assert_eq!(nodes(|_| false, Some(3)), Ok(3));
+}

@@ -39,6 +39,30 @@ fn every_form_gives_its_linear_and_step_mean() {
 }
 
 #[test]
+fn the_unit_is_read_on_evidence_or_asked_for() {
+    let cases = [
+        ("2 0.5\n9 1\n", Some(8)),
+        ("bits cdf\n2 0.5\n9 1\n", Some(1)),
+        ("size (kbit),cdf\n2,0.5\n9,1\n", Some(1_000)),
+        ("# size_KB cdf\n2 0.5\n9 1\n", Some(8_000)),
+        ("Sizes of our flows in KiB\n2 0.5\n9 1\n", Some(8_192)),
+        ("Measured at 10 Gb/s\n2,0.5\n9,1\n", Some(8)),
+        ("Sizes of packets\nbytes,cdf\n2,0.5\n9,1\n", Some(8)),
+        ("packets cdf\n2000 0.5\n9000 1\n", None),
+        ("packets (1460 bytes),cdf\n2,0.5\n9,1\n", None),
+        ("size (Mb),cdf\n2,0.5\n9,1\n", None),
+        ("size (pages),cdf\n2,0.5\n9,1\n", None),
+        ("2 1 0\n999 1 0.5\n90000 1 1\n", None),
+        ("2 1 0\n1000 1 0.5\n90000 1 1\n", Some(8)),
+        ("bytes n cdf\n2 1 0.5\n9 1 1\n", Some(8)),
+    ];
+    for (text, bits) in cases {
+        let unit = parse(text).unwrap().unit_bits.map_err(|doubt| doubt.key());
+        assert_eq!(unit, bits.ok_or(Some("traffic.size_unit")), "{text}");
+    }
+}
+
+#[test]
 fn faults_are_refused_with_their_line() {
     let cases = [
         (
@@ -57,6 +81,10 @@ fn faults_are_refused_with_their_line() {
         (
             "0.1 50\n1 100\n",
             "may end at the size 1 or at the size 100",
+        ),
+        (
+            "size,cdf\n100,\n200,0.5\n900,1\n",
+            "line 2: may be a size that lacks its share",
         ),
         ("0 1\n", "has a mean size of 0"),
         ("size,cdf\n", "holds no distribution"),

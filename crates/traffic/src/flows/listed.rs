@@ -21,7 +21,7 @@ pub(super) struct Options {
     /// Host h of a list is on node h ÷ this. Default: 1.
     #[schemars(range(min = 1, max = 1_000_000_000))]
     hosts_per_node: Option<usize>,
-    /// What a start counts, in a list that does not say. Default: a picosecond in htsim's lists, and else a second.
+    /// What a start counts, in a list that does not say. Default: a second, or in htsim's lists a picosecond, where their starts bear that out.
     start_unit: Option<Time>,
     /// In a GOAL program, a send of up to this size is done at once, and a larger one when its receive is. Default: "65535 B".
     eager: Option<Bits>,

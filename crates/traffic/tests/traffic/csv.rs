@@ -147,8 +147,12 @@ fn what_only_looks_like_packets_is_named() {
         6,
         "out of order, but rising"
     );
-    let warnings = survey(gaps.replace("No.", "x")).unwrap().warnings;
-    assert!(warnings[0].contains("if they are gaps"));
+    assert_refused(gaps.replace("No.", "x"), "may be gaps");
+    let by_source =
+        "time,src,dst,len\n1,0,3,60\n5,0,3,61\n2,1,3,62\n6,1,3,63\n0,2,3,64\n1.5,2,3,65\n";
+    assert_eq!(read(by_source).len(), 6);
+    let on_calendar = wireshark([0.0, 0.3, 0.2, 0.5, 0.1, 0.2].map(|time| 1.7e9 + time));
+    assert_eq!(read(on_calendar.replace("No.", "x")).len(), 6);
 }
 
 #[test]

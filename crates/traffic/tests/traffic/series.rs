@@ -38,6 +38,12 @@ fn every_form_gives_the_same_matrices() {
 }
 
 #[test]
+fn empty_diagonals_settle_a_square_of_numbers() {
+    let series = parse("0 7 2 0\n0 3 4 0\n0 5 6 0\n0 7 8 0\n").unwrap();
+    assert_eq!((series.len(), series.nodes()), (4, 2));
+}
+
+#[test]
 fn assumptions_are_noted() {
     let cases = [
         (
@@ -45,10 +51,6 @@ fn assumptions_are_noted() {
             "the times are 1 s to 4 s apart",
         ),
         ("t,src,dst,rate\n0,1,2,1\n", "count from 1"),
-        (
-            "0 7 2 0\n0 3 4 0\n0 5 6 0\n0 7 8 0\n",
-            "4 matrices of 2 nodes, not as one of 4 nodes",
-        ),
     ];
     for (text, expected) in cases {
         assert!(
