@@ -16,12 +16,7 @@ fn a_run_that_still_fills_its_queues_is_unsettled_and_one_that_cannot_is_saturat
     let printed = desk.run(0, scenario, &[]).stdout;
     assert_eq!(desk.column("out/s/summary.csv", "saturated"), ["0", "1"]);
     assert_eq!(desk.column("out/s/summary.csv", "unsettled")[0], "1");
-    for part in [
-        "fma2‡",
-        "fma2†",
-        "Lengthen run.warmup",
-        "fma2 are saturated",
-    ] {
+    for part in ["fma2‡", "fma2†", "fma2 are saturated"] {
         assert!(printed.contains(part), "{part} is not in {printed}");
     }
     let plot = desk.read("out/s/delay.svg");
@@ -29,25 +24,18 @@ fn a_run_that_still_fills_its_queues_is_unsettled_and_one_that_cannot_is_saturat
 }
 
 #[test]
-fn no_loss_comes_with_what_it_rules_out_and_heavy_tails_with_a_mark() {
+fn an_interval_that_is_withheld_is_an_empty_cell() {
     let desk = desk();
-    let printed = desk
-        .expect(
-            0,
-            &["run", "tiny.toml", "--set=traffic.model=[poisson, on-off]"],
-        )
-        .stdout;
+    let sweep = "--set=traffic.model=[poisson, on-off]";
+    desk.expect(0, &["run", "tiny.toml", sweep]);
     let rows = desk.rows("out/tiny/summary.csv");
-    let number = |column: &str| rows[0][column].parse::<f64>().unwrap();
-    assert!((number("loss_pct_bound") * 2.0 * number("packets_offered") - 300.0).abs() < 1e-9);
+    let has_one = |metric: &str| [0, 2].map(|row| !rows[row][&format!("{metric}_ci95")].is_empty());
     assert_eq!(
-        [0, 2].map(|row| rows[row]["skewed"].contains("mean_delay_ms")),
-        [false, true]
+        ["mean_delay_ms", "p99_delay_ms", "loss_pct"].map(has_one),
+        [[true, true], [true, false], [false, false]]
     );
-    assert!(
-        printed.contains("means under") && printed.contains("~ Heavy-tailed"),
-        "{printed}"
-    );
+    let said = desk.expect(0, &["report", "out/tiny", "--y=p99_delay_ms"]);
+    assert!(said.stdout.contains("no verdict on"), "{said:?}");
 }
 
 #[test]

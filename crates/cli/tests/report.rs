@@ -255,27 +255,22 @@ fn for_print_all_words_leave_the_plots_and_tables_for_their_captions() {
         traffic.model = 'on-off'\nrun = { duration = '40 ms', replications = 3 }\nsweep.traffic.load = [0.3, 3]";
     desk.run(0, scenario, &[]);
     let page = desk.read("out/s/report.html");
-    assert_eq!(page.matches("The results are heavy-tailed").count(), 1);
+    assert!(page.contains("hangs on rare events") && page.contains("4 nodes at 1 Gb/s"));
     assert_eq!(page.matches("† Saturated").count(), 1);
     let table = desk.read("out/s/summary.tex");
-    assert!(
-        table.contains("Saturated")
-            && !table.contains("Lower the load")
-            && !table.contains("textasciitilde")
-    );
-    assert!(desk.column("out/s/summary.csv", "skewed")[0].contains("mean_delay_ms"));
+    assert!(table.contains("Saturated"));
 
     desk.expect(0, &["report", "out/s", "--print"]);
     for (file, caption, words) in [
         (
             "delay.svg",
             "delay.txt",
-            ["Bursts", "Draft", "hollow marker", "heavy-tailed"],
+            ["Bursts", "Draft", "hollow marker"],
         ),
         (
             "summary.tex",
             "summary.txt",
-            ["Bursts", "draft", "Saturated", "heavy-tailed"],
+            ["Bursts", "draft", "Saturated"],
         ),
     ] {
         let [file, caption] = [file, caption].map(|name| desk.read(&format!("out/s/{name}")));

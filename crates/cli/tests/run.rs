@@ -168,15 +168,54 @@ fn bad_input_exits_with_2_and_writes_nothing() {
 fn a_dry_run_lists_the_runs_and_estimates_their_time() {
     let desk = desk();
     let dry = desk.expect(0, &["run", "tiny.toml", "--dry-run", "--shard=2/2"]);
-    assert_eq!(
-        dry.stdout,
-        "scheduler,replication,seed,status\nfma2,1,1,to do\nmcs,1,1,to do\n"
+    let lines = Vec::from_iter(dry.stdout.lines());
+    let starts = [
+        "scheduler,replication,seed,status,nodes,",
+        "fma2,1,1,to do,4,",
+        "mcs,1,1,to do,4,",
+    ];
+    assert_eq!(lines.len(), starts.len());
+    assert!(
+        lines
+            .iter()
+            .zip(starts)
+            .all(|(line, start)| line.starts_with(start)),
+        "{dry:?}"
     );
     assert!(
         dry.stderr.contains("2 runs, 2 to simulate") && dry.stderr.contains("about"),
         "{dry:?}"
     );
     assert!(!desk.path("out").exists());
+}
+
+#[test]
+fn each_points_network_is_told_and_a_schedulers_own_slot_is_shown() {
+    let desk = Desk::new();
+    let scenario = "schedulers = ['fma2', { name = 'mcs', network.slot = '20 us' }, 'ideal']
+        network = { link_rate = '1 Gb/s', propagation_delay = '0.2 ms', slot = '10 us', slots_per_frame = 10 }
+        traffic = { model = 'flows', sizes = '10 kB', packet_size = '125 B' }
+        run = { duration = '4 ms', warmup = '1 ms', replications = 1 }
+        sweep.network.nodes = [3, 10]";
+    let printed = desk.run(0, scenario, &[]).stdout;
+    let line = "3 to 10 nodes at 1 Gb/s, 200 µs from the core, with slots of 10 µs to 20 µs in frames of 10; \
+        measured for 4 ms after a warm-up of 1 ms.";
+    assert!(
+        printed.contains(line) && desk.read("out/s/report.html").contains(line),
+        "{printed}"
+    );
+    assert!(
+        desk.read("out/s/summary.md")
+            .contains("| mcs | 20 µs | 10 |")
+    );
+    let column = |name| desk.column("out/s/points.csv", name);
+    assert_eq!(column("nodes"), ["3", "3", "3", "10", "10", "10"]);
+    assert_eq!(column("slot_ms")[3..], ["0.01", "0.02", ""]);
+
+    let printed = desk
+        .run(0, scenario, &["--set=schedulers=fma2,ideal"])
+        .stdout;
+    assert!(!printed.contains("Slot"), "{printed}");
 }
 
 #[test]

@@ -56,7 +56,7 @@ fn the_fewest_wavelengths_are_those_of_a_full_grid_for_far_fewer_runs() {
         let fewest = desk.rows("out/s/summary.csv").into_iter().find(|row| {
             let top = |name: &str| {
                 row[name].parse::<f64>().unwrap()
-                    + row[&format!("{name}_ci95")].parse::<f64>().unwrap()
+                    + row[&format!("{name}_ci95")].parse().unwrap_or(0.0)
             };
             row["scheduler"] == found["scheduler"]
                 && top("p99_delay_ms") < 0.06
@@ -153,7 +153,7 @@ fn a_sweep_over_options_reports_its_best_point_and_the_baseline_once() {
         best["schedulers.fma2.rounding"]
     );
     assert!(
-        printed.contains(&place) && printed.contains("fresh run.seed"),
+        printed.contains(&place) && printed.contains("flatters it"),
         "{printed}"
     );
     assert_eq!(desk.read("out/s/summary.md").matches("| fma1").count(), 1);

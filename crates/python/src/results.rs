@@ -89,6 +89,11 @@ impl Results {
         Ok(table)
     }
 
+    /// The study that these replications would have made.
+    fn resampled(&self, replications: Vec<u32>) -> Self {
+        Self(self.0.resampled(&replications))
+    }
+
     /// The summary's row at which the scheduler's options are best, at the last point that `only` leaves.
     fn best(&self, label: &str, metric: Option<&str>, only: Vec<String>) -> PyResult<usize> {
         let results = &self.0;
@@ -171,6 +176,9 @@ impl Results {
             "summary" => self.0.summary_table(),
             "comparison" => self.0.comparison_table(&baselines),
             "timing" => self.0.timing_table(),
+            "points" => self.0.points_table().ok_or_else(|| {
+                input("this folder is of a version that kept no such table; run its scenario again")
+            })?,
             "failures" => self.0.failures_table(),
             "ranking" if !self.0.has_workloads() => {
                 return Err(input(

@@ -2,7 +2,7 @@
 
 use aapn_study::{Better, Censoring, Comparison, Estimate, Role, Verdict};
 
-use crate::note::Note;
+use crate::note::{Note, lacks_interval};
 use crate::search::Searched;
 use crate::sweep::Sweep;
 use crate::wording::Finding;
@@ -19,6 +19,7 @@ const BEHIND: &str = "Behind, on one sample";
 const DELIVERS_LESS: &str = "No winner, since the lower figure goes with less delivered";
 const UNFINISHED: &str = "No winner, since both left flows unfinished";
 const BOTH_STALLED: &str = "No winner, since both stalled";
+const WITHHELD: &str = "No verdict, since the difference hangs on rare events";
 const INCOMPARABLE: &str = "No verdict, since the demand holds the backlog";
 
 /// A sentence per scheduler and baseline at the sweep's last point, but with their swept options at
@@ -122,6 +123,7 @@ fn on_its_own(sweep: &Sweep, point: usize, scheduler: usize) -> Finding {
         .map(|estimate| {
             marks::at_least(&estimate).to_owned()
                 + &wording::quantity(estimate.mean, estimate.ci95, &metric.unit)
+                + &marks::rarity(&estimate)
         }) {
         _ if sweep.results.is_stalled(point, scheduler) => format!("{label} stalled"),
         Some(value) if metric.name == wording::DELAY => format!("{label} waits {value} on average"),
@@ -198,6 +200,7 @@ fn standing(sweep: &Sweep, comparison: &Comparison) -> &'static str {
         Verdict::Stalled => BOTH_STALLED,
         _ if difference.censoring == Censoring::Unknown => UNFINISHED,
         Verdict::DeliversLess | Verdict::BaselineDeliversLess => DELIVERS_LESS,
+        Verdict::Untested if lacks_interval(&difference) => WITHHELD,
         Verdict::Untested if difference.mean == 0.0 || difference.count > 1 => LEVEL,
         Verdict::Untested if (difference.mean < 0.0) == lower_is_better => AHEAD,
         Verdict::Untested => BEHIND,
@@ -237,16 +240,12 @@ fn over_workloads(sweep: &Sweep, scheduler: usize, baseline: usize) -> Finding {
         UNFINISHED,
         BOTH_STALLED,
         INCOMPARABLE,
+        WITHHELD,
     ];
     Finding {
         sentence,
         context: Vec::from_iter(groups.iter().filter_map(group)).join(" "),
-        caveats: Vec::from_iter(
-            comparisons
-                .iter()
-                .any(|comparison| comparison.difference.is_skewed)
-                .then(Note::heavy_tails),
-        ),
+        caveats: Vec::new(),
     }
 }
 
@@ -307,6 +306,7 @@ fn clause(sweep: &Sweep, comparison: &Comparison) -> String {
         Verdict::NoDifference => {
             format!("no difference shown in {name} between {ours} and {theirs}")
         }
+        _ if lacks_interval(gap) => format!("no verdict on {name} between {ours} and {theirs}"),
         _ if is_open && gap.censoring == Censoring::AtLeast => only_a_bound(ours),
         _ if is_open && gap.censoring == Censoring::AtMost => only_a_bound(theirs),
         _ if gap.mean == 0.0 => format!("{ours} has the same {name} as {theirs}"),
@@ -386,11 +386,12 @@ fn caveats(
         _ if schedulers.len() > 1 && !results.is_comparable(point, sweep.lead) => {
             Some(Note::incomparable())
         }
+        None if estimate.withheld.is_some() => lacks_interval(&estimate).then(Note::withheld),
         None if schedulers.iter().all(is_exact) => None,
         None => Some(Note::new(
             "One replication gives no interval, so this is no verdict.",
         )),
-        _ => estimate.is_skewed.then(Note::heavy_tails),
+        Some(_) => None,
     }));
     for &scheduler in schedulers {
         let tried = sweep.results.tunings(&sweep.points, point, scheduler).len();
@@ -402,8 +403,7 @@ fn caveats(
             Better::Neither => Note::new(format!("This is the lowest of {settings}.")),
             _ => Note::new(format!(
                 "This is the best of {settings}, which flatters it."
-            ))
-            .advising("Run it on a fresh run.seed."),
+            )),
         };
         caveats.push(note);
     }
@@ -481,7 +481,11 @@ fn elsewhere(sweep: &Sweep, scheduler: usize, baseline: usize) -> String {
             .filter(|comparison| comparison.verdict == wanted)
             .count()
     };
-    if verdicts.len() < 2 || count(Verdict::Differs) + count(Verdict::Untested) > 0 {
+    let withheld = (verdicts.iter())
+        .filter(|comparison| comparison.difference.withheld.is_some())
+        .count();
+    let is_open = count(Verdict::Untested) > withheld || withheld == verdicts.len();
+    if verdicts.len() < 2 || count(Verdict::Differs) > 0 || is_open {
         return String::new();
     }
     let ours = sweep.label(scheduler);

@@ -4,6 +4,7 @@ use aapn_chart::{Arrow, Axis, Curve, Curves, Figure, Mark, Point};
 use aapn_study::Drawn;
 use aapn_study::Estimate;
 
+use crate::note::lacks_interval;
 use crate::plots::{caveat, titled};
 use crate::sweep::{Sweep, distinct};
 use crate::{marks, number, wording};
@@ -129,10 +130,10 @@ fn figure(
 ) -> Option<Figure> {
     let last = panels.last()?.0;
     let is_one_point = panels[0].0 == last;
-    let is_skewed = panels
+    let is_withheld = panels
         .iter()
         .flat_map(|(_, _, curves)| curves.iter().flatten())
-        .any(|(_, y)| y.is_some_and(|y| y.is_skewed));
+        .any(|(_, y)| y.is_some_and(|y| lacks_interval(&y)));
     let mark = |point: usize, scheduler: usize| {
         let row = sweep.results.summary_of(point, scheduler);
         Mark {
@@ -189,7 +190,7 @@ fn figure(
         panels: panels.iter().map(panel).collect(),
         columns: 2,
         caption: caption.to_owned(),
-        caveat: caveat(sweep, is_skewed),
+        caveat: caveat(sweep, is_withheld),
         ..titled(sweep.results)
     };
     if is_one_point {

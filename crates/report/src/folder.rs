@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use aapn_chart::Figure;
 use aapn_study::{Drawn, Results, Role, Writer};
 
-use crate::note::{Note, Said};
+use crate::note::Said;
 use crate::plots::Plotter;
 use crate::recorded::{VIEWS, Views};
 use crate::search::Searched;
@@ -31,8 +31,6 @@ pub struct Written {
     pub plots: Vec<PathBuf>,
     /// The result in sentences, the one of most interest first.
     pub findings: Vec<String>,
-    /// What qualifies all the findings, if anything does.
-    pub caveat: Option<String>,
     /// What was left out, and how to get it.
     pub notes: Vec<String>,
 }
@@ -132,7 +130,7 @@ fn draw_as_before(
     if !latest.is_plain() {
         let plain = Options::default();
         let findings = finding::findings(&Sweep::new(&timed(results, &plain), &plain)?);
-        (written.findings, written.caveat) = in_words(&findings);
+        written.findings = in_words(&findings);
         notes.push(format!(
             "the plots and tables are drawn with the flags that `aapn report` was last given; `aapn report {}` forgets them",
             writer.dir().display()
@@ -255,12 +253,10 @@ fn draw_all(writer: &Writer, results: &Results, given: &Options) -> Result<Writt
         notes.push("the sweep has more panels than a plot holds; choose among them with `aapn report --only KEY=VALUE`".to_owned());
     }
     files::put(writer, PAGE, html.as_bytes())?;
-    let (findings, caveat) = in_words(&findings);
     Ok(Written {
         page: writer.dir().join(PAGE),
         plots,
-        findings,
-        caveat,
+        findings: in_words(&findings),
         notes,
     })
 }
@@ -328,21 +324,13 @@ fn other_figures(sweep: &Sweep, plotter: &Plotter) -> Vec<Named> {
     figures
 }
 
-/// Each finding with its own caveats. That of heavy tails is about all of them, and is returned apart.
-fn in_words(findings: &[Finding]) -> (Vec<String>, Option<String>) {
-    let heavy_tails = [Note::heavy_tails()];
+/// Each finding with the caveats that no earlier one had.
+fn in_words(findings: &[Finding]) -> Vec<String> {
     let mut said = Said::default();
-    let general = said.say(&heavy_tails);
     let sentence = |finding: &Finding| {
         format!("{} {}", finding.sentence, said.say(&finding.caveats))
             .trim_end()
             .to_owned()
     };
-    let is_skewed = findings
-        .iter()
-        .any(|finding| finding.caveats.contains(&heavy_tails[0]));
-    (
-        findings.iter().map(sentence).collect(),
-        is_skewed.then_some(general),
-    )
+    findings.iter().map(sentence).collect()
 }

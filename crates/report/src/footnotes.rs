@@ -3,11 +3,10 @@
 use crate::note::Note;
 use crate::sweep::Sweep;
 use crate::table::{Cell, Column, Table};
-use crate::{number, wording};
+use crate::wording;
 
 pub(crate) const UNDEFINED: &str = "–";
 pub(crate) const STALLED: &str = "stalled";
-pub(crate) const SKEWED: &str = "~";
 const AT_LEAST: &str = "≥ ";
 
 /// The marks of a saturated point and of an unsettled one.
@@ -15,9 +14,10 @@ pub(crate) const MARKS: [&str; 2] = ["†", "‡"];
 
 fn on_marks() -> [Note; 2] {
     [
-        Note::new("† Saturated: most runs cannot carry the load, so the figures depend on their length or on the buffers.")
-            .advising("Lower the load, or add capacity."),
-        Note::new("‡ Unsettled: the delay still changes during a run.").advising("Lengthen run.warmup and run.duration."),
+        Note::new(
+            "† Saturated: most runs cannot carry the load, so the figures depend on their length or on the buffers.",
+        ),
+        Note::new("‡ Unsettled: the delay still changes during a run."),
     ]
 }
 
@@ -77,29 +77,13 @@ pub(crate) fn annotated(
         Note::new("Stalled: in a run, flows waited and none could move, so there is no time.")
     }));
     table.note_bounds();
-    table.note_heavy_tails();
+    if table.figures().any(|cell| cell.lacks_interval) {
+        table.notes.push(Note::withheld());
+    }
     for column in 0..table.columns.len() {
         table.hoist_marks(column);
     }
     table
-}
-
-/// What the rows without loss rule out, by the one with the fewest packets.
-pub(crate) fn on_no_loss(sweep: &Sweep, points: &[usize]) -> Option<Note> {
-    let rows = points.iter().flat_map(|&point| {
-        sweep
-            .schedulers
-            .iter()
-            .filter_map(move |&scheduler| sweep.results.summary_of(point, scheduler))
-    });
-    let bound = rows
-        .filter_map(|row| row.loss_bound_pct)
-        .reduce(f64::max)
-        .filter(|_| !sweep.has_flows())?;
-    Some(Note::new(format!(
-        "A loss of 0 means under {}%, if packets are lost singly.",
-        number::brief(bound)
-    )))
 }
 
 impl Table {
@@ -119,25 +103,6 @@ impl Table {
         }
     }
 
-    /// If every interval has the mark, a note takes its place.
-    fn note_heavy_tails(&mut self) {
-        let intervals = self.figures().filter(|cell| cell.text.contains('±'));
-        let marks = Vec::from_iter(intervals.map(|cell| cell.text.contains(SKEWED)));
-        if !marks.contains(&true) {
-            return;
-        }
-        let mut note = Note::heavy_tails();
-        match marks.contains(&false) {
-            true => {
-                note.meaning = format!("{SKEWED} Heavy-tailed: this interval may be too narrow.")
-            }
-            false => self
-                .figures()
-                .for_each(|cell| cell.text = cell.text.replace(SKEWED, "")),
-        }
-        self.notes.push(note);
-    }
-
     fn hoist_marks(&mut self, column: usize) {
         let Column { head, numeric } = &mut self.columns[column];
         let rows = self.groups.iter_mut().flatten();
@@ -145,12 +110,9 @@ impl Table {
             rows.filter_map(|row| row.get_mut(column))
                 .filter(|cell| cell.text != UNDEFINED && cell.text != STALLED),
         );
-        for mark in if *numeric { [SKEWED, AT_LEAST] } else { MARKS } {
-            let may_have_it = |cell: &&mut Cell| mark != SKEWED || cell.text.contains('±');
-            let mut bearers =
-                Vec::from_iter(cells.iter_mut().map(|cell| &mut **cell).filter(may_have_it));
-            if bearers.len() > 1 && bearers.iter().all(|cell| cell.text.contains(mark)) {
-                bearers
+        for &mark in if *numeric { &[AT_LEAST][..] } else { &MARKS } {
+            if cells.len() > 1 && cells.iter().all(|cell| cell.text.contains(mark)) {
+                cells
                     .iter_mut()
                     .for_each(|cell| cell.text = cell.text.replace(mark, ""));
                 *head = format!("{head} {}", mark.trim());

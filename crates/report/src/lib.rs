@@ -27,6 +27,7 @@ mod folder;
 mod footnotes;
 mod html;
 mod marks;
+mod network;
 mod note;
 mod number;
 mod options;
@@ -46,6 +47,7 @@ mod wording;
 
 pub use error::Error;
 pub use folder::{Written, draw, write};
+pub use network::network_in_words;
 pub use options::Options;
 pub use schedule::{check_plot_path, schedule_plot};
 #[doc(hidden)]

@@ -1,7 +1,7 @@
 //! The marks that keep a figure from being taken at its word, in plots and in text.
 
 use aapn_chart::{Arrow, Mark};
-use aapn_study::{Censoring, Estimate};
+use aapn_study::{Censoring, Estimate, Withheld};
 
 use crate::number;
 
@@ -13,6 +13,16 @@ pub(crate) fn bounded(mean: f64, half_width: Option<f64>, censoring: Censoring) 
         Censoring::AtLeast => format!("≥ {figure}"),
         Censoring::AtMost => format!("≤ {figure}"),
         Censoring::Unknown => "–".to_owned(),
+    }
+}
+
+/// The words that stand in place of the interval of rare events, as in " in 2 of 5 runs".
+pub(crate) fn rarity(estimate: &Estimate) -> String {
+    match estimate.withheld {
+        Some(Withheld::RareEvents) if estimate.nonzero > 0 => {
+            format!(" in {} of {} runs", estimate.nonzero, estimate.count)
+        }
+        _ => String::new(),
     }
 }
 

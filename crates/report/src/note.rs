@@ -1,27 +1,14 @@
-//! What a reader must know beside a table, a plot or a finding, and what to do about it.
+//! What a reader must know beside a table, a plot or a finding.
 
-use aapn_study::ENOUGH_REPLICATIONS;
+use aapn_study::Estimate;
 
-/// A manuscript gets only the meaning, since its readers cannot run anything again.
+/// It says what a figure means and gives no advice, since a manuscript's readers get it too.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Note {
-    pub meaning: String,
-    pub advice: String,
-}
+pub(crate) struct Note(String);
 
 impl Note {
     pub(crate) fn new(meaning: impl Into<String>) -> Self {
-        Self {
-            meaning: meaning.into(),
-            advice: String::new(),
-        }
-    }
-
-    pub(crate) fn advising(self, advice: impl Into<String>) -> Self {
-        Self {
-            advice: advice.into(),
-            ..self
-        }
+        Self(meaning.into())
     }
 
     pub(crate) fn incomparable() -> Self {
@@ -30,22 +17,18 @@ impl Note {
         )
     }
 
-    pub(crate) fn heavy_tails() -> Self {
-        Self::new("The results are heavy-tailed, so the intervals may be too narrow.").advising(
-            format!("It takes {ENOUGH_REPLICATIONS} replications to trust them."),
-        )
+    pub(crate) fn withheld() -> Self {
+        Self::new("A figure that hangs on rare events has no interval, and gives no verdict.")
     }
 }
 
-pub(crate) fn meanings(notes: &[Note]) -> String {
-    Vec::from_iter(notes.iter().map(|note| note.meaning.as_str())).join(" ")
+/// Whether a reader would look for its interval in vain. Nobody does if every run gave 0.
+pub(crate) fn lacks_interval(estimate: &Estimate) -> bool {
+    estimate.withheld.is_some() && estimate.nonzero > 0
 }
 
-pub(crate) fn with_advice(notes: &[Note]) -> String {
-    let sentences = notes
-        .iter()
-        .flat_map(|note| [note.meaning.as_str(), &note.advice]);
-    Vec::from_iter(sentences.filter(|sentence| !sentence.is_empty())).join(" ")
+pub(crate) fn meanings(notes: &[Note]) -> String {
+    Vec::from_iter(notes.iter().map(|note| note.0.as_str())).join(" ")
 }
 
 /// The notes that one page or screen has had, so that each stands there once.
@@ -53,7 +36,7 @@ pub(crate) fn with_advice(notes: &[Note]) -> String {
 pub(crate) struct Said(Vec<Note>);
 
 impl Said {
-    /// Those that are new, with their advice.
+    /// Those that are new.
     pub(crate) fn say(&mut self, notes: &[Note]) -> String {
         let before = self.0.len();
         for note in notes {
@@ -61,6 +44,6 @@ impl Said {
                 self.0.push(note.clone());
             }
         }
-        with_advice(&self.0[before..])
+        meanings(&self.0[before..])
     }
 }

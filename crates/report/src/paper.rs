@@ -216,7 +216,6 @@ pub fn write_under(
         page,
         plots,
         findings,
-        caveat: None,
         notes,
     })
 }

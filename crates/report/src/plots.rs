@@ -5,7 +5,7 @@ use std::sync::Arc;
 use aapn_chart::{Axis, Curve, Curves, Figure, HeatMap, Mark, Panel, Pen, Point};
 use aapn_study::{Censoring, Estimate, Results, Role, Scale};
 
-use crate::note::{Note, meanings};
+use crate::note::{Note, lacks_interval, meanings};
 use crate::sweep::{Facet, Sweep, distinct};
 use crate::{Options, footnotes, marks, number, wording};
 
@@ -298,9 +298,9 @@ impl<'a> Plotter<'a> {
             .summary()
             .iter()
             .filter(|row| sweep.points.binary_search(&row.point).is_ok());
-        let is_skewed = rows
+        let is_withheld = rows
             .filter_map(|row| (measure.read)(sweep, row.point, row.scheduler))
-            .any(|estimate| estimate.is_skewed);
+            .any(|estimate| lacks_interval(&estimate));
         let plotted = distinct(facets.iter().flat_map(|(facet, ..)| facet.points.clone()));
         let entry = |&scheduler: &usize| {
             let pen = sweep.pens[scheduler];
@@ -331,7 +331,7 @@ impl<'a> Plotter<'a> {
             columns: sweep.columns(panels.len()),
             panels,
             caption: format!("{}.", measure.heading),
-            caveat: caveat(sweep, is_skewed),
+            caveat: caveat(sweep, is_withheld),
             ..titled(sweep.results)
         };
         figure.remark(&sweep.constants());
@@ -419,13 +419,11 @@ pub(crate) fn heat_map(sweep: &Sweep) -> Option<Figure> {
     (!figure.panels.is_empty()).then_some(figure)
 }
 
-/// What a figure's points are, and how far its intervals can be trusted.
-pub(crate) fn caveat(sweep: &Sweep, is_skewed: bool) -> String {
+/// What a figure's points are, and why some have no interval.
+pub(crate) fn caveat(sweep: &Sweep, is_withheld: bool) -> String {
     let method = Note::new(footnotes::method(sweep, "Means"));
     meanings(&Vec::from_iter(
-        [method]
-            .into_iter()
-            .chain(is_skewed.then(Note::heavy_tails)),
+        [method].into_iter().chain(is_withheld.then(Note::withheld)),
     ))
 }
 

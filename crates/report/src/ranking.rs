@@ -2,7 +2,8 @@
 
 use aapn_study::{Censoring, Criterion, Role, Standing};
 
-use crate::footnotes::{annotated, on_no_loss};
+use crate::footnotes::annotated;
+use crate::network::OwnColumns;
 use crate::note::Note;
 use crate::sweep::Sweep;
 use crate::table::{Cell, Column, Table};
@@ -34,6 +35,7 @@ pub(crate) fn mean_ranks(sweep: &Sweep) -> Table {
             Some(mean) => Cell {
                 text: format!("{mean:.1}"),
                 strong: rank == best(criterion),
+                lacks_interval: false,
             },
             None => summaries::cell(None),
         };
@@ -167,7 +169,9 @@ fn figures(
             .then(place(a).1.total_cmp(&place(b).1))
     });
 
+    let own = OwnColumns::at(sweep, &[point]);
     let mut columns = vec![Column::text("Scheduler")];
+    columns.extend(own.columns());
     let baseline = sweep
         .results
         .baselines()
@@ -187,6 +191,7 @@ fn figures(
     }
     let row = |&scheduler: &usize| {
         let mut cells = vec![summaries::marked_label(sweep, point, scheduler)];
+        cells.extend(own.cells(point, scheduler));
         for (k, _) in criteria() {
             cells.push(standing(scheduler, k).map_or(summaries::cell(None), ranked));
             let difference = standing(scheduler, k).and_then(|standing| standing.difference);
@@ -203,7 +208,6 @@ fn figures(
     };
     let groups = vec![schedulers.iter().map(row).collect()];
     let mut table = annotated(sweep, &[point], "Means", columns, groups);
-    table.notes.extend(on_no_loss(sweep, &sweep.points));
     table.notes.push(Note::new("Ranks are in brackets."));
     let mut metrics = criteria().filter_map(|(_, about)| sweep.results.metric(about.name).ok());
     if metrics.any(|metric| !sweep.results.is_comparable(point, metric)) {
@@ -221,16 +225,18 @@ fn figures(
 }
 
 fn ranked(standing: &Standing) -> Cell {
-    let figure = summaries::cell(Some(standing.estimate)).text;
+    let figure = summaries::cell(Some(standing.estimate));
     let rank = standing
         .rank
         .map(|rank| format!(" ({rank})"))
         .unwrap_or_default();
     Cell {
         text: format!(
-            "{figure}{}{rank}",
+            "{}{}{rank}",
+            figure.text,
             if standing.delivers_less { "*" } else { "" }
         ),
         strong: standing.rank == Some(1) && standing.estimate.censoring == Censoring::Exact,
+        ..figure
     }
 }

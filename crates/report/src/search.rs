@@ -46,6 +46,9 @@ impl<'a> Searched<'a> {
         });
         match Vec::from_iter(conditions)[..] {
             [] => "carries its load".to_owned(),
+            ref all if self.search.also_carries_load => {
+                format!("carries its load and meets {}", wording::listed(all))
+            }
             ref all => format!("meets {}", wording::listed(all)),
         }
     }
@@ -69,12 +72,9 @@ impl<'a> Searched<'a> {
             (found.value.is_none(), "nothing in the range meets it"),
             (
                 found.next.is_none() && found.is_monotone,
-                "all of the range meets it, so widen that",
+                "all of the range meets it",
             ),
-            (
-                !found.is_monotone,
-                "the results are not monotone, so sweep the key to see them all",
-            ),
+            (!found.is_monotone, "the results are not monotone"),
             (
                 next.is_some_and(|row| row.is_censored),
                 "where it fails, flows are left unfinished",
@@ -132,17 +132,8 @@ impl<'a> Searched<'a> {
         };
         let rule = match self.search.conditions.is_empty() {
             true => "in most of its runs",
-            false => "with the whole of its 95% interval, where it has one",
+            false => "with the whole of its 95% interval, or in every run where it has none",
         };
-        let skew = self.found.iter().any(|found| {
-            self.sweep
-                .estimate(
-                    found.value.unwrap_or(found.point),
-                    found.scheduler,
-                    self.sweep.lead,
-                )
-                .is_some_and(|estimate| estimate.is_skewed)
-        });
         let method = format!(
             "The last value at which a scheduler {} {rule}, over {}.",
             self.feat(),
@@ -151,10 +142,7 @@ impl<'a> Searched<'a> {
         Table {
             columns,
             groups: vec![self.found.iter().map(row).collect()],
-            notes: [Note::new(method)]
-                .into_iter()
-                .chain(skew.then(Note::heavy_tails))
-                .collect(),
+            notes: vec![Note::new(method)],
         }
     }
 

@@ -2,9 +2,11 @@
 
 use std::collections::HashSet;
 
-use aapn_study::{Censoring, Comparison, Estimate, Metric, Prominence, Role, Verdict};
+use aapn_study::{Comparison, Estimate, Metric, Prominence, Role, Verdict};
 
-use crate::footnotes::{MARKS, SKEWED, STALLED, UNDEFINED, annotated, on_no_loss};
+use crate::footnotes::{MARKS, STALLED, UNDEFINED, annotated};
+use crate::network::OwnColumns;
+use crate::note::lacks_interval;
 use crate::sweep::{Sweep, distinct};
 use crate::table::{Cell, Column, Table};
 use crate::{marks, wording};
@@ -54,17 +56,13 @@ pub(crate) fn cell(estimate: Option<Estimate>) -> Cell {
     match estimate {
         None => UNDEFINED.into(),
         Some(estimate) if estimate.count == 0 => STALLED.into(),
-        Some(estimate) => marked(estimate.mean, estimate.ci95, &estimate),
+        Some(estimate) => Cell {
+            text: marks::bounded(estimate.mean, estimate.ci95, estimate.censoring)
+                + &marks::rarity(&estimate),
+            strong: false,
+            lacks_interval: lacks_interval(&estimate),
+        },
     }
-}
-
-/// A figure with the marks of the estimate that it comes from.
-fn marked(mean: f64, half_width: Option<f64>, source: &Estimate) -> Cell {
-    let mut text = marks::bounded(mean, half_width, source.censoring);
-    if source.is_skewed && source.censoring != Censoring::Unknown {
-        text += SKEWED;
-    }
-    text.into()
 }
 
 fn leading_columns(sweep: &Sweep) -> Vec<Column> {
@@ -111,12 +109,13 @@ fn leading_cells(sweep: &Sweep, point: usize, schedulers: &[usize]) -> Vec<Cell>
 
 /// The relative difference, and who wins.
 fn judgement(comparison: &Comparison) -> [Cell; 2] {
-    let relative = comparison
-        .relative_pct
-        .map(|share| marked(share, comparison.relative_ci95_pct, &comparison.difference));
+    let censoring = comparison.difference.censoring;
+    let relative = (comparison.relative_pct)
+        .map(|share| marks::bounded(share, comparison.relative_ci95_pct, censoring).into());
     let verdict = Cell {
         text: comparison.verdict.as_str().to_owned(),
         strong: comparison.verdict == Verdict::Better,
+        lacks_interval: false,
     };
     [relative.unwrap_or(UNDEFINED.into()), verdict]
 }
@@ -128,7 +127,9 @@ pub(crate) fn summary(
     metrics: &[usize],
     baseline: Option<usize>,
 ) -> Table {
+    let own = OwnColumns::at(sweep, points);
     let mut columns = leading_columns(sweep);
+    columns.extend(own.columns());
     columns.extend(
         metrics
             .iter()
@@ -151,6 +152,7 @@ pub(crate) fn summary(
         let both = Vec::from_iter([scheduler].into_iter().chain(rival));
         seen.insert(identities(sweep, point, &both)).then_some(())?;
         let mut cells = leading_cells(sweep, point, &both);
+        cells.extend(own.cells(point, scheduler));
         cells.extend(metrics.iter().map(|&metric| {
             match summary.is_stalled && sweep.results.metrics()[metric].is_time() {
                 true => STALLED.into(),
@@ -170,9 +172,7 @@ pub(crate) fn summary(
             .collect()
     };
     let groups: Vec<_> = points.iter().map(rows).collect();
-    let mut table = annotated(sweep, points, "Means", columns, groups);
-    table.notes.extend(on_no_loss(sweep, points));
-    table
+    annotated(sweep, points, "Means", columns, groups)
 }
 
 /// Equal for two rows that show the same runs under the same name.

@@ -22,6 +22,8 @@ const NEXT_PAGE: &str = r"\par\edef\aapnfloat{\csname @currenvir\endcsname}\def\
 pub(crate) struct Cell {
     pub text: String,
     pub strong: bool,
+    /// Whether it is a figure whose interval is withheld.
+    pub lacks_interval: bool,
 }
 
 impl Cell {
@@ -37,7 +39,7 @@ impl<T: Into<String>> From<T> for Cell {
     fn from(text: T) -> Self {
         Self {
             text: text.into(),
-            strong: false,
+            ..Self::default()
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use aapn_study::Results;
 
-use crate::note::{Said, with_advice};
+use crate::network::network_in_words;
+use crate::note::{Said, meanings};
 use crate::search::Searched;
 use crate::sweep::{Sweep, timed};
 use crate::{Options, ranking, summaries, wording};
@@ -17,22 +18,19 @@ pub fn terminal(results: &Results) -> String {
     let rows = results.summary().len();
     let options = Options::default();
     let results = &*timed(results, &options);
-    let blocks = match &Sweep::new(results, &options) {
+    let mut blocks = match &Sweep::new(results, &options) {
         Ok(sweep) if let Some(searched) = Searched::of(sweep) => {
-            vec![
-                searched.table().plain(),
-                with_advice(&searched.table().notes),
-            ]
+            vec![searched.table().plain(), meanings(&searched.table().notes)]
         }
         Ok(sweep) if results.has_workloads() && rows <= MOST_RANKED_ROWS => ranks(sweep),
         Ok(sweep) if rows <= MOST_ROWS => summary(sweep),
         _ => {
-            return format!(
-                "{rows} rows in {}",
-                results.dir().join("summary.csv").display()
-            );
+            let file = results.dir().join("summary.csv");
+            vec![format!("{rows} rows in {}", file.display())]
         }
     };
+    blocks.push(network_in_words(results));
+    blocks.retain(|block| !block.is_empty());
     blocks.join("\n\n")
 }
 
@@ -44,7 +42,7 @@ fn summary(sweep: &Sweep) -> Vec<String> {
     for (column, axis) in table.columns.iter_mut().zip(sweep.telling_axes()) {
         column.head.clone_from(&sweep.results.axes()[axis].key);
     }
-    vec![table.plain(), with_advice(&table.notes)]
+    vec![table.plain(), meanings(&table.notes)]
 }
 
 fn ranks(sweep: &Sweep) -> Vec<String> {
@@ -62,7 +60,7 @@ fn ranks(sweep: &Sweep) -> Vec<String> {
     blocks.extend([
         Said::default().say(&notes),
         means.plain(),
-        with_advice(&means.notes),
+        meanings(&means.notes),
     ]);
     blocks
 }

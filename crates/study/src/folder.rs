@@ -7,9 +7,11 @@ pub(crate) mod journal;
 pub(crate) mod manifest;
 mod merge;
 pub(crate) mod needs;
+pub(crate) mod outlines;
 mod previous;
 pub(crate) mod recordings;
 pub(crate) mod results;
+mod upgrade;
 pub(crate) mod writer;
 
 use std::fs::{self, File};
@@ -28,7 +30,7 @@ pub use merge::merge;
 pub(crate) const LOGS: &str = "stderr";
 const SCENARIO: &str = "scenario.toml";
 const RUNS: &str = "runs.csv";
-const TABLES: [&str; 7] = [
+const TABLES: [&str; 8] = [
     RUNS,
     "summary.csv",
     "comparison.csv",
@@ -36,6 +38,7 @@ const TABLES: [&str; 7] = [
     "ranking.csv",
     "failures.csv",
     "search.csv",
+    "points.csv",
 ];
 
 /// A result folder that this process alone may write to.
@@ -192,6 +195,7 @@ impl Folder {
             results.has_workloads().then(|| results.ranking_table()),
             (!results.failures().is_empty()).then(|| results.failures_table()),
             results.search_table(),
+            results.points_table(),
         ];
         for (name, table) in TABLES.iter().zip(tables) {
             match table {

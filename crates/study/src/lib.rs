@@ -31,10 +31,12 @@ mod digest;
 mod error;
 mod external;
 mod folder;
+mod intervals;
 mod job;
 mod memory;
 mod plan;
 mod presentation;
+mod quantity;
 mod registries;
 mod replications;
 mod resampling;
@@ -66,7 +68,7 @@ pub use plan::Plan;
 pub use presentation::Scale;
 pub use registries::Registries;
 pub use scenario::{Scenario, schema};
-pub use statistics::Estimate;
+pub use statistics::{Estimate, Withheld};
 pub use study::{Options, Preview, Progress, Shard, Study};
 #[doc(hidden)]
 pub use {
@@ -78,7 +80,6 @@ pub use {
     presentation::Presentation,
     resampling::Spread,
     search::{Condition, Goal, Search},
-    statistics::ENOUGH_REPLICATIONS,
     study::Selection,
 };
 

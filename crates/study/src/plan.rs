@@ -15,13 +15,12 @@ use aapn_sim_core::SettingError;
 
 use crate::folder::journal::Ledger;
 use crate::folder::manifest::{FORMAT, Manifest};
+use crate::folder::outlines::Outlines;
 use crate::job::{Task, Workload};
 use crate::replications::Replications;
 use crate::scenario::{self, Common, Draft, Keys, PRECISION_METRIC};
-use crate::search::Condition;
-use crate::{Error, Goal, Metric, Registries, Results, Scenario, Search, VERSION, Worker};
-
-pub(crate) use axes::quantity;
+use crate::search::{Condition, overlook_overload};
+use crate::{Error, Goal, Metric, Point, Registries, Results, Scenario, Search, VERSION, Worker};
 
 /// The most notes kept. Past it they are one remark about many points.
 const MAX_NOTES: usize = 12;
@@ -56,6 +55,7 @@ struct Planner<'a> {
     /// The wavelengths times stars with which each load was first met.
     channels: HashMap<String, u64>,
     common: Common,
+    outlines: Outlines,
     notes: Vec<String>,
     /// The columns of the metrics that apply to some run.
     measured: HashSet<String>,
@@ -100,6 +100,7 @@ impl Plan {
             keys: HashMap::new(),
             channels: HashMap::new(),
             common: Common::default(),
+            outlines: Outlines::default(),
             notes: draft.notes.clone(),
             measured: HashSet::new(),
             if_routed: HashSet::new(),
@@ -114,6 +115,7 @@ impl Plan {
         let replications = scenario::replications(&draft.given, planner.default_replications)?;
         limits::check_runs(count, draft.schedulers.len(), &replications)?;
         planner.check_use(&replications)?;
+        check_precision(&replications, &points)?;
         let metrics = planner.metrics();
         let presentation = draft.presentation()?;
         let search = scenario
@@ -138,6 +140,7 @@ impl Plan {
         let Planner {
             groups,
             common,
+            outlines,
             mut notes,
             ..
         } = planner;
@@ -178,6 +181,7 @@ impl Plan {
             if_routed,
             axes: axes::finish(&draft, &common.files, &mut points)?,
             points,
+            outlines: outlines.finish(),
         };
         Ok(Self {
             manifest: Arc::new(manifest),
@@ -268,9 +272,22 @@ impl Planner<'_> {
     }
 }
 
+fn check_precision(replications: &Replications, points: &[Point]) -> Result<(), SettingError> {
+    let Some(precision) = &replications.precision else {
+        return Ok(());
+    };
+    let has_no_interval = |point: &Point| point.rule().always_withholds(&precision.metric);
+    if points.iter().any(has_no_interval) {
+        let message = "has no interval under heavy-tailed traffic; choose another, such as a mean";
+        return Err(SettingError::new(PRECISION_METRIC, message));
+    }
+    Ok(())
+}
+
 fn search(goal: &Goal, draft: &Draft, metrics: &[Metric]) -> Result<Search, SettingError> {
     let refusal = |message| SettingError::new("search", message);
-    if goal.conditions.is_empty() && !metrics.iter().any(|metric| metric.role() == Role::Drift) {
+    let can_saturate = metrics.iter().any(|metric| metric.role() == Role::Drift);
+    if goal.conditions.is_empty() && !can_saturate {
         return Err(refusal(
             "a list of flows never saturates; give a condition, such as 'mean_fct_ms<2'".to_owned(),
         ));
@@ -280,6 +297,7 @@ fn search(goal: &Goal, draft: &Draft, metrics: &[Metric]) -> Result<Search, Sett
         .conditions
         .iter()
         .map(|text| Condition::parse(text, &names));
+    let conditions: Vec<_> = conditions.collect::<Result<_, _>>().map_err(refusal)?;
     Ok(Search {
         axis: draft
             .sweep
@@ -287,7 +305,8 @@ fn search(goal: &Goal, draft: &Draft, metrics: &[Metric]) -> Result<Search, Sett
             .position(|(_, swept)| swept.key.eq_ignore_ascii_case(goal.key.trim()))
             .unwrap_or_default(),
         is_largest: goal.is_largest,
-        conditions: conditions.collect::<Result<_, _>>().map_err(refusal)?,
+        also_carries_load: can_saturate && overlook_overload(&conditions),
+        conditions,
     })
 }
 

@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Estimate;
+use crate::intervals::Rule;
 use crate::row::{Row, stored_name};
+use crate::statistics::is_one_sample;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Replications {
@@ -50,6 +52,7 @@ impl Replications {
     /// and interruptions cannot change it. All schedulers get the same count, to stay paired.
     pub(crate) fn wanted<'a>(
         &self,
+        rule: Rule,
         schedulers: usize,
         known: impl Fn(usize, u32) -> Known<'a>,
     ) -> Wanted {
@@ -62,7 +65,7 @@ impl Replications {
             };
         };
         loop {
-            let Some(excess) = precision.excess(schedulers, count, &known) else {
+            let Some(excess) = precision.excess(rule, schedulers, count, &known) else {
                 return Wanted {
                     count,
                     open: true,
@@ -84,31 +87,34 @@ impl Replications {
 }
 
 impl Precision {
-    /// The widest interval over its target, or `None` while runs are outstanding.
+    /// The widest interval over its target, or `None` while runs are outstanding. One that is
+    /// withheld is wider than any target.
     fn excess<'a>(
         &self,
+        rule: Rule,
         schedulers: usize,
         count: u32,
         known: &impl Fn(usize, u32) -> Known<'a>,
     ) -> Option<f64> {
         let mut widest = 0.0_f64;
         for scheduler in 0..schedulers {
-            let mut values = Vec::new();
+            let mut rows = Vec::new();
             for replication in 0..count {
                 match known(scheduler, replication) {
-                    Known::Metrics(row) => values.extend(row.get(&self.metric)),
+                    Known::Metrics(row) => rows.push(row),
                     Known::Never => {}
                     Known::NotYet => return None,
                 }
             }
-            if let Some(Estimate {
-                mean,
-                ci95: Some(half),
-                ..
-            }) = Estimate::of(values)
-                && half > 0.0
-            {
-                widest = widest.max(half / (self.share * mean.abs()));
+            let Some(estimate) = Estimate::of(rows.iter().filter_map(|row| row.get(&self.metric)))
+            else {
+                continue;
+            };
+            let estimate = rule.apply(&self.metric, estimate.of_runs(is_one_sample(rows.iter())));
+            if estimate.withheld.is_some() {
+                widest = f64::INFINITY;
+            } else if let Some(half) = estimate.ci95.filter(|&half| half > 0.0) {
+                widest = widest.max(half / (self.share * estimate.mean.abs()));
             }
         }
         Some(widest)

@@ -8,8 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::Estimate;
 use crate::censoring::{Undone, is_censored};
+use crate::intervals::Rule;
 use crate::row::{Row, declaration, part_of};
-use crate::statistics::{is_one_sample, loss_bound_pct};
+use crate::statistics::is_one_sample;
 
 /// What a search looks for. Its values are written as in `--set`.
 #[derive(Clone, Debug, Default)]
@@ -35,6 +36,9 @@ pub struct Search {
     pub is_largest: bool,
     /// All must be met.
     pub conditions: Vec<Condition>,
+    /// Whether the point must also not saturate, since no condition counts the packets that it does not send.
+    #[serde(default)]
+    pub also_carries_load: bool,
 }
 
 /// A limit on a metric.
@@ -51,7 +55,14 @@ pub struct Condition {
 /// A metric over the runs of one point.
 fn estimate(rows: &[&Row], value: impl Fn(&Row) -> Option<f64>) -> Option<Estimate> {
     let estimate = Estimate::of(rows.iter().filter_map(|row| value(row)))?;
-    Some(estimate.of_runs(is_one_sample(rows.iter()), false))
+    Some(estimate.of_runs(is_one_sample(rows.iter())))
+}
+
+/// The least loss that so many packets would hardly miss, even if losses came singly: three in their
+/// number, since e⁻³ is 5%.
+fn least_visible_loss_pct(packets: Estimate) -> f64 {
+    let samples = packets.ci95.map_or(1, |_| packets.count);
+    (300.0 / (packets.mean * samples as f64)).min(100.0)
 }
 
 impl Condition {
@@ -79,19 +90,28 @@ impl Condition {
         })
     }
 
-    /// Whether the whole interval meets it. With no loss, that reaches as far as the packets cannot rule out.
-    /// A lower bound has no upper end.
-    fn is_met(&self, rows: &[&Row], undone: &[Undone]) -> Option<bool> {
-        let Estimate { mean, ci95, .. } = estimate(rows, |row| row.get(&self.metric))?;
-        let low = mean - ci95.unwrap_or(0.0);
-        let mut high = mean + ci95.unwrap_or(0.0);
-        let role = declaration(&self.metric)?.role;
+    fn role(&self) -> Role {
+        declaration(&self.metric).map_or(Role::Other, |metric| metric.role)
+    }
+
+    /// Whether the whole interval meets it, or every run if the interval is withheld. A lower bound has no
+    /// upper end. No loss meets a limit only if the packets were enough to show a loss of that size.
+    fn is_met(&self, rule: Rule, rows: &[&Row], undone: &[Undone]) -> Option<bool> {
+        let value = |row: &Row| row.get(&self.metric);
+        let figure = rule.apply(&self.metric, estimate(rows, value)?);
+        let values = rows.iter().filter_map(|row| value(row));
+        let half_width = figure.ci95.unwrap_or(0.0);
+        let (low, mut high) = match figure.withheld {
+            Some(_) => (values.clone().reduce(f64::min)?, values.reduce(f64::max)?),
+            None => (figure.mean - half_width, figure.mean + half_width),
+        };
+        let role = self.role();
         let part = part_of(&self.metric);
         if role == Role::Completion && is_censored(undone, part) {
             high = f64::INFINITY;
         }
         if role == Role::Loss && high == 0.0 && self.value > 0.0 {
-            high = loss_bound_pct(estimate(rows, |row| row.of_role(Role::Offer, part))?);
+            high = least_visible_loss_pct(estimate(rows, |row| row.of_role(Role::Offer, part))?);
         }
         Some(match &*self.sign {
             "<" => high < self.value,
@@ -102,19 +122,36 @@ impl Condition {
     }
 }
 
+/// Whether an overloaded network could meet these by dropping or keeping packets, which no delay counts.
+pub(crate) fn overlook_overload(conditions: &[Condition]) -> bool {
+    // One part may well be served while another overloads the network.
+    let limits_delay = |condition: &Condition| {
+        let is_of_all = part_of(&condition.metric).is_none();
+        is_of_all && condition.role() == Role::Delay && condition.sign.starts_with('<')
+    };
+    let settles_it = |condition: &Condition| {
+        matches!(
+            condition.role(),
+            Role::Loss | Role::Backlog | Role::Saturation
+        )
+    };
+    conditions.iter().any(limits_delay) && !conditions.iter().any(settles_it)
+}
+
 impl Search {
     /// Whether a point with these runs meets the conditions. An undefined figure meets none, nor does a stalled run.
-    pub(crate) fn is_met(&self, rows: &[&Row], undone: &[Undone]) -> bool {
+    pub(crate) fn is_met(&self, rule: Rule, rows: &[&Row], undone: &[Undone]) -> bool {
         if rows.iter().any(|row| row.has_stalled()) {
             return false;
         }
+        let saturated = estimate(rows, |row| row.of_role(Role::Saturation, None));
+        let carries_load = saturated.is_some_and(|share| share.mean <= 0.5);
         if self.conditions.is_empty() {
-            let saturated = estimate(rows, |row| row.of_role(Role::Saturation, None));
-            return saturated.is_some_and(|share| share.mean <= 0.5);
+            return carries_load;
         }
-        self.conditions
-            .iter()
-            .all(|condition| condition.is_met(rows, undone) == Some(true))
+        let is_met = |condition: &Condition| condition.is_met(rule, rows, undone) == Some(true);
+        let is_overloaded = self.also_carries_load && saturated.is_some() && !carries_load;
+        !is_overloaded && self.conditions.iter().all(is_met)
     }
 }
 
@@ -152,7 +189,42 @@ pub(crate) fn walk(
 
 #[cfg(test)]
 mod tests {
-    use super::walk;
+    use super::{Condition, Row, Rule, Search, overlook_overload, walk};
+
+    /// Whether runs with these values of the metric meet the conditions.
+    fn meets(rule: Rule, conditions: &[&str], values: &[f64], saturated: f64) -> bool {
+        let names = ["p99_delay_ms", "mean_delay_ms", "loss_pct"];
+        let parse = |text: &&str| Condition::parse(text, &names).unwrap();
+        let conditions = Vec::from_iter(conditions.iter().map(parse));
+        let row = |&value| {
+            let figures = names.map(|name| (name, Some(value)));
+            Row::new(figures.into_iter().chain([("saturated", Some(saturated))]))
+        };
+        let rows = Vec::from_iter(values.iter().map(row));
+        let search = Search {
+            axis: 0,
+            is_largest: true,
+            also_carries_load: overlook_overload(&conditions),
+            conditions,
+        };
+        search.is_met(rule, &Vec::from_iter(&rows), &[])
+    }
+
+    #[test]
+    fn a_condition_needs_the_whole_interval_or_else_every_run() {
+        // Student's interval reaches 4.48, and that for bursts 12.45.
+        let meets = |rule, condition| meets(rule, &[condition], &[1.0, 2.0, 3.0], 0.0);
+        let bursts = Rule::HeavyTails(1.9);
+        assert!(meets(Rule::LightTails, "mean_delay_ms<5") && !meets(bursts, "mean_delay_ms<12"));
+        assert!(meets(bursts, "mean_delay_ms<13"));
+        assert!(meets(bursts, "p99_delay_ms<3.1") && !meets(bursts, "p99_delay_ms<2.9"));
+    }
+
+    #[test]
+    fn a_saturated_point_meets_a_limit_on_delay_only_beside_one_on_loss() {
+        let meets = |conditions| meets(Rule::LightTails, conditions, &[1.0, 2.0, 3.0], 1.0);
+        assert!(!meets(&["mean_delay_ms<5"]) && meets(&["mean_delay_ms<5", "loss_pct<5"]));
+    }
 
     #[test]
     fn every_border_is_found_in_a_few_tries() {

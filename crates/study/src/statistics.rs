@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use crate::Censoring;
 
-/// A mean over replications, with its 95% Student-t interval.
+/// A mean over replications, with its 95% interval.
 ///
 /// ```
 /// let estimate = aapn_study::Estimate::of([1.0, 2.0, 3.0]).unwrap();
@@ -17,22 +17,37 @@ use crate::Censoring;
 pub struct Estimate {
     /// The mean.
     pub mean: f64,
-    /// The interval's half-width; `None` for a single value.
+    /// The interval's half-width; `None` for a single value, for copies of one, and if it is withheld.
     pub ci95: Option<f64>,
     /// How many values there were.
     pub count: usize,
-    /// Whether rare runs weigh so much that the interval may be far too narrow. Those that lack
-    /// them show no skew themselves, so this is judged by the cause and not by the values' shape.
-    pub is_skewed: bool,
+    /// How many of them were not 0.
+    pub nonzero: usize,
+    /// Why it has no interval, although its runs could have given one.
+    pub withheld: Option<Withheld>,
     /// Whether unfinished flows make it a bound.
     #[doc(hidden)]
     pub censoring: Censoring,
+    pub(crate) form: Form,
 }
 
-/// If some values are 0, the interval is trusted once this many are not.
-const ENOUGH_EVENTS: usize = 20;
-/// Under heavy-tailed traffic it is trusted from this many replications.
-pub const ENOUGH_REPLICATIONS: usize = 500;
+/// What an estimate is of.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Form {
+    Mean,
+    Difference,
+    Ratio,
+}
+
+/// Why Student's interval would be wrong too often, even if it were widened.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Withheld {
+    /// It counts events, such as losses, that too few of the runs had.
+    RareEvents,
+    /// The traffic is heavy-tailed, and the metric hangs on its rarest bursts.
+    HeavyTails,
+}
 
 impl Estimate {
     /// What a comparison or a standing holds in place of a stalled run's time.
@@ -40,20 +55,22 @@ impl Estimate {
         mean: f64::NAN,
         ci95: None,
         count: 0,
-        is_skewed: false,
+        nonzero: 0,
+        withheld: None,
         censoring: Censoring::Unknown,
+        form: Form::Mean,
     };
 
-    /// The estimate from independent values, or `None` if there are none.
+    /// The estimate from independent values, with Student's interval, or `None` if there are none.
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         // Welford's update: equal values give exactly that value, and a width of exactly 0.
         let mut count = 0;
-        let mut events = 0;
+        let mut nonzero = 0;
         let mut mean = 0.0;
         let mut squares = 0.0;
         for value in values {
             count += 1;
-            events += usize::from(value != 0.0);
+            nonzero += usize::from(value != 0.0);
             let step = value - mean;
             mean += step / count as f64;
             squares += step * (value - mean);
@@ -62,13 +79,14 @@ impl Estimate {
             let variance = squares / (count - 1) as f64;
             t_975(count - 1) * (variance / count as f64).sqrt()
         });
-        let is_skewed = (1..count.min(ENOUGH_EVENTS)).contains(&events);
         (count > 0).then_some(Self {
             mean,
             ci95,
             count,
-            is_skewed,
+            nonzero,
+            withheld: None,
             censoring: Censoring::Exact,
+            form: Form::Mean,
         })
     }
 
@@ -76,21 +94,18 @@ impl Estimate {
         Self { censoring, ..self }
     }
 
-    /// The same, once it is known whether the values are copies of one, and whether their traffic is heavy-tailed.
-    pub(crate) fn of_runs(self, is_one_sample: bool, is_heavy_tailed: bool) -> Self {
+    /// The same, once it is known whether the values are copies of one.
+    pub(crate) fn of_runs(self, is_one_sample: bool) -> Self {
         let ci95 = self.ci95.filter(|_| !is_one_sample);
-        let is_short = is_heavy_tailed && self.count < ENOUGH_REPLICATIONS && ci95 != Some(0.0);
-        Self {
-            ci95,
-            is_skewed: ci95.is_some() && (self.is_skewed || is_short),
-            ..self
-        }
+        Self { ci95, ..self }
     }
 
     /// The mean of each pair's first value minus its second.
-    #[doc(hidden)]
-    pub fn difference(pairs: impl Iterator<Item = [f64; 2]>) -> Option<Self> {
-        Self::of(pairs.map(|[ours, theirs]| ours - theirs))
+    pub(crate) fn difference(pairs: impl Iterator<Item = [f64; 2]>) -> Option<Self> {
+        Some(Self {
+            form: Form::Difference,
+            ..Self::of(pairs.map(|[ours, theirs]| ours - theirs))?
+        })
     }
 
     /// The mean of the first values over that of the second, unless that is 0.
@@ -98,18 +113,23 @@ impl Estimate {
     /// Scaling the interval of the difference would leave out the baseline's own noise, which
     /// dominates when the ratio is large. So this is the delta method.
     pub(crate) fn ratio(pairs: impl Iterator<Item = [f64; 2]> + Clone) -> Option<Self> {
-        let side = |at: usize| Some(Self::of(pairs.clone().map(|pair| pair[at]))?.mean);
-        let base = side(1).filter(|&base| base != 0.0)?;
-        let mean = side(0)? / base;
+        let side = |at: usize| Self::of(pairs.clone().map(|pair| pair[at]));
+        let [above, below] = [side(0)?, side(1)?];
+        let base = Some(below.mean).filter(|&base| base != 0.0)?;
+        let mean = above.mean / base;
         let residuals = Self::of(
             pairs
                 .clone()
                 .map(|[ours, theirs]| (ours - mean * theirs) / base),
         )?;
+        let difference = Self::difference(pairs)?;
         Some(Self {
             mean,
             ci95: residuals.ci95,
-            ..Self::difference(pairs)?
+            // A ratio is known no better than either of its sides.
+            nonzero: difference.nonzero.min(above.nonzero).min(below.nonzero),
+            form: Form::Ratio,
+            ..difference
         })
     }
 
@@ -135,13 +155,6 @@ impl Estimate {
 pub(crate) fn is_one_sample(mut rows: impl Iterator<Item = impl PartialEq>) -> bool {
     let first = rows.next();
     rows.all(|row| Some(row) == first)
-}
-
-/// The percentage of loss that so many packets rule out if none was lost, and losses come singly:
-/// three in their number, since e⁻³ is 5%.
-pub(crate) fn loss_bound_pct(packets: Estimate) -> f64 {
-    let samples = packets.ci95.map_or(1, |_| packets.count);
-    (300.0 / (packets.mean * samples as f64)).min(100.0)
 }
 
 /// Up to here the quantile is solved for; past it the expansion is good to eleven digits.

@@ -78,7 +78,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
 
     let written = aapn_report::write(&arguments.dir, &options)?;
     written.notes.iter().for_each(console::note);
-    for finding in written.findings.iter().chain(&written.caveat) {
+    for finding in &written.findings {
         console::print(finding)?;
     }
     let plots: Vec<_> = written

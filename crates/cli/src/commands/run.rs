@@ -25,7 +25,7 @@ pub(crate) struct Arguments {
 /// The flags that choose which runs to do, and what to keep of them.
 #[derive(clap::Args)]
 pub(super) struct Part {
-    /// List the runs and estimate their time, and write nothing
+    /// List the runs with their networks, estimate their time, and write nothing
     #[arg(long)]
     dry_run: bool,
     /// Do the K-th of N parts, counted from 1; `aapn merge` joins them
@@ -100,6 +100,7 @@ fn preview(session: &Session, plan: &Plan, dir: &Path, options: &Options) -> Res
     let mut csv = Vec::new();
     preview.table().write_csv(&mut csv).map_err(Error::failed)?;
     console::print(String::from_utf8_lossy(&csv).trim_end())?;
+    console::say(aapn_report::network_in_words(&plan.outline(dir)));
     if preview.to_simulate == 0 {
         console::say(format_args!("{} runs, 0 to simulate", preview.runs));
         return Ok(());

@@ -198,12 +198,6 @@ impl Model {
         has_tail.then(|| self.offer.pareto_shape.unwrap_or(1.9))
     }
 
-    /// See [`Generator::is_heavy_tailed`](aapn_traffic::Generator::is_heavy_tailed).
-    #[doc(hidden)]
-    pub fn is_heavy_tailed(&self) -> bool {
-        self.traffic.generator().is_heavy_tailed()
-    }
-
     /// Whether the flows are known beforehand, so that a run lasts as long as its scheduler takes over them.
     #[doc(hidden)]
     pub fn is_listed(&self) -> bool {

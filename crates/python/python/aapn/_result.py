@@ -70,6 +70,11 @@ class Result:
         return self._table("comparison")
 
     @functools.cached_property
+    def points(self) -> pd.DataFrame:
+        """A row for each point and scheduler: its network and its length of run."""
+        return self._table("points")
+
+    @functools.cached_property
     def timing(self) -> pd.DataFrame:
         """What each run took on the machine that did it."""
         return self._table("timing")

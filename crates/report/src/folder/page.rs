@@ -9,7 +9,7 @@ use crate::recorded::{VIEWS, Views};
 use crate::search::Searched;
 use crate::sweep::Sweep;
 use crate::wording::Finding;
-use crate::{flows, footnotes, plots, ranking, summaries, wording};
+use crate::{flows, footnotes, network, plots, ranking, summaries, wording};
 
 /// A longer table is for a program to read, and the CSV files have it.
 const MOST_ROWS: usize = 400;
@@ -40,6 +40,10 @@ pub(super) fn page(
         results.version()
     );
     let mut page = Page::new(results.title(), &lead);
+    page.styled(
+        "small",
+        &network::line(results, &sweep.points, &sweep.schedulers),
+    );
     add_findings(&mut page, findings);
     add_warnings(&mut page, sweep);
     if !results.runs().is_empty() {

@@ -27,9 +27,9 @@ pub(super) const TERMS: [&str; 7] = [
     "Range: the paper's figures are means of five runs. Groups of five are drawn from our runs again and again, and 95% of them give a figure \
      in the range. If we have only five runs to draw from, the range is somewhat too narrow.",
     "Matches: the paper's figure lies in the range, or within a factor of 1.5 of ours. Roughly matches: within a factor of 3 of ours.",
-    "Shown: the 95% Student-t interval of the paired difference excludes zero.",
+    "Shown: the 95% interval of the paired difference excludes zero. Under bursts and on a capture that is wider than Student's.",
     "Alike: the largest mean is at most 1.5 times the smallest. Roughly alike: at most 2 times.",
-    "Inconclusive: a ratio lies within 10% of its threshold, or a difference is shown neither way, or the ends of the range are over a factor \
+    "Inconclusive: a ratio lies within 10% of its threshold, or a difference is shown neither way or has no interval, or the ends of the range are over a factor \
      of 3 apart and the paper's figure is within a factor of 1.5 of that range.",
     "Not testable: the claim needs the paper's trace, which is lost.",
     "MCS is mcs, which hands out spare slots, unless the reading makes it mcs-bare. Slot-by-slot is pim. Delay is the mean queueing delay.",

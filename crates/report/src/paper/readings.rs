@@ -246,7 +246,6 @@ pub fn write(
         page: dir.join(PAGE),
         plots,
         findings,
-        caveat: None,
         notes,
     })
 }

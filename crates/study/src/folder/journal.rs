@@ -37,6 +37,7 @@ pub struct Timing {
 }
 
 /// A column of timing.csv.
+#[derive(Clone, Copy)]
 pub(crate) struct TimingColumn {
     pub(crate) name: &'static str,
     pub(crate) label: &'static str,

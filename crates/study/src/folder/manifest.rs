@@ -8,6 +8,9 @@ use std::{fs, io};
 use aapn_network::{Better, Prominence, Role};
 use serde::{Deserialize, Serialize};
 
+use super::outlines::Outlines;
+use super::upgrade;
+use crate::intervals::Rule;
 use crate::replications::Replications;
 use crate::row::{declaration, part_of};
 use crate::scenario::{WORKLOAD, part_and_key};
@@ -15,7 +18,7 @@ use crate::{Error, Presentation, Search, digest};
 
 pub(crate) const FILE: &str = "study.json";
 /// Raised when an older program would misread the folder. Every earlier format stays readable.
-pub(crate) const FORMAT: u32 = 3;
+pub(crate) const FORMAT: u32 = 4;
 
 /// A swept key.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -82,14 +85,22 @@ pub struct Point {
     pub seed: u64,
     /// Per scheduler, the digest of all that its rows depend on but the replication.
     pub(crate) keys: Vec<String>,
-    /// Whether its traffic is heavy-tailed, and whether it is the same in every replication.
-    #[serde(default)]
-    pub(crate) is_heavy_tailed: bool,
+    /// The Pareto shape of its traffic, if that is heavy-tailed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) tail_shape: Option<f64>,
+    /// Whether its traffic is the same in every replication.
     #[serde(default)]
     pub(crate) is_fixed: bool,
     /// Whether its demand holds the backlog, so that each scheduler's rejection is a share of another total.
     #[serde(default)]
     pub(crate) is_rejection_incomparable: bool,
+}
+
+impl Point {
+    /// What becomes of the intervals here.
+    pub(crate) fn rule(&self) -> Rule {
+        Rule::of(self.tail_shape)
+    }
 }
 
 /// A measured column of runs.csv.
@@ -202,6 +213,8 @@ pub(crate) struct Manifest {
     pub(crate) axes: Vec<Axis>,
     pub(crate) points: Vec<Point>,
     #[serde(default)]
+    pub(crate) outlines: Outlines,
+    #[serde(default)]
     pub(crate) presentation: Presentation,
     pub(crate) search: Option<Search>,
 }
@@ -236,24 +249,26 @@ impl Manifest {
                 head.format
             )));
         }
-        let mut manifest: Self = serde_json::from_slice(&bytes).map_err(|error| damaged(&error))?;
+        let manifest = match head.format {
+            FORMAT => serde_json::from_slice::<Self>(&bytes),
+            _ => serde_json::from_slice(&bytes).and_then(|mut stored| {
+                upgrade::add_tail_shapes(&mut stored);
+                serde_json::from_value(stored)
+            }),
+        };
+        let manifest = manifest.map_err(|error| damaged(&error))?;
         if !manifest.is_consistent() {
             return Err(damaged(&"its lists do not fit each other"));
-        }
-        if manifest.format == 1 {
-            manifest.find_heavy_tails();
         }
         Ok(manifest)
     }
 
-    /// Format 1 does not say which points have them, and knew only these two such models.
-    fn find_heavy_tails(&mut self) {
-        const MODEL: &str = "traffic.model";
-        let swept = self.axes.iter().position(|axis| axis.key == MODEL);
-        let fixed = self.fixed.get(MODEL).and_then(Option::as_deref);
-        for point in &mut self.points {
-            let model = swept.map(|at| &*point.values[at].text).or(fixed);
-            point.is_heavy_tailed = matches!(model, Some("on-off" | "trace"));
+    /// The rule by which `run.precision` and a search choose a point's runs. Under today's, the
+    /// folder of an earlier version would seem to lack some.
+    pub(crate) fn rule_for_choosing(&self, point: usize) -> Rule {
+        match self.revision {
+            ..=3 => Rule::Student,
+            _ => self.points[point].rule(),
         }
     }
 

@@ -56,19 +56,21 @@ impl<'a> Needs<'a> {
     /// A point with a failed run meets nothing.
     fn meets(&self, search: &Search, point: usize, scheduler: usize) -> Option<bool> {
         let key = &self.manifest.points[point].keys[scheduler];
-        let endings = (0..self.alone(key).count).map(|nth| self.ledger.get(key, nth));
+        let endings = (0..self.alone(point, key).count).map(|nth| self.ledger.get(key, nth));
         let endings: Vec<_> = endings.collect::<Option<_>>()?;
         let runs: Option<Vec<_>> = endings.iter().map(|ending| ending.as_ref().ok()).collect();
         Some(runs.is_some_and(|runs| {
             let rows = Vec::from_iter(runs.iter().map(|run| &run.metrics));
-            search.is_met(&rows, &Vec::from_iter(runs.iter().map(|run| run.undone())))
+            let undone = Vec::from_iter(runs.iter().map(|run| run.undone()));
+            search.is_met(self.manifest.rule_for_choosing(point), &rows, &undone)
         }))
     }
 
-    fn alone(&self, key: &str) -> Wanted {
+    fn alone(&self, point: usize, key: &str) -> Wanted {
+        let rule = self.manifest.rule_for_choosing(point);
         self.manifest
             .replications
-            .wanted(1, |_, nth| self.ledger.known(key, nth))
+            .wanted(rule, 1, |_, nth| self.ledger.known(key, nth))
     }
 
     /// Each scheduler's replications at a point, if only those that are `chosen` are waited for.
@@ -78,7 +80,7 @@ impl<'a> Needs<'a> {
             let wanted = |at: usize| {
                 self.tried
                     .contains(&(point, at))
-                    .then(|| self.alone(&keys[at]))
+                    .then(|| self.alone(point, &keys[at]))
             };
             return (0..keys.len())
                 .map(|at| wanted(at).unwrap_or_default())
@@ -88,7 +90,8 @@ impl<'a> Needs<'a> {
             true => self.ledger.known(&keys[at], nth),
             false => Known::Never,
         };
-        vec![self.manifest.replications.wanted(keys.len(), known); keys.len()]
+        let rule = self.manifest.rule_for_choosing(point);
+        vec![self.manifest.replications.wanted(rule, keys.len(), known); keys.len()]
     }
 }
 

@@ -5,6 +5,7 @@ mod comparison;
 mod exact;
 mod flows;
 mod notes;
+mod points;
 mod ranking;
 mod searched;
 pub(super) mod sheets;
@@ -17,7 +18,7 @@ use crate::folder::journal::{Ledger, Line, Measured, TIMINGS, TimingColumn};
 use crate::folder::manifest::Manifest;
 use crate::folder::needs::{Needs, Probes};
 use crate::row::Row;
-use crate::statistics::{is_one_sample, loss_bound_pct};
+use crate::statistics::is_one_sample;
 use crate::{Axis, Better, Error, Estimate, Metric, Point, Presentation, Record, Role, Timing};
 
 pub use comparison::{Comparison, Verdict};
@@ -71,8 +72,6 @@ pub struct Summary {
     pub is_censored: bool,
     /// Whether any run stalled. It then has no time, since the mean of the others would flatter it.
     pub is_stalled: bool,
-    /// If no packet was lost: the percentage that this rules out, should losses come singly.
-    pub loss_bound_pct: Option<f64>,
     /// Whether there is one run, or all are copies of one.
     is_one_sample: bool,
 }
@@ -240,6 +239,7 @@ impl Results {
             point, scheduler, ..
         } = runs[0];
         let is_one_sample = is_one_sample(runs.iter().map(|run| &run.metrics[..]));
+        let rule = self.points()[point].rule();
         let is_stalled = runs.iter().any(|run| run.has_stalled);
         let is_censored =
             |part| !is_stalled && is_censored(runs.iter().map(|run| &run.undone), part);
@@ -252,11 +252,10 @@ impl Results {
             if about.role() == Role::Completion && is_censored(about.part()) {
                 estimate.censoring = Censoring::AtLeast;
             }
-            Some(estimate.of_runs(is_one_sample, self.points()[point].is_heavy_tailed))
+            Some(rule.apply(&about.name, estimate.of_runs(is_one_sample)))
         };
         let metrics: Vec<_> = (0..self.metrics().len()).map(estimate).collect();
         let of = |role| self.metric_for(role).and_then(|at| metrics[at]);
-        let is_lossless = of(Role::Loss).is_some_and(|loss| loss.mean == 0.0);
         Summary {
             point,
             scheduler,
@@ -264,7 +263,6 @@ impl Results {
             saturated: of(Role::Saturation).map_or(0.0, |share| share.mean),
             is_unsettled: of(Role::Drift)
                 .is_some_and(|drift| drift.excludes_zero() && drift.mean.abs() > SETTLED_PCT),
-            loss_bound_pct: of(Role::Offer).filter(|_| is_lossless).map(loss_bound_pct),
             is_censored: is_censored(None),
             is_stalled,
             is_one_sample,
@@ -277,13 +275,13 @@ impl Results {
     pub fn with_timing(&self) -> Self {
         let mut timed = self.clone();
         for TimingColumn {
-            name,
+            name: column,
             label,
             unit,
             value,
         } in TIMINGS
         {
-            let [name, label, unit] = [name, label, unit].map(String::from);
+            let [name, label, unit] = [column, label, unit].map(String::from);
             timed.metrics.push(Metric {
                 name,
                 label,
@@ -295,12 +293,43 @@ impl Results {
                 .iter_mut()
                 .for_each(|run| run.metrics.push(value(&run.timing)));
             for (row, runs) in timed.summary.iter_mut().zip(self.cells()) {
-                row.metrics.push(Estimate::of(
-                    runs.iter().filter_map(|run| value(&run.timing)),
-                ));
+                let rule = self.points()[row.point].rule();
+                let estimate = Estimate::of(runs.iter().filter_map(|run| value(&run.timing)));
+                row.metrics
+                    .push(estimate.map(|estimate| rule.apply(column, estimate)));
             }
         }
         timed
+    }
+
+    /// The results of a study whose replications had given what these did, in this order. Drawing such
+    /// studies from a large one shows how often their intervals hold its means.
+    pub fn resampled(&self, replications: &[u32]) -> Self {
+        let runs = self.cells().flat_map(|runs| {
+            (0..).zip(replications).filter_map(|(replication, drawn)| {
+                let at = runs.binary_search_by_key(drawn, |run| run.replication);
+                Some(Run {
+                    replication,
+                    // Recordings go by the replication's number.
+                    recorded: Record::default(),
+                    ..runs[at.ok()?].clone()
+                })
+            })
+        });
+        let mut study = Self {
+            dir: self.dir.clone(),
+            manifest: self.manifest.clone(),
+            metrics: self.metrics.clone(),
+            runs: runs.collect(),
+            summary: Vec::new(),
+            failures: Vec::new(),
+            missing: Vec::new(),
+            searches: Vec::new(),
+            notes: Vec::new(),
+            damaged: 0,
+        };
+        study.summary = study.cells().map(|runs| study.summarise(runs)).collect();
+        study
     }
 
     /// The scenario's `[report]`.

@@ -3,20 +3,12 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use aapn_sim_core::{BitRate, Bits, SettingError, Time};
+use aapn_sim_core::SettingError;
 
 use crate::job::Files;
+use crate::quantity::quantity;
 use crate::scenario::{Draft, WORKLOAD};
 use crate::{Axis, Point, Value};
-
-/// A quantity's unit as a column's suffix, and its size in that unit.
-pub(crate) fn quantity(text: &str) -> Option<(&'static str, f64)> {
-    let time = || Some(("ms", text.parse::<Time>().ok()?.millis()));
-    let rate = || Some(("gbps", text.parse::<BitRate>().ok()?.get() as f64 / 1e9));
-    let size = || Some(("bits", text.parse::<Bits>().ok()?.get() as f64));
-    text.ends_with(char::is_alphabetic)
-        .then(|| time().or_else(rate).or_else(size))?
-}
 
 /// Finishes the values of `points`, which have only their text and plain numbers so far.
 pub(super) fn finish(

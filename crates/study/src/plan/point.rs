@@ -90,6 +90,9 @@ impl Planner<'_> {
             .iter()
             .map(|spec| &spec.entry)
             .zip(&options);
+        let outlines = (entries.clone()).map(|(entry, options)| model.outline(entry, options));
+        self.outlines
+            .push(at, &outlines.collect::<Result<Vec<_>, _>>()?);
         self.note_metrics(&model, entries.clone());
         self.default_replications = self.default_replications.max(model.default_replications());
         let Effect {
@@ -120,7 +123,7 @@ impl Planner<'_> {
             values,
             seed,
             keys,
-            is_heavy_tailed: model.is_heavy_tailed(),
+            tail_shape: model.tail_shape(),
             is_fixed: !model.is_random(),
             is_rejection_incomparable: !model.rejection_is_comparable(),
         })
@@ -167,7 +170,7 @@ impl Planner<'_> {
             resolved["network.wavelengths"].as_u64()? * resolved["network.stars"].as_u64()?;
         (*self.channels.entry(load.to_string()).or_insert(channels) != channels).then(|| {
             "a load is a share of a node's capacity, so more wavelengths or stars also bring more \
-             traffic; to offer the same traffic at every point, set traffic.rate instead"
+             traffic, which a traffic.rate would not"
                 .to_owned()
         })
     }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::Options;
 use super::execute::count_threads;
 use super::pending::{PendingRuns, WantedRun};
-use crate::{Cell, Error, Job, Plan, Record, Results, Table, folder, memory};
+use crate::{Axis, Cell, Error, Job, Plan, Record, Results, Table, folder, memory};
 
 /// How many kinds of job are timed, for how long each, and after how long in all no more is waited for.
 const SAMPLES: usize = 8;
@@ -39,15 +39,19 @@ pub struct Preview {
 }
 
 impl Preview {
-    /// A row per run, with a `status` of `done` or `to do`.
+    /// A row per run, with a `status` of `done` or `to do`, and then the columns of points.csv.
     pub fn table(&self) -> Table<'_> {
-        let row = |&(point, scheduler, replication, is_done): &(usize, usize, u32, bool)| {
+        let fields = self.names.outline_fields();
+        let mut columns = self.names.run_columns(["status".to_owned()]);
+        columns.extend(fields.iter().flat_map(Axis::columns));
+        let row = move |&(point, scheduler, replication, is_done): &(usize, usize, u32, bool)| {
             let mut cells = self.names.run_cells(point, scheduler, replication);
             cells.push(Cell::from(if is_done { "done" } else { "to do" }));
+            cells.extend(self.names.outline_cells(&fields, point, scheduler));
             cells
         };
         Table {
-            columns: self.names.run_columns(["status".to_owned()]),
+            columns,
             rows: Box::new(self.rows.iter().map(row)),
         }
     }

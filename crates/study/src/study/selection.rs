@@ -5,7 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::folder::manifest::Manifest;
-use crate::plan::quantity;
+use crate::quantity::quantity;
 use crate::{Error, Point, Results, Value};
 
 /// One of several equal parts of a study, written `K/N` with K counted from 1.

@@ -163,10 +163,44 @@ fn a_percentage_has_the_interval_of_the_ratio() {
     let relative = covariance(ours, x, ours, x) / (x * x)
         - 2.0 * covariance(ours, x, theirs, y) / (x * y)
         + covariance(theirs, y, theirs, y) / (y * y);
-    let expected = 100.0 * 4.302_653 * x / y * (relative / 3.0).sqrt();
+    let widening = 1.0 + 5.0 / (0.9 * 3.0_f64.sqrt());
+    let expected = 100.0 * widening * 4.302_653 * x / y * (relative / 3.0).sqrt();
     let found = results.compare(0, 1, 0, 0).unwrap();
     assert!((found.relative_ci95_pct.unwrap() / expected - 1.0).abs() < 1e-6);
-    assert!(found.difference.is_skewed);
+}
+
+#[test]
+fn a_difference_with_no_interval_decides_nothing() {
+    let sets = ["schedulers=fma2,rotor", "traffic.model=on-off"];
+    let (results, _) = Lab::new().run("out", &sets);
+    let fairness = results.metric("jain_fairness").unwrap();
+    let found = results.compare(0, 1, 0, fairness).unwrap();
+    assert!(found.difference.mean != 0.0 && found.difference.ci95.is_none());
+    assert_eq!(found.verdict, Verdict::Untested);
+    assert!(!results.beats(0, [0, 1], fairness) && !results.beats(0, [1, 0], fairness));
+    let mut standings = results.ranking();
+    standings.retain(|it| results.criteria()[it.criterion].name == "jain_fairness");
+    assert_eq!(
+        Vec::from_iter(standings.iter().map(|it| it.rank)),
+        [None; 2]
+    );
+}
+
+#[test]
+fn a_scheduler_that_loses_nothing_beats_one_that_does() {
+    let sets = [
+        "schedulers=rotor,ideal",
+        "traffic.load=0.6",
+        "network.buffer_packets=60",
+    ];
+    let (results, _) = Lab::new().run("out", &sets);
+    let loss = results.metric("loss_pct").unwrap();
+    let none = results.summary_of(0, 1).unwrap().metrics[loss].unwrap();
+    assert_eq!((none.mean, none.ci95), (0.0, None));
+    assert_eq!(
+        results.compare(0, 1, 0, loss).unwrap().verdict,
+        Verdict::Better
+    );
 }
 
 #[test]

@@ -1,9 +1,11 @@
 //! The folders that the releases wrote must open for ever. Never regenerate them.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use aapn_study::{Options, Results};
+use serde_json::json;
 
 use crate::lab::{Lab, assert_refused};
 
@@ -15,17 +17,7 @@ fn fixture() -> PathBuf {
 fn a_folder_of_format_1_gives_the_tables_stored_in_it() {
     let results = Results::load(fixture()).unwrap();
     assert_eq!((results.title(), results.runs().len()), ("Format 1", 8));
-    for (name, table) in [
-        ("runs.csv", results.runs_table()),
-        ("summary.csv", results.summary_table()),
-    ] {
-        let mut bytes = Vec::new();
-        table.write_csv(&mut bytes).unwrap();
-        assert_eq!(
-            String::from_utf8(bytes).unwrap(),
-            fs::read_to_string(fixture().join(name)).unwrap()
-        );
-    }
+    assert_gives_stored_tables(&results);
     let run = &results.runs()[0];
     let recording = results.recording(run).unwrap().unwrap();
     let sent: u64 = recording.pairs.iter().map(|pair| pair.packets_sent).sum();
@@ -33,6 +25,58 @@ fn a_folder_of_format_1_gives_the_tables_stored_in_it() {
         Some(sent as f64),
         run.metrics[results.metric("packets_sent").unwrap()]
     );
+}
+
+/// Every stored cell must come out again, but for the columns that are gone and the intervals whose rule may differ.
+fn assert_gives_stored_tables(results: &Results) {
+    let rows = |bytes: &[u8]| -> Vec<HashMap<String, String>> {
+        let rows = csv::Reader::from_reader(bytes).into_deserialize();
+        rows.map(Result::unwrap).collect()
+    };
+    for (name, table) in [
+        ("runs.csv", results.runs_table()),
+        ("summary.csv", results.summary_table()),
+    ] {
+        let mut bytes = Vec::new();
+        table.write_csv(&mut bytes).unwrap();
+        let [made, stored] =
+            [bytes, fs::read(results.dir().join(name)).unwrap()].map(|it| rows(&it));
+        assert_eq!(made.len(), stored.len());
+        for (made, stored) in made.iter().zip(stored) {
+            for (column, cell) in stored {
+                let is_gone = ["skewed", "loss_pct_bound"].contains(&&*column);
+                let is_interval = column.ends_with("_ci95") && column != "mean_delay_ms_ci95";
+                if !is_gone && !is_interval {
+                    assert_eq!(made[&column], cell, "{column}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_intervals_of_an_old_folder_of_bursts_are_widened_by_its_shape() {
+    let lab = Lab::new();
+    let half_width = |dir: PathBuf| {
+        let delay = Results::load(dir).unwrap().summary()[0].metrics[0];
+        delay.unwrap().ci95.unwrap()
+    };
+    let student = half_width(fixture());
+    copy_of_fixture(&lab, "out");
+    let bursts = json!({ "traffic.model": "on-off", "traffic.shape": "1.5" });
+    edit_manifest(&lab, "fixed", bursts);
+    let widening = half_width(lab.path("out")) / student;
+    assert!((widening - (1.0 + 10.0 / 2.0_f64.sqrt())).abs() < 1e-9);
+
+    // Formats 2 and 3 mark the point. This one has three runs, and no shape.
+    let student = half_width(lab.run("new", &[]).0.dir().to_owned());
+    let stored = lab
+        .read("new/study.json")
+        .replace("\"format\":4", "\"format\":3");
+    let marked = stored.replace("\"is_fixed\"", "\"is_heavy_tailed\":true,\"is_fixed\"");
+    fs::write(lab.path("new/study.json"), marked).unwrap();
+    let widening = half_width(lab.path("new")) / student;
+    assert!((widening - (1.0 + 5.0 / (0.9 * 3.0_f64.sqrt()))).abs() < 1e-9);
 }
 
 fn edit_manifest(lab: &Lab, key: &str, value: serde_json::Value) {
@@ -104,21 +148,7 @@ fn opens_whole_and_runs_again(name: &str, version: &str) {
     let fixture = fixture().with_file_name(name);
     let stored = |name: &str| fs::read_to_string(fixture.join(name)).unwrap();
     let results = Results::load(&fixture).unwrap();
-    for (name, table) in [
-        ("runs.csv", results.runs_table()),
-        ("summary.csv", results.summary_table()),
-    ] {
-        let mut bytes = Vec::new();
-        table.write_csv(&mut bytes).unwrap();
-        let (text, stored) = (String::from_utf8(bytes).unwrap(), stored(name));
-        assert_eq!(text.lines().count(), 3);
-        // New columns come last.
-        assert!(
-            text.lines()
-                .zip(stored.lines())
-                .all(|(new, old)| new.starts_with(old))
-        );
-    }
+    assert_gives_stored_tables(&results);
     let flows = results
         .runs()
         .iter()
@@ -158,7 +188,7 @@ fn its_rows_survive_the_migration_of_its_journal() {
     copy_of_fixture(&lab, "out");
     let stored = lab.read("out/runs.csv");
     aapn_study::merge(&[lab.path("out")], &lab.path("out")).unwrap();
-    assert!(lab.read("out/study.json").starts_with("{\"format\":3,"));
+    assert!(lab.read("out/study.json").starts_with("{\"format\":4,"));
     assert_eq!(Results::load(lab.path("out")).unwrap().runs().len(), 8);
     assert_eq!(lab.read("out/runs.csv"), stored);
 }
@@ -193,9 +223,9 @@ fn a_line_that_was_altered_is_done_again() {
 fn a_later_format_asks_for_a_newer_program() {
     let lab = Lab::new();
     lab.run("out", &[]);
-    edit_manifest(&lab, "format", 4.into());
+    edit_manifest(&lab, "format", 5.into());
     assert_refused(
         Results::load(lab.path("out")),
-        &["format version 4", "newer aapn"],
+        &["format version 5", "newer aapn"],
     );
 }

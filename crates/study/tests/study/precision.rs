@@ -4,7 +4,7 @@ use std::fs;
 
 use aapn_study::Options;
 
-use crate::lab::{Lab, TINY};
+use crate::lab::{Lab, TINY, assert_refused};
 
 const SETS: [&str; 3] = [
     "traffic.load=[0.02, 0.4]",
@@ -79,18 +79,38 @@ fn the_cap_ends_it_with_a_note() {
 }
 
 #[test]
-fn stopping_on_a_few_runs_of_heavy_tails_or_of_no_loss_gets_a_note() {
-    let is_noted = |set| {
-        let (results, _) = Lab::new().run("out", &["run.precision=0.5", set]);
-        results
-            .notes()
-            .iter()
-            .any(|it| it.contains("less precise than it looks"))
-    };
+fn under_bursts_it_stops_on_the_widened_interval() {
     let sets = [
         "traffic.model=on-off",
-        "run.precision_metric=loss_pct",
-        "traffic.model=poisson",
+        "run.precision=0.9",
+        "run.max_replications=400",
     ];
-    assert_eq!(sets.map(is_noted), [true, true, false]);
+    let (results, _) = Lab::new().run("out", &sets);
+    for row in results.summary() {
+        let delay = row.metrics[0].unwrap();
+        assert!(
+            delay.ci95.unwrap() <= 0.9 * delay.mean && delay.count < 400,
+            "{delay:?}"
+        );
+    }
+}
+
+#[test]
+fn it_never_stops_on_an_interval_that_is_withheld() {
+    let lab = Lab::new();
+    let sets = [
+        "run.precision=0.5",
+        "run.precision_metric=loss_pct",
+        "run.max_replications=7",
+    ];
+    assert_eq!(lab.run("out", &sets).0.runs().len(), 2 * 7);
+    let sets = [
+        sets[0],
+        "run.precision_metric=p50_delay_ms",
+        "traffic.model=on-off",
+    ];
+    assert_refused(
+        lab.plan(TINY, &sets),
+        &["run.precision_metric", "no interval"],
+    );
 }

@@ -238,3 +238,19 @@ fn a_sweep_that_multiplies_the_traffic_points_to_rate() {
         &[]
     ));
 }
+
+#[test]
+fn what_the_points_share_is_stored_once() {
+    let stored_size = |loads: &str| {
+        let lab = Lab::new();
+        let plan = lab.plan(crate::lab::TINY, &[loads]).unwrap();
+        drop(plan.open(lab.path("out"), &Options::default()).unwrap());
+        let manifest: serde_json::Value =
+            serde_json::from_str(&lab.read("out/study.json")).unwrap();
+        manifest["outlines"].to_string().len()
+    };
+    assert_eq!(
+        stored_size("traffic.load=[0.1, 0.2, 0.3, 0.4]"),
+        stored_size("traffic.load=0.1")
+    );
+}

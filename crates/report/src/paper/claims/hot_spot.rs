@@ -74,6 +74,7 @@ fn of_gaps(gaps: &[aapn_study::Estimate]) -> Verdict {
     let shown = || gaps.iter().map(is_shown_above_zero);
     match shown().filter(|&is_so| is_so).count() {
         0 => Verdict::of_order(gaps),
+        _ if gaps.iter().any(|gap| gap.withheld.is_some()) => Verdict::Inconclusive,
         count => Verdict::of(count == gaps.len(), true),
     }
 }

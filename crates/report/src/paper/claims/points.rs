@@ -2,9 +2,9 @@
 
 use aapn_study::{Estimate, Results, Spread};
 
-use crate::number;
 use crate::paper::Folders;
 use crate::wording::LOSS;
+use crate::{marks, number};
 
 /// The paper's figures are means of this many runs.
 const PAPER_RUNS: usize = 5;
@@ -153,5 +153,5 @@ pub(super) fn span(values: &[f64]) -> String {
 }
 
 pub(super) fn with_interval(estimate: &Estimate) -> String {
-    number::estimate(estimate.mean, estimate.ci95)
+    number::estimate(estimate.mean, estimate.ci95) + &marks::rarity(estimate)
 }

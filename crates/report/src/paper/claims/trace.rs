@@ -132,7 +132,9 @@ fn likeness(folders: &Folders) -> Measurement {
 
 fn fewer_queued(folders: &Folders) -> Measurement {
     let results = folders.get("fig7")?;
-    let gap = Estimate::difference(
+    let gap = results.difference(
+        folders.points(results).next()?,
+        "packets_queued",
         queues(folders, results)?
             .iter()
             .filter_map(|[fma, mcs]| Some([over_time(mcs)?, over_time(fma)?])),

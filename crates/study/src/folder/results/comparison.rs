@@ -2,6 +2,7 @@
 
 use super::exact::ties;
 use super::{Results, Run};
+use crate::intervals::Rule;
 use crate::row::column_for;
 use crate::{Better, Censoring, Estimate, Role};
 
@@ -47,7 +48,7 @@ pub enum Verdict {
     DeliversLess,
     /// The same, the other way round.
     BaselineDeliversLess,
-    /// There is one random sample, a lower bound leaves the matter open, or the figures are not
+    /// The difference has no interval, a lower bound leaves the matter open, or the figures are not
     /// [comparable](Results::is_comparable).
     Untested,
     /// A run of the scheduler stalled.
@@ -142,7 +143,8 @@ impl Results {
                 verdict,
             });
         }
-        let (difference, base) = self.paired([ours, theirs], |run| run.metrics[metric])?;
+        let (difference, base) =
+            self.paired([ours, theirs], &about.name, |run| run.metrics[metric])?;
         let difference = difference.censored(self.censoring([ours, theirs], Some(metric)));
         let is_measured = difference.censoring == Censoring::Exact;
         let is_barred = |places: [Place; 2]| {
@@ -197,14 +199,14 @@ impl Results {
     pub fn ratio(&self, point: usize, schedulers: [usize; 2], metric: usize) -> Option<Estimate> {
         let places = schedulers.map(|scheduler| (point, scheduler));
         let has_stalled = schedulers.iter().any(|&at| self.is_stalled(point, at));
-        if has_stalled && self.metrics()[metric].is_time() {
+        let about = &self.metrics()[metric];
+        // A drift lies on either side of zero, so a multiple of one means nothing.
+        if has_stalled && about.is_time() || about.role() == Role::Drift {
             return None;
         }
         let pairs = self.pairs(places, |run| run.metrics[metric]);
-        let ratio = self.qualified(
-            Estimate::ratio(pairs.iter().map(|&(_, values)| values))?,
-            &places,
-        );
+        let ratio = Estimate::ratio(pairs.iter().map(|&(_, values)| values))?;
+        let ratio = self.qualified(ratio, &about.name, &places);
         if places[0] == places[1] {
             return Some(ratio);
         }
@@ -236,10 +238,25 @@ impl Results {
         let places = |point| schedulers.map(|scheduler| (point, scheduler));
         let [here, there] =
             points.map(|point| self.pairs(places(point), |run| run.metrics[metric]));
-        Estimate::difference(here.iter().filter_map(|(nth, [a, b])| {
+        let gaps = here.iter().filter_map(|(nth, [a, b])| {
             let (_, [c, d]) = there.iter().find(|(other, _)| other == nth)?;
             Some([a - b, c - d])
-        }))
+        });
+        let places = points.map(places).concat();
+        let column = &self.metrics()[metric].name;
+        Some(self.qualified(Estimate::difference(gaps)?, column, &places))
+    }
+
+    /// The paired difference in a figure that was worked out from each replication's two runs at a point,
+    /// and that scatters as this column does.
+    pub fn difference(
+        &self,
+        point: usize,
+        column: &str,
+        pairs: impl Iterator<Item = [f64; 2]>,
+    ) -> Option<Estimate> {
+        let rule = self.points()[point].rule();
+        Some(rule.apply(column, Estimate::difference(pairs)?))
     }
 
     /// How far the first falls short of the second, if the metric gains by that: a delay
@@ -261,7 +278,8 @@ impl Results {
             ),
             _ => return None,
         };
-        let (gap, _) = self.paired(places, |run| run.metrics[part])?;
+        let column = &self.metrics()[part].name;
+        let (gap, _) = self.paired(places, column, |run| run.metrics[part])?;
         let whole = self.summary_of(theirs.0, theirs.1)?.metrics[whole]?
             .mean
             .max(1.0);
@@ -294,23 +312,27 @@ impl Results {
     pub(super) fn paired(
         &self,
         places: [Place; 2],
+        column: &str,
         value: impl Fn(&Run) -> Option<f64>,
     ) -> Option<(Estimate, f64)> {
         let pairs = self.pairs(places, value);
         let base = Estimate::of(pairs.iter().map(|(_, values)| values[1]))?;
         let difference = Estimate::difference(pairs.iter().map(|&(_, values)| values))?;
-        Some((self.qualified(difference, &places), base.mean))
+        Some((self.qualified(difference, column, &places), base.mean))
     }
 
-    /// An estimate from the runs at these places, with what is known of those.
-    pub(super) fn qualified(&self, estimate: Estimate, places: &[Place]) -> Estimate {
+    /// An estimate of a column from the runs at these places, with the interval that they allow.
+    pub(super) fn qualified(&self, estimate: Estimate, column: &str, places: &[Place]) -> Estimate {
         let is_one_sample = |&(point, scheduler): &Place| {
             self.summary_of(point, scheduler)
                 .is_some_and(|row| row.is_one_sample)
         };
         // Computing times differ even where rows do not.
         let are_copies = estimate.ci95 == Some(0.0) && places.iter().all(is_one_sample);
-        estimate.of_runs(are_copies, self.points()[places[0].0].is_heavy_tailed)
+        let shapes = places
+            .iter()
+            .filter_map(|&(point, _)| self.points()[point].tail_shape);
+        Rule::of(shapes.reduce(f64::min)).apply(column, estimate.of_runs(are_copies))
     }
 }
 

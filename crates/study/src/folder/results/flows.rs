@@ -33,7 +33,8 @@ impl Results {
                 ],
             )
         });
-        let mut classes = self.averaged(point, scheduler, rows);
+        let columns = ["", "mean_slowdown", "p99_slowdown", "flows_started"];
+        let mut classes = self.averaged(point, scheduler, columns, rows);
         classes.sort_by(|one, other| one[0].mean.total_cmp(&other[0].mean));
         classes
     }
@@ -47,6 +48,7 @@ impl Results {
         self.averaged(
             point,
             scheduler,
+            ["", "p99_fct_ms"],
             rows.map(|&(percent, time)| (percent.to_bits(), [percent, time])),
         )
     }
@@ -63,17 +65,19 @@ impl Results {
             .flat_map(|run| &run.flows)
     }
 
+    /// Each class's means. A figure gets the interval of its like among `columns`, if it has one.
     fn averaged<const N: usize>(
         &self,
         point: usize,
         scheduler: usize,
+        columns: [&str; N],
         rows: impl Iterator<Item = (u64, [f64; N])>,
     ) -> Vec<[Estimate; N]> {
         let mut classes = BTreeMap::<_, Vec<_>>::new();
         rows.for_each(|(class, row)| classes.entry(class).or_default().push(row));
         let column = |rows: &[[f64; N]], at: usize| {
             let estimate = Estimate::of(rows.iter().map(|row| row[at])).expect("a class has a row");
-            self.qualified(estimate, &[(point, scheduler)])
+            self.qualified(estimate, columns[at], &[(point, scheduler)])
         };
         classes
             .values()

@@ -29,16 +29,12 @@ impl Results {
                 self.version()
             ));
         }
-        notes.extend(self.on_precision(is_capped));
+        if is_capped {
+            let note =
+                "run.max_replications was reached before run.precision, at one point or more";
+            notes.push(note.to_owned());
+        }
         notes.extend((0..self.axes().len()).filter_map(|axis| self.on_idle_option(axis)));
-        let tuned = self.labels(
-            (0..self.schedulers().len())
-                .filter(|&at| !self.option_axes(at).is_empty())
-                .collect(),
-        );
-        notes.extend((!tuned.is_empty() && self.search().is_none()).then(|| format!(
-            "the best of many settings of {tuned} owes something to luck; run it again with a fresh run.seed before you quote it"
-        )));
         let mut of_runs = BTreeMap::<_, Vec<usize>>::new();
         for run in &self.runs {
             run.notes
@@ -60,24 +56,6 @@ impl Results {
         schedulers.sort_unstable();
         schedulers.dedup();
         Vec::from_iter(schedulers.iter().map(|&at| &*self.schedulers()[at])).join(", ")
-    }
-
-    fn on_precision(&self, is_capped: bool) -> Option<String> {
-        if is_capped {
-            return Some(
-                "run.max_replications was reached before run.precision, at one point or more"
-                    .to_owned(),
-            );
-        }
-        let name = &self.manifest.replications.precision.as_ref()?.metric;
-        let metric = self.metric(name).ok()?;
-        let lucky = self.summary.iter().filter(|row| {
-            row.metrics[metric].is_some_and(|estimate| estimate.is_skewed || estimate.mean == 0.0)
-        });
-        let fewest = lucky.map(|row| row.replications).min()?;
-        Some(format!(
-            "run.precision stopped after as few as {fewest} replications, but {name} rests on rare events that those may have missed, so it is less precise than it looks; raise run.replications"
-        ))
     }
 
     /// A note, if the axis is a scheduler's option and no value of it changes a row.

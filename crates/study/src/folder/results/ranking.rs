@@ -3,8 +3,8 @@
 use super::comparison;
 use super::exact::ties;
 use super::{Cell, Results, Run, Table, Verdict};
-use crate::folder::journal::TIMINGS;
-use crate::{Better, Censoring, Estimate, Role, Timing};
+use crate::folder::journal::{TIMINGS, TimingColumn};
+use crate::{Better, Censoring, Estimate, Role, Withheld};
 
 /// Something that schedulers are ranked on.
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +57,7 @@ pub struct Standing {
     /// Its own figure. A stalled run has no time: the mean is NaN, and the count 0.
     pub estimate: Estimate,
     /// One more than the number of schedulers that beat it; `None` for an ideal baseline, for figures
-    /// that are not comparable, and where all stalled.
+    /// that are not comparable or that heavy tails leave with no interval, and where all stalled.
     pub rank: Option<usize>,
     /// Its paired difference from the first baseline.
     pub difference: Option<Estimate>,
@@ -132,7 +132,7 @@ impl Results {
             [_, true] => return self.summary_of(point, winner).map(|_| true),
             _ => {}
         }
-        let (gap, winners_mean) = self.paired(places, |run| column.of(run))?;
+        let (gap, winners_mean) = self.paired(places, column.name(self), |run| column.of(run))?;
         match self.censoring(places, metric) {
             Censoring::Exact => {}
             censoring => return Some(censoring == Censoring::AtLeast),
@@ -141,8 +141,9 @@ impl Results {
             Some(metric) => self.compare(point, loser, winner, metric)?.verdict,
             None => comparison::verdict(&gap, better),
         };
-        let is_certain =
-            verdict == Verdict::Untested && (gap.count > 1 || self.points()[point].is_fixed);
+        let is_certain = verdict == Verdict::Untested
+            && gap.withheld.is_none()
+            && (gap.count > 1 || self.points()[point].is_fixed);
         let behind = match better {
             Better::Higher => -gap.mean,
             _ => gap.mean,
@@ -163,8 +164,8 @@ impl Results {
         criterion: usize,
         name: &str,
     ) -> Option<Standing> {
-        let column = match TIMINGS.iter().find(|timing| timing.name == name) {
-            Some(timing) => Column::Timing(timing.value),
+        let column = match TIMINGS.into_iter().find(|timing| timing.name == name) {
+            Some(timing) => Column::Timing(timing),
             None => Column::Metric(self.metric(name).ok()?),
         };
         let metric = column.metric();
@@ -184,7 +185,7 @@ impl Results {
                 .then_some(Estimate::ABSENT)?
         } else {
             let is_censored = metric.is_some_and(|metric| self.is_censored(ours, metric));
-            let estimate = self.qualified(Estimate::of(figures)?, &[ours]);
+            let estimate = self.qualified(Estimate::of(figures)?, name, &[ours]);
             estimate.censored(Censoring::of_comparison(is_censored, false))
         };
         let rivals = (0..self.schedulers().len())
@@ -196,13 +197,14 @@ impl Results {
         let winners = winners.count();
         let is_ranked = !self.is_yardstick(scheduler)
             && metric.is_none_or(|metric| self.is_comparable(point, metric))
+            && estimate.withheld != Some(Withheld::HeavyTails)
             && !(is_stalled && winners == 0);
         let difference = |&baseline: &usize| {
             let places = [ours, (point, baseline)];
             if is_time && (is_stalled || self.is_stalled(point, baseline)) {
                 return None;
             }
-            let (difference, _) = self.paired(places, |run| column.of(run))?;
+            let (difference, _) = self.paired(places, column.name(self), |run| column.of(run))?;
             (baseline != scheduler).then(|| difference.censored(self.censoring(places, metric)))
         };
         Some(Standing {
@@ -238,7 +240,6 @@ impl Results {
             "difference",
             "difference_ci95",
             "delivers_less",
-            "skewed",
         ];
         let marks_censoring = self.marks_censoring();
         let marks_stalls = self.metric_for(Role::Stall).is_some();
@@ -260,7 +261,6 @@ impl Results {
                     .and_then(|difference| difference.ci95)
                     .into(),
                 Cell::Integer(standing.delivers_less.into()),
-                Cell::Integer(standing.estimate.is_skewed.into()),
             ]);
             cells.extend(marks_censoring.then(|| standing.estimate.bound_cell()));
             let is_stalled = self.is_stalled(standing.point, standing.scheduler);
@@ -281,7 +281,7 @@ impl Results {
 #[derive(Clone, Copy)]
 enum Column {
     Metric(usize),
-    Timing(fn(&Timing) -> Option<f64>),
+    Timing(TimingColumn),
 }
 
 impl Column {
@@ -292,10 +292,17 @@ impl Column {
         }
     }
 
+    fn name(self, results: &Results) -> &str {
+        match self {
+            Self::Metric(metric) => &results.metrics()[metric].name,
+            Self::Timing(timing) => timing.name,
+        }
+    }
+
     fn of(self, run: &Run) -> Option<f64> {
         match self {
             Self::Metric(metric) => run.metrics[metric],
-            Self::Timing(value) => value(&run.timing),
+            Self::Timing(timing) => (timing.value)(&run.timing),
         }
     }
 }

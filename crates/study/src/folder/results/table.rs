@@ -80,7 +80,7 @@ pub(super) fn inert(text: &str) -> String {
 }
 
 impl Axis {
-    pub(super) fn columns(&self) -> impl Iterator<Item = String> {
+    pub(crate) fn columns(&self) -> impl Iterator<Item = String> {
         let numbers = self.unit.iter().map(|unit| format!("{}_{unit}", self.key));
         [self.key.clone()].into_iter().chain(numbers)
     }
@@ -145,11 +145,9 @@ impl Results {
             columns.extend([metric.name.clone(), format!("{}_ci95", metric.name)]);
         }
         // A folder of the first release keeps its columns.
-        let marks = ["unsettled", "skewed", "loss_pct_bound", "censored"];
+        let marks = ["unsettled", "censored"];
         let has = [
             self.metric_for(Role::Drift).is_some(),
-            self.manifest.revision > 1,
-            self.manifest.revision > 1,
             self.marks_censoring(),
         ];
         columns.extend(
@@ -166,18 +164,8 @@ impl Results {
                 cells.push(estimate.map(|estimate| estimate.mean).into());
                 cells.push(estimate.and_then(|estimate| estimate.ci95).into());
             }
-            let skewed = (self.metrics().iter().zip(&row.metrics))
-                .filter(|(_, summary)| summary.is_some_and(|estimate| estimate.is_skewed));
-            let skewed = Vec::from_iter(skewed.map(|(metric, _)| &*metric.name)).join(" ");
-            let skewed = if skewed.is_empty() {
-                Cell::Empty
-            } else {
-                Cell::Text(skewed)
-            };
             let marks = [
                 Cell::Integer(row.is_unsettled.into()),
-                skewed,
-                row.loss_bound_pct.into(),
                 Cell::Integer(row.is_censored.into()),
             ];
             cells.extend(
@@ -206,7 +194,6 @@ impl Results {
             "relative_pct",
             "verdict",
             "relative_ci95_pct",
-            "skewed",
         ]);
         columns.extend(self.marks_censoring().then(|| "censored".to_owned()));
         let row = |row: Comparison| {
@@ -219,7 +206,6 @@ impl Results {
                 row.relative_pct.into(),
                 row.verdict.as_str().into(),
                 row.relative_ci95_pct.into(),
-                Cell::Integer(row.difference.is_skewed.into()),
             ]);
             cells.extend(self.marks_censoring().then(|| row.difference.bound_cell()));
             cells
