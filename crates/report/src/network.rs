@@ -53,7 +53,7 @@ pub(crate) fn line(results: &Results, points: &[usize], schedulers: &[usize]) ->
         phrase(", ", "propagation_delay", " from the core"),
         phrase(", with slots of ", "slot", ""),
         phrase(" in frames of ", "slots_per_frame", ""),
-        unless_zero(" and ", "reconfiguration_time", " to switch"),
+        unless_zero(", switching in ", "reconfiguration_time", ""),
         format!("; measured {length}"),
         unless_zero(" after a warm-up of ", "warmup", ""),
         ".".to_owned(),
