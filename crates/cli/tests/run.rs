@@ -192,7 +192,7 @@ fn a_dry_run_lists_the_runs_and_estimates_their_time() {
 #[test]
 fn each_points_network_is_told_and_a_schedulers_own_slot_is_shown() {
     let desk = Desk::new();
-    let scenario = "schedulers = ['fma2', { name = 'mcs', network.slot = '20 us' }, 'ideal']
+    let scenario = "schedulers = ['fma2', { name = 'mcs', network.slot = '20 us' }, 'packet-switch']
         network = { link_rate = '1 Gb/s', propagation_delay = '0.2 ms', slot = '10 us', slots_per_frame = 10 }
         traffic = { model = 'flows', sizes = '10 kB', packet_size = '125 B' }
         run = { duration = '4 ms', warmup = '1 ms', replications = 1 }
@@ -213,7 +213,7 @@ fn each_points_network_is_told_and_a_schedulers_own_slot_is_shown() {
     assert_eq!(column("slot_ms")[3..], ["0.01", "0.02", ""]);
 
     let printed = desk
-        .run(0, scenario, &["--set=schedulers=fma2,ideal"])
+        .run(0, scenario, &["--set=schedulers=fma2,packet-switch"])
         .stdout;
     assert!(!printed.contains("Slot"), "{printed}");
 }

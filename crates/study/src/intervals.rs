@@ -126,6 +126,12 @@ impl Rule {
             (_, "mean_slowdown" | "p99_slowdown") => 1.5,
             // Bursts fill a buffer in most runs, which then all give the same longest waits.
             (Self::HeavyTails(_), "p99_delay_ms" | "p999_delay_ms" | "max_delay_ms") => 2.0,
+            // A few huge flows hold most packets, and decide both sides of the ratio.
+            (Self::HeavyTails(_), "mean_delay_ms" | "mean_end_to_end_ms")
+                if form == Form::Ratio =>
+            {
+                1.25
+            }
             // Throughputs differ mostly in the rare runs that overload a port.
             (Self::HeavyTails(_), "throughput") if form != Form::Mean => 1.5,
             _ => 1.0,

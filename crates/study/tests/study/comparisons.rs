@@ -163,7 +163,7 @@ fn a_percentage_has_the_interval_of_the_ratio() {
     let relative = covariance(ours, x, ours, x) / (x * x)
         - 2.0 * covariance(ours, x, theirs, y) / (x * y)
         + covariance(theirs, y, theirs, y) / (y * y);
-    let widening = 1.0 + 5.0 / (0.9 * 3.0_f64.sqrt());
+    let widening = 1.25 * (1.0 + 5.0 / (0.9 * 3.0_f64.sqrt()));
     let expected = 100.0 * widening * 4.302_653 * x / y * (relative / 3.0).sqrt();
     let found = results.compare(0, 1, 0, 0).unwrap();
     assert!((found.relative_ci95_pct.unwrap() / expected - 1.0).abs() < 1e-6);
