@@ -28,7 +28,7 @@ pub(crate) enum Opening {
     /// The scheduler answers empty reports before frame 0, so its first grant is for that frame.
     EmptyLeadIn,
     /// Traffic is queued from frame 0 on, and a rotation stands in for a frame scheduler.
-    StandIn,
+    Cold,
 }
 
 /// A run's phases. The frames are those of its own design, and the times those of its scenario.
@@ -63,7 +63,7 @@ impl Timeline {
         check_phases(settings, traffic)?;
         let frame = network.frame();
         let (opening, first) = match settings.start {
-            Some(Start::Cold) => (Opening::StandIn, 0),
+            Some(Start::Cold) => (Opening::Cold, 0),
             _ if traffic.starts_cold => (Opening::EmptyLeadIn, 0),
             _ => (Opening::ReportedLeadIn, network.lag() + 1),
         };

@@ -61,7 +61,7 @@ impl FrameLoop {
                 Opening::EmptyLeadIn => 0,
                 _ => setup.lag_frames + 1,
             },
-            stand_in: (opening == Opening::StandIn).then(|| Rotation::new(&setup, design.hold())),
+            stand_in: (opening == Opening::Cold).then(|| Rotation::new(&setup, design.hold())),
             is_rotation: design.habits.hold.is_some(),
             question: None,
             grants: VecDeque::new(),

@@ -338,13 +338,20 @@ impl<U: Unit, R: Rule> Edges for RoutedEdges<U, R> {
     fn take_over(&mut self, moved: Moved, now: Time, accounts: &mut Accounts) {
         let entry = self.unit.move_in(moved, accounts);
         let packets = U::packets_of(entry, accounts);
+        let queue = self.entrance(packets).queue;
+        let queued_before = self.queues.source[queue].level().bits;
         self.enqueue(entry, packets, now, accounts);
+        // What joins a queue in this way restarts the timeout of all that is in it.
+        if let Some(requests) = &mut self.requests
+            && self.queues.source[queue].level().bits > queued_before
+        {
+            requests.note_queued(packets.pair(), now, queued_before);
+        }
         if let Moved::Packet {
             sent_bits: sent_bits @ 1..,
             ..
         } = moved
         {
-            let queue = self.entrance(packets).queue;
             self.queues.source[queue].send_piece(sent_bits);
             self.queues.note_pieces(QueueId::Source(queue));
         }

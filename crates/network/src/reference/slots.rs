@@ -39,6 +39,13 @@ impl SlotCore {
         }
     }
 
+    /// All that the pair has queued counts as having come `now`.
+    pub(super) fn restart_timeout(&mut self, pair: Pair, now: u64) {
+        for packet in &mut self.history[pair] {
+            packet.arrival = now;
+        }
+    }
+
     pub(super) fn note_granted(&mut self, pair: Pair) {
         self.outstanding[pair] = self.outstanding[pair].saturating_sub(1);
     }

@@ -132,7 +132,11 @@ impl<'a, List: Iterator<Item = Packet>> Engine<'a, List> {
             true => self.moved_in.push(packet),
             false => self.arrived_bits[(packet.source, packet.destination)] += packet.bits,
         }
-        self.queue(packet, now);
+        if self.queue(packet, now)
+            && let Some(core) = &mut self.slot_core
+        {
+            core.restart_timeout((packet.source, packet.destination), now);
+        }
         self.follow_moves(now, fate);
     }
 
@@ -247,12 +251,13 @@ impl<'a, List: Iterator<Item = Packet>> Engine<'a, List> {
         }
     }
 
-    fn queue(&mut self, packet: Packet, now: u64) {
-        if self.edges.arrive(packet)
-            && let Some(core) = &mut self.slot_core
-        {
+    /// Returns false if the packet is dropped.
+    fn queue(&mut self, packet: Packet, now: u64) -> bool {
+        let fits = self.edges.arrive(packet);
+        if fits && let Some(core) = &mut self.slot_core {
             core.note_queued(self.design, packet, now);
         }
+        fits
     }
 
     /// Sends packets on their way from a slot that ends at `end`.
