@@ -15,7 +15,6 @@ mod losses;
 mod manual;
 mod memory;
 mod merge;
-mod old_paths;
 mod other_forms;
 mod own_design;
 mod parts;

@@ -155,7 +155,6 @@ fn bad_input_exits_with_2_and_writes_nothing() {
         "--external=mine",
         "--external=mine=./none",
         "--external=mine=sh 'a",
-        "--external=fma2=sh",
         "--time-limit=1s",
         "--out=.",
     ] {

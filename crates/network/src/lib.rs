@@ -9,7 +9,7 @@
 //! use aapn_network::{Control, Inputs, Job, Model, Settings, simulate};
 //!
 //! let mut settings = Settings::default();
-//! settings.traffic.load = Some(0.1);
+//! settings.traffic.insert("load".to_owned(), 0.1.into());
 //! settings.run.duration = Some("20 ms".parse()?);
 //! let model = Model::new(&settings, &aapn_predictor::Registry::builtin(), 1, &Inputs::default())?;
 //!
@@ -49,7 +49,7 @@ mod simulation;
 mod tag;
 mod workload;
 
-pub use aapn_traffic::{Inputs, TrafficSettings};
+pub use aapn_traffic::Inputs;
 #[doc(hidden)]
 pub use config::Effect;
 pub use config::{

@@ -2,15 +2,14 @@
 
 use std::time::Duration;
 
-use crate::metrics::METRICS;
 use crate::recording::{FlowProfile, Recording};
 
 /// What one scheduler's run measured.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// A value for each of the [`METRICS`], or `None` where it is undefined.
-    pub metrics: Vec<Option<f64>>,
+    /// Each metric's column and value, which is `None` where it is undefined. The whole traffic's come first.
+    pub metrics: Vec<(String, Option<f64>)>,
     /// What depends on the machine.
     pub timing: Timing,
     /// What the job asked to record.
@@ -19,8 +18,6 @@ pub struct Outcome {
     pub flows: Option<FlowProfile>,
     /// What its reader should know, such as why it ended early.
     pub notes: Vec<String>,
-    /// The metrics of the parts of the traffic, by their columns.
-    pub(crate) of_parts: Vec<(String, Option<f64>)>,
 }
 
 impl Outcome {
@@ -31,14 +28,9 @@ impl Outcome {
     }
 
     /// Each metric's value, with the name of its column.
-    #[doc(hidden)]
     pub fn named_metrics(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
-        let names = METRICS.iter().map(|metric| metric.name);
-        let of_parts = self
-            .of_parts
-            .iter()
-            .map(|(column, value)| (column.as_str(), *value));
-        names.zip(self.metrics.iter().copied()).chain(of_parts)
+        let metrics = self.metrics.iter();
+        metrics.map(|(column, value)| (column.as_str(), *value))
     }
 }
 

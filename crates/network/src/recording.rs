@@ -1,13 +1,14 @@
 //! What a run keeps on request, as rows of tables. Stars are summed, except in the schedules.
 
 use std::collections::BTreeMap;
+use std::str::FromStr;
 
 use aapn_scheduler::Configuration;
 use serde::{Deserialize, Serialize};
 
 /// What to record. With frames and pairs, each frame is also kept pair by pair, with its schedule.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
+/// It parses from a list such as `frames,pairs`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Record {
     /// A row for each frame.
     pub frames: bool,
@@ -32,8 +33,49 @@ impl Record {
         }
     }
 
+    /// What either records.
+    pub fn with(self, other: Self) -> Self {
+        Self {
+            frames: self.frames || other.frames,
+            pairs: self.pairs || other.pairs,
+            flows: self.flows || other.flows,
+            jobs: self.jobs || other.jobs,
+        }
+    }
+
+    /// Whether anything is recorded.
+    pub fn is_on(self) -> bool {
+        self != Self::default()
+    }
+
+    /// Whether it records all that `other` does.
+    pub fn covers(self, other: Self) -> bool {
+        self.with(other) == self
+    }
+
     pub(crate) fn is_detailed(self) -> bool {
         self.frames && self.pairs
+    }
+}
+
+impl FromStr for Record {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let mut record = Self::default();
+        for word in text.split(',') {
+            match word.trim().to_lowercase().as_str() {
+                "frames" => record.frames = true,
+                "pairs" => record.pairs = true,
+                "flows" => record.flows = true,
+                "jobs" => record.jobs = true,
+                word => {
+                    let advice = aapn_sim_core::advice(word, &["frames", "pairs", "flows", "jobs"]);
+                    return Err(format!("cannot record `{word}`; {advice}"));
+                }
+            }
+        }
+        Ok(record)
     }
 }
 

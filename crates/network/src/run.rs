@@ -482,9 +482,9 @@ impl Run {
         Outcome {
             metrics: METRICS
                 .iter()
-                .map(|metric| metric.value(&measured))
+                .map(|metric| (metric.name.to_owned(), metric.value(&measured)))
+                .chain(of_parts)
                 .collect(),
-            of_parts: of_parts.collect(),
             timing: Default::default(),
             recording,
             flows: measured

@@ -9,9 +9,6 @@ use serde_json::Value;
 use crate::entry::Builtin;
 use crate::{Entry, Error, Predictor, Settings, Setup, ar, ewma, moving_average};
 
-/// The names of the first release. This list never grows.
-const RESERVED: &str = "moving-average ar ewma oracle";
-
 fn oracle() -> Entry {
     let help = "The true arrivals of the frame being scheduled: separates prediction error from scheduling error";
     Entry::builtin::<NoOptions>("oracle", help)
@@ -47,10 +44,10 @@ impl Registry {
             ewma::entry(),
             oracle(),
         ];
-        Self(Catalog::new(entries, RESERVED))
+        Self(Catalog::new(entries))
     }
 
-    /// Adds a predictor, unless its name is taken. It replaces a built-in one that is newer than version 0.1.0.
+    /// Adds a predictor, unless another of yours has its name. It replaces a built-in one of that name.
     pub fn register(&mut self, entry: Entry) -> Result<(), Error> {
         self.0.register(entry).map_err(|name| {
             Error::new(

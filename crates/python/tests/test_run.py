@@ -95,7 +95,6 @@ def test_the_report_takes_the_commands_options(scenario):
         ({"jobs": 0}, aapn.InputError, "jobs must be 1 or more"),
         ({"jobs": 2, "client": object()}, aapn.InputError, "no effect"),
         ({"record": "everything"}, aapn.InputError, "frames"),
-        ({"schedulers": {"fma2": print}}, aapn.InputError, "already a scheduler named `fma2`"),
         ({"schedulers": ["mcs"]}, TypeError, "maps labels to functions"),
         ({"schedulers": {"mine": "mcs"}}, TypeError, "function or a class"),
     ],

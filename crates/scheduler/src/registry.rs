@@ -6,9 +6,6 @@ use aapn_sim_core::{Catalog, advice};
 
 use crate::{Entry, Error, schedulers};
 
-/// The names of the first release. This list never grows.
-const RESERVED: &str = "fma1 fma2 esa mra mcs feedback rotor exact solstice eclipse bvn cma nonpreemptive list pim islip mwm ideal";
-
 /// The schedulers that can be asked for by name.
 #[derive(Clone, Debug)]
 pub struct Registry(Catalog<Entry>);
@@ -17,11 +14,11 @@ impl Registry {
     /// The schedulers of this crate.
     pub fn builtin() -> Self {
         static BUILTIN: LazyLock<Catalog<Entry>> =
-            LazyLock::new(|| Catalog::new(schedulers::entries(), RESERVED));
+            LazyLock::new(|| Catalog::new(schedulers::entries()));
         Self(BUILTIN.clone())
     }
 
-    /// Adds a scheduler, unless its name is taken. It replaces a built-in one that is newer than version 0.1.0.
+    /// Adds a scheduler, unless another of yours has its name. It replaces a built-in one of that name.
     pub fn register(&mut self, entry: Entry) -> Result<(), Error> {
         self.0.register(entry).map_err(Error::DuplicateScheduler)
     }

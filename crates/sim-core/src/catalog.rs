@@ -13,28 +13,25 @@ pub trait Listed {
 /// Entries by name, in upper or lower case.
 #[derive(Clone, Debug)]
 pub struct Catalog<E> {
-    /// Each with whether a user's entry of its name replaces it.
+    /// Each with whether it is built in.
     entries: Vec<(E, bool)>,
 }
 
 impl<E: Listed> Catalog<E> {
-    /// The built-in entries. Only those `reserved` since the first release keep their names: a
-    /// program that registers any other name must go on working when we come to use it too.
-    pub fn new(builtin: impl IntoIterator<Item = E>, reserved: &str) -> Self {
-        let mark = |entry: E| {
-            let yields = !reserved.split(' ').any(|name| name == entry.listing().0);
-            (entry, yields)
-        };
+    /// The built-in entries.
+    pub fn new(builtin: impl IntoIterator<Item = E>) -> Self {
         Self {
-            entries: builtin.into_iter().map(mark).collect(),
+            entries: builtin.into_iter().map(|entry| (entry, true)).collect(),
         }
     }
 
-    /// Adds a user's entry, or gives back its name if that is taken.
+    /// Adds a user's entry, or gives back its name if another of the user's has it.
+    ///
+    /// It replaces a built-in entry, so that a program goes on working when we come to use its name too.
     pub fn register(&mut self, entry: E) -> Result<(), String> {
         let name = entry.listing().0;
-        self.entries.retain(|(known, yields)| {
-            !(*yields && known.listing().0.eq_ignore_ascii_case(name.trim()))
+        self.entries.retain(|(known, is_builtin)| {
+            !(*is_builtin && known.listing().0.eq_ignore_ascii_case(name.trim()))
         });
         if self.find(name).is_some() {
             return Err(name.to_owned());
@@ -175,10 +172,9 @@ mod tests {
     }
 
     #[test]
-    fn only_a_later_builtin_yields_its_name_and_only_once() {
+    fn a_builtin_entry_yields_its_name_once() {
         let entry = |name, help| (name, help, Declared::any());
-        let mut catalog = Catalog::new([entry("old", "ours"), entry("new", "ours")], "old");
-        assert!(catalog.register(entry("OLD", "theirs")).is_err());
+        let mut catalog = Catalog::new([entry("new", "ours")]);
         catalog.register(entry("New", "theirs")).unwrap();
         assert!(catalog.register(entry("new", "again")).is_err());
         assert_eq!(catalog.find("new").unwrap().1, "theirs");

@@ -1,6 +1,6 @@
 //! Simulated time.
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Mul};
 
 use crate::quantity::{Dimension, quantity};
 
@@ -8,7 +8,7 @@ const SECOND: u64 = 1_000_000_000_000;
 
 /// An instant or a duration in whole picoseconds, up to 213 days.
 ///
-/// Arithmetic saturates, so that [`Time::NEVER`] stays never and no difference is negative.
+/// Sums and products saturate, so that [`Time::NEVER`] stays never. A difference is taken with [`Time::since`].
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Time(u64);
 
@@ -43,7 +43,7 @@ impl Time {
         self.0 as f64 / SECOND as f64
     }
 
-    /// The time that has passed since an earlier one. The operator `-` would give 0 for a later one.
+    /// The time that has passed since an earlier one.
     ///
     /// # Panics
     /// If `earlier` is later, which in a simulation is a fault of causality.
@@ -55,6 +55,12 @@ impl Time {
                 .checked_sub(earlier.0)
                 .expect("time never runs backwards"),
         )
+    }
+
+    /// By how much this time exceeds `other`, or zero if it does not.
+    #[inline]
+    pub const fn excess_over(self, other: Self) -> Self {
+        Self(self.0.saturating_sub(other.0))
     }
 
     /// How many periods it takes to cover this time.
@@ -73,14 +79,6 @@ impl Add for Time {
     #[inline]
     fn add(self, other: Self) -> Self {
         Self(self.0.saturating_add(other.0))
-    }
-}
-
-impl Sub for Time {
-    type Output = Self;
-    #[inline]
-    fn sub(self, other: Self) -> Self {
-        Self(self.0.saturating_sub(other.0))
     }
 }
 

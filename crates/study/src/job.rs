@@ -62,16 +62,12 @@ impl Size {
             slots: count(network.slots_per_frame) * count(network.wavelengths),
             memory: (alone, model.memory_bytes(2).saturating_sub(alone)),
             recording: [false, true].map(|frames| {
-                [false, true]
-                    .map(|pairs| model.recording_bytes(aapn_network::Record::new(frames, pairs)))
+                [false, true].map(|pairs| model.recording_bytes(Record::new(frames, pairs)))
             }),
-            flow_rows: model.recording_bytes(
-                Record {
-                    flows: true,
-                    ..Record::default()
-                }
-                .for_network(),
-            ),
+            flow_rows: model.recording_bytes(Record {
+                flows: true,
+                ..Record::default()
+            }),
         }
     }
 
@@ -296,7 +292,7 @@ impl Worker {
             .collect::<Result<_, String>>()?;
         let mut order =
             aapn_network::Job::new(job.workload.seed, job.replication.into(), schedulers);
-        order.record = job.record.for_network();
+        order.record = job.record;
         // The network contains a scheduler's panic. This is for a predictor's, which all its runs share.
         let outcomes = catch_unwind(AssertUnwindSafe(|| {
             aapn_network::simulate(&model, &order, control)

@@ -48,7 +48,7 @@ mod study;
 
 #[doc(hidden)]
 pub use aapn_network::FrameRow;
-pub use aapn_network::{Better, Recording, Role};
+pub use aapn_network::{Better, Record, Recording, Role};
 #[doc(hidden)]
 pub use censoring::Censoring;
 pub use error::Error;
@@ -56,7 +56,6 @@ pub use external::External;
 pub use folder::journal::Timing;
 pub use folder::manifest::{Axis, Metric, Point, Value};
 pub use folder::merge;
-pub use folder::recordings::Record;
 pub use folder::results::{
     CRITERIA, Cell, Comparison, Criterion, Failure, Missing, Results, Run, Standing, Summary,
     Table, Verdict,

@@ -168,7 +168,7 @@ impl Plan {
                 .map(|spec| spec.label.clone())
                 .collect(),
             baselines: draft.baselines.clone(),
-            yardsticks: Some(yardsticks.map(|spec| spec.label.clone()).collect()),
+            yardsticks: yardsticks.map(|spec| spec.label.clone()).collect(),
             departures: Vec::new(),
             own: tasks()
                 .filter(|task| task.is_own)

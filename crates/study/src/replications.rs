@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Estimate;
 use crate::intervals::Rule;
-use crate::row::{Row, stored_name};
+use crate::row::Row;
 use crate::statistics::is_one_sample;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -17,7 +17,6 @@ pub(crate) struct Replications {
 pub(crate) struct Precision {
     /// The widest half-width that will do, as a share of the mean.
     pub(crate) share: f64,
-    #[serde(deserialize_with = "stored_name")]
     pub(crate) metric: String,
     pub(crate) most: u32,
 }

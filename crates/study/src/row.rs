@@ -3,40 +3,11 @@
 use std::collections::BTreeMap;
 
 use aapn_network::{METRICS, Metric, Role};
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 
 /// The value of each metric that is defined in a run.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(from = "Stored")]
 pub(crate) struct Row(BTreeMap<String, f64>);
-
-/// Formats 1 and 2 stored a metric by its place among the [`METRICS`].
-#[derive(Deserialize)]
-#[serde(untagged)]
-enum Stored {
-    ByName(BTreeMap<String, f64>),
-    ByPlace(Vec<Option<f64>>),
-}
-
-impl From<Stored> for Row {
-    fn from(stored: Stored) -> Self {
-        match stored {
-            Stored::ByName(values) => Self(values),
-            Stored::ByPlace(values) => {
-                Self::new(METRICS.iter().map(|metric| metric.name).zip(values))
-            }
-        }
-    }
-}
-
-/// Reads the name of a metric, which formats 1 and 2 stored by its place too.
-pub(crate) fn stored_name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
-    let stored = serde_json::Value::deserialize(deserializer)?;
-    let by_place = || Some(METRICS.get(stored.as_u64()? as usize)?.name);
-    let name = stored.as_str().or_else(by_place);
-    name.map(str::to_owned)
-        .ok_or_else(|| serde::de::Error::custom("it names no metric"))
-}
 
 impl Row {
     /// A value that is not finite counts as undefined.

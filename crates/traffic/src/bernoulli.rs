@@ -9,10 +9,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::alias::Alias;
-use crate::pattern::{Loads, Pattern};
+use crate::pattern::{Destinations, Loads, Pattern};
 use crate::{
-    Arrivals, Context, Destinations, Entry, Generator, Inputs, Label, Links, MeanLoads, Model,
-    Packet, Source,
+    Arrivals, Context, Entry, Generator, Inputs, Label, Links, MeanLoads, Model, Packet, Source,
 };
 
 /// Below this load, a logarithm that leaps over the idle chances costs less than trying each.

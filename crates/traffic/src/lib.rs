@@ -1,17 +1,17 @@
 //! Who sends what and when: synthetic sources, flows, [captures](capture) and [matrix series](series).
 //!
-//! [`TrafficSettings`] are checked into a [`Traffic`], which starts one [`Source`] per
+//! The keys of `[traffic]` are checked into a [`Traffic`], which starts one [`Source`] per
 //! replication. A source hands out its packets in shared, immutable [`Chunk`]s, one pair of nodes
 //! at a time. To add a model, implement [`Model`] and [register](Registry::register) an [`Entry`].
 //!
 //! ```
-//! use aapn_sim_core::{Seed, Time};
-//! use aapn_traffic::{Arrivals, Inputs, Links, Traffic, TrafficSettings};
+//! use aapn_sim_core::{Options, Seed, Time};
+//! use aapn_traffic::{Arrivals, Inputs, Links, Traffic};
 //!
 //! let millisecond = Time::from_micros(1_000);
 //! let links = Links::new(4, 1e9, millisecond);
 //! let seed = Seed::new(1, 0);
-//! let traffic = Traffic::new(&TrafficSettings::default(), links, seed, &Inputs::default())?;
+//! let traffic = Traffic::new(&Options::new(), links, seed, &Inputs::default())?;
 //!
 //! let mut arrivals = Arrivals::default();
 //! traffic.start(seed)?.advance(millisecond * 100, &mut arrivals)?;
@@ -40,7 +40,6 @@ mod pattern;
 mod rates;
 mod registry;
 mod replay;
-mod settings;
 mod sizes;
 mod source;
 mod synthetic;
@@ -63,7 +62,6 @@ pub use part::{Label, MAX_PARTS, Part, priorities};
 #[doc(hidden)]
 pub use registry::Choice;
 pub use registry::Registry;
-pub use settings::{DestinationPer, Destinations, Surge, TrafficModel, TrafficSettings};
 #[doc(hidden)]
 pub use source::Packet;
 pub use source::{Arrivals, PairChunk, Source};

@@ -132,7 +132,7 @@ impl Model for Options {
 impl Matrices {
     /// For how long the matrix with this index has held in the measured time before `end`.
     fn held_before(&self, index: usize, end: Time) -> Time {
-        let played = (end - self.links.measured_from).picos();
+        let played = end.excess_over(self.links.measured_from).picos();
         let interval = self.interval.picos();
         let round = interval.saturating_mul(self.series.len() as u64);
         let in_last_round = (played % round).saturating_sub(interval.saturating_mul(index as u64));
@@ -199,7 +199,7 @@ impl Rates for Matrices {
             measured_from,
             ..
         } = self.links;
-        let step = (now - measured_from).div_floor(self.interval);
+        let step = now.excess_over(measured_from).div_floor(self.interval);
         let row = &self
             .series
             .matrix((step % self.series.len() as u64) as usize)[source * nodes..][..nodes];

@@ -8,14 +8,15 @@ use serde_json::Value;
 
 use crate::flow::Supply;
 use crate::part::{MAX_PARTS, PARTS, Placement};
-use crate::{Choice, Context, Generator, Inputs, Model, Registry, TrafficSettings};
+use crate::{Choice, Context, Generator, Inputs, Model, Registry};
 use generator::Mixed;
 
 impl Registry {
     /// Finds the model, or that of each part, checks its options and fills in their defaults.
     #[doc(hidden)]
-    pub fn resolve(&self, settings: &TrafficSettings) -> Result<Choice, SettingError> {
-        let given = settings.table().map_err(|error| error.under("traffic"))?;
+    pub fn resolve(&self, table: &Options) -> Result<Choice, SettingError> {
+        let mut given = table.clone();
+        given.retain(|_, value| !value.is_null());
         // A user's model may have an option of this name.
         if !given.contains_key(PARTS) || self.entry_for(&given)?.listing().2.takes(PARTS) {
             return self.choose(given);
@@ -45,7 +46,7 @@ impl ChosenPart {
     fn new(
         name: &str,
         table: &Value,
-        resolve: impl Fn(&TrafficSettings) -> Result<Choice, SettingError>,
+        resolve: impl Fn(&Options) -> Result<Choice, SettingError>,
     ) -> Result<Self, SettingError> {
         let table = table.as_object().ok_or_else(|| {
             SettingError::new(
@@ -70,7 +71,7 @@ impl ChosenPart {
         Ok(Self {
             name: name.to_owned(),
             placement: placement.map_err(|error| error.under("traffic"))?,
-            choice: resolve(&schema::read(of_model.into())?)?,
+            choice: resolve(&of_model)?,
         })
     }
 }
@@ -90,7 +91,7 @@ impl Mix {
     /// Checks `traffic.parts`. `resolve` finds the model of a part.
     fn new(
         parts: &Value,
-        resolve: impl Fn(&TrafficSettings) -> Result<Choice, SettingError>,
+        resolve: impl Fn(&Options) -> Result<Choice, SettingError>,
     ) -> Result<Self, SettingError> {
         let tables = parts
             .as_object()

@@ -9,9 +9,28 @@ use serde::{Deserialize, Serialize};
 
 use crate::inputs::read_as;
 use crate::target::{Ports, Scale, Target};
-use crate::{Context, Destinations, Inputs, MeanLoads};
+use crate::{Context, Inputs, MeanLoads};
 
 const MATRIX: &str = "traffic.matrix";
+
+/// How a node's traffic is split over the other nodes.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Destinations {
+    /// Evenly.
+    Uniform,
+    /// With more for the next node.
+    #[default]
+    NonUniform,
+    /// All to the next node.
+    Permutation,
+    /// Two thirds to the next node, and one third to the one after.
+    Diagonal,
+    /// Half as much to each node as to the one before, starting at the next.
+    LogDiagonal,
+    /// To the node k ahead in proportion to a power of k.
+    Zipf,
+}
 
 /// The options that say how much each node sends, and to whom.
 #[derive(Default, Serialize, Deserialize, JsonSchema)]

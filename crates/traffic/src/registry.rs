@@ -1,17 +1,13 @@
 //! The traffic models by name. A new one is a file and a line in [`Registry::builtin`].
 
-use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use aapn_sim_core::{Catalog, Options, SettingError, schema};
-use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::{Value, json};
 
 use crate::part::{PARTS, Placement};
-use crate::{Entry, Model, TrafficSettings, bernoulli, flows, matrices, replay, synthetic};
+use crate::{Entry, Model, bernoulli, flows, matrices, replay, synthetic};
 
-/// The names of the first release. This list never grows.
-const RESERVED: &str = "poisson on-off trace matrices";
 const DEFAULT: &str = "poisson";
 
 /// The traffic models that a scenario may name.
@@ -32,12 +28,12 @@ impl Registry {
                 flows::collective(),
             ];
             entries.iter_mut().for_each(|entry| entry.is_builtin = true);
-            Catalog::new(entries, RESERVED)
+            Catalog::new(entries)
         });
         Self(BUILTIN.clone())
     }
 
-    /// Adds a model, unless its name is taken. It replaces a built-in one that is newer than version 0.1.0.
+    /// Adds a model, unless another of yours has its name. It replaces a built-in one of that name.
     pub fn register(&mut self, entry: Entry) -> Result<(), SettingError> {
         self.0.register(entry).map_err(|name| {
             SettingError::new(
@@ -105,19 +101,6 @@ impl Registry {
             });
         }
         schema
-    }
-}
-
-impl JsonSchema for TrafficSettings {
-    fn schema_name() -> Cow<'static, str> {
-        "TrafficSettings".into()
-    }
-
-    fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        Registry::builtin()
-            .table_schema(None)
-            .try_into()
-            .unwrap_or_default()
     }
 }
 

@@ -9,11 +9,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::packets::{PacketSizes, Packets};
-use crate::pattern::{Loads, Pattern};
+use crate::pattern::{Destinations, Loads, Pattern};
 use crate::rates::{RateSource, Rates};
-use crate::{
-    Context, Destinations, Entry, Generator, Inputs, Links, MeanLoads, Model, Source, Surge,
-};
+use crate::{Context, Entry, Generator, Inputs, Links, MeanLoads, Model, Source};
 use on_off::{Emitter, OnOff};
 
 pub(crate) fn poisson() -> Entry {
@@ -27,6 +25,20 @@ pub(crate) fn on_off() -> Entry {
     )
 }
 
+/// A time in which one node's rate is multiplied.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Surge {
+    /// The sending node, counted from 0.
+    node: usize,
+    /// The start, on the scenario's clock, which includes the warm-up.
+    from: Time,
+    /// The end.
+    to: Time,
+    /// The factor on the node's rate.
+    factor: f64,
+}
+
 #[derive(Serialize, Deserialize, JsonSchema)]
 struct Options {
     #[serde(flatten)]
@@ -37,6 +49,7 @@ struct Options {
     #[schemars(range(min = 0.001, max = 1000))]
     hot_spot: f64,
     /// Times at which a node sends more, or less.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     surge: Vec<Surge>,
 }
 
@@ -233,7 +246,7 @@ impl Synthetic {
         let factor = if now < origin {
             1.0
         } else {
-            self.surge_factor(node, now - origin)
+            self.surge_factor(node, now.since(origin))
         };
         (factor, next.unwrap_or(Time::NEVER))
     }

@@ -2,36 +2,24 @@
 
 use std::sync::Arc;
 
-use aapn_sim_core::{Seed, SettingError, Time, schema};
+use aapn_sim_core::{Options, Seed, SettingError, Time};
 
-use crate::{Choice, Context, Generator, Inputs, Links, Registry, Source, TrafficSettings};
+use crate::{Choice, Context, Generator, Inputs, Links, Registry, Source};
 
 /// Traffic that is ready to start.
 #[derive(Clone)]
 pub struct Traffic {
     generator: Arc<dyn Generator>,
-    settings: TrafficSettings,
+    settings: Options,
     notes: Vec<String>,
     is_builtin: bool,
 }
 
-// It never changes once it is made, so no panic can leave it half changed.
-impl std::panic::UnwindSafe for Traffic {}
-impl std::panic::RefUnwindSafe for Traffic {}
-
 impl Traffic {
-    /// The number of nodes, if the traffic's file sets it.
-    pub fn nodes(
-        settings: &TrafficSettings,
-        inputs: &Inputs,
-    ) -> Result<Option<usize>, SettingError> {
-        Registry::builtin().resolve(settings)?.model.nodes(inputs)
-    }
-
     /// Checks the settings and reads their file. A capture's notes and estimates hold for the
     /// replication `first`.
     pub fn new(
-        settings: &TrafficSettings,
+        settings: &Options,
         links: Links,
         first: Seed,
         inputs: &Inputs,
@@ -41,7 +29,7 @@ impl Traffic {
 
     /// The same, for any model of `registry`.
     pub fn with_registry(
-        settings: &TrafficSettings,
+        settings: &Options,
         registry: &Registry,
         links: Links,
         first: Seed,
@@ -65,10 +53,15 @@ impl Traffic {
         };
         let generator = choice.model.prepare(&mut context)?.into();
         // The settings key stored runs, so their order must not tell a default from a given value.
-        context.options.sort_keys();
+        let mut settings = context.options;
+        settings.retain(|_, value| !value.is_null());
+        settings.sort_keys();
+        if let Some(model) = settings.get("model").cloned() {
+            settings.shift_insert(0, "model".to_owned(), model);
+        }
         Ok(Self {
             generator,
-            settings: schema::read(context.options.into())?,
+            settings,
             notes: context.notes,
             is_builtin: choice.is_builtin,
         })
@@ -86,7 +79,7 @@ impl Traffic {
     }
 
     /// The settings, with the defaults that apply filled in.
-    pub fn settings(&self) -> &TrafficSettings {
+    pub fn settings(&self) -> &Options {
         &self.settings
     }
 

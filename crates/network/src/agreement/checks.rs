@@ -82,9 +82,9 @@ pub(super) fn assert_metrics_follow_from_fates(
         "packets_queued",
     ] {
         let of_parts = outcome
-            .of_parts
+            .metrics
             .iter()
-            .filter(|(column, _)| column.ends_with(name));
+            .filter(|(column, _)| column.ends_with(&format!(".{name}")));
         let sum = of_parts
             .filter_map(|&(_, count)| count)
             .reduce(|sum, count| sum + count);

@@ -37,7 +37,7 @@ impl Timing {
         let open = least
             .max(scaled(self.round_trip, 1e-3))
             .max(Time::from_picos(1_000))
-            - dark;
+            .excess_over(dark);
         let packets = open.div_ceil(time_of(packet_bits)).max(2);
         // A slot carries whole bits, so the dark part takes whole bits too.
         let dark_bits = (rate * u128::from(dark.picos())).div_ceil(1_000_000_000_000) as u64;

@@ -1,8 +1,7 @@
 //! The settings of one run, as typed. What is `None` takes its default.
 
 use aapn_scheduler::DemandRule;
-use aapn_sim_core::{BitRate, Bits, Time};
-use aapn_traffic::TrafficSettings;
+use aapn_sim_core::{BitRate, Bits, Options, Time};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -14,7 +13,7 @@ pub struct Settings {
     /// The edges, the links and the core.
     pub network: NetworkSettings,
     /// Who sends what and when.
-    pub traffic: TrafficSettings,
+    pub traffic: Options,
     /// How demand is predicted.
     pub predictor: aapn_predictor::Settings,
     /// What the edges ask the core for, and when.

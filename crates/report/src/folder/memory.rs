@@ -12,10 +12,8 @@ impl Drawings {
     pub(super) fn of(writer: &Writer) -> Self {
         let stored = writer.choices::<Vec<Options>>();
         let stored = stored.filter(|drawings| !drawings.is_empty());
-        // Earlier versions stored no choices, but only a drawing for print has captions.
-        let caption = "summary.caption.tex";
         let first = || Options {
-            print: writer.has_withdrawn(caption) || writer.dir().join(caption).exists(),
+            print: writer.was_drawn_for_print(),
             ..Options::default()
         };
         Self(stored.unwrap_or_else(|| vec![first()]))

@@ -216,7 +216,8 @@ fn a_users_scheduler_is_registered_and_keeps_its_options_and_errors() {
         })
     };
     let mut registry = Registry::builtin();
-    assert_says(registry.register(entry("FMA2")), "already");
+    registry.register(entry("FMA2")).unwrap();
+    assert_says(registry.register(entry("fma2")), "already");
     registry.register(entry("mine")).unwrap();
     let mut request = Request::default();
     request.options = options(json!({"gain": 3}));

@@ -1,6 +1,6 @@
 //! `journal.jsonl`: a line per finished run, only ever appended to, unless it is damaged or of an earlier format.
 //!
-//! Each line holds the digest of what it would be without that. Those of format 1 have none.
+//! Each line holds the digest of what it would be without that.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use aapn_network::FlowProfile;
 
-use super::{files, recordings};
+use super::{files, recordings, upgrade};
 use crate::censoring::Undone;
 use crate::replications::Known;
 use crate::row::Row;
@@ -20,8 +20,6 @@ use crate::{Error, Record, digest};
 
 pub(crate) const FILE: &str = "journal.jsonl";
 const SUM: &str = "{\"sum\":\"";
-/// The figures in a row of format 1.
-const FIRST_METRICS: usize = 27;
 
 /// What a run cost on the machine that did it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -71,12 +69,16 @@ pub(crate) const TIMINGS: [TimingColumn; 3] = [
 pub(crate) struct Measured {
     pub(crate) metrics: Row,
     pub(crate) timing: Timing,
-    #[serde(default, skip_serializing_if = "Record::is_off")]
+    #[serde(default, skip_serializing_if = "is_off")]
     pub(crate) recorded: Record,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) flows: Option<FlowProfile>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) notes: Vec<String>,
+}
+
+fn is_off(record: &Record) -> bool {
+    !record.is_on()
 }
 
 impl Measured {
@@ -129,16 +131,19 @@ impl Line {
 
     fn parse(bytes: &[u8], format: u32) -> Option<Self> {
         let text = str::from_utf8(bytes).ok()?.trim();
-        if let Some((kind, rest)) = text.split_once(SUM) {
-            let (sum, fields) = rest.split_once("\",")?;
-            let text = format!("{kind}{{{fields}");
-            let is_whole = sum == digest::of_text(&text);
-            return serde_json::from_str(&text).ok().filter(|_| is_whole);
+        let Some((kind, rest)) = text.split_once(SUM) else {
+            return serde_json::from_value(upgrade::line_without_digest(text, format)?).ok();
+        };
+        let (sum, fields) = rest.split_once("\",")?;
+        let text = format!("{kind}{{{fields}");
+        if sum != digest::of_text(&text) {
+            return None;
         }
-        let line: serde_json::Value = serde_json::from_str(text).ok().filter(|_| format == 1)?;
-        let figures = line["run"]["measured"]["metrics"].as_array();
-        let is_whole = figures.is_none_or(|figures| figures.len() == FIRST_METRICS);
-        serde_json::from_value(line).ok().filter(|_| is_whole)
+        let upgraded = || {
+            let stored = serde_json::from_str(&text).ok()?;
+            serde_json::from_value(upgrade::line(stored)).ok()
+        };
+        serde_json::from_str(&text).ok().or_else(upgraded)
     }
 }
 

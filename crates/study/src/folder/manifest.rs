@@ -189,7 +189,6 @@ pub(crate) struct Manifest {
     pub(crate) format: u32,
     pub(crate) version: String,
     /// That of its rows.
-    #[serde(default = "first_revision")]
     pub(crate) revision: u32,
     pub(crate) title: String,
     pub(crate) command: Option<String>,
@@ -201,8 +200,8 @@ pub(crate) struct Manifest {
     pub(crate) own: BTreeSet<String>,
     pub(crate) schedulers: Vec<String>,
     pub(crate) baselines: Vec<String>,
-    /// The labels of those that no crossbar can carry out. Version 0.1.0 did not store them.
-    pub(crate) yardsticks: Option<Vec<String>>,
+    /// The labels of those that no crossbar can carry out.
+    pub(crate) yardsticks: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) departures: Vec<String>,
     pub(crate) replications: Replications,
@@ -217,10 +216,6 @@ pub(crate) struct Manifest {
     #[serde(default)]
     pub(crate) presentation: Presentation,
     pub(crate) search: Option<Search>,
-}
-
-fn first_revision() -> u32 {
-    1
 }
 
 impl Manifest {
@@ -252,7 +247,7 @@ impl Manifest {
         let manifest = match head.format {
             FORMAT => serde_json::from_slice::<Self>(&bytes),
             _ => serde_json::from_slice(&bytes).and_then(|mut stored| {
-                upgrade::add_tail_shapes(&mut stored);
+                upgrade::manifest(&mut stored);
                 serde_json::from_value(stored)
             }),
         };
@@ -266,9 +261,9 @@ impl Manifest {
     /// The rule by which `run.precision` and a search choose a point's runs. Under today's, the
     /// folder of an earlier version would seem to lack some.
     pub(crate) fn rule_for_choosing(&self, point: usize) -> Rule {
-        match self.revision {
-            ..=3 => Rule::Student,
-            _ => self.points[point].rule(),
+        match upgrade::chose_runs_by_student(self.revision) {
+            true => Rule::Student,
+            false => self.points[point].rule(),
         }
     }
 

@@ -5,12 +5,10 @@ pub(crate) mod rows;
 use std::fs;
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 
 use aapn_network::Recording;
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use serde::{Deserialize, Serialize};
 
 use crate::Error;
 use crate::folder::files::replace;
@@ -19,89 +17,6 @@ pub(crate) const FOLDER: &str = "recordings";
 pub(crate) const ENDING: &str = ".json.gz";
 /// The most that one invocation may record, as text.
 const MAX_BYTES: f64 = 2e9;
-
-/// What to keep of a run besides its row. With frames and pairs, each frame is also kept pair by
-/// pair, with its schedule. It parses from a list such as `frames,pairs`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Record {
-    /// A row for each frame.
-    pub frames: bool,
-    /// A row for each source and destination, and the distribution of the delays.
-    pub pairs: bool,
-    /// A row for each flow.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub flows: bool,
-    /// A row for each job.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub jobs: bool,
-}
-
-impl Record {
-    /// Records frames, pairs, both or neither.
-    pub const fn new(frames: bool, pairs: bool) -> Self {
-        Self {
-            frames,
-            pairs,
-            flows: false,
-            jobs: false,
-        }
-    }
-
-    /// What either records.
-    pub fn with(self, other: Self) -> Self {
-        Self {
-            flows: self.flows || other.flows,
-            jobs: self.jobs || other.jobs,
-            ..Self::new(self.frames || other.frames, self.pairs || other.pairs)
-        }
-    }
-
-    /// Whether anything is recorded.
-    pub fn is_on(self) -> bool {
-        self.frames || self.pairs || self.flows || self.jobs
-    }
-
-    pub(crate) fn is_off(&self) -> bool {
-        !self.is_on()
-    }
-
-    pub(crate) fn for_network(self) -> aapn_network::Record {
-        let mut record = aapn_network::Record::new(self.frames, self.pairs);
-        record.flows = self.flows;
-        record.jobs = self.jobs;
-        record
-    }
-
-    pub(crate) fn covers(self, other: Self) -> bool {
-        self.with(other) == self
-    }
-}
-
-impl FromStr for Record {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        text.split(',').try_fold(Self::default(), |record, word| {
-            match word.trim().to_lowercase().as_str() {
-                "frames" => Ok(record.with(Self::new(true, false))),
-                "pairs" => Ok(record.with(Self::new(false, true))),
-                "flows" => Ok(Self {
-                    flows: true,
-                    ..record
-                }),
-                "jobs" => Ok(Self {
-                    jobs: true,
-                    ..record
-                }),
-                word => {
-                    let advice = aapn_sim_core::advice(word, &["frames", "pairs", "flows", "jobs"]);
-                    Err(Error::Input(format!("cannot record `{word}`; {advice}")))
-                }
-            }
-        })
-    }
-}
 
 pub(crate) fn check_size(runs: f64, bytes: f64) -> Result<(), Error> {
     if bytes <= MAX_BYTES {

@@ -204,7 +204,7 @@ fn a_users_model_is_held_to_what_it_declares() {
     ] {
         assert_refused(lab.plan(TINY, &["traffic.model=ring", set]), &[part]);
     }
-    for taken in ["Ring", "poisson"] {
+    for taken in ["Ring", "ring"] {
         assert!(
             lab.registries
                 .traffic

@@ -127,8 +127,6 @@ fn a_recording_past_the_limit_is_refused_with_its_size_before_anything_is_writte
         &["GB", "limit", "--only"],
     );
     assert!(!lab.path("out").exists());
-    assert_refused(
-        "frames,pears".parse::<aapn_study::Record>(),
-        &["did you mean `pairs`"],
-    );
+    let refusal = "frames,pears".parse::<aapn_study::Record>().unwrap_err();
+    assert!(refusal.contains("did you mean `pairs`"), "{refusal}");
 }

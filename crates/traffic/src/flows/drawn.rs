@@ -12,9 +12,9 @@ use serde::{Deserialize, Serialize};
 use super::sizing::{MAX_BYTES, whole_bytes};
 use crate::alias::Alias;
 use crate::flow::{Drawing, Flow, Flows};
-use crate::pattern::{Loads, Pattern};
+use crate::pattern::{Destinations, Loads, Pattern};
 use crate::sizes::{Interpolation, Reading, SizeLaw};
-use crate::{Arrivals, Context, Destinations, Generator, Label, Links, MeanLoads, Source};
+use crate::{Arrivals, Context, Generator, Label, Links, MeanLoads, Source};
 
 const SIZES: &str = "traffic.sizes";
 /// The most flows that start in a frame, on average, since a frame's are drawn at once.

@@ -46,8 +46,8 @@ impl Member {
         };
         let links = Links {
             nodes: nodes.len(),
-            origin: whole.origin - delay,
-            measured_from: whole.measured_from - delay,
+            origin: whole.origin.excess_over(delay),
+            measured_from: whole.measured_from.excess_over(delay),
             ..whole
         };
         let first = seed_of(&part.name, context.first);
@@ -60,13 +60,13 @@ impl Member {
     }
 
     /// Its table, with the defaults filled in.
-    fn settings(&self, part: &ChosenPart) -> Result<Options, SettingError> {
-        let mut table = self.traffic.settings().table()?;
+    fn settings(&self, part: &ChosenPart) -> Options {
+        let mut table = self.traffic.settings().clone();
         let placement = serde_json::to_value(&part.placement).unwrap_or_default();
         table.extend(placement.as_object().cloned().unwrap_or_default());
         table["priority"] = part.placement.priority.unwrap_or(0).into();
         table.retain(|_, value| !value.is_null());
-        Ok(table)
+        table
     }
 
     fn generator(&self) -> &dyn Generator {
@@ -119,7 +119,7 @@ impl Mixed {
             context
                 .notes
                 .extend(notes.map(|note| format!("in part `{name}`, {note}")));
-            tables.insert(name.clone(), member.settings(part)?.into());
+            tables.insert(name.clone(), member.settings(part).into());
             mixed.parts.push(Part {
                 name: name.clone(),
                 priority: part.placement.priority.unwrap_or(0),
@@ -173,7 +173,7 @@ impl Generator for Mixed {
         let length = |time: &Range<Time>| time.end.since(time.start).seconds();
         let mut all = MeanLoads::from_fn(self.links.nodes, |_, _| 0.0);
         for member in self.members.iter().filter(|member| member.delay < time.end) {
-            let own_time = time.start - member.delay..time.end - member.delay;
+            let own_time = time.start.excess_over(member.delay)..time.end.since(member.delay);
             let share = length(&own_time) / length(&time);
             let own_seed = seed_of(&member.name, seed);
             if let Some(loads) = member.generator().mean_loads(own_seed, own_time) {
@@ -243,9 +243,10 @@ impl Generator for Mixed {
     fn end(&self, seed: Seed, first_grant: Time) -> Result<Option<Time>, SettingError> {
         let mut latest = Some(Time::ZERO);
         for member in &self.members {
-            let end = member
-                .traffic
-                .end(seed_of(&member.name, seed), first_grant - member.delay);
+            let end = member.traffic.end(
+                seed_of(&member.name, seed),
+                first_grant.excess_over(member.delay),
+            );
             let end = end.map_err(|error| in_part(&member.name, error))?;
             latest = latest
                 .zip(end)
@@ -260,7 +261,7 @@ impl Generator for Mixed {
 
     fn check_length(&self, length: Time) -> Result<(), SettingError> {
         for member in &self.members {
-            let own_length = length - (member.delay - self.links.origin);
+            let own_length = length.excess_over(member.delay.excess_over(self.links.origin));
             let checked = match own_length {
                 Time::ZERO => Err(SettingError::new(
                     "traffic.start",

@@ -135,7 +135,7 @@ impl Source for MixedSource {
         let mut all = Remainder::default();
         for PartSource { source, place, .. } in &mut self.0 {
             let own_end = RunEnd {
-                time: end.time - place.delay,
+                time: end.time.excess_over(place.delay),
                 ideal_ms: &|own| (end.ideal_ms)(&place.flow(own)),
             };
             let remainder = source.finish(&own_end, &mut |own| held_back(place.flow(&own)));

@@ -6,7 +6,16 @@ use rand_distr::{Distribution, OpenClosed01};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::DestinationPer;
+/// What draws a destination under on-off traffic.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum DestinationPer {
+    /// Each packet.
+    #[default]
+    Packet,
+    /// Each on period.
+    Burst,
+}
 
 /// The options of a node's sources.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize, JsonSchema)]

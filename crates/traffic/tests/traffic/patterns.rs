@@ -103,7 +103,10 @@ fn a_matrix_is_scaled_by_the_mean_or_the_busiest_port() {
     let all = packets(&bursts, links(3, 1), 40, FRAME);
     assert!(!all.is_empty() && all.iter().all(|it| it.source != 1 && it.destination != 0));
     let settings = serde_json::from_value(bursts).unwrap();
-    assert_eq!(Traffic::nodes(&settings, &Inputs::default()), Ok(Some(3)));
+    let choice = aapn_traffic::Registry::builtin()
+        .resolve(&settings)
+        .unwrap();
+    assert_eq!(choice.model.nodes(&Inputs::default()), Ok(Some(3)));
 }
 
 #[test]

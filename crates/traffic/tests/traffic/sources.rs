@@ -151,7 +151,7 @@ fn a_burst_keeps_its_star_and_if_asked_its_destination() {
     let mut all = packets(&settings, links(4, 3), 6_000, FRAME);
     all.retain(|packet| packet.source == 0);
     // No off period is shorter than its Pareto scale, 2.37 ms, and gaps in a burst are microseconds.
-    let bursts: Vec<_> = all.chunk_by(|a, b| b.time - a.time < FRAME).collect();
+    let bursts: Vec<_> = all.chunk_by(|a, b| b.time.since(a.time) < FRAME).collect();
     let ways: BTreeSet<_> = bursts
         .iter()
         .map(|burst| (burst[0].star, burst[0].destination))
@@ -166,7 +166,7 @@ fn a_burst_keeps_its_star_and_if_asked_its_destination() {
     // The median of a Pareto law is its scale, mean·(α − 1)/α, times 2^(1/α).
     let mut lengths: Vec<_> = bursts
         .iter()
-        .map(|burst| burst[burst.len() - 1].time - burst[0].time)
+        .map(|burst| burst[burst.len() - 1].time.since(burst[0].time))
         .collect();
     lengths.sort_unstable();
     let median = lengths[lengths.len() / 2].millis();

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Results;
+use crate::folder::upgrade;
 
 /// The most notes of single runs.
 const MOST: usize = 6;
@@ -11,24 +12,7 @@ impl Results {
     /// The plan's notes, and then those that only the runs could show.
     pub(super) fn gather_notes(&self, is_capped: bool) -> Vec<String> {
         let mut notes = self.manifest.notes.clone();
-        if self.manifest.revision == 1 {
-            notes.push(format!(
-                "these runs are from aapn {}, which also marked some stable networks as saturated; run the scenario again for today's marks",
-                self.version()
-            ));
-        }
-        if self.manifest.revision == 2 {
-            notes.push(format!(
-                "these runs are from aapn {}, which counted listed flows that were not yet due, and was unfair to `vlb` on flows, to `rotor` with a hold and to overload = \"fair\"; if any of those is here, run the scenario again",
-                self.version()
-            ));
-        }
-        if self.manifest.revision == 3 {
-            notes.push(format!(
-                "these runs are from aapn {}, which could miss an overloaded pair, let a stand-in carry the first flows, matched GOAL's wildcards wrongly, and measured rejection against each scheduler's own demand; run the scenario again before you quote them",
-                self.version()
-            ));
-        }
+        notes.extend(upgrade::warning(self.manifest.revision, self.version()));
         if is_capped {
             let note =
                 "run.max_replications was reached before run.precision, at one point or more";

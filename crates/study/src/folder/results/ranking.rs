@@ -222,10 +222,7 @@ impl Results {
     /// Whether the scheduler is one that no crossbar can carry out, as `ideal` is.
     pub fn is_yardstick(&self, scheduler: usize) -> bool {
         let label = &self.schedulers()[scheduler];
-        match &self.manifest.yardsticks {
-            Some(labels) => labels.contains(label),
-            None => self.setting(&format!("schedulers.{label}.name")) == Some("ideal"),
-        }
+        self.manifest.yardsticks.contains(label)
     }
 
     /// ranking.csv.

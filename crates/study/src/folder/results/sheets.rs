@@ -48,7 +48,7 @@ impl Results {
     }
 
     fn recording_within(&self, run: &Run, bytes: u64) -> Result<Option<(Recording, bool)>, Error> {
-        if run.recorded.is_off() {
+        if !run.recorded.is_on() {
             return Ok(None);
         }
         let mut recording = Recording::default();
