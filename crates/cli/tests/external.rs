@@ -301,7 +301,7 @@ fn protocol_2_sends_lists_and_flows_and_either_takes_an_order_and_a_repeat() {
         "mine.sh",
         format!("read setup\necho $setup > seen\nwhile read frame; do echo $frame >> seen; echo '{answer}'; done\n"),
     );
-    let scenario = "schedulers = ['mine']\nnetwork = { slots_per_frame = 2, propagation_delay = '1 us' }\n\
+    let scenario = "schedulers = ['mine']\nnetwork = { slot = '10 us', slots_per_frame = 2, propagation_delay = '1 us' }\n\
         traffic = { model = 'flows', file = 'flows.csv', packet_size = '1250 B' }\nrun.replications = 1";
     let messages = |protocol: &str| {
         desk.run(
@@ -322,22 +322,22 @@ fn protocol_2_sends_lists_and_flows_and_either_takes_an_order_and_a_repeat() {
                 .map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap()),
         )
     };
-    let [setup, frame] = &messages("control.protocol=1")[..] else {
-        panic!("it is asked once")
+    let [setup, .., frame] = &messages("control.protocol=1")[..] else {
+        panic!("it is asked")
     };
     assert!(setup["slot_bytes"].is_null() && frame["flows"].is_null());
-    let [setup, frame] = &messages("schedulers.mine.control.protocol=2")[..] else {
-        panic!("it is asked once")
+    let [setup, .., frame] = &messages("schedulers.mine.control.protocol=2")[..] else {
+        panic!("it is asked")
     };
     assert_eq!(
         (setup["protocol"].as_u64(), setup["slot_bytes"].as_f64()),
         (Some(2), Some(12_500.0))
     );
     assert_eq!(setup["self_traffic"], false);
-    assert_eq!(frame["backlog"], serde_json::json!([[0, 2, 399.0]]));
+    assert_eq!(frame["backlog"], serde_json::json!([[0, 2, 398.0]]));
     assert_eq!(frame["backlog_by_priority"]["0"], frame["backlog"]);
-    assert_eq!(frame["flows"][0]["left"], 4_987_500);
-    assert_eq!(frame["granted"].as_array().unwrap().len(), 6);
+    assert_eq!(frame["flows"][0]["left"], 4_975_000);
+    assert_eq!(frame["granted"], serde_json::json!([[0, 2, 2]]));
     assert_eq!(desk.column("out/s/flows.csv", "job"), ["big"]);
     assert_eq!(desk.column("out/s/jobs.csv", "bound_ms"), ["4.002"]);
 }

@@ -46,7 +46,11 @@ fn what_only_the_runs_or_the_roster_show_is_noted_on_the_terminal() {
             "run.max_replications was reached",
         ),
         (
-            &["schedulers=rotor", "network.reconfiguration_time=10us"],
+            &[
+                "schedulers=rotor",
+                "schedulers.rotor.hold=1",
+                "network.reconfiguration_time=10us",
+            ],
             "under rotor, nothing was sent",
         ),
         (
@@ -132,7 +136,7 @@ fn a_dry_run_does_not_wait_for_a_frame_that_takes_minutes() {
 #[cfg(target_os = "linux")]
 fn a_run_that_outgrows_the_memory_fails_alone() {
     let desk = Desk::new();
-    desk.write("s.toml", "schedulers = ['rotor', 'ideal']\nrun = { replications = 1, duration = '0.2 s' }
+    desk.write("s.toml", "schedulers = [{ name = 'rotor', hold = 1 }, 'ideal']\nrun = { replications = 1, duration = '0.2 s' }
         network = { nodes = 32, buffer_packets = 100000000, reconfiguration_time = '10 us', propagation_delay = '0 s' }\ntraffic.load = 0.9");
     let mut capped = std::process::Command::new("sh");
     capped.args([

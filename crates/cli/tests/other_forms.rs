@@ -185,8 +185,7 @@ fn a_run_reads_patterns_units_and_multishot_triggers_as_inspect_does() {
     assert!(printed.contains("2 matrices of 2 nodes"), "{printed}");
 
     desk.write("f.cm", "0->2 trigger 1 size 900 send_done_trigger 1\n0->3 start 60 size 900 send_done_trigger 1\ntrigger id 1 multishot\n");
-    let list =
-        "traffic = { model = 'flows', file = 'f.cm', start_unit = '1 ms', hosts_per_node = 2 }";
+    let list = "network.slot = '10 us'\ntraffic = { model = 'flows', file = 'f.cm', start_unit = '1 ms', hosts_per_node = 2 }";
     let flags = ["--fresh", "--record=flows", "--set=run.replications=1"];
     let printed = desk
         .run(0, &format!("schedulers = ['ideal']\n{list}"), &flags)

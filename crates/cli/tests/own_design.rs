@@ -58,8 +58,8 @@ fn its_keys_are_set_and_swept_by_label() {
 
 #[test]
 fn keeping_idle_ports_brings_a_ring_near_its_bound() {
-    let kept = "{ name = 'fma2', label = 'kept', network = { idle = 'keep' } }";
-    let rows = measurements(&format!("schedulers = ['fma2', {kept}]\n{RING}"), &[]);
+    let released = "{ name = 'fma2', label = 'released', network = { idle = 'release' } }";
+    let rows = measurements(&format!("schedulers = [{released}, 'fma2']\n{RING}"), &[]);
     let slowdown = |row: usize| rows[row]["mean_job_slowdown"].parse::<f64>().unwrap();
     assert!(
         slowdown(0) > 1.3 && slowdown(1) < 1.1,

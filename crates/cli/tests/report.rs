@@ -252,7 +252,7 @@ fn for_print_all_words_leave_the_plots_and_tables_for_their_captions() {
     let desk = Desk::new();
     let scenario = "title = 'Bursts [draft]'\nschedulers = [{ name = 'fma2', label = 'FMA' }, 'mcs']
         network = { nodes = 4, link_rate = '1 Gb/s', propagation_delay = '1 ms' }
-        traffic.model = 'on-off'\nrun = { duration = '40 ms', replications = 3 }\nsweep.traffic.load = [0.3, 3]";
+        traffic.model = 'on-off'\nrun = { warmup = '20 ms', duration = '40 ms', replications = 3 }\nsweep.traffic.load = [0.3, 3]";
     desk.run(0, scenario, &[]);
     let page = desk.read("out/s/report.html");
     assert!(page.contains("hangs on rare events") && page.contains("4 nodes at 1 Gb/s"));

@@ -17,7 +17,7 @@ fn the_wide_area_trial_ranks_its_schedulers_on_every_workload() {
     ];
     let small = small
         .iter()
-        .chain(&["run.duration=5ms", "run.replications=3"])
+        .chain(&["run.warmup=4ms", "run.duration=5ms", "run.replications=3"])
         .flat_map(|set| ["--set", set]);
     let printed = desk
         .expect(0, &["trial"].into_iter().chain(small).collect::<Vec<_>>())

@@ -82,7 +82,7 @@ fn switching_costs_rotor_its_share_of_every_slot() {
         );
         // Exponential sizes have no memory, so a full slot is one mean packet short: 1% of it.
         let expected = (1.0 - f64::from(micros) / 10.0 - 0.01).max(0.0);
-        let throughput = get(&run(&scenario, "rotor"), "throughput");
+        let throughput = get(&run(&scenario, "rotor-brief"), "throughput");
         assert!(
             (throughput - expected).abs() < 0.0005,
             "{micros} µs: {throughput}, not {expected}"

@@ -80,8 +80,8 @@ fn a_long_rotation_is_no_stall() {
 
 #[test]
 fn a_stalls_advice_names_only_what_applies() {
-    let slow =
-        collective("ring-all-reduce", "").replace(" }", ", reconfiguration_time = '20 us' }");
+    let slow = collective("ring-all-reduce", "")
+        .replace(" }", ", reconfiguration_time = '20 us', idle = 'release' }");
     let unasked = collective("incast", "[control]\ndemand = 'predicted'");
     let settings = [
         "`hold`",
@@ -90,7 +90,7 @@ fn a_stalls_advice_names_only_what_applies() {
         "control.demand",
     ];
     for (scenario, label, named) in [
-        (&slow, "rotor", [true, false, true, false]),
+        (&slow, "rotor-brief", [true, false, true, false]),
         (&slow, "eclipse", [false, true, true, false]),
         (&unasked, "mcs-bare", [false, false, false, true]),
     ] {

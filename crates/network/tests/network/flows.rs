@@ -160,8 +160,7 @@ fn every_scheduler_finishes_every_flow_or_says_why_not() {
             }
             let outcome = run(&scenario, entry.name());
             assert!(
-                get(&outcome, "flows_unfinished") == 0.0
-                    && outcome.notes.iter().all(|note| note.contains("stands in")),
+                get(&outcome, "flows_unfinished") == 0.0 && outcome.notes.is_empty(),
                 "{}",
                 entry.name()
             );
@@ -170,7 +169,7 @@ fn every_scheduler_finishes_every_flow_or_says_why_not() {
     let slow = collective("ring-all-reduce", "").replace(" }", ", reconfiguration_time = '1 us' }");
     let unasked = collective("incast", "[control]\ndemand = 'predicted'");
     for (scenario, label, cause) in [
-        (slow, "rotor", "reconfiguration_time"),
+        (slow, "rotor-brief", "reconfiguration_time"),
         (unasked, "mcs-bare", "control.demand"),
     ] {
         let (outcome, flows) = flows_of(&scenario, label);
@@ -311,19 +310,6 @@ fn what_cannot_work_or_has_no_effect_is_refused() {
         );
         assert_eq!(check(fine), Ok(Default::default()));
     }
-}
-
-#[test]
-fn feedback_on_flows_is_told_of_its_mode_unless_it_has_one() {
-    let notes = |scenario: &str, options| {
-        let options = serde_json::from_value(options).unwrap();
-        let effect = model(scenario).check_effect([(&builtin("feedback").0, &options)]);
-        effect.unwrap().notes
-    };
-    let flows = collective("incast", "");
-    assert!(notes(&flows, json!({}))[0].contains("mode = \"flows\""));
-    assert!(notes(&flows, json!({ "mode": "rates" })).is_empty());
-    assert!(notes("", json!({})).is_empty());
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod closed_forms;
 mod control_loop;
 mod cut_short;
+mod defaults;
 mod failover;
 mod failures;
 mod fingerprints;

@@ -55,7 +55,7 @@ fn drift_is_nil_in_a_steady_run_and_the_mean_delay_in_one_that_fills_from_empty(
 fn a_run_that_only_switches_says_so() {
     let outcome = run(
         "network = { nodes = 4, reconfiguration_time = '10 us' }\nrun.duration = '1 ms'",
-        "rotor",
+        "rotor-brief",
     );
     assert!(outcome.notes[0].contains("network.reconfiguration_time"));
 }

@@ -161,7 +161,7 @@ fn matrices_play_in_turn_at_one_scale_with_their_diagonal_left_out() {
     }
     assert!(
         model(&scenario("load = 0.6")).notes()[0]
-            .contains("overloads node 0, which is sending at a load of 1.20")
+            .contains("overloads node 0, which is sending at a traffic.busiest_load of 1.20")
     );
     let error = try_model(&format!("network.nodes = 16\n{}", scenario("load = 0.1"))).unwrap_err();
     assert!(

@@ -124,7 +124,8 @@ fn solstice_leaves_small_demands_to_the_packet_switch() {
     let scenario = |switch: &str| {
         format!(
             "network = {{ nodes = 16, reconfiguration_time = '20 us', {switch} }}\n\
-             traffic = {{ load = 0.5, favourite_weight = 100 }}\nrun.duration = '20 ms'"
+             traffic = {{ load = 0.5, favourite_weight = 100 }}\n\
+             control.demand = 'predicted'\nrun.duration = '20 ms'"
         )
     };
     let alone = record(&scenario(""), "solstice");

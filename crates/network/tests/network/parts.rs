@@ -99,7 +99,7 @@ fn a_listed_part_starts_after_the_warm_up_and_its_priority_shields_it() {
     let list = ListFile::new("start_us,source,destination,bytes\n0,0,1,1000000\n");
     let scenario = |priority: i64| {
         format!(
-            "network = {{ nodes = 2, link_rate = '8 Gb/s', propagation_delay = '0 s' }}\n\
+            "network = {{ nodes = 2, link_rate = '8 Gb/s', propagation_delay = '0 s', slot = '10 us' }}\n\
              traffic.parts.web = {{ model = 'flows', sizes = '100 kB', load = 0.9 }}\n\
              traffic.parts.job = {{ {}, nodes = [1, 0], start = '3 ms', priority = {priority} }}\n\
              run = {{ warmup = '20 ms', duration = '20 ms' }}",

@@ -25,7 +25,8 @@ fn every_reference_figure_is_within_its_range() {
             unreachable!()
         };
         let model = model(&format!(
-            "traffic = {{ model = '{kind}', destinations = '{destinations}', hot_spot = {hot_spot}, load = {load} }}"
+            "traffic = {{ model = '{kind}', destinations = '{destinations}', hot_spot = {hot_spot}, load = {load} }}\n\
+             control.request_timeout = 'never'\nrun.warmup = '20 ms'"
         ));
         let mut labels: Vec<_> = rows.iter().map(|row| row[0]).collect();
         labels.dedup();

@@ -2,8 +2,7 @@ use aapn_network::{Control, simulate};
 
 use crate::rig::{get, job, model, outcomes};
 
-const BURSTY: &str =
-    "traffic = { model = 'on-off', load = 0.8, hot_spot = 2 }\nrun.duration = '20 ms'";
+const BURSTY: &str = "traffic = { model = 'on-off', load = 0.8, hot_spot = 2 }\nrun = { warmup = '20 ms', duration = '20 ms' }";
 
 #[test]
 fn a_run_depends_neither_on_its_company_nor_on_threads() {

@@ -28,11 +28,14 @@ pub(crate) fn model(scenario: &str) -> Model {
     try_model(scenario).unwrap()
 }
 
-/// A built-in scheduler; `mcs-bare` is `mcs` with no fill.
+/// A built-in scheduler; `mcs-bare` is `mcs` with no fill, and `rotor-brief` holds each matching for one slot.
 pub(crate) fn builtin(label: &str) -> (Entry, Options) {
     let mut options = Options::new();
     if label == "mcs-bare" {
         options.insert("fill".into(), "none".into());
+    }
+    if label.ends_with("-brief") {
+        options.insert("hold".into(), 1.into());
     }
     // The first release's rows and the reference figures have this start.
     if label.starts_with("mcs") {
@@ -40,7 +43,7 @@ pub(crate) fn builtin(label: &str) -> (Entry, Options) {
     }
     (
         Registry::builtin()
-            .get(label.trim_end_matches("-bare"))
+            .get(label.trim_end_matches("-bare").trim_end_matches("-brief"))
             .unwrap()
             .clone(),
         options,

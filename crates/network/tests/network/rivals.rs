@@ -99,11 +99,11 @@ fn under_vlb_all_but_one_packet_in_n_minus_one_take_a_detour() {
 
 #[test]
 fn packets_that_could_never_be_relayed_are_refused() {
-    let (entry, options) = builtin("rotorlb");
+    let (entry, options) = builtin("rotorlb-brief");
     for (scenario, remedy) in [
         ("traffic.packet_size = '13 kB'", "lower traffic.packet_size"),
         (
-            "traffic.model = 'flows'\nnetwork.reconfiguration_time = '9 us'",
+            "traffic.model = 'flows'\nnetwork = { slot = '10 us', reconfiguration_time = '9 us' }",
             "raise its `hold`",
         ),
     ] {

@@ -143,10 +143,18 @@ fn rounding_and_short_frames_get_a_note() {
         model("run.duration = '2.5 ms'").notes(),
         ["run.duration is rounded up to whole frames, from 2.5 ms to 3 ms"]
     );
-    assert!(
-        model("network.slots_per_frame = 29").notes()[0]
-            .contains("29 slots a frame for 15 destinations")
-    );
+    assert!(model("run.duration = '200.5 ms'").notes().is_empty());
+    // Each of 15 pairs wants just over one slot, and rounds that up to two.
+    let short = "network.slots_per_frame = 20\ntraffic = { load = 0.8, destinations = 'uniform' }";
+    let notes = |scenario: &str| {
+        let (entry, options) = builtin("fma2");
+        model(scenario)
+            .check_effect([(&entry, &options)])
+            .unwrap()
+            .notes
+    };
+    assert!(notes(short)[0].contains("20 slots a frame, and asks for 30"));
+    assert!(notes(&short.replace("0.8", "0.7")).is_empty());
 }
 
 #[test]

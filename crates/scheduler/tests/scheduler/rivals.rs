@@ -105,6 +105,7 @@ fn in_a_frame_they_leave_time_to_switch_and_stretch_to_fill_it() {
         let lengths = |slots, switch_time| {
             let mut request = Request::default();
             (request.slots, request.switch_time) = (Some(slots), switch_time);
+            request.options = options(json!({ "overload": "cut" }));
             let solution = run(
                 name,
                 &matrix([[0, 40, 0], [0, 0, 40], [40, 0, 0]]).map(|&cell| cell.max(4)),

@@ -200,7 +200,6 @@ fn a_users_model_is_held_to_what_it_declares() {
             "traffic.shape=true",
             "\"very-small\", a size such as \"1000 bit\" or a file's name",
         ),
-        ("run.start=steady", "always starts cold"),
     ] {
         assert_refused(lab.plan(TINY, &["traffic.model=ring", set]), &[part]);
     }
