@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use aapn::scheduler::{Kind, Registry};
+use aapn::scheduler::{ControlLoop, Registry};
 
 use crate::program::Desk;
 
@@ -30,7 +30,7 @@ fn the_wide_area_trial_ranks_its_schedulers_on_every_workload() {
         let here = || rows.iter().filter(|row| row["workload"] == workload);
         for entry in Registry::builtin()
             .iter()
-            .filter(|entry| entry.kind() != Kind::VariableLength)
+            .filter(|entry| entry.control().is_some())
             .filter(|entry| {
                 ![
                     "vlb",
@@ -50,7 +50,10 @@ fn the_wide_area_trial_ranks_its_schedulers_on_every_workload() {
             let delay = here()
                 .find(|row| row["scheduler"] == entry.name() && row["metric"] == "mean_delay_ms");
             let delay = delay.unwrap_or_else(|| panic!("{} is not in the trial", entry.name()));
-            assert_eq!(delay["rank"].is_empty(), entry.kind() == Kind::Ideal);
+            assert_eq!(
+                delay["rank"].is_empty(),
+                entry.control() == Some(ControlLoop::None)
+            );
             assert_eq!(delay["difference_ci95"].is_empty(), entry.name() == "fma2");
         }
         assert_eq!(

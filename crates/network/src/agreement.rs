@@ -11,7 +11,7 @@ mod whimsical;
 
 use std::collections::BTreeMap;
 
-use aapn_scheduler::{Entry, Kind, Options, Registry};
+use aapn_scheduler::{ControlLoop, Entry, Options, Registry};
 use aapn_sim_core::{Kernels, Seed, Time};
 use rand::RngExt;
 
@@ -107,9 +107,9 @@ impl Case<'_> {
 
 /// Each rule of routing but the direct one is met by one scheduler alone, and so gets more cases. So does a user's.
 fn weight(entry: &Entry) -> usize {
-    match entry.kind() {
-        Kind::VariableLength => 0,
-        Kind::Ideal | Kind::TwoHop => 3,
+    match entry.control() {
+        None => 0,
+        Some(ControlLoop::None | ControlLoop::Rotation) => 3,
         _ if !entry.is_builtin() => 6,
         _ => 1,
     }

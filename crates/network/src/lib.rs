@@ -66,4 +66,4 @@ pub use recording::{
     DelayRow, FlowProfile, FlowRow, FramePairRow, FrameRow, JobRow, OutageRow, PairRow, Record,
     Recording, ScheduleRow, SizeRow,
 };
-pub use simulation::{Decision, Simulation};
+pub use simulation::Simulation;

@@ -193,7 +193,7 @@ impl Run {
             return Ok(Need::Nothing);
         }
         loop {
-            if let Some(star) = (0..self.stars.len()).find(|&star| self.question(star).is_some()) {
+            if let Some(star) = (0..self.stars.len()).find(|&star| self.has_question(star)) {
                 return Ok(Need::Schedule(star));
             }
             let Some(frame) = self.lead_in.next() else {

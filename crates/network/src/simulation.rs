@@ -1,6 +1,6 @@
 //! A run that its caller drives, a frame at a time.
 
-use aapn_scheduler::{Answer, Frame, Reply, Report, Setup};
+use aapn_scheduler::{Answer, Error, Frame, Setup};
 use aapn_sim_core::{Seed, SettingError};
 
 use crate::config::{Design, Model};
@@ -22,9 +22,8 @@ use crate::workload::Workload;
 ///
 /// let mut run = Simulation::new(&model, 1, 0, Record::default())?;
 /// let mut mcs = aapn_scheduler::Registry::builtin().get("mcs")?.frame_scheduler(run.setup(0))?;
-/// while let Some(decision) = run.advance()? {
-///     let answer = mcs.schedule(&decision.frame)?;
-///     run.answer(answer)?;
+/// while run.advance()?.is_some() {
+///     run.schedule(|frame| mcs.schedule(frame))?;
 /// }
 /// assert_eq!(run.finish().metric("loss_pct"), Some(0.0));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -36,16 +35,6 @@ pub struct Simulation {
     asking: Option<usize>,
     /// What the traffic or the predictor failed with. The run cannot go on without their frame.
     failure: Option<SettingError>,
-}
-
-/// A frame that waits to be scheduled.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct Decision<'a> {
-    /// The star that asks. The stars take turns.
-    pub star: usize,
-    /// What a frame scheduler is told.
-    pub frame: Frame<'a>,
 }
 
 impl Simulation {
@@ -84,8 +73,9 @@ impl Simulation {
         &self.setups[star]
     }
 
-    /// Runs to the next decision, or to the end. An unanswered decision is given again, and so is an error.
-    pub fn advance(&mut self) -> Result<Option<Decision<'_>>, RunError> {
+    /// Runs until a star needs a schedule, and gives its number, or else to the end. The stars take turns.
+    /// One that has had no answer asks again, and an error is given again too.
+    pub fn advance(&mut self) -> Result<Option<usize>, RunError> {
         if let Some(failure) = &self.failure {
             return Err(failure.clone().into());
         }
@@ -93,12 +83,8 @@ impl Simulation {
         if let Err(RunError::Input(failure)) = &next {
             self.failure = Some(failure.clone());
         }
-        let Some(star) = next? else { return Ok(None) };
-        self.asking = Some(star);
-        Ok(self.run.question(star).map(|report| Decision {
-            star,
-            frame: report.frame(),
-        }))
+        self.asking = next?;
+        Ok(self.asking)
     }
 
     fn next_to_ask(&mut self) -> Result<Option<usize>, RunError> {
@@ -111,32 +97,28 @@ impl Simulation {
         }
     }
 
-    /// Answers the last decision. If the crossbar refuses the answer, another may be given.
-    pub fn answer(&mut self, answer: Answer) -> Result<(), RunError> {
-        self.reply(answer.into())
+    /// Lends `read` the frame that waits for an answer, if one does.
+    pub fn frame<T>(&self, read: impl FnOnce(&Frame) -> T) -> Option<T> {
+        self.run.question(self.asking?, read)
     }
 
-    /// The decision that waits for an answer as a report, from which flows and grants can be read too.
-    pub fn report(&self) -> Option<Report<'_>> {
-        self.run.question(self.asking?)
-    }
-
-    /// The same as [`answer`](Self::answer), with all that a scheduler may say.
-    pub fn reply(&mut self, reply: Reply) -> Result<(), RunError> {
+    /// Answers that frame with what `scheduler` makes of it. If the crossbar refuses the answer, another may be given.
+    pub fn schedule(
+        &mut self,
+        scheduler: impl FnOnce(&Frame) -> Result<Answer, Error>,
+    ) -> Result<(), RunError> {
         let star = self.asking.ok_or(RunError::NothingAsked)?;
-        self.run.schedule(star, |_| Ok(reply))
+        self.run.schedule(star, scheduler)
     }
 
-    /// Makes the run keep its last state, for [`Self::last_state`].
-    #[doc(hidden)]
+    /// Makes the edges report until the very end, for [`Self::last_state`]. Call it before the run starts.
     pub fn keep_last_state(&mut self) {
         self.run.reports_to_the_end = true;
     }
 
-    /// Once the run has ended: what the first star's scheduler would have been told next.
-    #[doc(hidden)]
-    pub fn last_state(&self) -> Option<Report<'_>> {
-        self.run.question(0)
+    /// Once the run has ended, lends `read` what the first star's scheduler would have been told next.
+    pub fn last_state<T>(&self, read: impl FnOnce(&Frame) -> T) -> Option<T> {
+        self.run.question(0, read)
     }
 
     /// What the run has measured, up to the last frame that has ended.

@@ -1,12 +1,11 @@
 //! Matrices to NumPy and back.
 
-use aapn_scheduler::{Allocation, Frame, Matrix};
+use aapn_scheduler::{Allocation, Matrix};
 use numpy::{
     Element, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods,
 };
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::PyTuple;
 
 use crate::error::input;
 
@@ -23,23 +22,6 @@ pub(crate) fn of_slots<'py>(
     matrix: &Matrix<u32>,
 ) -> PyResult<Bound<'py, PyArray2<i64>>> {
     of_reals(py, &matrix.map(|&slots| i64::from(slots)))
-}
-
-/// A frame's number, demand, arrivals and backlog, and what has its other fields.
-pub(crate) fn of_frame<'py>(
-    py: Python<'py>,
-    frame: &Frame,
-    details: &Bound<'py, PyAny>,
-) -> PyResult<Bound<'py, PyTuple>> {
-    let reports = [of_reals(py, frame.arrivals)?, of_reals(py, frame.backlog)?];
-    (
-        frame.index,
-        of_slots(py, frame.demand)?,
-        &reports[0],
-        &reports[1],
-        details,
-    )
-        .into_pyobject(py)
 }
 
 /// Anything that NumPy can make an array of numbers from: its shape, and its values row by row.

@@ -1,12 +1,13 @@
 //! A built-in frame scheduler that keeps its state from one call to the next.
 
-use std::collections::HashMap;
+use std::cell::OnceCell;
 use std::collections::hash_map::Entry::{Occupied, Vacant};
+use std::collections::{BTreeMap, HashMap};
 use std::sync::{Mutex, PoisonError};
 
 use aapn_scheduler::{
-    Entry, FlowReport, Frame, FrameScheduler, Kind, KnownDetails, MAX_DEMAND, Options, OwnedReport,
-    Setup, Solution,
+    ControlLoop, Demand, Details, Entry, FlowReport, Frame, FrameScheduler, MAX_DEMAND, Matrix,
+    Options, Setup, Solution,
 };
 use pyo3::prelude::*;
 
@@ -18,14 +19,13 @@ use crate::schedule::{BUILTIN, Schedule};
 pub(crate) struct Builtin {
     entry: Entry,
     options: Options,
-    reads_flows: bool,
     stars: Mutex<HashMap<usize, Started>>,
 }
 
 struct Started {
     setup: Setup,
     scheduler: Box<dyn FrameScheduler>,
-    newest: u64,
+    newest_frame: u64,
 }
 
 /// The package's `Frame`.
@@ -49,9 +49,89 @@ struct Given<'py> {
     packet_switch_takes_leftovers: bool,
 }
 
-/// The package's `Frame.flows`.
-fn flows_of(frame: &Bound<'_, PyAny>) -> PyResult<Vec<FlowReport>> {
-    let rows = frame.getattr("flows")?.call_method0("tolist")?;
+impl Given<'_> {
+    fn setup(&self, options: &Options) -> Setup {
+        let mut setup = Setup::new(self.nodes, self.slots);
+        setup.wavelengths = self.wavelengths;
+        setup.lag_frames = self.lag_frames;
+        setup.star = self.star;
+        setup.reconfiguration_slots = self.reconfiguration_slots;
+        setup.seed = self.seed;
+        setup.diagonal = self.self_traffic;
+        setup.self_traffic = self.self_traffic;
+        setup.slot_bytes = self.slot_bytes;
+        setup.keeps_idle_ports = self.keeps_idle_ports;
+        setup.packet_switch_share = self.packet_switch_share;
+        setup.packet_switch_takes_leftovers = self.packet_switch_takes_leftovers;
+        setup.options.clone_from(options);
+        setup
+    }
+
+    fn whole_demand(&self) -> PyResult<Demand> {
+        let demand = arrays::to_matrix(&self.demand, "the demand")?;
+        let allowed = 0.0..=f64::from(MAX_DEMAND);
+        match demand
+            .as_slice()
+            .iter()
+            .find(|slots| !allowed.contains(*slots))
+        {
+            None => Ok(demand.map(|slots| slots.ceil() as u32)),
+            Some(slots) => Err(input(format_args!(
+                "a demand is from 0 to {MAX_DEMAND} slots, not {slots}"
+            ))),
+        }
+    }
+}
+
+/// The other fields of the package's `Frame`, which are fetched if the scheduler asks for them.
+struct GivenDetails<'a> {
+    frame: &'a Py<PyAny>,
+    /// What the first fetch that failed has raised. It is raised again once the scheduler has returned.
+    failure: OnceCell<PyErr>,
+}
+
+impl GivenDetails<'_> {
+    fn fetch<T: Default>(
+        &self,
+        field: &str,
+        convert: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<T>,
+    ) -> T {
+        let fetched = Python::attach(|py| convert(&self.frame.bind(py).getattr(field)?));
+        fetched.unwrap_or_else(|error| {
+            self.failure.get_or_init(|| error);
+            T::default()
+        })
+    }
+}
+
+impl Details for GivenDetails<'_> {
+    fn flows(&self) -> Vec<FlowReport> {
+        self.fetch("flows", to_flows)
+    }
+
+    fn granted(&self) -> Option<Matrix<u64>> {
+        self.fetch("granted", |granted| {
+            let granted = arrays::to_matrix(granted, "what is granted")?;
+            Ok(Some(granted.map(|&slots| slots as u64)))
+        })
+    }
+
+    fn backlog_by_priority(&self) -> BTreeMap<i64, Matrix<f64>> {
+        self.fetch("backlog_by_priority", |backlogs| {
+            let backlogs: BTreeMap<i64, Bound<'_, PyAny>> = backlogs.extract()?;
+            let convert =
+                |(priority, backlog)| Ok((priority, arrays::to_matrix(&backlog, "a backlog")?));
+            backlogs.into_iter().map(convert).collect()
+        })
+    }
+
+    fn down(&self) -> Vec<bool> {
+        self.fetch("down", |down| down.call_method0("tolist")?.extract())
+    }
+}
+
+fn to_flows(records: &Bound<'_, PyAny>) -> PyResult<Vec<FlowReport>> {
+    let rows = records.call_method0("tolist")?;
     let flow_of = |row: PyResult<Bound<'_, PyAny>>| {
         let mut flow = FlowReport::default();
         (
@@ -74,16 +154,16 @@ impl Builtin {
     #[new]
     fn new(name: &str, options: &str) -> PyResult<Self> {
         let entry = BUILTIN.get(name).map_err(input)?.clone();
-        let mut smallest = Setup::new(1, 1);
-        if entry.kind() != Kind::Frame {
+        if entry.control() != Some(ControlLoop::Frames) {
             return Err(input(format_args!(
                 "`{name}` does not schedule frames; name it in the scenario's `schedulers`, or use aapn.schedule"
             )));
         }
+        let mut smallest = Setup::new(1, 1);
         smallest.options = from_json(options)?;
-        let habits = entry.habits(&smallest).map_err(input)?;
+        // Wrong options are refused now, and not in the first frame.
+        entry.habits(&smallest).map_err(input)?;
         Ok(Self {
-            reads_flows: habits.in_its_place_for_packets.is_some(),
             entry,
             options: smallest.options,
             stars: Mutex::default(),
@@ -92,31 +172,8 @@ impl Builtin {
 
     fn schedule(&self, py: Python<'_>, given: &Bound<'_, PyAny>) -> PyResult<Schedule> {
         let frame: Given = given.extract()?;
-        let mut setup = Setup::new(frame.nodes, frame.slots);
-        setup.wavelengths = frame.wavelengths;
-        setup.lag_frames = frame.lag_frames;
-        setup.star = frame.star;
-        setup.reconfiguration_slots = frame.reconfiguration_slots;
-        setup.seed = frame.seed;
-        setup.diagonal = frame.self_traffic;
-        setup.self_traffic = frame.self_traffic;
-        setup.slot_bytes = frame.slot_bytes;
-        setup.keeps_idle_ports = frame.keeps_idle_ports;
-        setup.packet_switch_share = frame.packet_switch_share;
-        setup.packet_switch_takes_leftovers = frame.packet_switch_takes_leftovers;
-        setup.options.clone_from(&self.options);
-        let demand = arrays::to_matrix(&frame.demand, "the demand")?;
-        if let Some(slots) = demand
-            .as_slice()
-            .iter()
-            .find(|slots| !(0.0..=f64::from(MAX_DEMAND)).contains(*slots))
-        {
-            return Err(input(format_args!(
-                "a demand is from 0 to {MAX_DEMAND} slots, not {slots}"
-            )));
-        }
-        let index = frame.index;
-        let demand = demand.map(|slots| slots.ceil() as u32);
+        let setup = frame.setup(&self.options);
+        let demand = frame.whole_demand()?;
         let arrivals = arrays::to_matrix(&frame.arrivals, "the arrivals")?;
         let backlog = arrays::to_matrix(&frame.backlog, "the backlog")?;
         if [demand.nodes(), arrivals.nodes(), backlog.nodes()] != [frame.nodes; 3] {
@@ -125,29 +182,49 @@ impl Builtin {
                 frame.nodes
             )));
         }
-        let mut details = KnownDetails {
-            nodes: frame.nodes,
-            ..KnownDetails::default()
-        };
-        if self.reads_flows {
-            details.flows = flows_of(given)?;
-        }
+        let index = frame.index;
+        let given = given.as_unbound();
         py.detach(|| {
-            let mut stars = self.stars.lock().unwrap_or_else(PoisonError::into_inner);
-            let started = match stars.entry(setup.star) {
-                Occupied(kept) if kept.get().setup == setup && kept.get().newest <= index => kept.into_mut(),
-                Occupied(_) => return Err(input("an aapn.Scheduler keeps the state of one run, and this frame is of another; make one for each run, as in your class's __init__")),
-                Vacant(place) => place.insert(Started { scheduler: self.entry.frame_scheduler(&setup).map_err(input)?, setup: setup.clone(), newest: index }),
+            let details = GivenDetails {
+                frame: given,
+                failure: OnceCell::new(),
             };
-            started.newest = index;
-            let report = OwnedReport::of(&Frame::new(index, &demand, &arrivals, &backlog));
-            let mut reply = started.scheduler.reply(&report.report().with_details(&details, 0)).map_err(input)?;
-            let order = reply.order.take();
-            let adjusted = started.scheduler.adjusted().cloned();
-            let schedule = reply.into_answer().into_schedule(&setup).map_err(input)?;
-            let mut solution = Solution::of(&self.entry, &setup, Some(setup.slots), demand, schedule);
-            solution.adjusted = adjusted;
-            Ok(Schedule { solution, switch_time: 0.0, order })
+            let pairs = Frame::new(index, &demand, &arrivals, &backlog).pairs;
+            let schedule = |frame: &Frame| self.schedule_frame(&setup, frame);
+            let scheduled = Frame::lend(index, setup.nodes, &pairs, &details, schedule);
+            details.failure.into_inner().map_or(scheduled, Err)
+        })
+    }
+}
+
+impl Builtin {
+    /// Asks the scheduler of the setup's star, which is made for that star's first frame.
+    fn schedule_frame(&self, setup: &Setup, frame: &Frame) -> PyResult<Schedule> {
+        let mut stars = self.stars.lock().unwrap_or_else(PoisonError::into_inner);
+        let started = match stars.entry(setup.star) {
+            Occupied(kept) => kept.into_mut(),
+            Vacant(place) => place.insert(Started {
+                scheduler: self.entry.frame_scheduler(setup).map_err(input)?,
+                setup: setup.clone(),
+                newest_frame: frame.index,
+            }),
+        };
+        if started.setup != *setup || started.newest_frame > frame.index {
+            return Err(input(
+                "an aapn.Scheduler keeps the state of one run, and this frame is of another; make one for each run, as in your class's __init__",
+            ));
+        }
+        started.newest_frame = frame.index;
+        let mut answer = started.scheduler.schedule(frame).map_err(input)?;
+        let order = answer.order.take();
+        let schedule = answer.into_schedule(setup).map_err(input)?;
+        let demand = frame.demand.clone();
+        let mut solution = Solution::of(&self.entry, setup, Some(setup.slots), demand, schedule);
+        solution.adjusted = started.scheduler.adjusted().cloned();
+        Ok(Schedule {
+            solution,
+            switch_time: 0.0,
+            order,
         })
     }
 }

@@ -2,10 +2,7 @@
 
 use aapn::Registries;
 use aapn::predictor::Predictor;
-use aapn_scheduler::{
-    Answer, Entry, Error, Frame, FrameScheduler, Matrix, OwnedReport, Reply, Report, Setup,
-    SlotScheduler,
-};
+use aapn_scheduler::{Answer, Entry, Error, Frame, FrameScheduler, Matrix, Setup, SlotScheduler};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 use serde_json::json;
@@ -77,30 +74,25 @@ struct Own(Py<PyAny>);
 
 impl FrameScheduler for Own {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
-        Ok(self.reply(&OwnedReport::of(frame).report())?.into_answer())
-    }
-
-    fn reply(&mut self, report: &Report) -> Result<Reply, Error> {
         in_python(|py| {
-            Details::lend(py, report, |details| {
-                let frame = arrays::of_frame(py, &report.frame(), details)?;
-                reply(&self.0.bind(py).call1(frame)?)
+            Details::lend(py, frame, |details| {
+                to_answer(&self.0.bind(py).call1((frame.index, details))?)
             })
         })
     }
 }
 
 /// A schedule, an external scheduler's answer in JSON, or else an allocation.
-pub(crate) fn reply(value: &Bound<'_, PyAny>) -> PyResult<Reply> {
+pub(crate) fn to_answer(value: &Bound<'_, PyAny>) -> PyResult<Answer> {
     if let Ok(schedule) = value.cast::<Schedule>() {
-        let mut reply = Reply::from(Answer::Schedule(schedule.get().laid_out()));
-        reply.order.clone_from(&schedule.get().order);
-        return Ok(reply);
+        let mut answer = Answer::Schedule(schedule.get().laid_out());
+        answer.order.clone_from(&schedule.get().order);
+        return Ok(answer);
     }
     if let Ok(json) = value.cast::<PyString>() {
         return from_json(json.to_str()?);
     }
-    Ok(Answer::Allocation(arrays::to_allocation(value)?).into())
+    Ok(Answer::Allocation(arrays::to_allocation(value)?))
 }
 
 /// Keeps the requests, so that the function sees what `islip` sees and no more.

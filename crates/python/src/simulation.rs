@@ -2,15 +2,15 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use aapn_scheduler::Report;
+use aapn_scheduler::Frame;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 use crate::details::Details;
 use crate::error::{input, of_study, to_json};
+use crate::own;
 use crate::study::Plan;
-use crate::{arrays, own};
 
 #[pyclass(module = "aapn._native")]
 pub(crate) struct Simulation {
@@ -29,10 +29,9 @@ pub(crate) struct Simulation {
     last_state: Option<Py<PyTuple>>,
 }
 
-/// The caller holds the frame while the run goes on.
-fn frame_to_keep<'py>(py: Python<'py>, report: &Report) -> PyResult<Bound<'py, PyTuple>> {
-    let details = Bound::new(py, Details::kept(report))?;
-    arrays::of_frame(py, &report.frame(), &details)
+/// The frame's number and its other fields, which the caller holds while the run goes on.
+fn frame_to_keep<'py>(py: Python<'py>, frame: &Frame) -> PyResult<Bound<'py, PyTuple>> {
+    (frame.index, Details::kept(frame)).into_pyobject(py)
 }
 
 #[pymethods]
@@ -61,16 +60,13 @@ impl Simulation {
     fn advance<'py>(&mut self, py: Python<'py>) -> PyResult<Option<(usize, Bound<'py, PyTuple>)>> {
         let held = self.run.get_mut().unwrap_or_else(PoisonError::into_inner);
         let Some(run) = held else { return Ok(None) };
-        let asking = py.detach(|| {
-            run.advance()
-                .map(|decision| decision.map(|decision| decision.star))
-        });
+        let asking = py.detach(|| run.advance());
         let asking = asking.map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
-        if let Some((star, report)) = asking.zip(run.report()) {
-            return Ok(Some((star, frame_to_keep(py, &report)?)));
+        if let Some((star, frame)) = asking.zip(run.frame(|frame| frame_to_keep(py, frame))) {
+            return Ok(Some((star, frame?)));
         }
-        if let Some(report) = run.last_state() {
-            self.last_state = Some(frame_to_keep(py, &report)?.unbind());
+        if let Some(frame) = run.last_state(|frame| frame_to_keep(py, frame)) {
+            self.last_state = Some(frame?.unbind());
         }
         let outcome = held.take().map(|run| run.finish());
         for (name, value) in &mut self.metrics {
@@ -94,6 +90,7 @@ impl Simulation {
         let run = run.ok_or_else(|| {
             input("the run has ended, so no frame waits for an answer; start another")
         })?;
-        run.reply(own::reply(answer)?).map_err(input)
+        let answer = own::to_answer(answer)?;
+        run.schedule(|_| Ok(answer)).map_err(input)
     }
 }

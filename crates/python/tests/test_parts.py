@@ -82,6 +82,38 @@ def test_mcs_as_an_object_gives_the_built_in_rows(scenario):
         aapn.run(scenario, schedulers={"shared": lambda frame: shared(frame)}, jobs=1)
 
 
+def test_a_wrapper_around_srpt_gives_its_rows():
+    class Wrapper:
+        def __init__(self):
+            self.srpt = aapn.Scheduler("srpt")
+
+        def __call__(self, frame):
+            return self.srpt(dataclasses.replace(frame, demand=frame.demand + 0))
+
+    network = {"nodes": 6, "link_rate": "100 Gb/s", "propagation_delay": "2 us", "slot": "1.2 us"}
+    racks = {
+        "schedulers": ["srpt", "shortest-backlog"],
+        "network": network | {"queueing": "shortest"},
+        "traffic": {"model": "flows", "load": 0.7},
+        "run": {"warmup": "1 ms", "duration": "10 ms", "replications": 1},
+    }
+    result = aapn.run(racks, schedulers={"mine": Wrapper})
+    assert figures(result, "mine").equals(figures(result, "srpt"))
+    assert not figures(result, "mine").equals(figures(result, "shortest-backlog"))
+
+
+def test_a_matrix_is_filled_when_first_read_and_is_then_the_frames_own(scenario):
+    run = aapn.Simulation(scenario, set={"traffic.load": 0.5})
+    frame, twin = run.next_frame(), run.next_frame()
+    with pytest.raises(AttributeError):
+        object.__getattribute__(frame, "arrivals")
+    run.answer(np.zeros((4, 4)))
+    run.next_frame()
+    frame.arrivals[0, 1] += 1
+    assert (frame.arrivals - twin.arrivals).sum() == pytest.approx(1)
+    assert (pickle.loads(pickle.dumps(frame)).demand == twin.demand).all()
+
+
 def test_a_stepped_run_gives_the_row_of_a_study(scenario):
     settings = {"traffic.load": 0.6, "network.stars": 2, "schedulers": ["mcs"]}
     run, mcs = aapn.Simulation(scenario, replication=1, set=settings), aapn.Scheduler("mcs")

@@ -6,7 +6,7 @@
 use std::hint::black_box;
 use std::time::Duration;
 
-use aapn_scheduler::{Demand, Entry, Error, Frame, Kind, Matrix, Registry, Setup};
+use aapn_scheduler::{ControlLoop, Demand, Entry, Error, Frame, Matrix, Registry, Setup};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -24,9 +24,12 @@ fn main() {
     );
     println!("|---|{}", "---:|".repeat(NODES.len() + 1));
     let registry = Registry::builtin();
-    let simulated = registry
-        .iter()
-        .filter(|entry| matches!(entry.kind(), Kind::Frame | Kind::Slot));
+    let simulated = registry.iter().filter(|entry| {
+        matches!(
+            entry.control(),
+            Some(ControlLoop::Frames | ControlLoop::Slots)
+        )
+    });
     for entry in
         simulated.filter(|entry| names.is_empty() || names.iter().any(|name| name == entry.name()))
     {
@@ -51,7 +54,7 @@ fn main() {
 
 fn microseconds(entry: &Entry, nodes: usize) -> Result<f64, Error> {
     let setup = Setup::new(nodes, nodes * 100 / 16);
-    if entry.kind() == Kind::Slot {
+    if entry.control() == Some(ControlLoop::Slots) {
         let (mut scheduler, mut destinations) = (entry.slot_scheduler(&setup)?, vec![None; nodes]);
         return median(&setup, |_, arrivals, _| {
             for (cell, slots) in arrivals.as_slice().iter().enumerate() {

@@ -49,67 +49,43 @@
 //! # Ok::<(), Error>(())
 //! ```
 
-mod allocate;
-mod answer;
-mod bounds;
-mod decompose;
-mod details;
-mod entry;
+mod crossbar;
 mod error;
-mod frame;
 mod graph;
 mod interface;
 mod interrupt;
-mod job_order;
-mod layout;
-mod limits;
+mod log;
 mod matrix;
-mod options;
-mod preset;
 mod registry;
-mod reply;
-mod report;
-mod rotation;
-mod round;
-mod schedule;
 mod schedulers;
-mod setup;
 mod solve;
-mod sparse;
 mod steps;
-mod timetable;
-mod via;
 
+// These are for those who write a scheduler, or call one.
 pub use aapn_sim_core::Options;
-pub use answer::Answer;
-pub use bounds::Bounds;
-pub use details::FlowReport;
-pub use entry::{Entry, Kind};
+pub use crossbar::{Configuration, Schedule, Setup};
 pub use error::Error;
-pub use frame::Frame;
-pub use interface::{FrameScheduler, SlotScheduler, VariableLengthScheduler};
-#[doc(hidden)]
-pub use interrupt::interruptibly;
-pub use matrix::{Allocation, Demand, Matrix};
-pub use options::{DemandRule, OptionSpec};
-#[doc(hidden)]
-pub use options::{Overrides, own_keys};
-pub use registry::Registry;
-pub use reply::Reply;
-pub use report::{OwnedReport, PairReport, Report};
-pub use schedule::{Configuration, Schedule};
-pub use setup::{MAX_FRAME_SLOTS, MAX_NODES, MAX_WAVELENGTHS, Setup};
-pub use solve::{Request, Solution, solve};
-#[doc(hidden)]
-pub use {
-    details::{Details, KnownDetails},
-    job_order::JobLoads,
-    preset::{ControlLoop, Fabric, Habits, Preset, Routing, Sharing},
-    rotation::Rotation,
-    solve::explain,
-    steps::{Log, Step},
-    timetable::{Stretch, Timetable},
-    via::Via,
+pub use interface::{
+    Answer, Entry, FlowReport, Frame, FrameMatrix, FrameScheduler, PairReport, SlotScheduler,
+    VariableLengthScheduler,
 };
+pub use matrix::{Allocation, Demand, Matrix};
+pub use registry::Registry;
+pub use solve::{Bounds, Request, Solution, solve};
 
-pub use limits::{MAX_DEMAND, MAX_SCHEDULE_ENTRIES};
+// These are for the simulator and its front ends.
+pub use crossbar::{
+    MAX_DEMAND, MAX_FRAME_SLOTS, MAX_NODES, MAX_SCHEDULE_ENTRIES, MAX_WAVELENGTHS, Stretch,
+    Timetable, Via,
+};
+pub use interface::{
+    ControlLoop, DemandRule, Details, Fabric, Habits, KnownDetails, Overrides, Preset, Routing,
+    Sharing, own_keys,
+};
+pub use interrupt::interruptibly;
+pub use log::Step;
+pub use solve::explain;
+pub use steps::{JobLoads, Rotation};
+
+use crossbar::limits;
+use log::Log;

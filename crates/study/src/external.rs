@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use aapn_scheduler::{Answer, Entry, Frame, FrameScheduler, OwnedReport, Reply, Report, Setup};
+use aapn_scheduler::{Answer, Entry, Frame, FrameScheduler, Setup};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -129,28 +129,25 @@ struct Conversation {
 }
 
 impl Conversation {
-    fn ask(&mut self, report: &Report) -> Result<Reply, String> {
+    fn ask(&mut self, frame: &Frame) -> Result<Answer, String> {
         let mut message = Vec::new();
         if !std::mem::replace(&mut self.greeted, true) {
             messages::push_setup(&mut message, &self.setup)?;
         }
-        messages::push_report(&mut message, report, &self.setup)?;
+        messages::push_frame(&mut message, frame, &self.setup)?;
         let line = self
             .process
             .exchange(message, messages::longest_answer(&self.setup))?;
-        // Checked here as well as by the network, so that a refusal comes with the program's last words.
-        let reply = messages::parse(&line)?.check(&self.setup);
-        reply.map_err(|error| error.to_string())
+        let answer = messages::parse(&line)?;
+        // It is checked here as well as by the network, so that a refusal comes with the program's last words.
+        let checked = answer.check(&self.setup);
+        checked.map(|()| answer).map_err(|error| error.to_string())
     }
 }
 
 impl FrameScheduler for Conversation {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, aapn_scheduler::Error> {
-        Ok(self.reply(&OwnedReport::of(frame).report())?.into_answer())
-    }
-
-    fn reply(&mut self, report: &Report) -> Result<Reply, aapn_scheduler::Error> {
-        self.ask(report).map_err(|cause| match self.process.stop() {
+        self.ask(frame).map_err(|cause| match self.process.stop() {
             tail if tail.is_empty() => aapn_scheduler::Error::user(cause),
             tail => aapn_scheduler::Error::user(format!(
                 "{cause}\nIts standard error ended with:\n{tail}"

@@ -9,7 +9,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use aapn_network::{METRICS, REVISION, Role, Simulation};
-use aapn_scheduler::{Entry, Kind};
+use aapn_scheduler::{ControlLoop, Entry};
 
 use aapn_sim_core::SettingError;
 
@@ -152,7 +152,7 @@ impl Plan {
         let yardsticks = draft
             .schedulers
             .iter()
-            .filter(|spec| spec.entry.kind() == Kind::Ideal);
+            .filter(|spec| spec.entry.control() == Some(ControlLoop::None));
         let manifest = Manifest {
             format: FORMAT,
             version: VERSION.to_owned(),

@@ -1,6 +1,6 @@
 //! `aapn list`.
 
-use aapn_scheduler::{Entry, Kind};
+use aapn_scheduler::{ControlLoop, Entry};
 use serde_json::{Value, json};
 
 use super::Context;
@@ -119,12 +119,12 @@ fn item(name: &str, help: &str, options: Value) -> Item {
 }
 
 fn scheduler(entry: &Entry) -> Item {
-    let kind = match (entry.kind(), entry.has_variable_length()) {
-        (Kind::Frame, false) => "frame",
-        (Kind::Frame, true) => "frame-or-variable-length",
-        (Kind::VariableLength, _) => "variable-length",
-        (Kind::Slot, _) => "slot",
-        (Kind::TwoHop, _) => "two-hop",
+    let kind = match (entry.control(), entry.has_variable_length()) {
+        (Some(ControlLoop::Frames), false) => "frame",
+        (Some(ControlLoop::Frames), true) => "frame-or-variable-length",
+        (None, _) => "variable-length",
+        (Some(ControlLoop::Slots), _) => "slot",
+        (Some(ControlLoop::Rotation), _) => "two-hop",
         _ => "yardstick",
     };
     Item {

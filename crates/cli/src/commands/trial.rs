@@ -61,9 +61,7 @@ pub fn suite(name: &str) -> Result<Scenario, String> {
 pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> {
     let mut scenario = arguments.suite.scenario();
     let schedulers = context.registries.schedulers.iter();
-    for own in schedulers
-        .filter(|entry| !entry.is_builtin() && entry.kind() != aapn_scheduler::Kind::VariableLength)
-    {
+    for own in schedulers.filter(|entry| !entry.is_builtin() && entry.control().is_some()) {
         scenario.add_scheduler(own.name());
     }
     let session = Session::new(&arguments.flags, context)?;

@@ -4,7 +4,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use aapn_scheduler::{Entry, Kind, Options};
+use aapn_scheduler::{ControlLoop, Entry, Options};
 use aapn_sim_core::Stream;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
@@ -123,7 +123,7 @@ fn in_parts(stream: &mut Stream, first: &str, others: &[&str], nodes: usize) -> 
 /// A scheduler's options, which often give it a network of its own.
 pub(super) fn options(stream: &mut Stream, entry: &Entry, has_flows: bool) -> Options {
     let mut options = Options::new();
-    let rotates = entry.options().iter().any(|option| option.name() == "hold");
+    let rotates = entry.option_names().any(|option| option == "hold");
     if rotates {
         options.insert("hold".into(), pick(stream, &[1, 1, 2, 5]).into());
     }
@@ -131,10 +131,10 @@ pub(super) fn options(stream: &mut Stream, entry: &Entry, has_flows: bool) -> Op
         options.insert("mode".into(), pick(stream, &["flows", "jobs"]).into());
     }
     let mut network = json!({});
-    if !rotates && entry.kind() != Kind::Ideal && stream.random_bool(0.3) {
+    if !rotates && entry.control() != Some(ControlLoop::None) && stream.random_bool(0.3) {
         network["idle"] = pick(stream, &["keep", "release"]).into();
     }
-    if entry.kind() == Kind::Frame && stream.random_bool(0.25) {
+    if entry.control() == Some(ControlLoop::Frames) && stream.random_bool(0.25) {
         network["routing"] = "shortest".into();
         network["max_hops"] = pick(stream, &[2, 3, 9]).into();
     }
@@ -142,7 +142,7 @@ pub(super) fn options(stream: &mut Stream, entry: &Entry, has_flows: bool) -> Op
         network["slot"] = pick(stream, &["7 us", "10 us", "30 us"]).into();
         network["slots_per_frame"] = pick(stream, &[1, 3, 11]).into();
     }
-    if entry.kind() != Kind::Ideal && stream.random_bool(0.25) {
+    if entry.control() != Some(ControlLoop::None) && stream.random_bool(0.25) {
         network["packet_switch_rate"] = pick(stream, &["7 Mb/s", "100 Mb/s", "1 Gb/s"]).into();
         if has_flows && stream.random_bool(0.4) {
             network["packet_switch_below"] = pick(stream, &["501 B", "5 kB"]).into();

@@ -1,8 +1,6 @@
 //! A user's scheduler that reads all that it can, and says all that it may.
 
-use aapn_scheduler::{
-    Answer, Configuration, Entry, Error, Frame, FrameScheduler, Reply, Report, Schedule, Setup,
-};
+use aapn_scheduler::{Answer, Configuration, Entry, Error, Frame, FrameScheduler, Schedule, Setup};
 use aapn_sim_core::Seed;
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
@@ -16,15 +14,11 @@ pub(super) fn entry() -> Entry {
 struct Whimsical(Setup);
 
 impl FrameScheduler for Whimsical {
-    fn schedule(&mut self, _: &Frame) -> Result<Answer, Error> {
-        unreachable!("a network calls `reply`")
-    }
-
-    /// Its draws follow from the whole report, so any difference in one shows in the packets' fates.
-    fn reply(&mut self, report: &Report) -> Result<Reply, Error> {
+    /// Its draws follow from the whole frame, so any difference in one shows in the packets' fates.
+    fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
         let setup = &self.0;
-        let seen = format!("{:?} {:?}", report.pairs, report.known_details());
-        let mut stream = Seed::new(setup.seed, report.index).named(&seen).stream();
+        let seen = format!("{:?} {:?}", frame.pairs, frame.known_details());
+        let mut stream = Seed::new(setup.seed, frame.index).named(&seen).stream();
         let mut schedule = Schedule::default();
         for wavelength in 0..setup.wavelengths {
             let mut left = setup.slots as u64;
@@ -43,10 +37,9 @@ impl FrameScheduler for Whimsical {
             }
         }
         let configurations = schedule.configurations.len();
-        let mut reply =
-            Reply::from(Answer::Schedule(schedule)).with_repeat(stream.random_range(1..=4));
+        let mut answer = Answer::Schedule(schedule).with_repeat(stream.random_range(1..=4));
         // Half of the runs have routes, from a frame on in which much is queued already.
-        let has_routes = setup.seed.is_multiple_of(2) && report.index > setup.lag_frames + 3;
+        let has_routes = setup.seed.is_multiple_of(2) && frame.index > setup.lag_frames + 3;
         for configuration in (0..configurations).filter(|_| has_routes) {
             let mut list = |source| {
                 Vec::from_iter(
@@ -55,18 +48,18 @@ impl FrameScheduler for Whimsical {
             };
             let via = (0..setup.nodes).map(&mut list).collect();
             if stream.random_bool(0.8) {
-                reply = reply.with_via(configuration, via);
+                answer = answer.with_via(configuration, via);
             }
         }
         if stream.random_bool(0.5) {
-            let flows = report.flows();
+            let flows = frame.flows();
             let count = stream.random_range(0..5);
-            reply.order = Some(
+            answer.order = Some(
                 (0..count)
                     .filter_map(|_| Some(flows.choose(&mut stream)?.job))
                     .collect(),
             );
         }
-        Ok(reply)
+        Ok(answer)
     }
 }

@@ -216,10 +216,6 @@ impl Design {
         self.habits.hold.unwrap_or(1)
     }
 
-    pub(super) fn options(&self) -> &Options {
-        &self.options
-    }
-
     /// What the scheduler of `star` is told before its first frame.
     pub(crate) fn setup(&self, star: usize, seed: Seed) -> Setup {
         self.network.setup(star, seed, &self.options)

@@ -229,20 +229,12 @@ impl Model {
             .habits
             .advice_for_flows
             .filter(|_| self.flows.is_some());
-        let tables = design
-            .options()
-            .keys()
-            .filter(|key| aapn_scheduler::own_keys(key).is_some());
-        let lookalikes = tables.map(|table| {
-            format!("`{name}`'s `{table}` is passed to it as an option, since it is no table of the keys of [{table}] that a scheduler may have")
-        });
         let is_left_unrouted = design.network.routing == Routing::Shortest
             && design.has_crossbar()
             && !design.takes_routes();
         let unrouted = is_left_unrouted.then(|| format!("network.routing has no effect on `{name}`, since only a frame scheduler or `rotor` takes routes"));
         own.chain(advice.map(str::to_owned))
             .chain(unrouted)
-            .chain(lookalikes)
             .collect()
     }
 

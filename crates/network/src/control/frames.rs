@@ -2,9 +2,7 @@
 
 use std::collections::VecDeque;
 
-use aapn_scheduler::{
-    Error, Matrix, OwnedReport, PairReport, Reply, Report, Rotation, Setup, Timetable,
-};
+use aapn_scheduler::{Answer, Error, Matrix, PairReport, Rotation, Setup, Timetable};
 
 use super::demand::{Asking, Forecasts, FrameDemand, Measurements};
 use crate::config::{Design, Opening};
@@ -35,8 +33,10 @@ struct Standing {
 }
 
 /// A report that waits for its answer.
-struct Question {
-    report: OwnedReport,
+pub(crate) struct Question {
+    /// The number of the frame to be scheduled.
+    pub(crate) frame: u64,
+    pub(crate) lines: Vec<PairReport>,
     /// The report's lines under the scenario's demand, if that is another.
     usual_lines: Option<Vec<PairReport>>,
     forecasts: Forecasts,
@@ -89,7 +89,8 @@ impl FrameLoop {
             .lines(measurements, granted, forecasts.own.as_deref());
         let usual = self.usual_asking.as_ref();
         self.question = Some(Question {
-            report: OwnedReport::new(scheduled, self.setup.nodes, lines),
+            frame: scheduled,
+            lines,
             usual_lines: usual
                 .map(|usual| usual.lines(measurements, granted, forecasts.usual.as_deref())),
             forecasts,
@@ -98,11 +99,15 @@ impl FrameLoop {
 
     /// The slots of a frame before the first grant.
     fn unscheduled(&self, frame: u64) -> Timetable {
-        let setup = &self.setup;
         match &self.stand_in {
             Some(rotation) => rotation.timetable(frame),
-            None => Timetable::idle(setup.nodes, setup.wavelengths, setup.slots as u64),
+            None => self.idle(),
         }
+    }
+
+    fn idle(&self) -> Timetable {
+        let setup = &self.setup;
+        Timetable::idle(setup.nodes, setup.wavelengths, setup.slots as u64)
     }
 
     /// Counts the frames before the first grant. This waits for the first report, since a lag may
@@ -141,21 +146,27 @@ impl FrameLoop {
     }
 
     /// What the scheduler must answer before the run can go on.
-    pub(crate) fn question(&self) -> Option<Report<'_>> {
-        Some(self.question.as_ref()?.report.report())
+    pub(crate) fn question(&self) -> Option<&Question> {
+        self.question.as_ref()
     }
 
-    /// A reply that the crossbar refuses leaves the question open.
-    pub(crate) fn answer(&mut self, mut reply: Reply) -> Result<(), Error> {
-        let order = reply.order.take();
-        let repeat = reply.repeat;
-        let timetable = reply.into_timetable(&self.setup)?;
+    /// An answer that the crossbar refuses leaves the question open.
+    pub(crate) fn answer(&mut self, mut answer: Answer) -> Result<(), Error> {
+        let order = answer.order.take();
+        let repeat = answer.repeat;
+        let timetable = answer.into_timetable(&self.setup)?;
         self.standing = (repeat > 1).then(|| Standing {
             timetable: timetable.clone(),
             frames: repeat - 1,
         });
         self.grant_frame(timetable, order);
         Ok(())
+    }
+
+    /// Answers the question with a frame in which nothing is connected.
+    pub(crate) fn grant_nothing(&mut self) {
+        self.standing = None;
+        self.grant_frame(self.idle(), None);
     }
 
     /// Whether the newest grant has routes.
@@ -185,8 +196,7 @@ impl FrameLoop {
         let Some(question) = self.question.take() else {
             return;
         };
-        let report = question.report.report();
-        let lines = question.usual_lines.as_deref().unwrap_or(report.pairs);
+        let lines = question.usual_lines.as_ref().unwrap_or(&question.lines);
         let nodes = self.setup.nodes;
         let asking = lines.iter().filter(|line| line.demand > 0);
         let asking = asking.map(|line| (line.source * nodes + line.destination, line.demand));
@@ -202,7 +212,7 @@ impl FrameLoop {
             demand.add(pair, slots, self.granted[pair] - before);
         }
         self.grants.push_back(Grant {
-            frame: report.index,
+            frame: question.frame,
             timetable,
             order,
             demand,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use aapn_scheduler::{Entry, FrameScheduler, Kind, Setup, SlotScheduler};
+use aapn_scheduler::{ControlLoop, Entry, FrameScheduler, Setup, SlotScheduler};
 
 use crate::error::{RunError, guarded};
 use crate::outcome::{Outcome, Timing};
@@ -54,12 +54,12 @@ impl Driver {
     }
 
     fn add_scheduler(&mut self, entry: &Entry, setup: &Setup) -> Result<(), aapn_scheduler::Error> {
-        match entry.kind() {
-            Kind::Frame => {
+        match entry.control() {
+            Some(ControlLoop::Frames) => {
                 self.frame_schedulers.push(entry.frame_scheduler(setup)?);
                 self.decisions_per_frame += 1;
             }
-            Kind::Slot => {
+            Some(ControlLoop::Slots) => {
                 self.slot_schedulers.push(entry.slot_scheduler(setup)?);
                 self.decisions_per_frame += setup.slots as u64;
             }
@@ -104,7 +104,7 @@ impl Driver {
         self.decisions += 1;
         let asked = Instant::now();
         let scheduler = &mut self.frame_schedulers[star];
-        self.run.schedule(star, |report| scheduler.reply(report))?;
+        self.run.schedule(star, |frame| scheduler.schedule(frame))?;
         self.deciding += asked.elapsed();
         Ok(())
     }

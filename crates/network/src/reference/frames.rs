@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use aapn_predictor::Predictor;
 use aapn_scheduler::{
-    DemandRule, FlowReport, Frame, FrameScheduler, KnownDetails, Matrix, OwnedReport, Registry,
-    Reply, Schedule,
+    Answer, DemandRule, FlowReport, Frame, FrameScheduler, KnownDetails, Matrix, Registry, Schedule,
 };
 
 use super::crossbar::{Grant, routes_by_slot, slot_by_slot};
@@ -54,7 +53,7 @@ pub(super) struct Report {
 
 /// An answer that may be given again.
 struct Standing {
-    reply: Reply,
+    answer: Answer,
     /// The ids of the flows that waited when it was first given.
     flows: Vec<u64>,
 }
@@ -134,9 +133,8 @@ impl FrameCore {
                 arrivals[pair]
             }
         });
-        let reply = standing.map(|standing| standing.reply).unwrap_or_else(|| {
+        let answer = standing.map(|standing| standing.answer).unwrap_or_else(|| {
             let details = KnownDetails {
-                nodes: setup.nodes,
                 flows,
                 granted: Some(Matrix::from_fn(setup.nodes, |source, destination| {
                     self.granted((source, destination))
@@ -144,20 +142,19 @@ impl FrameCore {
                 backlog_by_priority,
                 down: links.is_known_down,
             };
-            let report = OwnedReport::of(&Frame::new(frame, &demand, &arrivals, &backlog));
-            self.scheduler
-                .reply(&report.report().with_details(&details, 0))
-                .unwrap()
+            let pairs = Frame::new(frame, &demand, &arrivals, &backlog).pairs;
+            let ask = |frame: &Frame| self.scheduler.schedule(frame);
+            Frame::lend(frame, setup.nodes, &pairs, &details, ask).unwrap()
         });
-        if reply.repeat > 1 {
-            let mut reply = reply.clone();
-            reply.repeat -= 1;
-            reply.order = None;
-            self.standing = Some(Standing { reply, flows: ids });
+        if answer.repeat > 1 {
+            let mut answer = answer.clone();
+            answer.repeat -= 1;
+            answer.order = None;
+            self.standing = Some(Standing { answer, flows: ids });
         }
-        let order = reply.order.clone();
-        let via = reply.via().clone();
-        let schedule = reply.into_answer().into_schedule(setup).unwrap();
+        let order = answer.order.clone();
+        let via = answer.via().clone();
+        let schedule = answer.into_schedule(setup).unwrap();
         let granted = schedule.allocation(setup.nodes);
         self.plans.insert(frame, Plan { granted, forecast });
         Grant {

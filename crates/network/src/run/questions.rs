@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use aapn_scheduler::{Details, Error, FlowReport, Matrix, Reply, Report, Timetable};
+use aapn_scheduler::{Answer, Details, Error, FlowReport, Frame, Matrix};
 
 use super::Run;
+use super::star::Star;
 use crate::control::{Forecaster, Forecasts};
 use crate::error::{RunError, guarded};
 use crate::queue::WaitingFlow;
@@ -46,11 +47,7 @@ impl Run {
                 && !self.is_over
                 && let Some(frame_loop) = star.frame_loop_mut()
             {
-                let nothing =
-                    Timetable::idle(network.nodes, network.wavelengths, network.slots_per_frame);
-                frame_loop
-                    .answer(Reply::checked(nothing))
-                    .expect("a crossbar can be idle");
+                frame_loop.grant_nothing();
             } else if !has_flow_started && !has_news && !self.is_over {
                 star.repeat_schedule(network);
             }
@@ -58,23 +55,38 @@ impl Run {
         Ok(())
     }
 
-    /// What the scheduler of `star` is asked, if the run needs a schedule from it.
-    pub(crate) fn question(&self, star: usize) -> Option<Report<'_>> {
-        let report = self.stars[star].frame_loop()?.question()?;
-        Some(report.with_details(self, star))
+    /// Whether the run needs a schedule from the scheduler of `star`.
+    pub(super) fn has_question(&self, star: usize) -> bool {
+        let frame_loop = self.stars[star].frame_loop();
+        frame_loop.is_some_and(|frame_loop| frame_loop.question().is_some())
+    }
+
+    /// Lends `read` what the scheduler of `star` is asked, if there is a question.
+    pub(crate) fn question<T>(&self, star: usize, read: impl FnOnce(&Frame) -> T) -> Option<T> {
+        let star = &self.stars[star];
+        let question = star.frame_loop()?.question()?;
+        let details = StarDetails { run: self, star };
+        let nodes = self.network().nodes;
+        Some(Frame::lend(
+            question.frame,
+            nodes,
+            &question.lines,
+            &details,
+            read,
+        ))
     }
 
     /// Answers [`Need::Schedule`](super::Need::Schedule) with what `scheduler` makes of the question.
     pub(crate) fn schedule(
         &mut self,
         star: usize,
-        scheduler: impl FnOnce(&Report) -> Result<Reply, Error>,
+        scheduler: impl FnOnce(&Frame) -> Result<Answer, Error>,
     ) -> Result<(), RunError> {
-        let question = self.question(star).ok_or(RunError::NothingAsked)?;
-        let frame = question.index;
-        let answered = guarded(|| scheduler(&question)).and_then(|reply| {
-            self.check_order(reply.order.as_deref().unwrap_or_default())?;
-            self.stars[star].answer(reply, &self.design, &mut self.accounts)
+        let ask = |frame: &Frame| (frame.index, guarded(|| scheduler(frame)));
+        let (frame, answer) = self.question(star, ask).ok_or(RunError::NothingAsked)?;
+        let answered = answer.and_then(|answer| {
+            self.check_order(answer.order.as_deref().unwrap_or_default())?;
+            self.stars[star].answer(answer, &self.design, &mut self.accounts)
         });
         answered.map_err(|error| RunError::Scheduler { frame, error })
     }
@@ -108,10 +120,15 @@ impl Run {
 }
 
 /// A question is answered before the run goes on, so the queues are still as they were reported.
-impl Details for Run {
-    fn flows(&self, star: usize) -> Vec<FlowReport> {
-        let waiting = self.stars[star].waiting_flows(self.network()).into_iter();
-        let mut flows = Vec::from_iter(waiting.map(|waiting| self.flow_report(waiting)));
+struct StarDetails<'a> {
+    run: &'a Run,
+    star: &'a Star,
+}
+
+impl Details for StarDetails<'_> {
+    fn flows(&self) -> Vec<FlowReport> {
+        let waiting = self.star.waiting_flows(self.run.network()).into_iter();
+        let mut flows = Vec::from_iter(waiting.map(|waiting| self.run.flow_report(waiting)));
         let is_one_pair = |one: &FlowReport, next: &FlowReport| {
             (one.source, one.destination) == (next.source, next.destination)
         };
@@ -121,15 +138,14 @@ impl Details for Run {
         flows
     }
 
-    fn granted(&self, star: usize) -> Matrix<u64> {
-        let frame_loop = self.stars[star].frame_loop();
-        frame_loop.expect("only a frame loop reports").granted()
+    fn granted(&self) -> Option<Matrix<u64>> {
+        Some(self.star.frame_loop()?.granted())
     }
 
-    fn backlog_by_priority(&self, star: usize) -> BTreeMap<i64, Matrix<f64>> {
-        let network = self.network();
-        let star = &self.stars[star];
-        let priorities = &self.design.priorities;
+    fn backlog_by_priority(&self) -> BTreeMap<i64, Matrix<f64>> {
+        let network = self.run.network();
+        let star = self.star;
+        let priorities = &self.run.design.priorities;
         let mut classes = vec![Matrix::filled(network.nodes, 0); priorities.len()];
         star.edges.backlog_by_class(&mut |pair, class, bits| {
             if !star.known_down.cuts(network.ends(pair)) {
@@ -142,10 +158,10 @@ impl Details for Run {
         priorities.iter().copied().zip(in_slots).collect()
     }
 
-    fn down(&self, star: usize) -> Vec<bool> {
-        let nodes = 0..self.network().nodes;
+    fn down(&self) -> Vec<bool> {
+        let nodes = 0..self.run.network().nodes;
         nodes
-            .map(|node| self.stars[star].known_down.contains(node))
+            .map(|node| self.star.known_down.contains(node))
             .collect()
     }
 }

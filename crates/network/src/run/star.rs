@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use aapn_scheduler::{Error, Reply};
+use aapn_scheduler::{Answer, Error};
 use aapn_sim_core::{Seed, Time};
 
 use crate::config::{Design, Model, Network, Timeline};
@@ -147,17 +147,17 @@ impl Star {
     /// Takes the scheduler's answer to the question.
     pub(super) fn answer(
         &mut self,
-        reply: Reply,
+        answer: Answer,
         design: &Design,
         accounts: &mut Accounts,
     ) -> Result<(), Error> {
-        if reply.repeat > 1 {
+        if answer.repeat > 1 {
             self.flows_when_asked = self.waiting_flows(&design.network).len();
         }
         let Some(frames) = self.frame_loop_mut() else {
             return Ok(());
         };
-        frames.answer(reply)?;
+        frames.answer(answer)?;
         if frames.has_granted_routes() && !self.has_routes {
             self.prepare_for_routes(design, accounts);
         }

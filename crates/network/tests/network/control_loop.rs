@@ -1,7 +1,7 @@
 use std::sync::mpsc;
 
 use aapn_network::{Job, Outcome};
-use aapn_scheduler::{Answer, Entry, Kind, Matrix, Registry};
+use aapn_scheduler::{Answer, ControlLoop, Entry, Matrix, Registry};
 
 use crate::rig::{SMALL, get, model, outcomes, record, run, scheduler};
 
@@ -41,7 +41,7 @@ fn a_change_in_traffic_first_moves_the_schedule_eleven_frames_later() {
     };
     for entry in registry
         .iter()
-        .filter(|entry| entry.kind() == Kind::Frame)
+        .filter(|entry| entry.control() == Some(ControlLoop::Frames))
         .filter(takes_packets)
     {
         let (traffic, schedule) =

@@ -1,7 +1,7 @@
 //! Flows and jobs, against closed forms.
 
 use aapn_network::{FlowRow, Outcome};
-use aapn_scheduler::{Kind, Registry};
+use aapn_scheduler::Registry;
 use serde_json::json;
 
 use crate::rig::{
@@ -152,7 +152,7 @@ fn one_link_is_a_processor_sharing_or_an_mg1_queue() {
 #[test]
 fn every_scheduler_finishes_every_flow_or_says_why_not() {
     let all = Registry::builtin();
-    for entry in all.iter().filter(|it| it.kind() != Kind::VariableLength) {
+    for entry in all.iter().filter(|it| it.control().is_some()) {
         for pattern in ["all-to-all", "incast", "ring-all-reduce"] {
             let mut scenario = collective(pattern, "");
             if entry.name() == "vermilion" {

@@ -1,5 +1,6 @@
 //! Tests of the network through its public interface.
 
+mod answers;
 mod closed_forms;
 mod control_loop;
 mod cut_short;
@@ -20,7 +21,6 @@ mod programs;
 mod recording;
 mod reference;
 mod repeatability;
-mod replies;
 mod rig;
 mod rivals;
 mod routes;
@@ -30,3 +30,4 @@ mod short_first;
 mod stalls;
 mod start;
 mod stepping;
+mod wrappers;

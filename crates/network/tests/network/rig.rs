@@ -5,9 +5,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use aapn_network::{Control, Inputs, Job, Model, Outcome, Record, RunError, simulate};
-use aapn_scheduler::{
-    Answer, Entry, Error, Frame, FrameScheduler, Options, Registry, Reply, Report,
-};
+use aapn_scheduler::{Answer, Entry, Error, Frame, FrameScheduler, Options, Registry};
 use aapn_sim_core::SettingError;
 
 /// Four nodes, close to the core, on links that carry ten packets a slot.
@@ -182,27 +180,8 @@ pub(crate) fn times_us(scenario: &str, name: &str, options: serde_json::Value) -
         .collect()
 }
 
-/// A frame scheduler that is made of a function of its reports.
-pub(crate) fn replying(reply: impl FnMut(&Report) -> Reply + Send + 'static) -> (Entry, Options) {
-    struct Shared<F>(Arc<Mutex<F>>);
-    impl<F: FnMut(&Report) -> Reply + Send> FrameScheduler for Shared<F> {
-        fn schedule(&mut self, _: &Frame) -> Result<Answer, Error> {
-            unreachable!("a network calls `reply`")
-        }
-
-        fn reply(&mut self, report: &Report) -> Result<Reply, Error> {
-            Ok((self.0.lock().unwrap())(report))
-        }
-    }
-    let reply = Arc::new(Mutex::new(reply));
-    let entry = Entry::frame("mine", "A test's own", move |_| {
-        Ok(Box::new(Shared(Arc::clone(&reply))))
-    });
-    (entry, Options::new())
-}
-
-/// The reply that an external program would write so.
-pub(crate) fn reply(json: serde_json::Value) -> Reply {
+/// The answer that an external program would write so.
+pub(crate) fn answer(json: serde_json::Value) -> Answer {
     serde_json::from_value(json).unwrap()
 }
 

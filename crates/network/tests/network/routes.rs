@@ -3,7 +3,7 @@
 use aapn_scheduler::{Entry, Options};
 use serde_json::{Value, json};
 
-use crate::rig::{ListFile, assert_near, get, play, reply, replying, run_with};
+use crate::rig::{ListFile, answer, assert_near, get, play, run_with, scheduler};
 
 const NODES: usize = 8;
 
@@ -20,7 +20,8 @@ fn fixed(destinations: Vec<usize>, via: Option<Value>) -> (Entry, Options) {
     if let Some(via) = via {
         configuration["via"] = via;
     }
-    replying(move |_| reply(json!({ "configurations": [configuration], "repeat": 1_000 })))
+    let written = json!({ "configurations": [configuration], "repeat": 1_000 });
+    scheduler(move |_| Ok(answer(written.clone())))
 }
 
 fn ring() -> Vec<usize> {

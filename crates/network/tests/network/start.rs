@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::rig::{ListFile, get, play, reply, replying, run, times_us};
+use crate::rig::{ListFile, answer, get, play, run, scheduler, times_us};
 
 /// A frame takes 1 ms, and a round trip ten of them.
 fn permutation(nodes: usize, start: &str, rest: &str) -> String {
@@ -39,7 +39,7 @@ fn a_fixed_schedule_holds_from_time_0() {
         list.keys()
     );
     let ring = json!({ "configurations": [{ "slots": 100, "destinations": [1, 2, 0] }] });
-    let outcome = play(&scenario, replying(move |_| reply(ring.clone()))).unwrap();
+    let outcome = play(&scenario, scheduler(move |_| Ok(answer(ring.clone())))).unwrap();
     let flows = &outcome.recording.flows;
     assert_eq!(flows[0].fct_ms, 10.01);
     assert_eq!(flows[1].finished, 0, "the schedule never connects 0 to 2");

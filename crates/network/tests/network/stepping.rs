@@ -14,13 +14,10 @@ fn a_run_stepped_by_hand_with_fma2s_allocation_gives_fma2s_row() {
     let mut run = Simulation::new(&model(SCENARIO), 1, 2, Record::default()).unwrap();
     let fma2 = builtin("fma2").0;
     let mut schedulers = [0, 1].map(|star| fma2.frame_scheduler(run.setup(star)).unwrap());
-    while let Some(decision) = run.advance().unwrap() {
-        let (star, answer) = (
-            decision.star,
-            schedulers[decision.star].schedule(&decision.frame),
-        );
+    while let Some(star) = run.advance().unwrap() {
+        let answer = run.frame(|frame| schedulers[star].schedule(frame)).unwrap();
         let schedule = answer.unwrap().into_schedule(run.setup(star)).unwrap();
-        run.answer(Answer::Allocation(schedule.allocation(5)))
+        run.schedule(|_| Ok(Answer::Allocation(schedule.allocation(5))))
             .unwrap();
     }
     let expected = outcomes(&model(SCENARIO), &job(2, &["fma2"])).remove(0);
@@ -31,17 +28,26 @@ fn a_run_stepped_by_hand_with_fma2s_allocation_gives_fma2s_row() {
 fn a_refused_answer_leaves_the_question_open_and_a_second_is_refused() {
     let mut run = Simulation::new(&model(SCENARIO), 1, 0, Record::default()).unwrap();
     let grant = |slots| Answer::Allocation(Matrix::from_fn(5, |i, j| slots * u32::from(i != j)));
-    assert!(matches!(run.answer(grant(1)), Err(RunError::NothingAsked)));
-    let asked = |run: &mut Simulation| run.advance().unwrap().map(|it| (it.frame.index, it.star));
+    assert!(matches!(
+        run.schedule(|_| Ok(grant(1))),
+        Err(RunError::NothingAsked)
+    ));
+    let asked = |run: &mut Simulation| {
+        let star = run.advance().unwrap();
+        run.frame(|frame| frame.index).zip(star)
+    };
     assert_eq!(asked(&mut run), Some((3, 0)));
     assert!(
-        run.answer(grant(26))
+        run.schedule(|_| Ok(grant(26)))
             .unwrap_err()
             .to_string()
             .contains("104 slots")
     );
     assert_eq!(asked(&mut run), Some((3, 0)));
-    run.answer(grant(25)).unwrap();
-    assert!(matches!(run.answer(grant(1)), Err(RunError::NothingAsked)));
+    run.schedule(|_| Ok(grant(25))).unwrap();
+    assert!(matches!(
+        run.schedule(|_| Ok(grant(1))),
+        Err(RunError::NothingAsked)
+    ));
     assert_eq!(asked(&mut run), Some((3, 1)));
 }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+MATRICES = ("demand", "arrivals", "backlog")
 FIELDS = ("flows", "granted", "backlog_by_priority", "down")
 _COLUMNS = ("id", "source", "destination", "bytes", "left", "age", "job", "priority")
 
@@ -20,6 +21,10 @@ class Details:
             value = getattr(self._native, field)()
             self._read[field] = _records(value) if field == "flows" else value
         return self._read[field]
+
+    def matrix(self, field: str) -> Any:
+        """A new array of the demand, the arrivals or the backlog, which the frame keeps."""
+        return getattr(self._native, field)()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return dict, ([(field, self[field]) for field in FIELDS],)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from aapn import _json, _native
-from aapn._details import Details, of_backlog_alone
+from aapn._details import MATRICES, Details, of_backlog_alone
 from aapn._matrix import labelled
 
 if TYPE_CHECKING:
@@ -82,14 +82,26 @@ class Frame:
         """For each node, whether its link to this star is known to be down."""
         return cast("NDArray[np.bool_]", self._detail("down"))
 
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            # Python comes here only for a field that is unset, as a matrix is until it is read.
+            if name not in MATRICES:
+                raise AttributeError(f"a Frame has no field {name!r}", name=name, obj=self)
+            setattr(self, name, self._details.matrix(name))
+            return getattr(self, name)
+
     def _detail(self, field: str) -> Any:
         return (self._details or of_backlog_alone(self.backlog))[field]
 
 
 def frame_of(state: tuple[Any, ...], setup: Mapping[str, Any]) -> Frame:
-    """A frame from what the native half gives: four fields, and what has the details."""
-    index, demand, arrivals, backlog, details = state
-    return Frame(index, demand, arrivals, backlog, **setup, _details=Details(details))
+    """A frame from what the native half gives: its number, and what has the other fields."""
+    index, details = state
+    unset: Any = None
+    frame = Frame(index, unset, unset, unset, **setup, _details=Details(details))
+    del frame.demand, frame.arrivals, frame.backlog
+    return frame
 
 
 def native_answer(answer: object) -> object:

@@ -4,7 +4,7 @@ use std::fs;
 use std::sync::Arc;
 
 use aapn_report::{Options, Written};
-use aapn_scheduler::{Answer, Entry, Error, Frame, FrameScheduler, Registry};
+use aapn_scheduler::{Answer, Entry, Error, Frame, FrameScheduler, Registry, Setup};
 use aapn_study::{Plan, Record, Registries, Results, Scenario};
 
 /// Four nodes for 30 frames: a few thousand packets a run.
@@ -22,13 +22,11 @@ replications = 4
 "#;
 
 /// `rotor`, but for the grants of node 0 to node 1, its favourite.
-struct Starver(Box<dyn FrameScheduler>);
+struct Starver(Box<dyn FrameScheduler>, Setup);
 
 impl FrameScheduler for Starver {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
-        let Answer::Schedule(mut schedule) = self.0.schedule(frame)? else {
-            unreachable!("rotor answers with a schedule")
-        };
+        let mut schedule = self.0.schedule(frame)?.into_schedule(&self.1)?;
         for configuration in &mut schedule.configurations {
             configuration.destinations[0] = configuration.destinations[0].filter(|&to| to != 1);
         }
@@ -51,6 +49,7 @@ impl Folder {
         let starver = Entry::frame("starver", "never serves its busiest pair", |setup| {
             Ok(Box::new(Starver(
                 Registry::builtin().get("rotor")?.frame_scheduler(setup)?,
+                setup.clone(),
             )))
         });
         registries.schedulers.register(starver).unwrap();

@@ -3,15 +3,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::allocate::{equal_share, fair, minimum_rejection};
 use crate::graph::UNMATCHED;
-use crate::layout::Layout;
-use crate::round::Rounding;
-use crate::sparse::{KeptShares, Sparse};
-use crate::{
-    Answer, Entry, Error, Frame, FrameScheduler, Habits, Log, Matrix, Reply, Report, Setup,
-    Timetable,
-};
+use crate::steps::allocate::{equal_share, fair, minimum_rejection};
+use crate::steps::layout::Layout;
+use crate::steps::round::Rounding;
+use crate::steps::sparse::{KeptShares, Sparse};
+use crate::{Answer, Entry, Error, Frame, FrameScheduler, Habits, Log, Matrix, Setup, Timetable};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Rule {
@@ -131,10 +128,7 @@ impl Allocating {
     }
 
     /// In a nearly idle network most demands are alone on their lines, and the steps would give each the whole frame.
-    fn timetable(&mut self, demand: &Sparse<u32>, frame: u64) -> Timetable {
-        if self.rule == Rule::EqualShare || !demand.shape.is_matching() {
-            return self.take_all_steps(demand, frame, Log::OFF);
-        }
+    fn give_whole_frames(&mut self, demand: &Sparse<u32>) -> Timetable {
         let setup = &self.setup;
         self.shares = Some(KeptShares::new(demand.map(|_| setup.capacity() as f64)));
         let mut matching = vec![UNMATCHED; setup.nodes];
@@ -147,19 +141,13 @@ impl Allocating {
 
 impl FrameScheduler for Allocating {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
-        let timetable = self.timetable(&Sparse::of(frame.demand), frame.index);
-        Ok(Answer::Schedule(timetable.schedule()))
-    }
-
-    fn reply(&mut self, report: &Report) -> Result<Reply, Error> {
-        Ok(Reply::checked(
-            self.timetable(&Sparse::demand_of(report), report.index),
-        ))
-    }
-
-    fn explain(&mut self, frame: &Frame, log: Log) -> Result<Answer, Error> {
-        let timetable = self.take_all_steps(&Sparse::of(frame.demand), frame.index, log);
-        Ok(Answer::Schedule(timetable.schedule()))
+        let demand = frame.sparse_demand();
+        let has_nothing_to_share = self.rule != Rule::EqualShare && demand.shape.is_matching();
+        let timetable = match has_nothing_to_share && !frame.log.is_on() {
+            true => self.give_whole_frames(&demand),
+            false => self.take_all_steps(&demand, frame.index, frame.log),
+        };
+        Ok(Answer::Timetable(timetable, &self.setup))
     }
 
     fn adjusted(&self) -> Option<&Matrix<f64>> {

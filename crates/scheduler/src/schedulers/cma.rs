@@ -2,8 +2,8 @@
 
 use aapn_sim_core::NoOptions;
 
-use crate::decompose::{Matchings, Padded, Window, exact};
 use crate::graph::UNMATCHED;
+use crate::steps::decompose::{Matchings, Padded, Window, exact};
 use crate::{Demand, Entry, Error, Matrix, Schedule, VariableLengthScheduler, limits};
 
 pub(super) fn entry() -> Entry {

@@ -2,8 +2,8 @@
 //! of time, switching included.
 
 use super::windowed::{self, Overload};
-use crate::decompose::{Matchings, Window};
 use crate::graph::Assignment;
+use crate::steps::decompose::{Matchings, Window};
 use crate::{Demand, Entry, Error};
 
 /// The most for N² × configurations: each configuration takes several maximum-weight matchings.

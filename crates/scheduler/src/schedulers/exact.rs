@@ -2,9 +2,9 @@
 
 use aapn_sim_core::NoOptions;
 
-use crate::decompose::{Window, exact, exact_idling, pad};
-use crate::layout::Layout;
-use crate::sparse::Sparse;
+use crate::steps::decompose::{Window, exact, exact_idling, pad};
+use crate::steps::layout::Layout;
+use crate::steps::sparse::Sparse;
 use crate::{
     Answer, Demand, Entry, Error, Frame, FrameScheduler, Habits, Schedule, Setup,
     VariableLengthScheduler, limits,
@@ -26,7 +26,7 @@ struct Exact(Setup);
 
 impl FrameScheduler for Exact {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
-        let matchings = exact_idling(&Sparse::of(frame.demand), self.0.capacity());
+        let matchings = exact_idling(&frame.sparse_demand(), self.0.capacity());
         Ok(Answer::Schedule(
             matchings.into_schedule(self.0.slots as u64, self.0.wavelengths),
         ))

@@ -13,10 +13,9 @@ mod shadow;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::layout::Layout;
+use crate::steps::layout::Layout;
 use crate::{
-    Answer, Entry, Error, Frame, FrameScheduler, Habits, Matrix, PairReport, Reply, Report, Setup,
-    limits,
+    Answer, Entry, Error, Frame, FrameScheduler, Habits, Matrix, PairReport, Setup, limits,
 };
 
 const USUAL_MEMORY: u32 = 30;
@@ -99,6 +98,7 @@ fn habits(setup: &Setup) -> Habits {
         Mode::Flows => Habits::RESTS,
         Mode::Jobs => Habits {
             holds_circuits: true,
+            serves_backlog: true,
             wants_shortest_first: true,
             in_its_place_for_packets: Some("shortest-backlog"),
             ..Habits::RESTS
@@ -153,19 +153,9 @@ fn unsound() -> Error {
 
 impl FrameScheduler for Feedback {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
-        let fits = |report: &Matrix<f64>| {
-            report.nodes() == frame.demand.nodes() && report.as_slice().iter().all(is_sound)
-        };
-        match fits(frame.arrivals) && fits(frame.backlog) {
-            true => self.0.schedule(frame),
-            false => Err(unsound()),
-        }
-    }
-
-    fn reply(&mut self, report: &Report) -> Result<Reply, Error> {
         let fits = |pair: &PairReport| is_sound(&pair.arrivals) && is_sound(&pair.backlog);
-        match report.pairs.iter().all(fits) {
-            true => self.0.reply(report),
+        match frame.pairs.iter().all(fits) {
+            true => self.0.schedule(frame),
             false => Err(unsound()),
         }
     }

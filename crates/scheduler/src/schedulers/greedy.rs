@@ -8,13 +8,13 @@ use rustc_hash::FxHashMap;
 
 use super::planner::Planner;
 use crate::{
-    Answer, Entry, Error, FlowReport, Frame, FrameScheduler, Habits, JobLoads, Log, OwnedReport,
-    Reply, Report, Setup, limits,
+    Answer, Entry, Error, FlowReport, Frame, FrameScheduler, Habits, JobLoads, Setup, limits,
 };
 use waiting::{Rule, Waiting};
 
 const HABITS: Habits = Habits {
     holds_circuits: true,
+    serves_backlog: true,
     ..Habits::RESTS
 };
 const HABITS_WITH_FLOWS: Habits = Habits {
@@ -93,29 +93,15 @@ impl Greedy {
 
 impl FrameScheduler for Greedy {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
-        Ok(self.reply(&OwnedReport::of(frame).report())?.into_answer())
-    }
-
-    /// A matrix by itself has no backlog, so its demand stands for one.
-    fn explain(&mut self, frame: &Frame, _: Log) -> Result<Answer, Error> {
-        let backlog = frame.demand.map(|&slots| f64::from(slots));
-        self.schedule(&Frame::new(
-            frame.index,
-            frame.demand,
-            frame.arrivals,
-            &backlog,
-        ))
-    }
-
-    fn reply(&mut self, report: &Report) -> Result<Reply, Error> {
         let flows = match self.rule {
             Rule::Backlog => Vec::new(),
-            _ => report.flows(),
+            _ => frame.flows(),
         };
         let order = self.reorder(&flows);
-        let waiting = Waiting::new(self.rule, report, &flows, &self.ranks, &self.setup);
-        let mut reply = Reply::checked(self.planner.plan(report.index, waiting));
-        reply.order = order;
-        Ok(reply)
+        let waiting = Waiting::new(self.rule, frame, &flows, &self.ranks, &self.setup);
+        let timetable = self.planner.plan(frame.index, waiting);
+        let mut answer = Answer::Timetable(timetable, &self.setup);
+        answer.order = order;
+        Ok(answer)
     }
 }

@@ -5,8 +5,8 @@ use aapn_sim_core::NoOptions;
 use std::cmp::Reverse;
 
 use super::nonpreemptive::one_wavelength;
-use crate::allocate::cells_of;
 use crate::graph::UNMATCHED;
+use crate::steps::allocate::cells_of;
 use crate::{Demand, Entry, Error, Schedule, VariableLengthScheduler, limits};
 
 pub(super) fn entry() -> Entry {

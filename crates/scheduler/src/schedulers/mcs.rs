@@ -5,12 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::allocating::fairly;
 use crate::graph::UNMATCHED;
-use crate::round::Rounding;
-use crate::sparse::{KeptShares, Sparse};
-use crate::{
-    Answer, Entry, Error, Frame, FrameScheduler, Habits, Log, Matrix, Reply, Report, Setup,
-    Timetable,
-};
+use crate::steps::round::Rounding;
+use crate::steps::sparse::{KeptShares, Sparse};
+use crate::{Answer, Entry, Error, Frame, FrameScheduler, Habits, Log, Matrix, Setup, Timetable};
 
 /// The most for N·L²: filling an empty frame compares up to L places for each of its N·L grants.
 const MAX_SEARCH: u64 = 1 << 32;
@@ -63,6 +60,7 @@ pub(super) fn entry() -> Entry {
     .with_label(|setup| (setup.typed_options::<Options>().fill == Fill::None).then_some("mcs-bare"))
     .with_habits(|_| Habits::RESTS)
     .with_check(check)
+    .drawing()
 }
 
 fn check(setup: &Setup) -> Result<(), Error> {
@@ -288,14 +286,8 @@ impl Mcs {
 
 impl FrameScheduler for Mcs {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
-        let timetable = self.timetable(&Sparse::of(frame.demand), frame.index);
-        Ok(Answer::Schedule(timetable.schedule()))
-    }
-
-    fn reply(&mut self, report: &Report) -> Result<Reply, Error> {
-        Ok(Reply::checked(
-            self.timetable(&Sparse::demand_of(report), report.index),
-        ))
+        let timetable = self.timetable(&frame.sparse_demand(), frame.index);
+        Ok(Answer::Timetable(timetable, &self.setup))
     }
 
     fn adjusted(&self) -> Option<&Matrix<f64>> {

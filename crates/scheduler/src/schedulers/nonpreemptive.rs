@@ -4,8 +4,8 @@ use aapn_sim_core::NoOptions;
 
 use std::cmp::Reverse;
 
-use crate::decompose::Matchings;
 use crate::graph::{Matching, NodeSet, UNMATCHED, with_words};
+use crate::steps::decompose::Matchings;
 use crate::{Demand, Entry, Error, Schedule, Setup, VariableLengthScheduler};
 
 pub(super) fn entry() -> Entry {

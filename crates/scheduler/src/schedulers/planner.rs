@@ -7,7 +7,7 @@ mod grants;
 
 use super::port::Port;
 use crate::graph::{UNMATCHED, destinations};
-use crate::{FlowReport, Report, Setup, Timetable};
+use crate::{FlowReport, Frame, Setup, Timetable};
 pub(super) use grants::Grants;
 
 /// So little of a slot is float residue.
@@ -25,26 +25,31 @@ pub(super) struct Pair {
 pub(super) struct Queued {
     pub source: usize,
     pub destination: usize,
-    /// The places of its flows among those of the report.
+    /// The places of its flows among those of the frame.
     pub flows: std::ops::Range<usize>,
     /// The slots of what is no flow at its source, such as the packets that it relays.
     pub rest: Option<f64>,
 }
 
-/// The queues that hold something. `flows` are in the order of the report's pairs.
+/// The queues that hold something. `flows` are in the order of the frame's pairs.
 pub(super) fn queues(
-    report: &Report,
+    frame: &Frame,
     flows: &[FlowReport],
     setup: &Setup,
 ) -> impl Iterator<Item = Queued> {
     let mut next_flow = 0;
-    report.pairs.iter().filter_map(move |line| {
+    frame.pairs.iter().filter_map(move |line| {
         let ends = (line.source, line.destination);
-        let first = next_flow;
-        let later = flows[first..].iter();
-        next_flow += later
-            .take_while(|flow| (flow.source, flow.destination) <= ends)
-            .count();
+        // A wrapper may have left out a pair that has flows.
+        let ends_of = |flow: &FlowReport| (flow.source, flow.destination);
+        let skipped = flows[next_flow..]
+            .iter()
+            .take_while(|flow| ends_of(flow) < ends);
+        let first = next_flow + skipped.count();
+        let own = flows[first..]
+            .iter()
+            .take_while(|flow| ends_of(flow) == ends);
+        next_flow = first + own.count();
         let own_bytes: u64 = flows[first..next_flow].iter().map(|flow| flow.left).sum();
         let rest = line.backlog - own_bytes as f64 / setup.slot_bytes;
         let is_switched = line.source != line.destination || setup.diagonal;

@@ -4,8 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Answer, ControlLoop, Entry, Error, Fabric, Frame, FrameScheduler, Habits, Preset, Reply,
-    Report, Rotation, Routing, Setup, limits,
+    Answer, ControlLoop, Entry, Error, Fabric, Frame, FrameScheduler, Habits, Preset, Rotation,
+    Routing, Setup, limits,
 };
 
 /// By default a step lasts so many times as long as the switching.
@@ -31,7 +31,10 @@ pub(super) fn entry() -> Entry {
         "Ignores demand: each node steps through all the others in turn",
         Options::default(),
     )
-    .with_frame(|setup| Rotation::new(setup, hold(setup)))
+    .with_frame(|setup| Rotor {
+        rotation: Rotation::new(setup, hold(setup)),
+        setup: setup.clone(),
+    })
     .with_habits(habits)
     .with_check(|setup| limits::frame(setup, setup.capacity()))
 }
@@ -68,12 +71,14 @@ fn habits(setup: &Setup) -> Habits {
     }
 }
 
-impl FrameScheduler for Rotation {
-    fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
-        Ok(Answer::Schedule(self.timetable(frame.index).schedule()))
-    }
+struct Rotor {
+    rotation: Rotation,
+    setup: Setup,
+}
 
-    fn reply(&mut self, report: &Report) -> Result<Reply, Error> {
-        Ok(Reply::checked(self.timetable(report.index)))
+impl FrameScheduler for Rotor {
+    fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
+        let timetable = self.rotation.timetable(frame.index);
+        Ok(Answer::Timetable(timetable, &self.setup))
     }
 }

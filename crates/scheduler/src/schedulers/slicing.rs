@@ -1,9 +1,9 @@
 //! Solstice (Liu et al., 2015) and the Birkhoff-von Neumann decomposition by bottleneck matchings.
 
 use super::windowed::{self, Overload};
-use crate::decompose::{Threshold, Window, pad_nonzero_first, slice};
-use crate::layout::Layout;
-use crate::sparse::Sparse;
+use crate::steps::decompose::{Threshold, Window, pad_nonzero_first, slice};
+use crate::steps::layout::Layout;
+use crate::steps::sparse::Sparse;
 use crate::{Demand, Entry, Error, limits};
 
 pub(super) fn solstice() -> Entry {

@@ -9,12 +9,11 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::layout::Layout;
-use crate::round::Rounding;
-use crate::sparse::Sparse;
+use crate::steps::layout::Layout;
+use crate::steps::round::Rounding;
+use crate::steps::sparse::Sparse;
 use crate::{
-    Allocation, Answer, Entry, Error, Frame, FrameScheduler, Habits, Log, Reply, Report, Setup,
-    Timetable, limits,
+    Allocation, Answer, Entry, Error, Frame, FrameScheduler, Habits, Log, Setup, Timetable, limits,
 };
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -44,6 +43,7 @@ pub(super) fn entry() -> Entry {
             ..Habits::default()
         })
         .with_check(check)
+        .drawing()
 }
 
 fn least_capacity(setup: &Setup) -> usize {
@@ -109,13 +109,7 @@ impl Vermilion {
 
 impl FrameScheduler for Vermilion {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
-        let timetable = self.timetable(&Sparse::of(frame.demand), frame.index);
-        Ok(Answer::Schedule(timetable.schedule()))
-    }
-
-    fn reply(&mut self, report: &Report) -> Result<Reply, Error> {
-        Ok(Reply::checked(
-            self.timetable(&Sparse::demand_of(report), report.index),
-        ))
+        let timetable = self.timetable(&frame.sparse_demand(), frame.index);
+        Ok(Answer::Timetable(timetable, &self.setup))
     }
 }

@@ -3,10 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::allocate::max_min;
-use crate::decompose::{Matchings, Window};
-use crate::round::Rounding;
-use crate::sparse::Sparse;
+use crate::steps::allocate::max_min;
+use crate::steps::decompose::{Matchings, Window};
+use crate::steps::round::Rounding;
+use crate::steps::sparse::Sparse;
 use crate::{
     Answer, Demand, Entry, Error, Frame, FrameScheduler, Habits, Log, Schedule, Setup,
     VariableLengthScheduler,
@@ -85,7 +85,7 @@ impl FrameScheduler for Windowed {
                     .round(&shares, capacity, frame.index, Log::OFF)
                     .to_matrix()
             }
-            false => frame.demand,
+            false => frame.demand.matrix(),
         };
         let matchings = (self.decompose)(demand, window).fit(window, demand);
         Ok(Answer::Schedule(matchings.into_schedule(

@@ -1,6 +1,6 @@
 //! What holds for every frame scheduler, and for every layout.
 
-use aapn_scheduler::{Answer, Kind, Matrix, Registry, Setup};
+use aapn_scheduler::{Answer, ControlLoop, Matrix, Registry, Setup};
 use serde_json::json;
 
 use crate::cases::{Case, cases, framed, options, scheduler, step};
@@ -10,7 +10,7 @@ use crate::validators::{largest_line, least_rejection, pairs, served, table};
 fn no_scheduler_has_a_conflict_and_the_costs_are_the_schedules() {
     for entry in Registry::builtin()
         .iter()
-        .filter(|entry| entry.kind() == Kind::Frame)
+        .filter(|entry| entry.control() == Some(ControlLoop::Frames))
     {
         for case in cases(300, 8).chain(cases(9, 140).filter(|case| case.capacity() <= 300)) {
             let nodes = case.demand.nodes();
@@ -43,6 +43,16 @@ fn no_scheduler_has_a_conflict_and_the_costs_are_the_schedules() {
             );
         }
     }
+}
+
+#[test]
+fn a_scheduler_that_serves_only_the_backlog_serves_a_matrix_too() {
+    let case = framed([[0, 3, 1], [2, 0, 0], [0, 1, 0]], 10);
+    for name in ["shortest-backlog", "srpt", "sincronia", "sunflow"] {
+        assert_eq!(case.solve(name, json!({})).rejected, 0, "{name}");
+    }
+    let by_jobs = case.solve("feedback", json!({ "mode": "jobs" }));
+    assert_eq!(by_jobs.rejected, 0);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! At the largest sizes, a scheduler gives a right answer or names its limit.
 
 use aapn_scheduler::{
-    Error, Kind, MAX_DEMAND, MAX_FRAME_SLOTS, MAX_NODES, Matrix, Registry, Request, solve,
+    ControlLoop, Error, MAX_DEMAND, MAX_FRAME_SLOTS, MAX_NODES, Matrix, Registry, Request, solve,
 };
 use rand::RngExt;
 use serde_json::json;
@@ -21,7 +21,7 @@ fn the_most_nodes_with_the_largest_demands() {
     });
     for entry in Registry::builtin()
         .iter()
-        .filter(|entry| matches!(entry.kind(), Kind::Frame | Kind::VariableLength))
+        .filter(|entry| matches!(entry.control(), Some(ControlLoop::Frames) | None))
     {
         match solve(entry, &matrix, &Request::default()) {
             Ok(solution) => assert!(
@@ -44,7 +44,7 @@ fn a_job_past_a_limit_is_refused() {
     let dense = Matrix::filled(MAX_NODES, f64::from(MAX_DEMAND));
     for entry in Registry::builtin().iter() {
         let mut request = Request::default();
-        if entry.kind() == Kind::Frame {
+        if entry.control() == Some(ControlLoop::Frames) {
             request.slots = Some(MAX_FRAME_SLOTS as usize);
             assert!(
                 matches!(solve(entry, &dense, &request), Err(Error::Unsupported(_))),

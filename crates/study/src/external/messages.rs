@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use aapn_scheduler::{FlowReport, Matrix, PairReport, Reply, Report, Setup};
+use aapn_scheduler::{Answer, FlowReport, Frame, Matrix, PairReport, Setup};
 use serde::Serialize;
 use serde_json::Value;
 
@@ -20,6 +20,15 @@ const SINCE_PROTOCOL_2: [&str; 5] = [
 /// A source, a destination and a value that is not 0.
 type Cells<T> = Vec<(usize, usize, T)>;
 
+/// A frame in protocol 1.
+#[derive(Serialize)]
+struct DenseFrame<'a> {
+    frame: u64,
+    demand: &'a Matrix<u32>,
+    arrivals: &'a Matrix<f64>,
+    backlog: &'a Matrix<f64>,
+}
+
 /// A frame in protocol 2.
 #[derive(Serialize)]
 struct SparseFrame {
@@ -33,11 +42,8 @@ struct SparseFrame {
     down: Vec<bool>,
 }
 
-fn cells_of_report<T: Default + PartialEq>(
-    report: &Report,
-    value: fn(&PairReport) -> T,
-) -> Cells<T> {
-    let cells = report
+fn cells_of_pairs<T: Default + PartialEq>(frame: &Frame, value: fn(&PairReport) -> T) -> Cells<T> {
+    let cells = frame
         .pairs
         .iter()
         .map(|line| (line.source, line.destination, value(line)));
@@ -68,28 +74,34 @@ pub(super) fn push_setup(message: &mut Vec<u8>, setup: &Setup) -> Result<(), Str
     push_line(message, &fields)
 }
 
-pub(super) fn push_report(
+pub(super) fn push_frame(
     message: &mut Vec<u8>,
-    report: &Report,
+    frame: &Frame,
     setup: &Setup,
 ) -> Result<(), String> {
     if setup.protocol == 1 {
-        return push_line(message, &report.frame());
+        let dense = DenseFrame {
+            frame: frame.index,
+            demand: frame.demand,
+            arrivals: frame.arrivals,
+            backlog: frame.backlog,
+        };
+        return push_line(message, &dense);
     }
-    let by_priority = report.backlog_by_priority().into_iter();
-    let frame = SparseFrame {
-        frame: report.index,
-        demand: cells_of_report(report, |line| line.demand),
-        arrivals: cells_of_report(report, |line| line.arrivals),
-        backlog: cells_of_report(report, |line| line.backlog),
-        flows: report.flows(),
-        granted: cells_of_matrix(&report.granted()),
+    let by_priority = frame.backlog_by_priority().into_iter();
+    let sparse = SparseFrame {
+        frame: frame.index,
+        demand: cells_of_pairs(frame, |line| line.demand),
+        arrivals: cells_of_pairs(frame, |line| line.arrivals),
+        backlog: cells_of_pairs(frame, |line| line.backlog),
+        flows: frame.flows(),
+        granted: cells_of_matrix(&frame.granted()),
         backlog_by_priority: by_priority
             .map(|(priority, backlog)| (priority, cells_of_matrix(&backlog)))
             .collect(),
-        down: report.down(),
+        down: frame.down(),
     };
-    push_line(message, &frame)
+    push_line(message, &sparse)
 }
 
 fn push_line(message: &mut Vec<u8>, content: &impl Serialize) -> Result<(), String> {
@@ -109,7 +121,7 @@ pub(super) fn longest_answer(setup: &Setup) -> u64 {
     needed.min(1 << 30) + (1 << 24)
 }
 
-pub(super) fn parse(line: &[u8]) -> Result<Reply, String> {
+pub(super) fn parse(line: &[u8]) -> Result<Answer, String> {
     if let Ok(answer) = serde_json::from_slice(line) {
         return Ok(answer);
     }

@@ -272,7 +272,7 @@ impl Draft {
         match option {
             Some(option) => {
                 let spec = &mut self.schedulers[option.scheduler];
-                if value.is_array() && spec.entry.options().is_empty() {
+                if value.is_array() && spec.entry.option_names().next().is_none() {
                     self.notes.push(format!(
                         "{key} is given to your scheduler as one value, a list; to try each of its values, set sweep.{key}"
                     ));

@@ -80,8 +80,7 @@ fn in_any_spelling(key: &Value, more: &[&str]) -> Value {
 }
 
 fn schedulers(registries: &Registries, keys: &Keys) -> Vec<Value> {
-    let simulated =
-        |entry: &&aapn_scheduler::Entry| entry.kind() != aapn_scheduler::Kind::VariableLength;
+    let simulated = |entry: &&aapn_scheduler::Entry| entry.control().is_some();
     let entries: Vec<_> = registries.schedulers.iter().filter(simulated).collect();
     let names: Vec<_> = entries.iter().map(|entry| entry.name()).collect();
     let mut forms = vec![json!({ "type": "string", "enum": names })];

@@ -293,7 +293,7 @@ fn one_replication_is_exact_only_for_schedulers_whose_replications_are_identical
     );
     let mut judged = 0;
     for entry in lab.registries.schedulers.iter() {
-        if entry.kind() == aapn_scheduler::Kind::VariableLength {
+        if entry.control().is_none() {
             continue;
         }
         let name = entry.name();

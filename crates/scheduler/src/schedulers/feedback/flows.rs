@@ -9,9 +9,7 @@ use std::collections::VecDeque;
 use super::shadow::Shadow;
 use crate::graph::UNMATCHED;
 use crate::schedulers::port::Port;
-use crate::{
-    Answer, Error, Frame, FrameScheduler, OwnedReport, PairReport, Reply, Report, Setup, Timetable,
-};
+use crate::{Answer, Error, Frame, FrameScheduler, PairReport, Setup, Timetable};
 
 /// No flow is taken to need fewer slots than this. Where a slot holds many flows, each of them would
 /// otherwise claim one, and the large flows would starve.
@@ -69,11 +67,11 @@ impl Flows {
 
     /// Takes the report, and lists the pairs with a backlog. They are listed a diagonal at a
     /// time, so that equals fall into perfect matchings.
-    fn observe(&mut self, report: &Report) -> Vec<Waiting> {
+    fn observe(&mut self, frame: &Frame) -> Vec<Waiting> {
         let Setup {
             nodes, diagonal, ..
         } = self.setup;
-        let mut queued = Vec::from_iter(report.pairs.iter().filter(|line| line.backlog > 0.0));
+        let mut queued = Vec::from_iter(frame.pairs.iter().filter(|line| line.backlog > 0.0));
         let number = |line: &PairReport| line.source * nodes + line.destination;
         for pair in self.busy.drain(..) {
             if queued
@@ -94,13 +92,13 @@ impl Flows {
         queued.sort_by_key(|line| (line.destination + nodes - 1 - line.source) % nodes);
         let mut carried = 0.0;
         for line in &queued {
-            let sent = self.shadows[number(line)].report(report.index, line.arrivals, line.backlog);
+            let sent = self.shadows[number(line)].report(frame.index, line.arrivals, line.backlog);
             if line.arrivals == 0.0 {
                 carried += sent;
             }
             self.busy.push(number(line));
         }
-        self.settle_grants(report.index, &draining, carried);
+        self.settle_grants(frame.index, &draining, carried);
         let waiting = |line: &PairReport| Waiting {
             source: line.source,
             destination: line.destination,
@@ -208,11 +206,7 @@ impl Flows {
 
 impl FrameScheduler for Flows {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
-        Ok(self.reply(&OwnedReport::of(frame).report())?.into_answer())
-    }
-
-    fn reply(&mut self, report: &Report) -> Result<Reply, Error> {
-        let mut waiting = self.observe(report);
+        let mut waiting = self.observe(frame);
         let Setup {
             nodes,
             slots,
@@ -227,7 +221,7 @@ impl FrameScheduler for Flows {
         let mut is_stale = true;
         for wavelength in (0..slots).flat_map(|_| 0..wavelengths) {
             if is_stale || wavelengths > 1 {
-                self.rank(&mut waiting, report.index, wavelength);
+                self.rank(&mut waiting, frame.index, wavelength);
                 self.connect(&waiting, wavelength, &mut columns);
             }
             timetable.push(wavelength, 1, &columns);
@@ -245,7 +239,7 @@ impl FrameScheduler for Flows {
                 .iter()
                 .any(|entry| self.granted[entry.source * nodes + entry.destination] >= entry.until);
         }
-        self.in_flight.push_back((report.index, grants));
-        Ok(Reply::checked(timetable))
+        self.in_flight.push_back((frame.index, grants));
+        Ok(Answer::Timetable(timetable, &self.setup))
     }
 }

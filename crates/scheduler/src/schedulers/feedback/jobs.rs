@@ -13,7 +13,7 @@ use crate::schedulers::planner::{
     Contenders, Grants, Pair, Planner, RESIDUE, drop_covered, queues,
 };
 use crate::schedulers::port::Port;
-use crate::{Answer, Error, FlowReport, Frame, FrameScheduler, OwnedReport, Reply, Report, Setup};
+use crate::{Answer, Error, FlowReport, Frame, FrameScheduler, Setup};
 
 /// A flow that has waited for t times its least time weighs (1 + t × this)² times as much.
 const AGEING: f64 = 0.25;
@@ -209,13 +209,13 @@ impl Jobs {
         })
     }
 
-    fn waiting(&self, report: &Report, flows: &[FlowReport], jobs: &[Job]) -> Waiting {
+    fn waiting(&self, frame: &Frame, flows: &[FlowReport], jobs: &[Job]) -> Waiting {
         // With no order, the edges are taken to send the shortest flow first.
         let has_order = !self.order.is_empty();
         let slot_bytes = self.setup.slot_bytes;
         let mut pairs = Vec::new();
         let mut items = Vec::with_capacity(flows.len());
-        for queue in queues(report, flows, &self.setup) {
+        for queue in queues(frame, flows, &self.setup) {
             let first = items.len();
             items.extend(queue.flows.map(|place| Item {
                 job: jobs[place],
@@ -321,16 +321,13 @@ impl Contenders for Waiting {
 
 impl FrameScheduler for Jobs {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
-        Ok(self.reply(&OwnedReport::of(frame).report())?.into_answer())
-    }
-
-    fn reply(&mut self, report: &Report) -> Result<Reply, Error> {
-        let flows = report.flows();
+        let flows = frame.flows();
         let (jobs, has_several) = self.jobs_of(&flows);
         let order = self.reorder(&flows, &jobs, has_several);
-        let waiting = self.waiting(report, &flows, &jobs);
-        let mut reply = Reply::checked(self.planner.plan(report.index, waiting));
-        reply.order = order;
-        Ok(reply)
+        let waiting = self.waiting(frame, &flows, &jobs);
+        let timetable = self.planner.plan(frame.index, waiting);
+        let mut answer = Answer::Timetable(timetable, &self.setup);
+        answer.order = order;
+        Ok(answer)
     }
 }

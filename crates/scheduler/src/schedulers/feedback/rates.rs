@@ -62,11 +62,11 @@ use std::collections::VecDeque;
 use super::estimate::Estimate;
 use super::pacer::Pacer;
 use super::{Options, Placing, hold};
-use crate::allocate::{fair, fair_within};
-use crate::layout::Layout;
-use crate::round::Rounding;
 use crate::schedulers::port::Port;
-use crate::sparse::Sparse;
+use crate::steps::allocate::{fair, fair_within};
+use crate::steps::layout::Layout;
+use crate::steps::round::Rounding;
+use crate::steps::sparse::Sparse;
 use crate::{Answer, Error, Frame, FrameScheduler, Log, Matrix, Schedule, Setup};
 
 /// The backlog, in frames of a whole link, at which a pair asks for twice the usual share of it. Favouring long queues

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::schedulers::planner::{Contenders, Grants, Pair, drop_covered, queues};
 use crate::schedulers::port::Port;
-use crate::{FlowReport, JobLoads, Report, Setup};
+use crate::{FlowReport, Frame, JobLoads, Setup};
 
 /// What decides a pair's place. Of equals, a pair that is connected goes first.
 #[derive(Clone, Copy)]
@@ -35,10 +35,10 @@ pub(super) struct Waiting {
 }
 
 impl Waiting {
-    /// `flows` are in the order of the report's pairs, and `ranks` has their jobs if the rule needs them.
+    /// `flows` are in the order of the frame's pairs, and `ranks` has their jobs if the rule needs them.
     pub(super) fn new(
         rule: Rule,
-        report: &Report,
+        frame: &Frame,
         flows: &[FlowReport],
         ranks: &FxHashMap<u64, usize>,
         setup: &Setup,
@@ -46,7 +46,7 @@ impl Waiting {
         let nodes = setup.nodes;
         let mut pairs = Vec::new();
         let mut items = Vec::with_capacity(flows.len());
-        for queue in queues(report, flows, setup) {
+        for queue in queues(frame, flows, setup) {
             let first = items.len();
             items.extend(flows[queue.flows].iter().map(|flow| Item {
                 slots: flow.left as f64 / setup.slot_bytes,

@@ -1,13 +1,12 @@
 //! Figures in which nothing is random, so that they need no interval.
 
+use aapn_scheduler::Registry;
+
 use super::Results;
 use crate::row::declaration;
 
 /// Exact figures within this share of each other tie.
 const TIE: f64 = 0.001;
-
-/// The built-in schedulers that draw random numbers.
-const DRAWING: [&str; 4] = ["mcs", "pim", "qps-islip", "vermilion"];
 
 /// Whether two exact figures, given as one and the other's difference from it, count as equal.
 pub(super) fn ties(difference: f64, base: f64) -> bool {
@@ -26,9 +25,11 @@ impl Results {
         let is_simulated = declaration(&self.metrics()[metric].name).is_some();
         let draws_nothing = || {
             let name = self.setting(&format!("schedulers.{}.name", self.schedulers()[scheduler]));
+            let builtin = Registry::builtin();
+            let entry = name.and_then(|name| builtin.get(name).ok());
             self.points()[point].is_fixed
                 && !self.is_own(scheduler)
-                && name.is_some_and(|name| !DRAWING.contains(&name))
+                && entry.is_some_and(|entry| !entry.may_draw())
         };
         is_simulated && row.is_one_sample && (row.replications > 1 || draws_nothing())
     }

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::sparse::{Shape, Sparse};
+use crate::steps::sparse::{Shape, Sparse};
 use crate::{Log, Step};
 
 /// 2³² over the golden ratio. Multiples of it, modulo 2³², spread as evenly as any sequence can.

@@ -1,6 +1,6 @@
 //! The Fair Matching Algorithm's allocation (section 5.1).
 
-use crate::sparse::Sparse;
+use crate::steps::sparse::Sparse;
 use crate::{Log, Step};
 
 /// Raises one factor on all open cells until a line sums to `capacity`, closes that line, and goes on. The time is

@@ -2,7 +2,7 @@
 //! critical line, which an arbitrary maximum matching need not.
 
 use crate::Matrix;
-use crate::sparse::Sparse;
+use crate::steps::sparse::Sparse;
 
 /// A demand with all its lines raised to the largest. A decomposition uses up its cells.
 pub(crate) struct Padded {

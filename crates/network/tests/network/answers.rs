@@ -1,10 +1,11 @@
-//! What a user's scheduler may read in a report, and say beside its schedule.
+//! What a user's scheduler may read in a frame, and say beside its schedule.
 
 use std::sync::mpsc::channel;
 
+use aapn_scheduler::{Answer, Error};
 use serde_json::json;
 
-use crate::rig::{ListFile, play, reply, replying};
+use crate::rig::{ListFile, answer, play, scheduler};
 
 /// A slot carries one packet, a frame has two, and the lag is one frame. The cold start's stand-in, which has
 /// frames 0 and 1, connects node 0 to node 3 in slot 2 alone.
@@ -16,21 +17,21 @@ fn scenario(list: &ListFile) -> String {
     )
 }
 
-fn to_node_3(more: serde_json::Value) -> aapn_scheduler::Reply {
-    let mut answer = more;
-    answer["configurations"] = json!([{ "slots": 2, "destinations": [3, null, null, null] }]);
-    reply(answer)
+fn to_node_3(more: serde_json::Value) -> Result<Answer, Error> {
+    let mut written = more;
+    written["configurations"] = json!([{ "slots": 2, "destinations": [3, null, null, null] }]);
+    Ok(answer(written))
 }
 
 const FLOWS: &str =
     "start_us,source,destination,bytes,job\n0,0,3,4000,a\n0.5,0,3,3000,b\n1,0,3,2000,\n";
 
 #[test]
-fn a_report_has_the_waiting_flows_and_the_slots_granted_since() {
+fn a_frame_has_the_waiting_flows_and_the_slots_granted_since() {
     let (sender, seen) = channel();
-    let mine = replying(move |report| {
+    let mine = scheduler(move |frame| {
         sender
-            .send((report.flows(), report.granted()[(0, 3)]))
+            .send((frame.flows(), frame.granted()[(0, 3)]))
             .unwrap();
         to_node_3(json!({}))
     });
@@ -58,7 +59,7 @@ fn a_report_has_the_waiting_flows_and_the_slots_granted_since() {
 #[test]
 fn an_order_puts_its_jobs_first_and_the_others_last() {
     let times = |order: serde_json::Value| {
-        let mine = replying(move |_| to_node_3(json!({ "order": order })));
+        let mine = scheduler(move |_| to_node_3(json!({ "order": order })));
         let flows = play(&scenario(&ListFile::new(FLOWS)), mine)
             .unwrap()
             .recording
@@ -80,8 +81,8 @@ fn a_schedule_is_repeated_until_a_flow_starts_or_leaves() {
     let list = ListFile::new("start_us,source,destination,bytes\n0,0,3,1000000\n501,0,3,1000\n");
     let asked = |repeat: u64| {
         let (sender, frames) = channel();
-        let mine = replying(move |report| {
-            sender.send(report.index).unwrap();
+        let mine = scheduler(move |frame| {
+            sender.send(frame.index).unwrap();
             to_node_3(json!({ "repeat": repeat }))
         });
         let outcome = play(&scenario(&list), mine).unwrap();
@@ -101,7 +102,7 @@ fn an_unknown_job_and_no_frames_to_repeat_fail_the_run_with_the_place() {
         ),
         (json!({ "repeat": 0 }), "frame 2: `repeat` is 0"),
     ] {
-        let mine = replying(move |_| to_node_3(more.clone()));
+        let mine = scheduler(move |_| to_node_3(more.clone()));
         let error = play(&scenario(&ListFile::new(FLOWS)), mine)
             .unwrap_err()
             .to_string();

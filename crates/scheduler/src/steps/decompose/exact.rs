@@ -2,7 +2,7 @@
 
 use super::{Matchings, Padded, Window, pad};
 use crate::graph::{Matching, UNMATCHED, with_words};
-use crate::sparse::Sparse;
+use crate::steps::sparse::Sparse;
 
 /// Decomposes a matrix with equal line sums into at most N² − 2N + 2 perfect matchings, or as many as fill the window.
 ///

@@ -6,7 +6,7 @@ use std::cell::OnceCell;
 use std::ops::AddAssign;
 use std::sync::Arc;
 
-use crate::{Matrix, Report};
+use crate::Matrix;
 
 /// A value for each cell of a shape. All other cells hold 0.
 #[derive(Clone)]
@@ -136,7 +136,7 @@ impl Crossing {
 
 impl<T: Copy + Default + PartialEq> Sparse<T> {
     /// Takes rows, columns and values, row after row, and leaves out the values that are 0.
-    fn new(nodes: usize, entries: impl Iterator<Item = (usize, usize, T)>) -> Self {
+    pub(crate) fn new(nodes: usize, entries: impl Iterator<Item = (usize, usize, T)>) -> Self {
         let listed = entries.filter(|&(_, _, value)| value != T::default());
         let split = |(row, column, value)| {
             let cell = Cell {
@@ -195,16 +195,6 @@ impl<T: Copy + Default + PartialEq> Sparse<T> {
             }
         }
         sums
-    }
-}
-
-impl Sparse<u32> {
-    pub(crate) fn demand_of(report: &Report) -> Self {
-        let entries = report
-            .pairs
-            .iter()
-            .map(|pair| (pair.source, pair.destination, pair.demand));
-        Self::new(report.nodes(), entries)
     }
 }
 

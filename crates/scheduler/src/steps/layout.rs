@@ -3,10 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::decompose::{Matchings, exact_idling};
 use crate::graph::destinations;
-use crate::round::GOLDEN;
-use crate::sparse::Sparse;
+use crate::steps::decompose::{Matchings, exact_idling};
+use crate::steps::round::GOLDEN;
+use crate::steps::sparse::Sparse;
 use crate::{Error, Log, Setup, Step, Timetable, limits};
 
 /// Where a pair's slots go: side by side, in two or more batches, or evenly spread.

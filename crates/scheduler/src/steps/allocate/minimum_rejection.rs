@@ -2,7 +2,7 @@
 
 use super::fair;
 use crate::graph::Flow;
-use crate::sparse::Sparse;
+use crate::steps::sparse::Sparse;
 use crate::{Demand, Log, Matrix, Step};
 
 /// Steps of depth-first search before shortest paths take over. Small crossbars never get that far.

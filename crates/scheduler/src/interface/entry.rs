@@ -3,11 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use aapn_sim_core::{Declared, Listed, TypedOptions, schema};
+use aapn_sim_core::{Declared, Listed, TypedOptions, advice, schema};
 use serde_json::Value;
 
-use crate::interface::Checked;
-use crate::options::{self, OVERRIDES, OptionSpec, Overrides};
+use super::overrides::{OVERRIDES, Overrides, own_keys};
+use super::traits::Checked;
 use crate::{
     ControlLoop, Error, FrameScheduler, Habits, Options, Preset, Setup, SlotScheduler,
     VariableLengthScheduler,
@@ -15,31 +15,15 @@ use crate::{
 
 type Factory<T> = Arc<dyn Fn(&Setup) -> Result<Box<T>, Error> + Send + Sync>;
 
-/// How a scheduler takes part in a simulation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Kind {
-    /// It schedules a frame at a time.
-    Frame,
-    /// It matches requests, a slot at a time.
-    Slot,
-    /// An ideal baseline with no contention at the core, which only a simulator can provide.
-    Ideal,
-    /// It only builds variable-length schedules, and cannot be simulated.
-    VariableLength,
-    /// The edges relay packets over a fixed rotation, and the core decides nothing.
-    TwoHop,
-}
-
 /// A scheduler in a [`Registry`](crate::Registry).
 #[derive(Clone)]
 pub struct Entry {
     name: String,
     help: String,
     is_builtin: bool,
+    may_draw: bool,
     preset: Option<Preset>,
     declared: Declared,
-    specs: Vec<OptionSpec>,
     check: fn(&Setup) -> Result<(), Error>,
     label: fn(&Setup) -> Option<&'static str>,
     habits: fn(&Setup) -> Habits,
@@ -96,9 +80,9 @@ impl Entry {
             name,
             help,
             is_builtin: false,
+            may_draw: true,
             preset: None,
             declared: Declared::any(),
-            specs: Vec::new(),
             check: |_| Ok(()),
             label: |_| None,
             habits: |_| Habits::default(),
@@ -112,6 +96,7 @@ impl Entry {
     pub(crate) fn builtin(name: &str, help: &str, defaults: impl TypedOptions) -> Self {
         Self {
             is_builtin: true,
+            may_draw: false,
             ..Self::bare(name.into(), help.into()).with_options(defaults)
         }
     }
@@ -119,10 +104,8 @@ impl Entry {
     /// Declares its options as the fields of a struct, with these defaults. They are then checked,
     /// and the factory gets the struct from [`Setup::typed_options`].
     pub fn with_options(self, defaults: impl TypedOptions) -> Self {
-        let declared = Declared::new(defaults);
         Self {
-            specs: OptionSpec::all(&declared),
-            declared,
+            declared: Declared::new(defaults),
             ..self
         }
     }
@@ -180,6 +163,7 @@ impl Entry {
         Self { check, ..self }
     }
 
+    /// Gives some of its options a label of their own, in place of its name.
     pub(crate) fn with_label(self, label: fn(&Setup) -> Option<&'static str>) -> Self {
         Self { label, ..self }
     }
@@ -188,8 +172,15 @@ impl Entry {
         Self { habits, ..self }
     }
 
+    /// Marks one that draws random numbers from its setup's seed.
+    pub(crate) fn drawing(self) -> Self {
+        Self {
+            may_draw: true,
+            ..self
+        }
+    }
+
     /// The same, as a program that is spoken to in a protocol.
-    #[doc(hidden)]
     pub fn external(self) -> Self {
         self.with_habits(|_| Habits {
             is_external: true,
@@ -198,9 +189,8 @@ impl Entry {
     }
 
     /// What a network may know of it under this setup, which need not keep to its limits.
-    #[doc(hidden)]
     pub fn habits(&self, setup: &Setup) -> Result<Habits, Error> {
-        Ok((self.habits)(&self.resolved(setup)?))
+        Ok((self.habits)(&self.with_defaults(setup)?))
     }
 
     /// The name that scenarios and commands use.
@@ -218,47 +208,35 @@ impl Entry {
         self.is_builtin
     }
 
-    /// How it takes part in a simulation.
-    pub fn kind(&self) -> Kind {
-        match self.preset.map(|preset| preset.control) {
-            Some(ControlLoop::Frames) => Kind::Frame,
-            Some(ControlLoop::Slots) => Kind::Slot,
-            Some(ControlLoop::Rotation) => Kind::TwoHop,
-            Some(ControlLoop::None) => Kind::Ideal,
-            None => Kind::VariableLength,
-        }
+    /// Whether its answers may depend on the seed. Those of a user's scheduler always may.
+    pub fn may_draw(&self) -> bool {
+        self.may_draw
+    }
+
+    /// Who sets the crossbar in its runs. One that builds only variable-length schedules has no runs.
+    pub fn control(&self) -> Option<ControlLoop> {
+        self.preset.map(|preset| preset.control)
     }
 
     /// The parts of its runs, unless it cannot be simulated.
-    #[doc(hidden)]
     pub fn preset(&self) -> Option<Preset> {
         self.preset
     }
 
     /// Its own options, and apart from them those that set the network around it.
-    #[doc(hidden)]
     pub fn split_options(&self, given: &Options) -> Result<(Options, Overrides), Error> {
         let (overrides, own): (Options, _) =
-            (given.clone().into_iter()).partition(|(key, value)| self.is_override(key, value));
-        let overrides = options::resolve(&self.name, &OVERRIDES, &overrides)?;
+            (given.clone().into_iter()).partition(|(key, _)| self.takes_override(key));
+        let overrides = resolve(&self.name, &OVERRIDES, &overrides)?;
         Ok((own, aapn_sim_core::typed(&overrides)))
     }
 
+    /// Any scheduler that can be simulated takes the tables, and a built-in frame scheduler takes all.
     fn takes_override(&self, key: &str) -> bool {
-        match options::own_keys(key) {
+        match own_keys(key) {
             Some(_) => self.preset.is_some(),
             None => self.is_builtin && self.frame.is_some() && OVERRIDES.takes(key),
         }
-    }
-
-    /// A user's scheduler may have an option of its own with the name of a table.
-    fn is_override(&self, key: &str, value: &Value) -> bool {
-        let is_table_of = |keys: &[&str]| {
-            let table = value.as_object().filter(|table| !table.is_empty());
-            table.is_some_and(|table| table.keys().all(|key| keys.contains(&&**key)))
-        };
-        self.takes_override(key)
-            && (self.is_builtin || options::own_keys(key).is_some_and(is_table_of))
     }
 
     /// Whether it builds variable-length schedules, whatever else it does.
@@ -266,9 +244,9 @@ impl Entry {
         self.variable_length.is_some()
     }
 
-    /// Its declared options. A user's scheduler that declares none takes any.
-    pub fn options(&self) -> &[OptionSpec] {
-        &self.specs
+    /// The names of its declared options. A user's scheduler that declares none takes any.
+    pub fn option_names(&self) -> impl Iterator<Item = &str> {
+        schema::properties(self.declared.schema()).map(|(name, _)| name)
     }
 
     /// The JSON Schema of its options, as an object.
@@ -284,7 +262,7 @@ impl Entry {
 
     /// Checks the options, and returns them in one spelling and order, with the defaults filled in.
     pub fn resolve_options(&self, given: &Options) -> Result<Options, Error> {
-        let mut options = self.smallest(given)?.options;
+        let mut options = self.smallest_setup(given)?.options;
         if let Ok(Value::Object(overrides)) = serde_json::to_value(self.split_options(given)?.1) {
             options.extend(overrides.into_iter().filter(|(_, value)| !value.is_null()));
         }
@@ -292,8 +270,8 @@ impl Entry {
     }
 
     /// The smallest crossbar with flows passes every limit, which leaves the rules on options.
-    fn smallest(&self, options: &Options) -> Result<Setup, Error> {
-        self.prepare(&Setup {
+    fn smallest_setup(&self, options: &Options) -> Result<Setup, Error> {
+        self.within_limits(&Setup {
             options: self.split_options(options)?.0,
             has_flows: true,
             ..Setup::new(1, 1)
@@ -303,7 +281,7 @@ impl Entry {
     /// The label of its results unless one is given: its name, or `mcs-bare` for `mcs` with `fill = "none"`.
     pub fn default_label(&self, options: &Options) -> String {
         let label = self
-            .smallest(options)
+            .smallest_setup(options)
             .ok()
             .and_then(|setup| (self.label)(&setup));
         label.unwrap_or(&self.name).to_owned()
@@ -311,20 +289,22 @@ impl Entry {
 
     /// Checks the options and the size against the scheduler's limits, without making one.
     pub fn check(&self, setup: &Setup) -> Result<(), Error> {
-        self.prepare(setup).map(drop)
+        self.within_limits(setup).map(drop)
     }
 
-    fn resolved(&self, setup: &Setup) -> Result<Setup, Error> {
+    /// The setup with every option checked and present.
+    fn with_defaults(&self, setup: &Setup) -> Result<Setup, Error> {
         let mut setup = setup.clone();
         if self.is_builtin {
             setup.check()?;
         }
-        setup.options = options::resolve(&self.name, &self.declared, &setup.options)?;
+        setup.options = resolve(&self.name, &self.declared, &setup.options)?;
         Ok(setup)
     }
 
-    fn prepare(&self, setup: &Setup) -> Result<Setup, Error> {
-        let setup = self.resolved(setup)?;
+    /// The same, if it also keeps to the scheduler's limits.
+    fn within_limits(&self, setup: &Setup) -> Result<Setup, Error> {
+        let setup = self.with_defaults(setup)?;
         (self.check)(&setup)?;
         Ok(setup)
     }
@@ -355,13 +335,32 @@ impl Entry {
         &self,
         factory: Option<&Factory<T>>,
         setup: &Setup,
-        job: &str,
+        what: &str,
     ) -> Result<Box<T>, Error> {
         let factory = factory.ok_or_else(|| {
-            Error::Unsupported(format!("`{}` does not schedule {job}", self.name))
+            Error::Unsupported(format!("`{}` does not schedule {what}", self.name))
         })?;
-        factory(&self.prepare(setup)?)
+        factory(&self.within_limits(setup)?)
     }
+}
+
+/// The command line has no line to point at, so each message names the option and its scheduler.
+fn resolve(scheduler: &str, declared: &Declared, given: &Options) -> Result<Options, Error> {
+    declared.resolve(given).map_err(|error| {
+        let key = error.key.split('.').next().unwrap_or_default().to_owned();
+        let message = if declared.takes(&key) {
+            format!("option `{key}` of `{scheduler}`: {}", error.message)
+        } else {
+            let known: Vec<_> = schema::properties(declared.schema())
+                .map(|(name, _)| name)
+                .collect();
+            format!(
+                "`{scheduler}` has no option `{key}`; {}",
+                advice(&key, &known)
+            )
+        };
+        Error::Option { key, message }
+    })
 }
 
 impl Listed for Entry {
@@ -375,7 +374,7 @@ impl fmt::Debug for Entry {
         formatter
             .debug_struct("Entry")
             .field("name", &self.name)
-            .field("kind", &self.kind())
+            .field("control", &self.control())
             .finish_non_exhaustive()
     }
 }

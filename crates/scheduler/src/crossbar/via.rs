@@ -20,11 +20,11 @@ impl Via {
     }
 
     /// Checks the lists that a scheduler gave with its configuration of this number.
-    pub(crate) fn of(
+    pub(crate) fn check(
         lists: &[Vec<usize>],
         configuration: usize,
         nodes: usize,
-    ) -> Result<Self, Error> {
+    ) -> Result<(), Error> {
         let refusal = |cause| {
             Error::Schedule(format!(
                 "the `via` of configuration {configuration} {cause}"
@@ -36,7 +36,6 @@ impl Via {
                 lists.len()
             )));
         }
-        let mut via = Self::new(nodes);
         for (source, destinations) in lists.iter().enumerate() {
             for &destination in destinations {
                 if destination >= nodes {
@@ -50,10 +49,20 @@ impl Via {
                         "lists node {source} for source {source} itself, and no traffic is relayed to where it is; leave it out"
                     )));
                 }
+            }
+        }
+        Ok(())
+    }
+
+    /// That of lists which have passed the check.
+    pub(crate) fn of(lists: &[Vec<usize>]) -> Self {
+        let mut via = Self::new(lists.len());
+        for (source, destinations) in lists.iter().enumerate() {
+            for &destination in destinations {
                 via.insert(source, destination);
             }
         }
-        Ok(via)
+        via
     }
 
     /// Lists a destination for a source.

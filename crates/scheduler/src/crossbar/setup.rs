@@ -18,8 +18,7 @@ pub const MAX_FRAME_SLOTS: u64 = 1_000_000_000;
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Setup {
-    /// The version of the protocol in which an external program is spoken to.
-    #[doc(hidden)]
+    /// The version of the protocol in which an external program is spoken to. No other scheduler reads it.
     pub protocol: u32,
     /// The number of sources, and of destinations.
     pub nodes: usize,
@@ -96,25 +95,22 @@ impl Setup {
     }
 
     pub(crate) fn check_demand(&self, demand: &Demand) -> Result<(), Error> {
-        let mut diagonal = 0..demand.nodes();
-        self.check_shape(
-            demand.nodes(),
-            diagonal.find(|&node| demand[(node, node)] > 0),
-        )
+        self.check_size("demand", demand.nodes())?;
+        self.check_diagonal((0..self.nodes).find(|&node| demand[(node, node)] > 0))
+    }
+
+    pub(crate) fn check_size(&self, matrix: &str, size: usize) -> Result<(), Error> {
+        let nodes = self.nodes;
+        match size == nodes {
+            true => Ok(()),
+            false => Err(Error::Matrix(format!(
+                "the {matrix} matrix is {size} by {size}, but the setup has {nodes} nodes"
+            ))),
+        }
     }
 
     /// `sends_to_itself` is the first node with a demand on the diagonal.
-    pub(crate) fn check_shape(
-        &self,
-        size: usize,
-        sends_to_itself: Option<usize>,
-    ) -> Result<(), Error> {
-        let nodes = self.nodes;
-        if size != nodes {
-            return Err(Error::Matrix(format!(
-                "the demand is {size} by {size}, but the setup has {nodes} nodes"
-            )));
-        }
+    pub(crate) fn check_diagonal(&self, sends_to_itself: Option<usize>) -> Result<(), Error> {
         match sends_to_itself.filter(|_| !self.diagonal) {
             Some(node) => Err(Error::Matrix(format!(
                 "node {node} has a demand to itself; set the diagonal to 0, or `diagonal` in the setup"
