@@ -4,7 +4,7 @@ mod lookalikes;
 
 use std::net::{IpAddr, SocketAddr};
 
-use aapn_table::{Cell, Clock, Field, Layout, Numbers, Row, Table};
+use aapn_table::{Cell, Clock, Field, Layout, Numbers, Row, TableReader};
 
 use crate::{Error, Flow, Host, MAX_PACKET_BYTES, Record};
 use aapn_table::source::{CutOff, Source};
@@ -31,7 +31,7 @@ const DESTINATION_PORT: [&str; 6] = [
 ];
 
 pub(crate) struct Csv {
-    table: Table<Source>,
+    table: TableReader<Source>,
     row: Row,
     columns: Columns,
     cut_off: CutOff,
@@ -64,7 +64,7 @@ enum End {
 impl Csv {
     pub(crate) fn open(source: Source, columns: Option<&[String]>) -> Result<Self, Error> {
         let cut_off = source.cut_off();
-        let table = Table::new(source)?;
+        let table = TableReader::new(source)?;
         let layout = match columns {
             Some(columns) => Layout::from_columns(&table, &FIELDS, columns)?,
             None => {
@@ -145,7 +145,7 @@ impl Csv {
 }
 
 impl Columns {
-    fn new(table: &Table<Source>, layout: Layout) -> Result<Self, Error> {
+    fn new(table: &TableReader<Source>, layout: Layout) -> Result<Self, Error> {
         let records = layout.records(table.sample());
         let cells = |fields: [usize; 2]| {
             records
@@ -289,7 +289,7 @@ fn length<'a>(layout: &Layout, row: &'a Row, has_ip_lengths: bool) -> Cell<'a> {
     cell.text()
         .split_once(',')
         .filter(|_| is_nested)
-        .map_or(cell, |(outer, _)| cell.part(outer))
+        .map_or(cell, |(outer, _)| cell.excerpt(outer))
 }
 
 /// An address, perhaps with a port. Of the several that tshark lists for a tunnel, the outermost.

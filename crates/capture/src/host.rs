@@ -9,7 +9,6 @@ use aapn_sim_core::Seed;
 
 /// One end of a packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
 pub enum Host {
     /// An IPv4 or IPv6 address.
     Ip(IpAddr),

@@ -1,5 +1,7 @@
 //! Packet captures: pcap, pcapng, ERF, TSH and CSV, each also compressed.
 //!
+//! This crate is internal, and may change in any release. Programs use the crate `aapn`.
+//!
 //! A [`Reader`] recognises the format by its content and streams the packets in time order, in
 //! constant memory. A [`Split`] assigns hosts to nodes, and a [`Survey`] adds up what each pair sends.
 //!
@@ -42,7 +44,6 @@ const NANOSECONDS_PER_SECOND: i128 = 1_000_000_000;
 
 /// One packet of a capture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Packet {
     /// Picoseconds since the earliest packet, in whole nanoseconds.
     pub time: u128,

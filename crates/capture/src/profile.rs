@@ -13,7 +13,6 @@ const NANOSECOND: u128 = 1000;
 
 /// A [`Survey`], and what takes memory for each host.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Profile {
     /// The totals.
     pub survey: Survey,

@@ -43,7 +43,6 @@ impl Reader {
     }
 
     /// The same with `traffic.columns`, which stands in for the header of a CSV capture.
-    #[doc(hidden)]
     pub fn with_columns(
         name: &str,
         stream: impl Read + Send + 'static,

@@ -9,7 +9,6 @@ const LOPSIDED: f64 = 2.0;
 
 /// A capture's totals under one split. It takes memory for the pairs of nodes, and none for the packets.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Survey {
     /// The format in words.
     pub format: String,

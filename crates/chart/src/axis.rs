@@ -10,8 +10,10 @@ const DECADES_APART: f64 = 30.0;
 /// An axis ends within this and its reciprocal, so that no span or step overflows or vanishes.
 const FARTHEST: f64 = 1e300;
 
+/// A range of numbers, or a list of names, along one side of a plot.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Axis {
+    /// The words beside it.
     pub label: String,
     logarithmic: bool,
     /// The ends, as powers of ten if the axis is logarithmic.
@@ -56,6 +58,7 @@ impl Axis {
         }
     }
 
+    /// An even scale. A range with no width is widened.
     pub fn linear(label: &str, low: f64, high: f64) -> Self {
         let [low, high] = [low, high].map(|end| end.clamp(-FARTHEST, FARTHEST));
         let spread = low.abs() * 0.1;
@@ -66,6 +69,7 @@ impl Axis {
         }
     }
 
+    /// A logarithmic scale. A range with no width is widened.
     pub fn log(label: &str, low: f64, high: f64) -> Self {
         let [low, high] = [low, high].map(|end| libm::log10(FARTHEST.min(end).max(1.0 / FARTHEST)));
         let (low, high) = if high > low + 1e-9 {
@@ -79,6 +83,7 @@ impl Axis {
         }
     }
 
+    /// An axis with these names at 0, 1, 2 and so on.
     pub fn names(label: &str, names: Vec<String>) -> Self {
         let axis = Self::between(label, -0.5, names.len().max(1) as f64 - 0.5);
         Self { names, ..axis }
@@ -152,6 +157,7 @@ impl Axis {
         })
     }
 
+    /// The same, longer by these shares of its span.
     pub fn padded(mut self, below: f64, above: f64) -> Self {
         let span = self.high - self.low;
         self.low -= below * span;
@@ -159,6 +165,7 @@ impl Axis {
         self
     }
 
+    /// Whether it was made by [`Self::log`].
     pub fn is_logarithmic(&self) -> bool {
         self.logarithmic
     }

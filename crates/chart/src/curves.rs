@@ -17,21 +17,29 @@ const STRETCHES: usize = 600;
 const HOVERS_ON_A_DENSE_CURVE: usize = 50;
 const MARKERS_ON_A_DENSE_CURVE: usize = 7;
 
+/// One estimate on a curve.
 #[derive(Clone, Debug, Default)]
 pub struct Point {
+    /// Its place along the x axis.
     pub x: f64,
     /// `None` leaves a gap in the curve.
     pub y: Option<f64>,
+    /// The half-width of its interval.
     pub half_width: f64,
+    /// What sets its marker apart.
     pub mark: Mark,
 }
 
 /// Gives the text shown over the point of this index.
 type Describe = Box<dyn Fn(usize, &Point) -> String>;
 
+/// One series of points.
 pub struct Curve {
+    /// How it is drawn.
     pub pen: Pen,
+    /// In the order in which the line joins them.
     pub points: Vec<Point>,
+    /// Gives each point's tooltip.
     pub describe: Describe,
 }
 
@@ -52,9 +60,13 @@ impl Curve {
     }
 }
 
+/// A plot of curves.
 pub struct Curves {
+    /// The horizontal axis.
     pub x: Axis,
+    /// The vertical axis.
     pub y: Axis,
+    /// What is plotted.
     pub curves: Vec<Curve>,
     /// Height over width.
     pub aspect: f64,
@@ -67,6 +79,7 @@ pub struct Curves {
 }
 
 impl Curves {
+    /// A plot of the usual shape, with nothing but the curves.
     pub fn new(x: Axis, y: Axis, curves: Vec<Curve>) -> Self {
         Self {
             x,
@@ -79,6 +92,7 @@ impl Curves {
         }
     }
 
+    /// The plot as a panel of a figure.
     pub fn panel(self, heading: &str) -> Panel {
         Panel::new(heading, self)
     }

@@ -28,7 +28,9 @@ static FONTS: LazyLock<fontdb::Database> = LazyLock::new(|| {
 /// Why a drawing has no PNG or PDF.
 #[derive(Clone, Debug)]
 pub enum Unrendered {
+    /// No font has one of its letters.
     Letter(MissingLetter),
+    /// What the renderer said.
     Other(String),
 }
 
@@ -38,10 +40,14 @@ impl Unrendered {
     }
 }
 
+/// A kind of file that a drawing is saved as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
+    /// Pixels.
     Png,
+    /// Vectors, with the font embedded.
     Pdf,
+    /// Vectors, for a browser.
     Svg,
 }
 
@@ -49,6 +55,7 @@ impl Format {
     /// SVG comes last: an SVG on disk then vouches for the other two.
     pub const ALL: [Self; 3] = [Self::Png, Self::Pdf, Self::Svg];
 
+    /// The ending of a file's name, without its dot.
     pub fn extension(self) -> &'static str {
         match self {
             Self::Png => "png",
@@ -57,6 +64,7 @@ impl Format {
         }
     }
 
+    /// The format that a file's name ends in.
     pub fn of(path: &Path) -> Option<Self> {
         let extension = path.extension()?;
         Self::ALL

@@ -40,8 +40,10 @@ pub(crate) trait Plot {
     fn draw(&self, page: &Page, chart: &mut Chart) -> Drawn;
 }
 
+/// One plot of a figure.
 #[derive(Clone)]
 pub struct Panel {
+    /// The words above it.
     pub heading: String,
     plot: Rc<dyn Plot>,
 }
@@ -54,17 +56,22 @@ impl Panel {
     }
 }
 
+/// Panels that share a title and a legend.
 #[derive(Clone, Default)]
 pub struct Figure {
+    /// The words above all panels.
     pub title: String,
     /// What a reader must know even when the title is left out.
     pub note: String,
     /// What it shows, for a caption. It is not drawn, and neither is the next.
     pub caption: String,
+    /// What the caption must warn of.
     pub caveat: String,
+    /// Each curve's name and pen.
     pub legend: Vec<(String, Pen)>,
     /// The marks that the legend explains.
     pub marks: Vec<(&'static str, Mark)>,
+    /// Row by row.
     pub panels: Vec<Panel>,
     /// The most panels side by side; fewer if the figure is too narrow for them.
     pub columns: usize,
@@ -100,6 +107,7 @@ impl Figure {
         }
     }
 
+    /// Lays the figure out at this width, with or without its title.
     pub fn draw(&self, width_mm: f64, titled: bool) -> Drawing {
         let width = width_mm * POINTS_PER_MM;
         let title = if titled { self.title.as_str() } else { "" };

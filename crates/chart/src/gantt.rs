@@ -16,13 +16,19 @@ const FILLED: f64 = 0.88;
 /// One unbroken stretch in one lane of a row. It has the name and the colour of its `target`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bar {
+    /// Its row, from the top.
     pub row: usize,
+    /// Its lane within the row.
     pub lane: usize,
+    /// Its place among the chart's names.
     pub target: usize,
+    /// When it starts.
     pub start: f64,
+    /// When it ends.
     pub end: f64,
 }
 
+/// A chart of what each row does over time.
 pub struct Gantt {
     /// The targets' names.
     pub names: Vec<String>,
@@ -30,9 +36,11 @@ pub struct Gantt {
     pub rows: Axis,
     /// How many lanes a row has, and what one is called.
     pub lanes: (usize, &'static str),
+    /// What is plotted.
     pub bars: Vec<Bar>,
     /// Stretches of time that are grey in every row.
     pub pauses: Vec<(f64, f64)>,
+    /// The horizontal axis.
     pub time: Axis,
 }
 
@@ -44,6 +52,7 @@ fn colour(target: usize) -> RGBColor {
 }
 
 impl Gantt {
+    /// The chart as a panel of a figure.
     pub fn panel(mut self, heading: &str) -> Panel {
         self.rows = self.rows.downward();
         Panel::new(heading, self)

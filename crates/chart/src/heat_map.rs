@@ -29,18 +29,22 @@ const SHADES: [RGBColor; 7] = [
     RGBColor(8, 29, 88),
 ];
 
+/// A matrix as coloured cells.
 pub struct HeatMap {
     /// Both are axes of names.
     pub rows: Axis,
+    /// The horizontal axis.
     pub columns: Axis,
     /// Row by row. An infinite value is crossed out.
     pub values: Vec<Option<f64>>,
     /// What a crossed cell means.
     pub crossed: &'static str,
+    /// The range that the colours span.
     pub scale: Axis,
 }
 
 impl HeatMap {
+    /// The map as a panel of a figure.
     pub fn panel(mut self, heading: &str) -> Panel {
         self.rows = self.rows.downward();
         Panel::new(heading, self)

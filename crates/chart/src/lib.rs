@@ -1,9 +1,8 @@
 //! Figures from plain numbers. plotters draws each panel, onto the backend in `svg`.
 //!
+//! This crate is internal, and may change in any release. Programs use the crate `aapn`.
+//!
 //! Lengths are in points (1/72 inch) on the printed page, so text keeps its size at any width.
-
-// Only our own crates draw with this.
-#![doc(hidden)]
 
 mod axis;
 mod curves;

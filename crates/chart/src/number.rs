@@ -52,6 +52,7 @@ fn trimmed(text: String) -> String {
 /// The finest digit ever shown of a measurement; what lies below it is float residue.
 pub const FINEST_PLACE: i32 = -9;
 
+/// A number to so many significant digits, but with all those before the point.
 pub fn significant(value: f64, digits: usize) -> String {
     trimmed(at_place(
         value,

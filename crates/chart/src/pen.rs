@@ -11,6 +11,7 @@ use crate::svg::{Drawn, Page, at, hex, stroke, units};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Marker(u32, f64, f64, Option<f64>);
 
+#[expect(missing_docs, reason = "each is named for its look")]
 impl Marker {
     pub const CIRCLE: Self = Self(20, 0.0, 2.1, None);
     pub const SQUARE: Self = Self(4, 45.0, 2.65, None);
@@ -30,6 +31,7 @@ impl Marker {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Dashes(&'static [f64]);
 
+#[expect(missing_docs, reason = "each is named for its look")]
 impl Dashes {
     pub const SOLID: Self = Self(&[]);
     pub const DASH: Self = Self(&[4.0, 1.8]);
@@ -40,26 +42,35 @@ impl Dashes {
     pub const DASH_DOTS: Self = Self(&[4.0, 1.3, 1.0, 1.3, 1.0, 1.3]);
 }
 
+/// How one curve is drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pen {
     pub(crate) colour: RGBColor,
+    /// The shape at each point, if there is one.
     pub marker: Option<Marker>,
+    /// The pattern of the line.
     pub dashes: Dashes,
 }
 
 /// What sets one point's marker apart from the others of its curve.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Mark {
+    /// Whether only its outline is drawn.
     pub hollow: bool,
+    /// Whether a ring surrounds it.
     pub ringed: bool,
     /// Points from a bound toward the true value.
     pub arrow: Option<Arrow>,
 }
 
+/// The way from a bound toward the true value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Arrow {
+    /// The true value is larger.
     Up,
+    /// The true value is smaller.
     Down,
+    /// The true value lies further along the x axis.
     Right,
 }
 
@@ -67,6 +78,7 @@ impl Pen {
     /// That of a line across a plot.
     pub const TARGET: Self = Self::plain(0x5A5A5A, Dashes::LONG);
 
+    /// A pen of the colour `0xRRGGBB`.
     pub const fn new(rgb: u32, marker: Marker, dashes: Dashes) -> Self {
         let mut pen = Self::plain(rgb, dashes);
         pen.marker = Some(marker);

@@ -62,6 +62,7 @@ pub fn escaped(text: &str) -> String {
 /// A finished figure.
 #[derive(Clone, Debug)]
 pub struct Drawing {
+    /// The text of its SVG file.
     pub svg: String,
     /// In points.
     pub width: f64,
@@ -71,6 +72,7 @@ impl Drawing {
     /// An empty drawing of ours.
     pub const UNFINISHED: &str = r#"<svg class="aapn" xmlns="http://www.w3.org/2000/svg"/>"#;
 
+    /// Whether this crate drew the SVG.
     pub fn is_ours(svg: &str) -> bool {
         svg.starts_with("<svg class=\"aapn\" ")
     }

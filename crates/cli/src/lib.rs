@@ -5,6 +5,8 @@
 //! let status = aapn::run(["aapn", "--version"], aapn::Registries::builtin());
 //! assert_eq!(status, 0);
 //! ```
+//!
+//! What these pages show keeps working in the next release. The crates that it is made of are internal.
 
 mod commands;
 mod console;
@@ -15,20 +17,67 @@ use std::ffi::OsString;
 
 use clap::Parser;
 
-pub use aapn_predictor as predictor;
-pub use aapn_scheduler as scheduler;
-pub use aapn_sim_core as sim_core;
-pub use aapn_study as study;
 pub use aapn_study::Registries;
-pub use aapn_traffic as traffic;
-
-#[doc(hidden)]
 pub use commands::trial::suite;
-pub use commands::trial::trial;
 
 use commands::Command;
 use error::Error;
 use session::Context;
+
+/// A scheduler of your own: implement one of the three traits, and register an [`Entry`](scheduler::Entry).
+pub mod scheduler {
+    pub use aapn_scheduler::{
+        Allocation, Answer, Configuration, Demand, Entry, Error, FlowReport, Frame, FrameMatrix,
+        FrameScheduler, Matrix, Options, PairReport, Registry, Schedule, Setup, SlotScheduler,
+        VariableLengthScheduler, Via,
+    };
+}
+
+/// A predictor of your own: implement [`Predictor`](predictor::Predictor), and register an [`Entry`](predictor::Entry).
+pub mod predictor {
+    pub use aapn_predictor::{Entry, Error, Predictor, Registry, Setup};
+}
+
+/// A traffic model of your own: implement [`Model`](traffic::Model), and register an [`Entry`](traffic::Entry).
+pub mod traffic {
+    pub use aapn_sim_core::InputFile;
+    pub use aapn_traffic::{
+        Arrivals, Context, Entry, Generator, Inputs, Links, MeanLoads, Model, Outbox, Registry,
+        Source,
+    };
+}
+
+/// The units, random streams and options that schedulers, predictors and traffic models share.
+pub mod sim_core {
+    pub use aapn_sim_core::{BitRate, Bits, InputFile, Options, Seed, SettingError, Stream, Time};
+}
+
+/// Runs a scenario from code, without the command line.
+///
+/// ```
+/// use aapn::study::{Options, Plan, Registries, Scenario, Verdict};
+///
+/// let mut scenario = Scenario::parse(r#"schedulers = ["rotor", "ideal"]"#, "example")?;
+/// scenario.set("traffic.load=0.05")?;
+/// scenario.set("run.duration=5 ms")?;
+/// let plan = Plan::new(&scenario, &Registries::builtin())?;
+///
+/// let dir = tempfile::tempdir()?;
+/// let mut study = plan.open(&dir, &Options::default())?;
+/// study.execute(None, &Default::default(), &|_progress| {})?;
+/// let results = study.finish()?;
+///
+/// let [ideal, rotor] = [results.scheduler("ideal")?, results.scheduler("rotor")?];
+/// let delay = results.compare(0, ideal, rotor, results.metric("mean_delay_ms")?).unwrap();
+/// assert_eq!(delay.verdict, Verdict::Better);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub mod study {
+    pub use aapn_study::{
+        Comparison, Error, Estimate, Options, Plan, Progress, Record, Registries, Results, Run,
+        Scenario, Study, Summary, Verdict,
+    };
+}
 
 /// A discrete-event simulator of an agile all-photonic star network
 #[derive(Parser)]
@@ -36,12 +85,6 @@ use session::Context;
 struct Arguments {
     #[command(subcommand)]
     command: Command,
-}
-
-/// The results as the program prints them: a ranking if the study has named workloads, as the
-/// trial has, and otherwise each delay with its interval.
-pub fn table(results: &study::Results) -> String {
-    aapn_report::terminal(results)
 }
 
 /// Runs the command line; the first argument is the program's name.

@@ -104,7 +104,7 @@ fn table_of_options(schedulers: &Value) -> String {
 /// With `AAPN_WRITE_MANUAL` set, this writes them again.
 #[test]
 fn the_tables_of_keys_and_options_are_those_of_the_schema() {
-    let schema = &aapn::study::schema(&Registries::builtin())["properties"];
+    let schema = &aapn_study::schema(&Registries::builtin())["properties"];
     let tables = [
         "network",
         "traffic",

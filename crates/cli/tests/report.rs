@@ -176,7 +176,7 @@ fn a_folder_is_not_drawn_while_a_study_writes_to_it() {
 #[test]
 fn the_terminal_has_the_pages_figures_and_a_title_brings_no_departures() {
     let desk = Desk::new();
-    let title = aapn_report::paper::PARTS[0].title;
+    let title = aapn_report::paper::EXPERIMENTS[0].title;
     desk.write("study.toml", format!("title = {title:?}{STUDY}"));
     let printed = desk
         .expect(0, &["run", "study.toml", "--out", "out"])

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use aapn::scheduler::{ControlLoop, Registry};
+use aapn_scheduler::{ControlLoop, Registry};
 
 use crate::program::Desk;
 
@@ -61,7 +61,7 @@ fn the_wide_area_trial_ranks_its_schedulers_on_every_workload() {
                 .map(|row| &row["metric"])
                 .collect::<BTreeSet<_>>()
                 .len(),
-            aapn::study::CRITERIA.len()
+            aapn_study::CRITERIA.len()
         );
     }
 }

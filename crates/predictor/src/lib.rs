@@ -1,5 +1,7 @@
 //! Traffic prediction: a series of reports in, a forecast out.
 //!
+//! This crate is internal, and may change in any release. Programs use the crate `aapn`.
+//!
 //! A report holds one frame's arrivals for every source and destination. A [`Predictor`] is shown
 //! the reports in order and forecasts the frame that is being scheduled, some frames past the newest.
 //!

@@ -77,7 +77,7 @@ impl Results {
 
     /// The table that the program prints.
     fn text(&self) -> String {
-        aapn::table(&self.0)
+        aapn_report::terminal(&self.0)
     }
 
     /// The columns of the CSV file with this stem, by name.

@@ -1,10 +1,10 @@
-//! A scenario, its study, and the worker that does the study's jobs elsewhere.
+//! A scenario, its study, and the worker that does the study's bundles elsewhere.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-use aapn_study::{Goal, Job, Options, Record};
+use aapn_study::{Bundle, Goal, Options, Record};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
@@ -93,10 +93,10 @@ impl Plan {
     }
 }
 
-/// A job for each run of this one.
+/// A bundle for each run of this one.
 #[pyfunction]
-pub(crate) fn split(job: &str) -> PyResult<Vec<String>> {
-    from_json::<Job>(job)?
+pub(crate) fn split(bundle: &str) -> PyResult<Vec<String>> {
+    from_json::<Bundle>(bundle)?
         .apart()
         .map(|single| to_json(&single))
         .collect()
@@ -167,8 +167,8 @@ impl Study {
         executed.map_err(of_study)
     }
 
-    fn jobs(&self, py: Python<'_>) -> PyResult<Vec<String>> {
-        self.with(py, |study| study.jobs().iter().map(to_json).collect())?
+    fn bundles(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        self.with(py, |study| study.bundles().iter().map(to_json).collect())?
     }
 
     fn store(&self, py: Python<'_>, done: &str) -> PyResult<()> {
@@ -177,9 +177,9 @@ impl Study {
         })?
     }
 
-    /// Stores a job's runs as failed.
-    fn lose(&self, py: Python<'_>, job: &str, cause: &str) -> PyResult<()> {
-        self.store(py, &to_json(&from_json::<Job>(job)?.lost(cause))?)
+    /// Stores a bundle's runs as failed.
+    fn lose(&self, py: Python<'_>, bundle: &str, cause: &str) -> PyResult<()> {
+        self.store(py, &to_json(&from_json::<Bundle>(bundle)?.lost(cause))?)
     }
 
     fn finish(&self, py: Python<'_>) -> PyResult<Results> {
@@ -230,7 +230,7 @@ impl Worker {
         Ok(Self(aapn_study::Worker::new(factories.registries()?)))
     }
 
-    fn run(&self, py: Python<'_>, job: &str, control: &Control) -> PyResult<String> {
-        py.detach(|| to_json(&self.0.run(&from_json(job)?, &control.cancelled)))
+    fn run(&self, py: Python<'_>, bundle: &str, control: &Control) -> PyResult<String> {
+        py.detach(|| to_json(&self.0.run(&from_json(bundle)?, &control.cancelled)))
     }
 }

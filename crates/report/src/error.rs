@@ -7,7 +7,6 @@ use aapn_chart::Unrendered;
 
 /// Why a report or a plot was not written. The text names the cause and the remedy.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum Error {
     /// An option or a path that the user must mend. Nothing was written.
     #[error("{0}")]

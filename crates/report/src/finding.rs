@@ -1,26 +1,40 @@
 //! The study's result in sentences. Who wins is the study's verdict; this only words it.
 
 use aapn_study::{Better, Censoring, Comparison, Estimate, Role, Verdict};
+use strum::IntoEnumIterator;
 
 use crate::note::{Note, lacks_interval};
 use crate::search::Searched;
-use crate::sweep::Sweep;
-use crate::wording::Finding;
+use crate::sweep::{Sweep, Unsteady};
+use crate::wording::{Clause, Finding};
 use crate::{marks, number, wording};
 
 const MOST_FINDINGS: usize = 12;
 
-// The groups into which a trial's workloads fall.
-const BETTER: &str = "Better";
-const WORSE: &str = "Worse";
-const LEVEL: &str = "No difference shown";
-const AHEAD: &str = "Ahead, on one sample";
-const BEHIND: &str = "Behind, on one sample";
-const DELIVERS_LESS: &str = "No winner, since the lower figure goes with less delivered";
-const UNFINISHED: &str = "No winner, since both left flows unfinished";
-const BOTH_STALLED: &str = "No winner, since both stalled";
-const WITHHELD: &str = "No verdict, since the difference hangs on rare events";
-const INCOMPARABLE: &str = "No verdict, since the demand holds the backlog";
+/// The groups into which a trial's workloads fall, in the order in which they are listed.
+#[derive(Clone, Copy, PartialEq, strum::Display, strum::EnumIter)]
+enum Group {
+    #[strum(to_string = "Better")]
+    Better,
+    #[strum(to_string = "Worse")]
+    Worse,
+    #[strum(to_string = "No difference shown")]
+    Level,
+    #[strum(to_string = "Ahead, on one sample")]
+    Ahead,
+    #[strum(to_string = "Behind, on one sample")]
+    Behind,
+    #[strum(to_string = "No winner, since the lower figure goes with less delivered")]
+    DeliversLess,
+    #[strum(to_string = "No winner, since both left flows unfinished")]
+    Unfinished,
+    #[strum(to_string = "No winner, since both stalled")]
+    BothStalled,
+    #[strum(to_string = "No verdict, since the demand holds the backlog")]
+    Incomparable,
+    #[strum(to_string = "No verdict, since the difference hangs on rare events")]
+    Withheld,
+}
 
 /// A sentence per scheduler and baseline at the sweep's last point, but with their swept options at
 /// their best. The one of most interest comes first.
@@ -138,7 +152,7 @@ fn on_its_own(sweep: &Sweep, point: usize, scheduler: usize) -> Finding {
     );
     Finding::new(
         &sweep.describe(point),
-        &clause,
+        Clause::FromLabel(clause),
         undelivered(sweep, point, &[scheduler]),
     )
     .but(caveats)
@@ -160,9 +174,9 @@ fn against(sweep: &Sweep, point: usize, scheduler: usize, baseline: usize) -> Fi
             let ours = sweep.label(scheduler);
             let theirs = sweep.label(baseline);
             let lacking = sweep.label(lacking);
-            format!(
+            Clause::FromWord(format!(
                 "no comparison of {ours} with {theirs} is possible, since {lacking} has no figure for {name}"
-            )
+            ))
         }
     };
     let both = [scheduler, baseline];
@@ -179,11 +193,11 @@ fn against(sweep: &Sweep, point: usize, scheduler: usize, baseline: usize) -> Fi
         &both,
         comparison.map(|comparison| comparison.difference),
     );
-    Finding::new(&sweep.describe(point), &clause, context).but(caveats)
+    Finding::new(&sweep.describe(point), clause, context).but(caveats)
 }
 
 /// How a scheduler fares against a baseline on one workload. A win is one that counts in the ranks.
-fn standing(sweep: &Sweep, comparison: &Comparison) -> &'static str {
+fn group_of(sweep: &Sweep, comparison: &Comparison) -> Group {
     let &Comparison {
         point,
         scheduler,
@@ -194,27 +208,27 @@ fn standing(sweep: &Sweep, comparison: &Comparison) -> &'static str {
     } = comparison;
     let lower_is_better = sweep.results.metrics()[metric].better == Better::Lower;
     match comparison.verdict {
-        _ if sweep.results.beats(point, [scheduler, baseline], metric) => BETTER,
-        _ if sweep.results.beats(point, [baseline, scheduler], metric) => WORSE,
-        _ if !sweep.results.is_comparable(point, metric) => INCOMPARABLE,
-        Verdict::Stalled => BOTH_STALLED,
-        _ if difference.censoring == Censoring::Unknown => UNFINISHED,
-        Verdict::DeliversLess | Verdict::BaselineDeliversLess => DELIVERS_LESS,
-        Verdict::Untested if lacks_interval(&difference) => WITHHELD,
-        Verdict::Untested if difference.mean == 0.0 || difference.count > 1 => LEVEL,
-        Verdict::Untested if (difference.mean < 0.0) == lower_is_better => AHEAD,
-        Verdict::Untested => BEHIND,
-        _ => LEVEL,
+        _ if sweep.results.beats(point, [scheduler, baseline], metric) => Group::Better,
+        _ if sweep.results.beats(point, [baseline, scheduler], metric) => Group::Worse,
+        _ if !sweep.results.is_comparable(point, metric) => Group::Incomparable,
+        Verdict::Stalled => Group::BothStalled,
+        _ if difference.censoring == Censoring::Unknown => Group::Unfinished,
+        Verdict::DeliversLess | Verdict::BaselineDeliversLess => Group::DeliversLess,
+        Verdict::Untested if lacks_interval(&difference) => Group::Withheld,
+        Verdict::Untested if difference.mean == 0.0 || difference.count > 1 => Group::Level,
+        Verdict::Untested if (difference.mean < 0.0) == lower_is_better => Group::Ahead,
+        Verdict::Untested => Group::Behind,
+        _ => Group::Level,
     }
 }
 
 /// A trial's workloads have no order, so none speaks for the rest.
 fn over_workloads(sweep: &Sweep, scheduler: usize, baseline: usize) -> Finding {
     let comparisons = sweep.leads(&sweep.points, scheduler, baseline);
-    let workloads = |wanted: &str| {
+    let workloads = |wanted: Group| {
         let those = comparisons
             .iter()
-            .filter(|comparison| standing(sweep, comparison) == wanted);
+            .filter(|comparison| group_of(sweep, comparison) == wanted);
         Vec::from_iter(those.map(|comparison| sweep.workload(comparison.point)))
     };
     let sentence = format!(
@@ -222,34 +236,22 @@ fn over_workloads(sweep: &Sweep, scheduler: usize, baseline: usize) -> Finding {
         wording::in_sentence(&sweep.results.metrics()[sweep.lead].label),
         sweep.label(scheduler),
         sweep.label(baseline),
-        workloads(BETTER).len(),
+        workloads(Group::Better).len(),
         wording::counted(comparisons.len(), "workload"),
-        workloads(WORSE).len(),
+        workloads(Group::Worse).len(),
     );
-    let group = |words: &&str| {
-        let names = workloads(words);
-        (!names.is_empty()).then(|| format!("{words}: {}.", names.join(", ")))
+    let listing = |group: Group| {
+        let names = workloads(group);
+        (!names.is_empty()).then(|| format!("{group}: {}.", names.join(", ")))
     };
-    let groups = [
-        BETTER,
-        WORSE,
-        LEVEL,
-        AHEAD,
-        BEHIND,
-        DELIVERS_LESS,
-        UNFINISHED,
-        BOTH_STALLED,
-        INCOMPARABLE,
-        WITHHELD,
-    ];
     Finding {
         sentence,
-        context: Vec::from_iter(groups.iter().filter_map(group)).join(" "),
+        context: Vec::from_iter(Group::iter().filter_map(listing)).join(" "),
         caveats: Vec::new(),
     }
 }
 
-fn clause(sweep: &Sweep, comparison: &Comparison) -> String {
+fn clause(sweep: &Sweep, comparison: &Comparison) -> Clause {
     let metric = &sweep.results.metrics()[comparison.metric];
     let ours = sweep.label(comparison.scheduler);
     let theirs = sweep.label(comparison.baseline);
@@ -277,40 +279,54 @@ fn clause(sweep: &Sweep, comparison: &Comparison) -> String {
         };
         let by = sweep.label(by);
         let other = sweep.label(other);
-        format!("no winner on {name}: the figure is lower for {by}, but it {fault} than {other}")
+        Clause::FromWord(format!(
+            "no winner on {name}: the figure is lower for {by}, but it {fault} than {other}"
+        ))
     };
     let gap = &comparison.difference;
     let is_open = gap.mean == 0.0 || gap.ci95.is_some() && !gap.excludes_zero();
-    let only_a_bound = |label: &str| format!("no winner on {name}: {label} left flows unfinished");
+    let only_a_bound = |label: &str| {
+        Clause::FromWord(format!(
+            "no winner on {name}: {label} left flows unfinished"
+        ))
+    };
     match comparison.verdict {
         Verdict::Stalled
             if sweep
                 .results
                 .is_stalled(comparison.point, comparison.baseline) =>
         {
-            format!("no winner on {name}: both {ours} and {theirs} stalled")
+            Clause::FromWord(format!(
+                "no winner on {name}: both {ours} and {theirs} stalled"
+            ))
         }
-        Verdict::Stalled => format!("{ours} stalled, and {theirs} did not"),
-        Verdict::BaselineStalled => format!("{theirs} stalled, and {ours} did not"),
+        Verdict::Stalled => Clause::FromLabel(format!("{ours} stalled, and {theirs} did not")),
+        Verdict::BaselineStalled => {
+            Clause::FromLabel(format!("{theirs} stalled, and {ours} did not"))
+        }
         _ if !sweep
             .results
             .is_comparable(comparison.point, comparison.metric) =>
         {
-            format!("no verdict on {name} between {ours} and {theirs}")
+            Clause::FromWord(format!("no verdict on {name} between {ours} and {theirs}"))
         }
         _ if gap.censoring == Censoring::Unknown => {
             only_a_bound(&format!("both {ours} and {theirs}"))
         }
         Verdict::DeliversLess => withheld(comparison.scheduler, comparison.baseline),
         Verdict::BaselineDeliversLess => withheld(comparison.baseline, comparison.scheduler),
-        Verdict::NoDifference => {
-            format!("no difference shown in {name} between {ours} and {theirs}")
+        Verdict::NoDifference => Clause::FromWord(format!(
+            "no difference shown in {name} between {ours} and {theirs}"
+        )),
+        _ if lacks_interval(gap) => {
+            Clause::FromWord(format!("no verdict on {name} between {ours} and {theirs}"))
         }
-        _ if lacks_interval(gap) => format!("no verdict on {name} between {ours} and {theirs}"),
         _ if is_open && gap.censoring == Censoring::AtLeast => only_a_bound(ours),
         _ if is_open && gap.censoring == Censoring::AtMost => only_a_bound(theirs),
-        _ if gap.mean == 0.0 => format!("{ours} has the same {name} as {theirs}"),
-        _ => difference(sweep, comparison, &name),
+        _ if gap.mean == 0.0 => {
+            Clause::FromLabel(format!("{ours} has the same {name} as {theirs}"))
+        }
+        _ => Clause::FromLabel(difference(sweep, comparison, &name)),
     }
 }
 
@@ -361,16 +377,16 @@ fn caveats(
     figure: Option<Estimate>,
 ) -> Vec<Note> {
     let mut caveats = Vec::new();
-    for (kind, state) in [
-        "saturated, so this depends on the run's length",
-        "unsettled",
-    ]
-    .into_iter()
-    .enumerate()
-    {
+    for (unsteady, state) in [
+        (
+            Unsteady::Saturated,
+            "saturated, so this depends on the run's length",
+        ),
+        (Unsteady::Unsettled, "unsettled"),
+    ] {
         let marked = schedulers
             .iter()
-            .filter(|&&scheduler| sweep.marks(point, scheduler)[kind]);
+            .filter(|&&scheduler| sweep.unsteady(point, scheduler) == Some(unsteady));
         let labels = Vec::from_iter(marked.map(|&scheduler| sweep.label(scheduler)));
         caveats.extend((!labels.is_empty()).then(|| {
             Note::new(format!(

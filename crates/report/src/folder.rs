@@ -23,7 +23,6 @@ pub(crate) const PAGE: &str = "report.html";
 
 /// What was drawn.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Written {
     /// The page.
     pub page: PathBuf,

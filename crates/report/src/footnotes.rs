@@ -1,24 +1,24 @@
 //! The notes under a table of figures. A mark that a whole column has moves to its head.
 
 use crate::note::Note;
-use crate::sweep::Sweep;
-use crate::table::{Cell, Column, Table};
+use crate::sweep::{Sweep, Unsteady};
+use crate::table::{Cell, Column, PrintedTable};
 use crate::wording;
 
 pub(crate) const UNDEFINED: &str = "–";
 pub(crate) const STALLED: &str = "stalled";
 const AT_LEAST: &str = "≥ ";
 
-/// The marks of a saturated point and of an unsettled one.
-pub(crate) const MARKS: [&str; 2] = ["†", "‡"];
+const MARKS: [&str; 2] = [Unsteady::Saturated.mark(), Unsteady::Unsettled.mark()];
 
-fn on_marks() -> [Note; 2] {
-    [
-        Note::new(
-            "† Saturated: most runs cannot carry the load, so the figures depend on their length or on the buffers.",
-        ),
-        Note::new("‡ Unsettled: the delay still changes during a run."),
-    ]
+fn on_mark(unsteady: Unsteady) -> Note {
+    let meaning = match unsteady {
+        Unsteady::Saturated => {
+            "Saturated: most runs cannot carry the load, so the figures depend on their length or on the buffers."
+        }
+        Unsteady::Unsettled => "Unsettled: the delay still changes during a run.",
+    };
+    Note::new(format!("{} {meaning}", unsteady.mark()))
 }
 
 /// "5 replications", "5 to 40 replications".
@@ -51,8 +51,8 @@ pub(crate) fn annotated(
     what: &str,
     columns: Vec<Column>,
     groups: Vec<Vec<Vec<Cell>>>,
-) -> Table {
-    let mut table = Table {
+) -> PrintedTable {
+    let mut table = PrintedTable {
         columns,
         groups,
         notes: vec![Note::new(method(sweep, what))],
@@ -61,16 +61,16 @@ pub(crate) fn annotated(
     if !remark.is_empty() {
         table.notes.push(Note::new(format!("({remark})")));
     }
-    for (kind, note) in on_marks().into_iter().enumerate() {
+    for unsteady in [Unsteady::Saturated, Unsteady::Unsettled] {
         let is_marked = |&point: &usize| {
             sweep
                 .schedulers
                 .iter()
-                .any(|&scheduler| sweep.marks(point, scheduler)[kind])
+                .any(|&scheduler| sweep.unsteady(point, scheduler) == Some(unsteady))
         };
         table
             .notes
-            .extend(points.iter().any(is_marked).then_some(note));
+            .extend(points.iter().any(is_marked).then(|| on_mark(unsteady)));
     }
     let has_stall = |&point: &usize| !sweep.stalled(point).is_empty();
     table.notes.extend(points.iter().any(has_stall).then(|| {
@@ -86,7 +86,7 @@ pub(crate) fn annotated(
     table
 }
 
-impl Table {
+impl PrintedTable {
     fn figures(&mut self) -> impl Iterator<Item = &mut Cell> {
         let rows = self.groups.iter_mut().flatten();
         let cells = rows.flat_map(|row| row.iter_mut().zip(&self.columns));

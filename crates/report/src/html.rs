@@ -4,7 +4,7 @@ use aapn_chart::{Drawing, Figure};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use crate::note::{Note, Said};
-use crate::table::Table;
+use crate::table::PrintedTable;
 
 const STYLE: &str = include_str!("html/page.css");
 const HOVER_SCRIPT: &str = include_str!("html/hover.js");
@@ -129,7 +129,7 @@ impl Page {
         });
     }
 
-    pub(crate) fn table(&mut self, table: &Table) {
+    pub(crate) fn table(&mut self, table: &PrintedTable) {
         self.body.push(html! {
             div.scroll.rows tabindex="0" {
                 table {

@@ -1,5 +1,7 @@
 //! All that a reader looks at: plots, tables and pages.
 //!
+//! This crate is internal, and may change in any release. Programs use the crate `aapn`.
+//!
 //! [`write()`] draws a result folder, and [`schedule_plot`] one schedule. Every plot is an SVG, a PNG
 //! or a vector PDF, set in a built-in font. The system is asked only for letters that this lacks.
 //!
@@ -47,13 +49,10 @@ mod wording;
 
 pub use error::Error;
 pub use folder::{Written, draw, write};
+pub use folder::{check, check_letters};
 pub use network::network_in_words;
 pub use options::Options;
+pub use options::{assignment, millimetres};
 pub use schedule::{check_plot_path, schedule_plot};
-#[doc(hidden)]
-pub use {
-    folder::{check, check_letters},
-    options::{assignment, millimetres},
-    table::aligned,
-    terminal::terminal,
-};
+pub use table::aligned;
+pub use terminal::terminal;

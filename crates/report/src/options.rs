@@ -14,7 +14,6 @@ const WIDEST_MM: f64 = 500.0;
 /// What to draw of a result folder, and how. What is left at its default follows the scenario's `[report]`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
 pub struct Options {
     /// The labels of the schedulers to compare with, in place of the scenario's.
     pub baselines: Vec<String>,

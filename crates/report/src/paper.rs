@@ -17,13 +17,12 @@ use crate::folder::PAGE;
 use crate::{Error, Options, Written, files, html, print, wording};
 use claims::Judged;
 
-#[doc(hidden)]
-pub use {reading::Reading, readings::write as write_readings};
+pub use reading::Reading;
+pub use readings::write as write_readings;
 
 /// One result folder of the reproduction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Part {
+pub struct Experiment {
     /// The figure that it serves, `fig5` to `fig10`.
     pub figure: &'static str,
     /// The folder's name.
@@ -32,16 +31,15 @@ pub struct Part {
     pub title: &'static str,
 }
 
-impl Part {
+impl Experiment {
     /// Whether its runs only serve to judge claims, and are in no figure.
-    #[doc(hidden)]
     pub fn only_judges(&self) -> bool {
         matches!(self.folder, "fig6-repeats" | "fig6-loss")
     }
 }
 
-const fn part(figure: &'static str, folder: &'static str, title: &'static str) -> Part {
-    Part {
+const fn experiment(figure: &'static str, folder: &'static str, title: &'static str) -> Experiment {
+    Experiment {
         figure,
         folder,
         title,
@@ -49,34 +47,34 @@ const fn part(figure: &'static str, folder: &'static str, title: &'static str) -
 }
 
 /// Every folder, in the paper's order.
-pub const PARTS: &[Part] = &[
-    part("fig5", "fig5", "Figure 5: non-uniform Poisson traffic"),
-    part("fig5", "fig5-uniform", "Figure 5 with uniform destinations"),
-    part("fig5", "fig5-cold", "Figure 5 from a cold start"),
-    part("fig6", "fig6", "Figure 6: non-uniform on/off traffic"),
-    part(
+pub const EXPERIMENTS: &[Experiment] = &[
+    experiment("fig5", "fig5", "Figure 5: non-uniform Poisson traffic"),
+    experiment("fig5", "fig5-uniform", "Figure 5 with uniform destinations"),
+    experiment("fig5", "fig5-cold", "Figure 5 from a cold start"),
+    experiment("fig6", "fig6", "Figure 6: non-uniform on/off traffic"),
+    experiment(
         "fig6",
         "fig6-repeats",
         "Figure 6 repeated at loads above 0.5",
     ),
-    part("fig6", "fig6-loss", "Figure 6 repeated at load 0.9"),
-    part("fig7", "fig7", "Figure 7: an overloaded node"),
-    part(
+    experiment("fig6", "fig6-loss", "Figure 6 repeated at load 0.9"),
+    experiment("fig7", "fig7", "Figure 7: an overloaded node"),
+    experiment(
         "fig8",
         "fig8",
         "Figure 8: rejection under on/off traffic with a hot spot",
     ),
-    part(
+    experiment(
         "fig9",
         "fig9",
         "Figure 9: largest rejection under on/off traffic with a hot spot",
     ),
-    part(
+    experiment(
         "fig10",
         "fig10",
         "Figure 10: delay under on/off traffic with a hot spot",
     ),
-    part(
+    experiment(
         "fig10",
         "fig10-oracle",
         "Figure 10 with and without prediction error",
@@ -90,15 +88,15 @@ const CLAIMS: &str = "claims.csv";
 
 /// The folders at hand, by name, and the reading whose runs are wanted of them.
 struct Folders<'a> {
-    parts: &'a [(Part, Results)],
+    experiments: &'a [(Experiment, Results)],
     reading: Reading,
 }
 
 impl<'a> Folders<'a> {
     fn get(&self, folder: &str) -> Option<&'a Results> {
-        self.parts
+        self.experiments
             .iter()
-            .find(|(part, _)| part.folder == folder)
+            .find(|(experiment, _)| experiment.folder == folder)
             .map(|(_, results)| results)
     }
 
@@ -107,7 +105,9 @@ impl<'a> Folders<'a> {
     }
 
     fn has_figure(&self, figure: &str) -> bool {
-        self.parts.iter().any(|(part, _)| part.figure == figure)
+        self.experiments
+            .iter()
+            .any(|(experiment, _)| experiment.figure == figure)
     }
 }
 
@@ -128,7 +128,10 @@ pub fn check_folder(dir: &Path) -> Result<(), Error> {
     if dir.join("runs.csv").exists() {
         return refuse("holds the results of another study".to_owned());
     }
-    let stems = PARTS.iter().map(|part| part.folder).chain([readings::PLOT]);
+    let stems = EXPERIMENTS
+        .iter()
+        .map(|experiment| experiment.folder)
+        .chain([readings::PLOT]);
     let mut plots = stems
         .filter(|stem| !files::has_plot(dir, stem))
         .flat_map(files::plot_names)
@@ -151,26 +154,14 @@ pub fn check_folder(dir: &Path) -> Result<(), Error> {
 }
 
 /// Draws each of `folders`, and writes the paper's figures, claims.csv and report.html into `dir`,
-/// which holds them.
+/// which holds them. They were run under `reading`.
 ///
 /// `command` repeats the reproduction. `caveat` says how the runs differ from the paper's, as "quick
 /// run" does, and goes with every measurement. The findings that come back are the verdicts.
 pub fn write(
-    dir: &Path,
-    folders: &[(Part, Results)],
-    command: &str,
-    caveat: Option<&str>,
-    options: &Options,
-) -> Result<Written, Error> {
-    write_under(Reading::default(), dir, folders, command, caveat, options)
-}
-
-/// As [`write()`], for folders that were run under `reading`.
-#[doc(hidden)]
-pub fn write_under(
     reading: Reading,
     dir: &Path,
-    folders: &[(Part, Results)],
+    folders: &[(Experiment, Results)],
     command: &str,
     caveat: Option<&str>,
     options: &Options,
@@ -180,7 +171,7 @@ pub fn write_under(
         on_files.extend(crate::draw(results, options)?.notes);
     }
     let folders = Folders {
-        parts: folders,
+        experiments: folders,
         reading,
     };
     let figures = figures::figures(&folders, options)?;
@@ -222,16 +213,15 @@ pub fn write_under(
 
 /// Writes the paper's figures alone, which need none of the folders that only judge claims.
 /// Returns notes on the files that were in their way.
-#[doc(hidden)]
 pub fn write_figures(
     reading: Reading,
     dir: &Path,
-    folders: &[(Part, Results)],
+    folders: &[(Experiment, Results)],
     options: &Options,
 ) -> Result<Vec<String>, Error> {
     let figures = figures::figures(
         &Folders {
-            parts: folders,
+            experiments: folders,
             reading,
         },
         options,
@@ -243,7 +233,10 @@ pub fn write_figures(
 
 /// Whether the figures in `dir` were drawn for a manuscript, and so have captions beside them.
 pub fn is_for_print(dir: &Path) -> bool {
-    let mut stems = PARTS.iter().map(|part| part.folder).chain([readings::PLOT]);
+    let mut stems = EXPERIMENTS
+        .iter()
+        .map(|experiment| experiment.folder)
+        .chain([readings::PLOT]);
     stems.any(|stem| dir.join(format!("{stem}.caption.tex")).exists())
 }
 

@@ -6,7 +6,7 @@ use aapn_chart::{Axis, Curve, Curves, Figure, HeatMap, Mark, Panel, Pen, Point};
 use aapn_study::{Censoring, Estimate, Results, Role, Scale};
 
 use crate::note::{Note, lacks_interval, meanings};
-use crate::sweep::{Facet, Sweep, distinct};
+use crate::sweep::{Facet, Sweep, Unsteady, distinct};
 use crate::{Options, footnotes, marks, number, wording};
 
 pub(crate) struct Plotter<'a> {
@@ -172,14 +172,14 @@ impl<'a> Plotter<'a> {
             else {
                 continue;
             };
-            let [hollow, ringed] = sweep.marks(point, scheduler);
+            let unsteady = sweep.unsteady(point, scheduler);
             points.push(Point {
                 x,
                 y: reading.map(|estimate| estimate.mean),
                 half_width,
                 mark: Mark {
-                    hollow,
-                    ringed,
+                    hollow: unsteady == Some(Unsteady::Saturated),
+                    ringed: unsteady == Some(Unsteady::Unsettled),
                     arrow: reading.as_ref().and_then(marks::arrow),
                 },
             });

@@ -6,7 +6,7 @@ use aapn_chart::{Drawing, Figure};
 use aapn_study::{CAPTION_MARK, Drawn, Writer};
 
 use crate::note::meanings;
-use crate::table::{Table, latex};
+use crate::table::{PrintedTable, latex};
 use crate::wording::capitalised;
 use crate::{Error, Options, files};
 
@@ -92,7 +92,7 @@ pub(crate) fn put_figures<'a>(
 pub(crate) fn put_table(
     writer: &Writer,
     stem: Drawn,
-    mut table: Table,
+    mut table: PrintedTable,
     title: &str,
     options: &Options,
 ) -> Result<(), Error> {

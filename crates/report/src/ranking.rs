@@ -6,14 +6,14 @@ use crate::footnotes::annotated;
 use crate::network::OwnColumns;
 use crate::note::Note;
 use crate::sweep::Sweep;
-use crate::table::{Cell, Column, Table};
+use crate::table::{Cell, Column, PrintedTable};
 use crate::{summaries, wording};
 
 const RULE: &str = "A rank is one more than the number of schedulers that win the paired comparison. \
     None wins on a time by delivering less, a lower bound ranks after every measurement, and a stall last. Where nothing is random, the figures decide, and tie within 0.1%.";
 
 /// A row per scheduler with its mean rank over the workloads, the best on the first criterion first.
-pub(crate) fn mean_ranks(sweep: &Sweep) -> Table {
+pub(crate) fn mean_ranks(sweep: &Sweep) -> PrintedTable {
     let ranks = sweep.results.mean_ranks_at(&sweep.points);
     let mut schedulers: Vec<usize> = sweep
         .schedulers
@@ -54,7 +54,7 @@ pub(crate) fn mean_ranks(sweep: &Sweep) -> Table {
         .iter()
         .map(|&criterion| Column::number(head(sweep.results.criteria()[criterion].label)));
     let workloads = wording::counted(sweep.points.len(), "workload");
-    Table {
+    PrintedTable {
         columns: [Column::text("Scheduler")]
             .into_iter()
             .chain(criteria)
@@ -99,7 +99,7 @@ fn role(sweep: &Sweep, criterion: &Criterion) -> Role {
 }
 
 /// One workload's two tables: what became of the traffic, and the other criteria.
-pub(crate) fn workload(sweep: &Sweep, standings: &[Standing], point: usize) -> [Table; 2] {
+pub(crate) fn workload(sweep: &Sweep, standings: &[Standing], point: usize) -> [PrintedTable; 2] {
     let is_of_traffic = |criterion: &Criterion| {
         matches!(
             role(sweep, criterion),
@@ -119,7 +119,7 @@ fn figures(
     standings: &[Standing],
     point: usize,
     keep: impl Fn(&Criterion) -> bool,
-) -> Table {
+) -> PrintedTable {
     let is_ranked = |k: &usize| {
         standings
             .iter()

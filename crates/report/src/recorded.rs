@@ -305,10 +305,11 @@ impl<'a> Views<'a> {
 }
 
 fn not_recorded(results: &Results, what: &str) -> Error {
-    Error::Input(format!(
-        "{} has {what}: run the scenario again with --record frames,pairs",
-        results.dir().display()
-    ))
+    let cause = format!("{} has {what}", results.dir().display());
+    Error::Study(aapn_study::Error::argument(move |names| {
+        let record = names.record_frames_and_pairs;
+        format!("{cause}: run the scenario again with {record}")
+    }))
 }
 
 fn choose_frame(

@@ -3,8 +3,8 @@
 use aapn_study::{Search, SearchResult};
 
 use crate::note::Note;
-use crate::sweep::Sweep;
-use crate::table::{Cell, Column, Table};
+use crate::sweep::{Sweep, Unsteady};
+use crate::table::{Cell, Column, PrintedTable};
 use crate::wording::Finding;
 use crate::{footnotes, summaries, wording};
 
@@ -62,9 +62,9 @@ impl<'a> Searched<'a> {
     }
 
     fn remarks(&self, found: &SearchResult) -> String {
-        let marks = found
+        let unsteady = found
             .value
-            .map_or([false; 2], |point| self.sweep.marks(point, found.scheduler));
+            .and_then(|point| self.sweep.unsteady(point, found.scheduler));
         let next = found
             .next
             .and_then(|point| self.sweep.results.summary_of(point, found.scheduler));
@@ -83,8 +83,14 @@ impl<'a> Searched<'a> {
                 next.is_some_and(|row| row.is_stalled),
                 "where it fails, it stalls",
             ),
-            (marks[0], "it is saturated there"),
-            (marks[1], "it has not settled there"),
+            (
+                unsteady == Some(Unsteady::Saturated),
+                "it is saturated there",
+            ),
+            (
+                unsteady == Some(Unsteady::Unsettled),
+                "it has not settled there",
+            ),
         ];
         Vec::from_iter(
             remarks
@@ -95,7 +101,7 @@ impl<'a> Searched<'a> {
         .join("; ")
     }
 
-    pub(crate) fn table(&self) -> Table {
+    pub(crate) fn table(&self) -> PrintedTable {
         let axes = self.sweep.results.axes();
         let others = self.others();
         let most = if self.search.is_largest {
@@ -139,7 +145,7 @@ impl<'a> Searched<'a> {
             self.feat(),
             footnotes::replications(self.sweep)
         );
-        Table {
+        PrintedTable {
             columns,
             groups: vec![self.found.iter().map(row).collect()],
             notes: vec![Note::new(method)],
@@ -164,7 +170,7 @@ impl<'a> Searched<'a> {
             let remarks = wording::capitalised(&self.remarks(found));
             Finding::new(
                 &self.sweep.words_for(found.point, self.others()),
-                &clause,
+                wording::Clause::FromLabel(clause),
                 if remarks.is_empty() {
                     remarks
                 } else {

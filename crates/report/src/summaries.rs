@@ -4,11 +4,11 @@ use std::collections::HashSet;
 
 use aapn_study::{Comparison, Estimate, Metric, Prominence, Role, Verdict};
 
-use crate::footnotes::{MARKS, STALLED, UNDEFINED, annotated};
+use crate::footnotes::{STALLED, UNDEFINED, annotated};
 use crate::network::OwnColumns;
 use crate::note::lacks_interval;
-use crate::sweep::{Sweep, distinct};
-use crate::table::{Cell, Column, Table};
+use crate::sweep::{Sweep, Unsteady, distinct};
+use crate::table::{Cell, Column, PrintedTable};
 use crate::{marks, wording};
 
 /// The lead metric, and then those without which it can mislead.
@@ -75,14 +75,11 @@ fn leading_columns(sweep: &Sweep) -> Vec<Column> {
 
 /// A scheduler's label, with a dagger where it is saturated or unsettled.
 pub(crate) fn marked_label(sweep: &Sweep, point: usize, scheduler: usize) -> Cell {
-    let mark = sweep
-        .marks(point, scheduler)
-        .iter()
-        .position(|&is_set| is_set);
+    let unsteady = sweep.unsteady(point, scheduler);
     format!(
         "{}{}",
         sweep.label(scheduler),
-        mark.map_or("", |k| MARKS[k])
+        unsteady.map_or("", Unsteady::mark)
     )
     .into()
 }
@@ -126,7 +123,7 @@ pub(crate) fn summary(
     points: &[usize],
     metrics: &[usize],
     baseline: Option<usize>,
-) -> Table {
+) -> PrintedTable {
     let own = OwnColumns::at(sweep, points);
     let mut columns = leading_columns(sweep);
     columns.extend(own.columns());
@@ -192,7 +189,7 @@ fn identities<'a>(
 }
 
 /// A row per point, scheduler and baseline: the paired differences in the essentials, and who wins.
-pub(crate) fn comparison(sweep: &Sweep, points: &[usize]) -> Table {
+pub(crate) fn comparison(sweep: &Sweep, points: &[usize]) -> PrintedTable {
     let results = sweep.results;
     let metrics = essentials(sweep);
     let mut columns = leading_columns(sweep);

@@ -6,7 +6,7 @@ mod facets;
 use std::collections::HashSet;
 
 use aapn_chart::Pen;
-use aapn_study::{Comparison, Estimate, Prominence, Results, Role, Summary};
+use aapn_study::{Comparison, Estimate, Prominence, Results, Role};
 
 use crate::{Error, Options, palette, wording};
 use choices::{find_key, find_metric};
@@ -26,6 +26,23 @@ impl Key {
         match self {
             Self::Swept(axis) => Some(results.axes()[axis].dimension),
             Self::Scheduler => None,
+        }
+    }
+}
+
+/// Why a scheduler's figures at a point are not those of a steady state.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Unsteady {
+    Saturated,
+    Unsettled,
+}
+
+impl Unsteady {
+    /// What stands after a label in a table.
+    pub(crate) const fn mark(self) -> &'static str {
+        match self {
+            Self::Saturated => "†",
+            Self::Unsettled => "‡",
         }
     }
 }
@@ -232,14 +249,12 @@ impl<'a> Sweep<'a> {
         )
     }
 
-    /// Whether the point is saturated, and whether it is instead unsettled.
-    pub(crate) fn marks(&self, point: usize, scheduler: usize) -> [bool; 2] {
-        let row = self.results.summary_of(point, scheduler);
-        let is_saturated = row.is_some_and(Summary::is_saturated);
-        [
-            is_saturated,
-            !is_saturated && row.is_some_and(|row| row.is_unsettled),
-        ]
+    pub(crate) fn unsteady(&self, point: usize, scheduler: usize) -> Option<Unsteady> {
+        let row = self.results.summary_of(point, scheduler)?;
+        match row.is_saturated() {
+            true => Some(Unsteady::Saturated),
+            false => row.is_unsettled.then_some(Unsteady::Unsettled),
+        }
     }
 
     /// The schedulers that stalled at this point.

@@ -67,7 +67,7 @@ impl Column {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Table {
+pub(crate) struct PrintedTable {
     pub columns: Vec<Column>,
     /// Rows that belong together, such as those of one point.
     pub groups: Vec<Vec<Vec<Cell>>>,
@@ -90,7 +90,7 @@ pub fn aligned(
     table.trim_fmt()
 }
 
-impl Table {
+impl PrintedTable {
     pub(crate) fn is_empty(&self) -> bool {
         self.groups.iter().all(Vec::is_empty)
     }

@@ -103,6 +103,14 @@ pub(crate) fn quantity(mean: f64, half: Option<f64>, unit: &str) -> String {
     }
 }
 
+/// What a finding says, by how it starts.
+pub(crate) enum Clause {
+    /// With a scheduler's label, which keeps its case even at the start of a sentence.
+    FromLabel(String),
+    /// With a word of ours.
+    FromWord(String),
+}
+
 pub(crate) struct Finding {
     pub sentence: String,
     /// What stands beside it: loss, the share still queued, and how the other points came out.
@@ -112,12 +120,11 @@ pub(crate) struct Finding {
 }
 
 impl Finding {
-    /// A label keeps its case, even at the start of a sentence.
-    pub(crate) fn new(place: &str, clause: &str, context: String) -> Self {
-        let sentence = match place {
-            "" if clause.starts_with("no ") => format!("{}.", capitalised(clause)),
-            "" => format!("{clause}."),
-            place => format!("At {place}, {clause}."),
+    pub(crate) fn new(place: &str, clause: Clause, context: String) -> Self {
+        let sentence = match (place, clause) {
+            ("", Clause::FromLabel(text)) => format!("{text}."),
+            ("", Clause::FromWord(text)) => format!("{}.", capitalised(&text)),
+            (_, Clause::FromLabel(text) | Clause::FromWord(text)) => format!("At {place}, {text}."),
         };
         Self {
             sentence,

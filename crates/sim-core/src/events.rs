@@ -53,13 +53,7 @@ impl<E> EventQueue<E> {
         next.map(|next| (next.at, next.event))
     }
 
-    /// When the next event is due.
-    pub fn next_time(&self) -> Option<Time> {
-        self.heap.peek().max(self.line.front()).map(|next| next.at)
-    }
-
     /// The events, in any order.
-    #[doc(hidden)]
     pub fn iter(&self) -> impl Iterator<Item = &E> {
         self.line
             .iter()
@@ -68,7 +62,6 @@ impl<E> EventQueue<E> {
     }
 
     /// The memory that it holds.
-    #[doc(hidden)]
     pub fn bytes(&self) -> usize {
         (self.line.capacity() + self.heap.capacity()) * size_of::<Scheduled<E>>()
     }

@@ -10,7 +10,6 @@ use fearless_simd::{Level, Simd};
 pub struct Kernels(Level);
 
 /// A loop over vectors. Its `run`, and all that this calls, must be `#[inline(always)]`.
-#[doc(hidden)]
 pub trait Kernel {
     /// What it returns.
     type Output;
@@ -54,7 +53,6 @@ impl Kernels {
     }
 
     /// Runs a kernel on them.
-    #[doc(hidden)]
     #[inline(always)]
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
         #[cfg(target_arch = "x86_64")]

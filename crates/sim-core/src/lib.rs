@@ -2,6 +2,8 @@
 //! other quantities with units, an [`EventQueue`], named random streams ([`Seed`]) and a fast
 //! sampler of Poisson events ([`MarkedPoisson`]).
 //!
+//! This crate is internal, and may change in any release. Programs use the crate `aapn`.
+//!
 //! ```
 //! use aapn_sim_core::{EventQueue, Time};
 //!
@@ -20,26 +22,22 @@ mod kernels;
 mod options;
 mod poisson;
 mod quantity;
-#[doc(hidden)]
 pub mod schema;
 mod seed;
 mod setting;
 mod time;
 mod units;
 
+pub use catalog::{Catalog, Listed};
 pub use events::EventQueue;
 pub use kernels::{Kernel, Kernels};
+pub use options::{Declared, NoOptions, typed};
 pub use options::{InputFile, Options, TypedOptions};
+pub use poisson::Batch;
 pub use poisson::{MarkedPoisson, Marks};
 pub use quantity::QuantityError;
 pub use seed::{Seed, Stream};
 pub use setting::SettingError;
+pub use setting::advice;
 pub use time::Time;
 pub use units::{BitRate, Bits};
-#[doc(hidden)]
-pub use {
-    catalog::{Catalog, Listed},
-    options::{Declared, NoOptions, typed},
-    poisson::Batch,
-    setting::advice,
-};

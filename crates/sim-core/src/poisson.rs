@@ -61,7 +61,7 @@ struct Block {
 /// A block on its way through the stages. Each pair holds its gaps, then its marks.
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(align(32))]
-struct Draft {
+struct RawBlock {
     /// The generator after this block.
     lanes: Lanes,
     reduced: [Reduced; 2],

@@ -24,7 +24,6 @@ impl SettingError {
     }
 
     /// A name that is none of `known`, with the nearest that is.
-    #[doc(hidden)]
     pub fn unknown(key: impl Into<String>, what: &str, name: &str, known: &[&str]) -> Self {
         Self::new(
             key,
@@ -33,7 +32,6 @@ impl SettingError {
     }
 
     /// The same error, with its key inside `table`.
-    #[doc(hidden)]
     pub fn under(self, table: &str) -> Self {
         let key = format!("{table}.{}", self.key);
         Self::new(key.trim_end_matches('.'), self.message)

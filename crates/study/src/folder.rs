@@ -17,7 +17,7 @@ pub(crate) mod writer;
 use std::fs::{self, File};
 use std::path::Path;
 
-use crate::{Error, Results};
+use crate::{ArgumentNames, Error, Results};
 use files::{remove, replace};
 use journal::{Journal, Ledger, Line};
 use manifest::{FORMAT, Manifest};
@@ -238,19 +238,26 @@ fn earlier(dir: &Path, manifest: &Manifest) -> Result<Option<Manifest>, Error> {
     if earlier.revision < manifest.revision {
         return Ok(Some(earlier));
     }
-    match difference::in_settings(&earlier, manifest) {
-        None => Ok(Some(earlier)),
-        Some(difference) => Err(Error::Input(format!(
-            "{} holds results of another study: {difference}. Choose another --out, or discard them with --fresh",
-            dir.display()
-        ))),
-    }
+    let Some(difference) = difference::in_settings(&earlier, manifest) else {
+        return Ok(Some(earlier));
+    };
+    let cause = format!(
+        "{} holds results of another study: {difference}",
+        dir.display()
+    );
+    Err(Error::argument(
+        move |ArgumentNames { out, fresh, .. }| {
+            format!("{cause}. Choose another {out}, or discard them with {fresh}")
+        },
+    ))
 }
 
 /// A folder is ours if it has a journal or a manifest of ours, or nothing but hidden files.
 fn check_ownership(dir: &Path) -> Result<(), Error> {
-    let refuse =
-        |cause: String| Error::Input(format!("{} {cause}; choose another --out", dir.display()));
+    let refuse = |cause: String| {
+        let dir = dir.display().to_string();
+        Error::argument(move |names| format!("{dir} {cause}; choose another {}", names.out))
+    };
     if let Some(file) = dir.ancestors().find(|path| path.is_file()) {
         return Err(refuse(format!(
             "cannot be a folder, since {} is a file",

@@ -1,5 +1,7 @@
 //! Many runs: scenarios, sweeps, result folders and statistics.
 //!
+//! This crate is internal, and may change in any release. Programs use the crate `aapn`.
+//!
 //! A [`Scenario`] is checked into a [`Plan`]. A plan and a folder make a [`Study`], which does the
 //! runs that the folder lacks and ends in [`Results`].
 //!
@@ -24,15 +26,15 @@
 //! ```
 //!
 //! A row depends only on its settings, its input file's contents, its scheduler and options, the
-//! seed, the replication and the revision of the results. Threads, shards and clusters merely hand out [`Job`]s.
+//! seed, the replication and the revision of the results. Threads, shards and clusters merely hand out [`Bundle`]s.
 
+mod bundle;
 mod censoring;
 mod digest;
 mod error;
 mod external;
 mod folder;
 mod intervals;
-mod job;
 mod memory;
 mod plan;
 mod presentation;
@@ -46,40 +48,34 @@ mod search;
 mod statistics;
 mod study;
 
-#[doc(hidden)]
 pub use aapn_network::FrameRow;
+pub use aapn_network::Prominence;
 pub use aapn_network::{Better, Record, Recording, Role};
-#[doc(hidden)]
+pub use bundle::{Bundle, Done, Worker};
 pub use censoring::Censoring;
-pub use error::Error;
+pub use error::{ArgumentNames, Error};
 pub use external::External;
+pub use folder::drawn::{CAPTION_MARK, Drawn};
+pub use folder::files::write_whole;
 pub use folder::journal::Timing;
 pub use folder::manifest::{Axis, Metric, Point, Value};
 pub use folder::merge;
+pub use folder::results::SearchResult;
 pub use folder::results::{
     CRITERIA, Cell, Comparison, Criterion, Failure, Missing, Results, Run, Standing, Summary,
     Table, Verdict,
 };
-pub use job::{Done, Job, Worker};
-#[doc(hidden)]
+pub use folder::writer::Writer;
 pub use memory::limit as memory_limit;
 pub use plan::Plan;
+pub use presentation::Presentation;
 pub use presentation::Scale;
 pub use registries::Registries;
+pub use resampling::Spread;
 pub use scenario::{Scenario, schema};
+pub use search::{Condition, Goal, Search};
 pub use statistics::{Estimate, Withheld};
+pub use study::Selection;
 pub use study::{Options, Preview, Progress, Shard, Study};
-#[doc(hidden)]
-pub use {
-    aapn_network::Prominence,
-    folder::drawn::{CAPTION_MARK, Drawn},
-    folder::files::write_whole,
-    folder::results::SearchResult,
-    folder::writer::Writer,
-    presentation::Presentation,
-    resampling::Spread,
-    search::{Condition, Goal, Search},
-    study::Selection,
-};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -13,10 +13,10 @@ use aapn_scheduler::{ControlLoop, Entry};
 
 use aapn_sim_core::SettingError;
 
+use crate::bundle::{Case, Task};
 use crate::folder::journal::Ledger;
 use crate::folder::manifest::{FORMAT, Manifest};
 use crate::folder::outlines::Outlines;
-use crate::job::{Task, Workload};
 use crate::replications::Replications;
 use crate::scenario::{self, Common, Draft, Keys, PRECISION_METRIC};
 use crate::search::{Condition, overlook_overload};
@@ -36,7 +36,7 @@ pub struct Plan {
 
 /// The points that differ only in schedulers' options, and so share their traffic.
 pub(crate) struct Group {
-    pub(crate) workload: Arc<Workload>,
+    pub(crate) case: Arc<Case>,
     pub(crate) points: Vec<usize>,
     /// By key.
     pub(crate) tasks: HashMap<String, Arc<Task>>,
@@ -48,7 +48,7 @@ struct Planner<'a> {
     draft: &'a Draft,
     worker: &'a Worker,
     groups: Vec<Group>,
-    /// Where each workload's digest is in `groups`.
+    /// Where each case's digest is in `groups`.
     known: HashMap<String, usize>,
     /// The schemas of the tables under each traffic model and predictor met so far.
     keys: HashMap<[Option<String>; 2], Arc<Keys>>,
@@ -196,21 +196,18 @@ impl Plan {
     }
 
     /// What the study's results will be, but with no run yet.
-    #[doc(hidden)]
     pub fn outline(&self, dir: &Path) -> Results {
         Results::new(dir, Manifest::clone(&self.manifest), &Ledger::default())
     }
 
     /// The columns that a row has only if a user's scheduler has relayed something.
-    #[doc(hidden)]
     pub fn columns_if_routed(&self) -> &[String] {
         &self.manifest.if_routed
     }
 
     /// A run of the study's one point for the caller to step, and the columns that its row has.
-    #[doc(hidden)]
     pub fn simulation(&self, replication: u64) -> Result<(Simulation, &[Metric]), Error> {
-        let [Group { workload, .. }] = &self.groups[..] else {
+        let [Group { case, .. }] = &self.groups[..] else {
             let keys = Vec::from_iter(self.manifest.axes.iter().map(|axis| &*axis.key)).join(", ");
             return Err(Error::Input(format!(
                 "a stepped run is one point, and this scenario sweeps {keys}; set each to one value"
@@ -219,9 +216,9 @@ impl Plan {
         let refused = |error: &dyn std::fmt::Display| Error::Input(error.to_string());
         let model = self
             .worker
-            .model(&workload.settings, workload.seed)
+            .model(&case.settings, case.seed)
             .map_err(|error| refused(&error))?;
-        let run = Simulation::new(&model, workload.seed, replication, Default::default());
+        let run = Simulation::new(&model, case.seed, replication, Default::default());
         Ok((
             run.map_err(|error| refused(&error))?,
             &self.manifest.metrics,

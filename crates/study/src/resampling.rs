@@ -47,7 +47,6 @@ impl Spread {
 impl Results {
     /// The spread of `figure` over experiments of `group` replications. It is given the metric's
     /// mean at each of `places`, a point and a scheduler. `None` if no replication has them all.
-    #[doc(hidden)]
     pub fn spread(
         &self,
         places: &[(usize, usize)],

@@ -121,14 +121,12 @@ impl Scenario {
     }
 
     /// Makes the study a search.
-    #[doc(hidden)]
     pub fn search(&mut self, goal: Goal) {
         self.goal = Some(goal);
     }
 
     /// Says, by name, what code stands behind schedulers and predictors of the user's, so that the
     /// runs of two versions are never merged. Each of these predictors must then be used.
-    #[doc(hidden)]
     pub fn identify(
         &mut self,
         schedulers: BTreeMap<String, String>,
@@ -145,7 +143,6 @@ impl Scenario {
     }
 
     /// The error for a fault, pointing at the override or the line that it came from.
-    #[doc(hidden)]
     pub fn locate(&self, fault: &SettingError) -> Error {
         let SettingError { key, message, .. } = fault;
         let sets = |assignment: &&Assignment| assignment.covers(key);

@@ -26,7 +26,6 @@ pub struct Estimate {
     /// Why it has no interval, although its runs could have given one.
     pub withheld: Option<Withheld>,
     /// Whether unfinished flows make it a bound.
-    #[doc(hidden)]
     pub censoring: Censoring,
     pub(crate) form: Form,
 }
@@ -134,7 +133,6 @@ impl Estimate {
     }
 
     /// Pearson's correlation of the pairs; `None` if either side is constant.
-    #[doc(hidden)]
     pub fn correlation(pairs: impl Iterator<Item = [f64; 2]> + Clone) -> Option<f64> {
         let side = |at: usize| Some(Self::of(pairs.clone().map(|pair| pair[at]))?.mean);
         let centres = [side(0)?, side(1)?];

@@ -7,11 +7,11 @@ mod selection;
 
 use std::path::{Path, PathBuf};
 
+use crate::bundle::Finished;
 use crate::folder::journal::Line;
 use crate::folder::manifest::Manifest;
 use crate::folder::{Folder, recordings};
-use crate::job::Finished;
-use crate::{Done, Error, Failure, Job, Plan, Record, Results};
+use crate::{Bundle, Done, Error, Failure, Plan, Record, Results};
 use pending::PendingRuns;
 
 pub use execute::Progress;
@@ -36,13 +36,12 @@ pub struct Options {
     /// they are the very runs wanted here.
     pub reuse: Vec<PathBuf>,
     /// Where the study departs from the paper whose figure it repeats, for its page.
-    #[doc(hidden)]
     pub departures: Vec<String>,
 }
 
 /// A study under way. It holds its folder's lock until it is finished or dropped.
 ///
-/// Either call [`execute`](Self::execute), or hand out [`jobs`](Self::jobs) and
+/// Either call [`execute`](Self::execute), or hand out [`bundles`](Self::bundles) and
 /// [`store`](Self::store) what comes back until there are none. Then [`finish`](Self::finish).
 pub struct Study {
     pending: PendingRuns,
@@ -76,13 +75,13 @@ impl Plan {
 }
 
 impl Study {
-    /// The jobs to do now, the longest first. With a target precision or a search, more may follow once these
+    /// The bundles to do now, the longest first. With a target precision or a search, more may follow once these
     /// are stored.
-    pub fn jobs(&self) -> Vec<Job> {
-        self.pending.jobs(&self.folder.ledger)
+    pub fn bundles(&self) -> Vec<Bundle> {
+        self.pending.bundles(&self.folder.ledger)
     }
 
-    /// Puts a job's runs on disk, and returns those that failed. Storing one twice is harmless.
+    /// Puts a bundle's runs on disk, and returns those that failed. Storing one twice is harmless.
     pub fn store(&mut self, done: Done) -> Result<Vec<Failure>, Error> {
         let Done {
             replication, runs, ..

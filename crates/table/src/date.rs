@@ -1,24 +1,9 @@
 //! Dates and times of day, as programs and spreadsheets spell them.
 
-use jiff::civil::Date;
+use jiff::civil::{Date, Time};
 
 pub(crate) const NANOSECONDS_PER_SECOND: i128 = 1_000_000_000;
 pub(crate) const NANOSECONDS_PER_DAY: i128 = 86_400 * NANOSECONDS_PER_SECOND;
-
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
 
 /// A time of day, in UTC if it names an offset.
 pub(crate) struct TimeOfDay<'a> {
@@ -43,23 +28,41 @@ pub(crate) fn split(text: &str) -> (&str, &str) {
 /// Days since 1970 when the date is read day first, and when it is read month first. The two are
 /// equal for every spelling but `03/05/2024`.
 pub(crate) fn days(date: &str) -> [Option<i64>; 2] {
-    let parts: Vec<&str> = date
-        .split(['-', '/', '.', ',', ' '])
-        .filter(|part| !part.is_empty())
-        .collect();
-    let day = match parts[..] {
-        [year, month, day] if year.len() == 4 && number(year).is_some() => civil(year, month, day),
-        [month, day, year] if number(month).is_none() => civil(year, month, day),
-        [day, month, year] if number(month).is_none() || date.contains('.') => {
-            civil(year, month, day)
-        }
+    // A month's name is cut to three letters, since some write `Sept`.
+    let words = date.split(['-', '/', '.', ',', ' ']);
+    let words = words
+        .filter(|word| !word.is_empty())
+        .map(|word| match is_name(word) {
+            true => word.get(..3).unwrap_or(word),
+            false => word,
+        });
+    let words = Vec::from_iter(words);
+    let read = |year: &str, month: &str, day: &str| {
+        let format = match (year.len(), is_name(month)) {
+            (4, false) => "%Y/%m/%d",
+            (4, true) => "%Y/%b/%d",
+            (2, false) => "%y/%m/%d",
+            (2, true) => "%y/%b/%d",
+            _ => return None,
+        };
+        let date = Date::strptime(format, [year, month, day].join("/")).ok()?;
+        Some(date.duration_since(Date::constant(1970, 1, 1)).as_hours() / 24)
+    };
+    let day = match words[..] {
+        [year, month, day] if year.len() == 4 => read(year, month, day),
+        [month, day, year] if is_name(month) => read(year, month, day),
+        [day, month, year] if is_name(month) || date.contains('.') => read(year, month, day),
         // With dashes and a short year, the year might as well come first.
         [first, second, year] if year.len() == 4 || date.contains('/') => {
-            return [civil(year, second, first), civil(year, first, second)];
+            return [read(year, second, first), read(year, first, second)];
         }
         _ => None,
     };
     [day, day]
+}
+
+fn is_name(word: &str) -> bool {
+    word.bytes().all(|byte| byte.is_ascii_alphabetic())
 }
 
 fn number(digits: &str) -> Option<i64> {
@@ -67,48 +70,26 @@ fn number(digits: &str) -> Option<i64> {
     digits.parse().ok().filter(|_| is_short_number)
 }
 
-fn month_number(month: &str) -> Option<i64> {
-    number(month).or_else(|| {
-        let name = month.to_ascii_lowercase();
-        let index = MONTHS
-            .iter()
-            .position(|full| name.len() >= 3 && full.starts_with(&name))?;
-        Some(index as i64 + 1)
-    })
-}
-
-fn civil(year: &str, month: &str, day: &str) -> Option<i64> {
-    let month = month_number(month)?;
-    let day = number(day)?;
-    let year = match (year.len(), number(year)?) {
-        (2, short @ ..70) => 2000 + short,
-        (2, short) => 1900 + short,
-        (4, year @ 1..) => year,
-        _ => return None,
-    };
-    let date = Date::new(year as i16, month.try_into().ok()?, day.try_into().ok()?).ok()?;
-    Some(date.duration_since(Date::constant(1970, 1, 1)).as_hours() / 24)
-}
-
 /// Reads `14:05`, `14:05:09.25`, `2:05:09 PM`, `14:05:09Z`, `14:05:09+01:00` or `14:05:09 CET`.
 pub(crate) fn time_of_day(text: &str) -> Option<TimeOfDay<'_>> {
     let end = text
         .find(|c: char| !c.is_ascii_digit() && !":.,".contains(c))
         .unwrap_or(text.len());
-    let mut parts = text[..end].splitn(3, ':');
-    let hour = number(parts.next()?)?;
-    let minute = number(parts.next()?)?;
-    let seconds = parts.next();
+    let (digits, suffix) = (&text[..end], text[end..].trim());
+    // The seconds are read apart, since jiff takes neither a leap second nor over nine decimals.
+    let (clock, seconds) = match digits.match_indices(':').nth(1) {
+        Some((colon, _)) => (&digits[..colon], Some(&digits[colon + 1..])),
+        None => (digits, None),
+    };
     let within_minute = match seconds {
         Some(seconds) if seconds.contains(',') => scaled(&seconds.replace(',', "."), 9)?,
         Some(seconds) => scaled(seconds, 9)?,
         None => 0,
     };
-    let (hour, zone) = on_24_hour_clock(hour, text[end..].trim())?;
+    let (minute, zone) = minute_of_day(clock, suffix)?;
     let (offset, zone) = offset_minutes(zone)?;
-    let nanoseconds =
-        i128::from(hour * 60 + minute - offset) * 60 * NANOSECONDS_PER_SECOND + within_minute;
-    let is_valid = hour < 24 && minute < 60 && within_minute < 61 * NANOSECONDS_PER_SECOND;
+    let nanoseconds = i128::from(minute - offset) * 60 * NANOSECONDS_PER_SECOND + within_minute;
+    let is_valid = within_minute < 61 * NANOSECONDS_PER_SECOND;
     is_valid.then_some(TimeOfDay {
         nanoseconds,
         has_seconds: seconds.is_some(),
@@ -116,17 +97,14 @@ pub(crate) fn time_of_day(text: &str) -> Option<TimeOfDay<'_>> {
     })
 }
 
-fn on_24_hour_clock(hour: i64, suffix: &str) -> Option<(i64, &str)> {
+/// The minutes since midnight, and what follows any AM or PM in `suffix`.
+fn minute_of_day<'a>(clock: &str, suffix: &'a str) -> Option<(i64, &'a str)> {
     let (word, rest) = suffix.split_once(' ').unwrap_or((suffix, ""));
-    match ["am", "pm"]
-        .iter()
-        .position(|half| word.eq_ignore_ascii_case(half))
-    {
-        Some(half) => (1..=12)
-            .contains(&hour)
-            .then_some((hour % 12 + 12 * half as i64, rest)),
-        None => Some((hour, suffix)),
-    }
+    let (time, zone) = match word.eq_ignore_ascii_case("am") || word.eq_ignore_ascii_case("pm") {
+        true => (Time::strptime("%I:%M%p", [clock, word].concat()), rest),
+        false => (Time::strptime("%H:%M", clock), suffix),
+    };
+    Some((time.ok()?.duration_since(Time::midnight()).as_mins(), zone))
 }
 
 /// The zone's offset, or else its name.

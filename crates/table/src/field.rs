@@ -126,7 +126,6 @@ impl Field {
         "bw",
     ]);
     /// A packet's length.
-    #[doc(hidden)]
     pub const LENGTH: Self = Self(&[
         "length",
         "framelen",

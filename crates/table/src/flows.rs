@@ -1,8 +1,8 @@
 //! Lists of flows, in our own form and in those of other programs.
 
+mod builder;
 mod coflow;
 mod dcqcn;
-mod draft;
 mod goal;
 mod htsim;
 mod list;
@@ -14,13 +14,13 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::lines::Lines;
-use crate::{Error, Table, source};
+use crate::{Error, TableReader, source};
 pub(crate) use goal::recognises as is_goal;
 pub use list::{Flow, List, MAX_FLOWS, MEMORY_PER_FLOW};
 pub use program::{Dependency, Program, Task, Work};
 
 /// The form's name, if the table is one that only a list of flows can be.
-pub fn form<R: Read>(table: &Table<R>) -> Option<&'static str> {
+pub fn form<R: Read>(table: &TableReader<R>) -> Option<&'static str> {
     let coflow = || coflow::counts(table.sample()).map(|_| coflow::FORM);
     htsim::recognises(table.sample())
         .then_some(htsim::FORM)
@@ -56,7 +56,7 @@ impl List {
                 refuse_start_unit(reading)?;
                 goal::read(lines, reading)?
             } else {
-                let table = Table::from_lines(lines)?;
+                let table = TableReader::from_lines(lines)?;
                 if htsim::recognises(table.sample()) {
                     htsim::read(table, reading)?
                 } else if let Some(counts) = coflow::counts(table.sample()) {

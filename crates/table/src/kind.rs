@@ -6,15 +6,18 @@ use std::path::Path;
 use crate::field::{headings, position};
 use crate::lines::Lines;
 use crate::series::Marked;
-use crate::{Cell, Error, Field, Layout, Row, Table, flows, series, sizes, source};
+use crate::{Cell, Error, Field, Layout, Row, TableReader, flows, series, sizes, source};
 
 /// What a file holds.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
+    /// Packets.
     Capture,
+    /// One demand matrix, or a series of them.
     Matrices,
+    /// A list of flows, or a program.
     Flows,
+    /// A distribution of sizes.
     Sizes,
 }
 
@@ -40,7 +43,7 @@ impl Kind {
             match Lines::new(source) {
                 Ok(lines) if flows::is_goal(&lines) => Ok(Self::Flows),
                 Ok(lines) if Marked::of(&lines).is_some() => Ok(Self::Matrices),
-                Ok(lines) => Self::of_table(&Table::from_lines(lines)?),
+                Ok(lines) => Self::of_table(&TableReader::from_lines(lines)?),
                 Err(_) => Ok(Self::Capture),
             }
         };
@@ -53,13 +56,13 @@ impl Kind {
         let lines = Lines::new(source)
             .ok()
             .filter(|lines| Marked::of(lines).is_none())?;
-        let table = Table::from_lines(lines).ok()?;
+        let table = TableReader::from_lines(lines).ok()?;
         let header = Layout::from_header(&table, &[Field::SOURCE, Field::DESTINATION]);
         let last = table.uncommented().filter(|row| !row.is_prose()).last()?;
         matches!(header, Ok(None)).then(|| last.width())
     }
 
-    fn of_table(table: &Table<impl std::io::Read>) -> Result<Self, Error> {
+    fn of_table(table: &TableReader<impl std::io::Read>) -> Result<Self, Error> {
         if flows::form(table).is_some() {
             return Ok(Self::Flows);
         }

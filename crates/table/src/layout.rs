@@ -4,7 +4,7 @@ use std::io::Read;
 
 use crate::field::{UNITS, bare_unit, headings, name_and_unit, position};
 use crate::separator::Separator;
-use crate::{Cell, Error, Field, Row, Table};
+use crate::{Cell, Error, Field, Row, TableReader};
 
 /// The columns of a list's fields, and the rows that are its records.
 #[derive(Clone, Debug)]
@@ -22,7 +22,10 @@ pub struct Layout {
 impl Layout {
     /// Finds the header, below any title. It is an error if a row names all fields but one,
     /// and no row names them all.
-    pub fn from_header<R: Read>(table: &Table<R>, fields: &[Field]) -> Result<Option<Self>, Error> {
+    pub fn from_header<R: Read>(
+        table: &TableReader<R>,
+        fields: &[Field],
+    ) -> Result<Option<Self>, Error> {
         let mut incomplete = None;
         let later = &table.sample()[table.sample().len() / 2..];
         for (index, row) in table
@@ -75,9 +78,8 @@ impl Layout {
     }
 
     /// The layout under the header `names`, which takes the place of any that the table has.
-    #[doc(hidden)]
     pub fn from_columns<R: Read>(
-        table: &Table<R>,
+        table: &TableReader<R>,
         fields: &[Field],
         names: &[impl AsRef<str>],
     ) -> Result<Self, Error> {
@@ -127,7 +129,7 @@ impl Layout {
     }
 
     fn under<R: Read>(
-        table: &Table<R>,
+        table: &TableReader<R>,
         header: &Row,
         next: Option<&Row>,
         columns: Vec<usize>,
@@ -188,7 +190,7 @@ impl Layout {
 
     /// The layout of a list with no header, whose columns are the fields in their order. None if
     /// the rows are of another width, or lie under a header of unknown names.
-    pub fn in_order<R: Read>(table: &Table<R>, fields: &[Field]) -> Option<Self> {
+    pub fn in_order<R: Read>(table: &TableReader<R>, fields: &[Field]) -> Option<Self> {
         let width = fields.len();
         let first = table.sample().iter().find(|row| {
             !row.is_comment() && row.width() >= width && {
@@ -234,7 +236,6 @@ impl Layout {
     }
 
     /// How many cells a whole record has.
-    #[doc(hidden)]
     pub fn width(&self) -> usize {
         self.header.as_ref().map_or(self.columns.len(), Row::width)
     }
@@ -348,7 +349,7 @@ impl Layout {
 }
 
 /// Whether a row starts with a name, and has a number in this column.
-fn has_named_rows<R: Read>(table: &Table<R>, amount: usize) -> bool {
+fn has_named_rows<R: Read>(table: &TableReader<R>, amount: usize) -> bool {
     let mut rows = table.uncommented().filter(|row| !row.is_totals());
     rows.any(|row| row.starts_with_a_name() && row.cell(amount).is_number())
 }

@@ -1,5 +1,7 @@
 //! Text as people save it, into cells with positions, and matrices from those.
 //!
+//! This crate is internal, and may change in any release. Programs use the crate `aapn`.
+//!
 //! Encodings, line ends, separators, decimal marks and titles are found from the content. A file
 //! that could be read in two ways is an error that names the line and the remedy.
 //!
@@ -11,17 +13,14 @@
 //! # Ok::<(), aapn_table::Error>(())
 //! ```
 //!
-//! Other readers are built from the same parts: a [`Table`] streams [`Row`]s, a [`Layout`] finds
+//! Other readers are built from the same pieces: a [`TableReader`] streams [`Row`]s, a [`Layout`] finds
 //! the columns of a list, and [`Numbers`], [`Clock`] and [`Nodes`] read its [`Cell`]s.
 
 mod clock;
 mod date;
-mod encoding;
 mod error;
 mod field;
-#[doc(hidden)]
 pub mod flows;
-#[doc(hidden)]
 pub mod foreign;
 mod kind;
 mod layout;
@@ -33,24 +32,20 @@ mod numbers;
 mod row;
 mod separator;
 pub mod series;
-#[doc(hidden)]
 mod size_unit;
 pub mod sizes;
-#[doc(hidden)]
 pub mod source;
 mod table;
 
 pub use clock::Clock;
-#[doc(hidden)]
-pub use encoding::decode;
 pub use error::Error;
 pub use field::Field;
-#[doc(hidden)]
 pub use kind::Kind;
 pub use layout::Layout;
+pub use lines::decode;
 pub use matrix::Matrix;
 pub use nodes::{Nodes, Numbering};
 pub use numbers::Numbers;
 pub use row::{Cell, Row};
 pub use series::MAX_NODES;
-pub use table::Table;
+pub use table::TableReader;

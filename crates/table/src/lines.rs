@@ -1,9 +1,11 @@
 //! Bytes into lines of text, whatever the encoding and the line ends.
 
 use std::collections::VecDeque;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Chain, Cursor, Read};
 
-use crate::encoding::{self, Narrowed};
+use encoding_rs::WINDOWS_1252;
+use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
+
 use crate::{Error, foreign};
 
 pub(crate) const MAX_LINE_BYTES: usize = 64 << 20;
@@ -13,6 +15,14 @@ const PREVIEW_LINES: usize = 2000;
 const PREVIEW_BYTES: usize = 1 << 20;
 /// So much of the comments at a file's start does not count toward that.
 const OPENING_COMMENT_BYTES: usize = 4 << 20;
+
+/// Text as Excel and Notepad save it: UTF-8, UTF-16 with a byte-order mark, or else Windows-1252.
+pub fn decode(bytes: Vec<u8>) -> String {
+    String::from_utf8(bytes).unwrap_or_else(|other| WINDOWS_1252.decode(other.as_bytes()).0.into())
+}
+
+/// A file with UTF-16 turned into UTF-8, so that a line ends at a byte. Other bytes pass as they are.
+type Narrowed<R> = DecodeReaderBytes<Chain<Cursor<Vec<u8>>, R>, Vec<u8>>;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Line {
@@ -38,7 +48,11 @@ impl<R: Read> Lines<R> {
         if let Some(format) = foreign::describe(&head) {
             return Err(Error::new(format!("is {format}")));
         }
-        let reader = BufReader::with_capacity(1 << 16, encoding::narrowed(head, reader));
+        let narrowed = DecodeReaderBytesBuilder::new()
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .build(Cursor::new(head).chain(reader));
+        let reader = BufReader::with_capacity(1 << 16, narrowed);
         let mut lines = Self {
             reader,
             preview: VecDeque::new(),
@@ -125,7 +139,7 @@ impl<R: Read> Lines<R> {
             return Ok(false);
         }
         self.count += 1;
-        line.text = encoding::into_string(bytes);
+        line.text = decode(bytes);
         // Files that were joined have a byte-order mark at each joint.
         if line.text.starts_with('\u{feff}') {
             line.text.remove(0);
@@ -171,7 +185,7 @@ impl<R: Read> Lines<R> {
             match end.map(|end| buffer[end]) {
                 Some(0) => {
                     return Err(Error::new(
-                        "holds binary data, not text; save the table as CSV",
+                        "holds binary data, not text; save the table as CSV in UTF-8",
                     ));
                 }
                 Some(line_end) => {

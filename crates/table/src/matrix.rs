@@ -50,7 +50,6 @@ impl Matrix {
     }
 
     /// The matrix as a series of one.
-    #[doc(hidden)]
     pub fn series(&self) -> &Series {
         &self.0
     }

@@ -21,7 +21,6 @@ pub struct Nodes {
 
 /// The rows and columns that a list's nodes take in a matrix.
 #[derive(Debug)]
-#[non_exhaustive]
 pub struct Numbering {
     /// Each ticket's index.
     pub indices: Vec<usize>,

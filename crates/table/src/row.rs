@@ -62,9 +62,8 @@ impl<'a> Cell<'a> {
         !self.is_blank() && !self.is_number()
     }
 
-    /// A part of its text, at the same place.
-    #[doc(hidden)]
-    pub fn part(self, text: &'a str) -> Self {
+    /// Some of its text, at the same place.
+    pub fn excerpt(self, text: &'a str) -> Self {
         Self { text, ..self }
     }
 

@@ -25,8 +25,7 @@ use std::path::Path;
 
 use crate::lines::Lines;
 use crate::source::{self, Source};
-use crate::{Error, Table};
-#[doc(hidden)]
+use crate::{Error, TableReader};
 pub use folder::{files, names_several};
 
 /// The most nodes that a matrix may have.
@@ -62,7 +61,6 @@ impl Series {
     }
 
     /// The same with `network.nodes` and `traffic.columns`, which settle what could be read in two ways.
-    #[doc(hidden)]
     pub fn read_with(
         path: &Path,
         nodes: Option<usize>,
@@ -109,19 +107,16 @@ impl Series {
     }
 
     /// The nodes' names, if the file gives any.
-    #[doc(hidden)]
     pub fn names(&self) -> Option<&[String]> {
         self.names.as_deref()
     }
 
     /// The form that was read, such as "a grid".
-    #[doc(hidden)]
     pub fn form(&self) -> &str {
         &self.form
     }
 
     /// What was read, such as "a grid: one matrix of 16 nodes".
-    #[doc(hidden)]
     pub fn summary(&self) -> String {
         format!(
             "{}: {} of {} nodes",
@@ -187,9 +182,11 @@ impl Expected<'_> {
                 Some(Marked::Json) => json::read(&lines.into_text()?)?,
                 Some(Marked::Xml) => xml::read(&lines.into_text()?)?,
                 Some(Marked::Sndlib) => sndlib::read(lines)?,
-                Some(Marked::Market(banner)) => market::read(Table::from_lines(lines)?, &banner)?,
+                Some(Marked::Market(banner)) => {
+                    market::read(TableReader::from_lines(lines)?, &banner)?
+                }
                 None => {
-                    let table = Table::from_lines(lines)?;
+                    let table = TableReader::from_lines(lines)?;
                     return match list::header(&table, self)? {
                         Some(layout) => list::read(table, layout),
                         None => shape::read(table, self),

@@ -6,7 +6,7 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::field::{headings, position};
-use crate::{Cell, Error, Row, Table, source};
+use crate::{Cell, Error, Row, TableReader, source};
 
 const MAX_POINTS: usize = 1 << 20;
 
@@ -64,7 +64,8 @@ impl Sizes {
 
     /// Reads a stream, which errors call `name`.
     pub fn from_reader(name: &str, stream: impl Read) -> Result<Self, Error> {
-        let mut sizes = source::read_whole(name, stream, |source| parse(Table::new(source)?))?;
+        let mut sizes =
+            source::read_whole(name, stream, |source| parse(TableReader::new(source)?))?;
         sizes.unit_bits = sizes.unit_bits.map_err(|error| error.in_file(name));
         Ok(sizes)
     }
@@ -87,7 +88,7 @@ impl Sizes {
 /// A line's two numbers: the size and the share, once it is known which is which.
 type Point = ([f64; 2], u64);
 
-fn parse<R: Read>(mut table: Table<R>) -> Result<Sizes, Error> {
+fn parse<R: Read>(mut table: TableReader<R>) -> Result<Sizes, Error> {
     let rows: Vec<&Row> = table.uncommented().collect();
     let start = rows.iter().position(|row| is_point(row));
     let start = start.ok_or_else(|| Error::new(format!("holds no distribution; {FORM}")))?;
@@ -253,7 +254,7 @@ pub(crate) fn recognises(rows: &[&Row]) -> bool {
 
 /// The cell without a percent sign.
 fn bare(cell: Cell) -> Cell {
-    cell.part(cell.text().trim_end_matches(['%', ' ']))
+    cell.excerpt(cell.text().trim_end_matches(['%', ' ']))
 }
 
 fn named_columns(header: &Row) -> Option<[usize; 2]> {

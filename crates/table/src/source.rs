@@ -12,6 +12,7 @@ use unpack::Unpacked;
 pub use window::CutOff;
 use window::Window;
 
+/// A file's bytes, unpacked if it is compressed.
 pub type Source<R = Box<dyn Read + Send>> = Window<Unpacked<R>>;
 
 /// A file, and what errors call it.

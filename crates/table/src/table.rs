@@ -8,7 +8,7 @@ use crate::separator::{Ending, MAX_LINES_IN_A_CELL, Quotes, Separator};
 use crate::{Cell, Error, Numbers, Row, foreign};
 
 /// The rows of a text file, read in constant memory. Empty rows are left out.
-pub struct Table<R> {
+pub struct TableReader<R> {
     lines: Lines<R>,
     line: Line,
     separator: Separator,
@@ -16,7 +16,7 @@ pub struct Table<R> {
     sample_rows_read: usize,
 }
 
-impl<R: Read> Table<R> {
+impl<R: Read> TableReader<R> {
     /// Reads the start of the text, and finds its encoding and separator.
     pub fn new(reader: R) -> Result<Self, Error> {
         Self::from_lines(Lines::new(reader)?)

@@ -25,7 +25,6 @@ pub struct Chunk {
 impl Chunk {
     /// How many words may be read past the last packet in [`sums`](Self::sums) and
     /// [`offsets`](Self::offsets). They mean nothing, and spare vector loops a tail.
-    #[doc(hidden)]
     pub const PADDING: usize = 7;
 
     /// The number of packets.
@@ -36,28 +35,24 @@ impl Chunk {
 
     /// The first packet's tick, from which offsets count.
     #[inline]
-    #[doc(hidden)]
     pub fn base(&self) -> u64 {
         self.base
     }
 
     /// A tick is 2^`shift` picoseconds.
     #[inline]
-    #[doc(hidden)]
     pub fn shift(&self) -> u32 {
         self.shift
     }
 
     /// Entry `k` is the bits before packet `k`, below 2^31, for `k` up to the length. Padded.
     #[inline]
-    #[doc(hidden)]
     pub fn sums(&self) -> &[u32] {
         &self.words[..=self.len() + Self::PADDING]
     }
 
     /// Each packet's ticks since the base, below 2^31. Padded.
     #[inline]
-    #[doc(hidden)]
     pub fn offsets(&self) -> &[u32] {
         &self.words[self.len() + 1..]
     }
@@ -87,7 +82,6 @@ impl Chunk {
     }
 
     /// Its memory, over the number of clones that share it.
-    #[doc(hidden)]
     pub fn share_of_bytes(&self) -> usize {
         (size_of_val(&*self.words) + 2 * size_of::<usize>()) / Arc::strong_count(&self.words)
     }

@@ -31,7 +31,6 @@ pub struct Inputs {
 
 impl Inputs {
     /// Inputs that refuse a list of flows which would take more than so many bytes.
-    #[doc(hidden)]
     pub fn within(memory: u64) -> Self {
         Self {
             memory: Some(memory),

@@ -1,5 +1,7 @@
 //! Who sends what and when: synthetic sources, flows, [captures](capture) and [matrix series](series).
 //!
+//! This crate is internal, and may change in any release. Programs use the crate `aapn`.
+//!
 //! The keys of `[traffic]` are checked into a [`Traffic`], which starts one [`Source`] per
 //! replication. A source hands out its packets in shared, immutable [`Chunk`]s, one pair of nodes
 //! at a time. To add a model, implement [`Model`] and [register](Registry::register) an [`Entry`].
@@ -24,7 +26,6 @@
 mod alias;
 mod bernoulli;
 mod chunk;
-#[doc(hidden)]
 pub mod flow;
 mod flows;
 mod inputs;
@@ -50,19 +51,15 @@ pub use aapn_capture as capture;
 pub use aapn_sim_core::InputFile;
 pub use aapn_table::series;
 pub use chunk::Chunk;
-#[doc(hidden)]
 pub use chunk::ChunkBuilder;
 pub use inputs::Inputs;
 pub use links::Links;
 pub use mean_loads::MeanLoads;
 pub use model::{Context, Entry, Generator, Model};
 pub use outbox::Outbox;
-#[doc(hidden)]
 pub use part::{Label, MAX_PARTS, Part, priorities};
-#[doc(hidden)]
 pub use registry::Choice;
 pub use registry::Registry;
-#[doc(hidden)]
 pub use source::Packet;
 pub use source::{Arrivals, PairChunk, Source};
 pub use traffic::Traffic;

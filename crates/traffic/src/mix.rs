@@ -13,7 +13,6 @@ use generator::Mixed;
 
 impl Registry {
     /// Finds the model, or that of each part, checks its options and fills in their defaults.
-    #[doc(hidden)]
     pub fn resolve(&self, table: &Options) -> Result<Choice, SettingError> {
         let mut given = table.clone();
         given.retain(|_, value| !value.is_null());

@@ -21,13 +21,11 @@ pub trait Model {
     }
 
     /// Whether its packets take a slot each, which implies `network.packing = "one-packet"`.
-    #[doc(hidden)]
     fn takes_slots(&self) -> bool {
         false
     }
 
     /// Where its flows come from, if it gives flows and not packets.
-    #[doc(hidden)]
     fn supply(&self) -> Option<Supply> {
         None
     }
@@ -58,13 +56,11 @@ pub trait Generator: Send + Sync {
     fn packet_rate(&self) -> f64;
 
     /// The size of every packet, if it is fixed.
-    #[doc(hidden)]
     fn packet_bits(&self) -> Option<u32> {
         None
     }
 
     /// What is known of the flows of one replication, if the model gives flows.
-    #[doc(hidden)]
     fn flows(&self, _seed: Seed) -> Option<Flows> {
         None
     }
@@ -80,7 +76,6 @@ pub trait Generator: Send + Sync {
     }
 
     /// Its parts, if it has any.
-    #[doc(hidden)]
     fn parts(&self) -> &[Part] {
         &[]
     }

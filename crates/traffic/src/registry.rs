@@ -85,7 +85,6 @@ impl Registry {
     }
 
     /// The JSON Schema of `[traffic]`, with the keys of all models or of those in `only`.
-    #[doc(hidden)]
     pub fn table_schema(&self, only: Option<&[&str]>) -> Value {
         let mut schema = self.0.table_schema("The kind of traffic.", only);
         schema["properties"]["model"]["default"] = DEFAULT.into();

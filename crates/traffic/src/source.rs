@@ -13,29 +13,24 @@ pub trait Source: Send {
     fn advance(&mut self, until: Time, arrivals: &mut Arrivals) -> Result<(), SettingError>;
 
     /// Hears that a flow will have completed, at a time that is not before the last `until`.
-    #[doc(hidden)]
     fn completed(&mut self, _: &Completion) {}
 
     /// Whether there is or has been a job with this number.
-    #[doc(hidden)]
     fn has_job(&self, _job: u64) -> bool {
         false
     }
 
     /// A time before which nothing more arrives, unless it hears of a completion.
-    #[doc(hidden)]
     fn next_arrival(&self) -> Time {
         Time::ZERO
     }
 
     /// How many listed flows have yet to start.
-    #[doc(hidden)]
     fn flows_left(&self) -> u64 {
         0
     }
 
     /// Says what became of the jobs, and gives `held_back` each flow that an unfinished one kept from starting.
-    #[doc(hidden)]
     fn finish(&mut self, _end: &RunEnd, _held_back: &mut dyn FnMut(Flow)) -> Remainder {
         Remainder::default()
     }
@@ -48,10 +43,8 @@ pub struct Arrivals {
     /// The packets to be switched, by source, then star, then destination, then time.
     pub chunks: Vec<PairChunk>,
     /// In place of `chunks`, where a pair has too few packets to share one: by time, then source.
-    #[doc(hidden)]
     pub packets: Vec<Packet>,
     /// The flows that start, by start and then by id.
-    #[doc(hidden)]
     pub flows: Vec<Flow>,
     /// Packets of a capture whose ends are on one node.
     pub local: u64,
@@ -89,6 +82,5 @@ pub struct PairChunk {
     /// The packets.
     pub chunk: Chunk,
     /// Their part of the traffic.
-    #[doc(hidden)]
     pub label: Label,
 }

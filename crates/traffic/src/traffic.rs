@@ -73,7 +73,6 @@ impl Traffic {
     }
 
     /// All that the model declares.
-    #[doc(hidden)]
     pub fn generator(&self) -> &dyn Generator {
         &*self.generator
     }

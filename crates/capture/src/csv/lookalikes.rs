@@ -1,9 +1,9 @@
 //! Text that people take for a list of packets, and that cannot be played as one.
 
 use aapn_table::source::Source;
-use aapn_table::{Error, Row, Table, flows};
+use aapn_table::{Error, Row, TableReader, flows};
 
-pub(super) fn refuse_flows(table: &Table<Source>) -> Result<(), Error> {
+pub(super) fn refuse_flows(table: &TableReader<Source>) -> Result<(), Error> {
     flows::form(table).map_or(Ok(()), |form| {
         Err(Error::new(format!(
             "is {form}: its rows are flows, not packets; play it with traffic.model = \"flows\""

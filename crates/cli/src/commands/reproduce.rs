@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use aapn_report::paper::{self, PARTS, Part, Reading};
+use aapn_report::paper::{self, EXPERIMENTS, Experiment, Reading};
 use aapn_study::{Plan, Record, Scenario};
 use aapn_traffic::capture::{Reader, Split};
 
@@ -95,19 +95,21 @@ impl Arguments {
     }
 
     /// The folders to make, each with the overrides that cut it down.
-    fn parts(&self) -> impl Iterator<Item = (Part, &'static [&'static str])> {
-        let wanted = PARTS.iter().filter(|part| self.wants(part.figure));
-        wanted.filter_map(|&part| match self.readings {
+    fn experiments(&self) -> impl Iterator<Item = (Experiment, &'static [&'static str])> {
+        let wanted = EXPERIMENTS
+            .iter()
+            .filter(|experiment| self.wants(experiment.figure));
+        wanted.filter_map(|&experiment| match self.readings {
             true => Some((
-                part,
+                experiment,
                 READINGS
                     .iter()
-                    .find(|(folder, _)| *folder == part.folder)?
+                    .find(|(folder, _)| *folder == experiment.folder)?
                     .1,
             )),
             // That folder is itself another reading, to set beside the default.
-            false if part.folder == "fig5-cold" && !self.reading().is_default() => None,
-            false => Some((part, &[][..])),
+            false if experiment.folder == "fig5-cold" && !self.reading().is_default() => None,
+            false => Some((experiment, &[][..])),
         })
     }
 
@@ -119,8 +121,8 @@ impl Arguments {
             ));
         }
         let reading = self.reading();
-        let is_idle = |(part, _): (Part, _)| reading.of(part.figure).is_default();
-        if !reading.is_default() && self.parts().all(is_idle) {
+        let is_idle = |(experiment, _): (Experiment, _)| reading.of(experiment.figure).is_default();
+        if !reading.is_default() && self.experiments().all(is_idle) {
             return Err(Error::input(format_args!(
                 "the reading {reading} changes nothing in {}: add a figure, or leave out --reading",
                 self.figures.join(", ")
@@ -149,14 +151,14 @@ impl Arguments {
         }
     }
 
-    fn title(&self, part: &Part) -> String {
-        let plays_trace = part.folder == "fig7" && self.trace.is_some();
+    fn title(&self, experiment: &Experiment) -> String {
+        let plays_trace = experiment.folder == "fig7" && self.trace.is_some();
         let title = if plays_trace {
             paper::TRACE_TITLE
         } else {
-            part.title
+            experiment.title
         };
-        let stand_in = (part.folder == "fig7" && !plays_trace).then_some(STAND_IN);
+        let stand_in = (experiment.folder == "fig7" && !plays_trace).then_some(STAND_IN);
         let remark = self.reading().remark(self.caveat());
         let remarks: Vec<&str> = remark.as_deref().into_iter().chain(stand_in).collect();
         if remarks.is_empty() {
@@ -166,8 +168,13 @@ impl Arguments {
         }
     }
 
-    fn plan(&self, part: &Part, cuts: &[&str], session: &Session) -> Result<Plan, Error> {
-        let (name, text) = match part.folder {
+    fn plan(
+        &self,
+        experiment: &Experiment,
+        cuts: &[&str],
+        session: &Session,
+    ) -> Result<Plan, Error> {
+        let (name, text) = match experiment.folder {
             "fig5" => built_in!("fig5.toml"),
             "fig5-uniform" => built_in!("fig5-uniform.toml"),
             "fig5-cold" => built_in!("fig5-cold.toml"),
@@ -180,13 +187,13 @@ impl Arguments {
             _ => built_in!("fig8-10.toml"),
         };
         let mut scenario = match self.readings {
-            true => Reading::sweep(text, name, part.figure)?,
+            true => Reading::sweep(text, name, experiment.figure)?,
             false => Scenario::parse(text, name)?,
         };
-        self.reading().apply(&mut scenario, part.figure)?;
-        scenario.set_value("title", self.title(part).into());
+        self.reading().apply(&mut scenario, experiment.figure)?;
+        scenario.set_value("title", self.title(experiment).into());
         let mut sets = cuts.to_vec();
-        if part.folder != "fig7" {
+        if experiment.folder != "fig7" {
             sets.extend(QUICK.iter().filter(|_| self.quick));
         } else if let Some(trace) = &self.trace {
             let path = trace.to_str().ok_or_else(|| {
@@ -229,30 +236,35 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
     let out = session.out(&name);
     paper::check_folder(&out)?;
     // Every scenario is checked before the first runs.
-    let plans: Vec<(Part, Plan)> = arguments
-        .parts()
-        .map(|(part, cuts)| Ok((part, arguments.plan(&part, cuts, &session)?)))
+    let plans: Vec<(Experiment, Plan)> = arguments
+        .experiments()
+        .map(|(experiment, cuts)| Ok((experiment, arguments.plan(&experiment, cuts, &session)?)))
         .collect::<Result<_, Error>>()?;
 
-    let run_part = |(part, plan): &(Part, Plan)| {
-        let mut options = session.options(Record::new(part.folder == "fig7", false));
+    let run_experiment = |(experiment, plan): &(Experiment, Plan)| {
+        let mut options = session.options(Record::new(experiment.folder == "fig7", false));
         let results = if arguments.readings {
             // The readings are swept as options are, but nobody quotes the best of them.
-            session.simulate(plan, &out.join("readings").join(part.folder), &options)
+            session.simulate(
+                plan,
+                &out.join("readings").join(experiment.folder),
+                &options,
+            )
         } else {
-            options.departures = part.departures(reading);
-            session.run(plan, &out.join(part.folder), &options)
+            options.departures = experiment.departures(reading);
+            session.run(plan, &out.join(experiment.folder), &options)
         };
-        Ok::<_, Error>((*part, results?))
+        Ok::<_, Error>((*experiment, results?))
     };
     let mut options = aapn_report::Options::default();
     options.threads = session.threads().and_then(NonZeroUsize::new);
     options.print = arguments.print || paper::is_for_print(&out) && !arguments.no_print;
-    let (for_claims, for_figures): (Vec<_>, Vec<_>) =
-        plans.iter().partition(|(part, _)| part.only_judges());
+    let (for_claims, for_figures): (Vec<_>, Vec<_>) = plans
+        .iter()
+        .partition(|(experiment, _)| experiment.only_judges());
     let mut folders: Vec<_> = for_figures
         .into_iter()
-        .map(run_part)
+        .map(run_experiment)
         .collect::<Result<_, _>>()?;
     if !for_claims.is_empty() && !arguments.readings {
         let notes = paper::write_figures(reading, &out, &folders, &options)?;
@@ -263,14 +275,15 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
         ));
     }
     for planned in for_claims {
-        folders.push(run_part(planned)?);
+        folders.push(run_experiment(planned)?);
     }
-    folders.sort_by_key(|(part, _)| PARTS.iter().position(|listed| listed == part));
+    folders
+        .sort_by_key(|(experiment, _)| EXPERIMENTS.iter().position(|listed| listed == experiment));
     let command = session.command();
     let caveat = arguments.caveat();
     let written = match arguments.readings {
         true => paper::write_readings(&out, &folders, &command, caveat, &options),
-        false => paper::write_under(reading, &out, &folders, &command, caveat, &options),
+        false => paper::write(reading, &out, &folders, &command, caveat, &options),
     }?;
 
     written.notes.iter().for_each(|note| session.note(note));

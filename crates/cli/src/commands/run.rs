@@ -19,16 +19,16 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     flags: Flags,
     #[command(flatten)]
-    part: Part,
+    run_flags: RunFlags,
 }
 
 /// The flags that choose which runs to do, and what to keep of them.
 #[derive(clap::Args)]
-pub(super) struct Part {
+pub(super) struct RunFlags {
     /// List the runs with their networks, estimate their time, and write nothing
     #[arg(long)]
     dry_run: bool,
-    /// Do the K-th of N parts, counted from 1; `aapn merge` joins them
+    /// Do the K-th of N shards, counted from 1; `aapn merge` joins them
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
     /// Do only the runs with this value in this column of runs.csv (repeatable)
@@ -43,7 +43,7 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
     let session = Session::new(&arguments.flags, context)?;
     let scenario = Scenario::read(&arguments.scenario)?;
     let dir = session.out(scenario.name());
-    study(&session, scenario, &dir, &arguments.part)
+    study(&session, scenario, &dir, &arguments.run_flags)
 }
 
 /// Runs a scenario, draws it, and prints its table.
@@ -51,28 +51,29 @@ pub(super) fn study(
     session: &Session,
     scenario: Scenario,
     dir: &Path,
-    part: &Part,
+    run_flags: &RunFlags,
 ) -> Result<(), Error> {
     let plan = session.plan(scenario, &[])?;
     let outline = plan.outline(dir);
     aapn_report::check(&outline)?;
     // A shard draws nothing, so the machines of a cluster need no fonts.
-    if part.shard.is_none() {
+    if run_flags.shard.is_none() {
         aapn_report::check_letters(&outline)?;
     }
     let mut options = session.options(
-        part.record
+        run_flags
+            .record
             .iter()
             .copied()
             .fold(Record::default(), Record::with),
     );
-    options.shard = part.shard;
-    options.only.clone_from(&part.only);
-    if part.dry_run {
+    options.shard = run_flags.shard;
+    options.only.clone_from(&run_flags.only);
+    if run_flags.dry_run {
         return preview(session, &plan, dir, &options);
     }
     let results = session.run(&plan, dir, &options)?;
-    if let Some(shard) = part.shard.filter(|_| !results.missing().is_empty()) {
+    if let Some(shard) = run_flags.shard.filter(|_| !results.missing().is_empty()) {
         session.say(format_args!(
             "shard {shard} is in {}; `aapn merge` joins the shards",
             dir.display()

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use aapn_study::{Goal, Scenario};
 
 use super::Context;
-use super::run::{self, Part};
+use super::run::{self, RunFlags};
 use crate::error::Error;
 use crate::session::{Flags, Session};
 
@@ -39,7 +39,7 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     flags: Flags,
     #[command(flatten)]
-    part: Part,
+    run_flags: RunFlags,
 }
 
 pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> {
@@ -53,5 +53,5 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
     });
     let session = Session::new(&arguments.flags, context)?;
     let dir = session.out(&format!("{}-search", scenario.name()));
-    run::study(&session, scenario, &dir, &arguments.part)
+    run::study(&session, scenario, &dir, &arguments.run_flags)
 }

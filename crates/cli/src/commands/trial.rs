@@ -4,7 +4,7 @@ use aapn_study::Scenario;
 use clap::ValueEnum;
 
 use super::Context;
-use super::run::{self, Part};
+use super::run::{self, RunFlags};
 use crate::error::Error;
 use crate::session::{Flags, Session};
 
@@ -16,7 +16,7 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     flags: Flags,
     #[command(flatten)]
-    part: Part,
+    run_flags: RunFlags,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -44,13 +44,7 @@ impl Suite {
     }
 }
 
-/// The standard trial: fixed workloads on the paper's network. Add your scheduler with
-/// [`Scenario::add_scheduler`], and rank it with [`aapn_study::Results::ranking`].
-pub fn trial() -> Scenario {
-    Suite::WideArea.scenario()
-}
-
-/// The trial that `--suite` names so.
+/// The scenario of `aapn trial --suite NAME`. Add your scheduler to it with [`Scenario::add_scheduler`].
 pub fn suite(name: &str) -> Result<Scenario, String> {
     let unknown = |_| format!("there is no suite `{name}`; choose wide-area or data-centre");
     Suite::from_str(name, true)
@@ -66,5 +60,5 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
     }
     let session = Session::new(&arguments.flags, context)?;
     let dir = session.out(scenario.name());
-    run::study(&session, scenario, &dir, &arguments.part)
+    run::study(&session, scenario, &dir, &arguments.run_flags)
 }

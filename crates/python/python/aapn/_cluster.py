@@ -1,4 +1,4 @@
-"""A study's jobs on a Dask cluster. Only the calling process touches the result folder."""
+"""A study's bundles on a Dask cluster. Only the calling process touches the result folder."""
 
 from __future__ import annotations
 
@@ -57,7 +57,7 @@ def _worker(study: str, own: bytes) -> tuple[_native.Worker, Supervisor]:
 
 @functools.lru_cache(maxsize=64)
 def _control(study: str) -> _native.Control:
-    """The flag that stops a study's jobs in this process."""
+    """The flag that stops a study's bundles in this process."""
     return _native.Control()
 
 
@@ -65,23 +65,24 @@ def _cancel(study: str) -> None:
     _control(study).cancel()
 
 
-def _do_job(study: str, own: bytes, job: str) -> tuple[str, _Raised | None, set[str]]:
+def _do_bundle(study: str, own: bytes, bundle: str) -> tuple[str, _Raised | None, set[str]]:
     worker, supervisor = _worker(study, own)
-    done = worker.run(job, _control(study))
+    done = worker.run(bundle, _control(study))
     raised = None if supervisor.raised is None else _Raised.of(supervisor.raised)
     return done, raised, supervisor.find_changed()
 
 
 def execute(study: _native.Study, supervisor: Supervisor, meter: Meter, client: Client) -> None:
-    """Hand out the jobs and store each as it returns. Dask repeats those of a worker that dies."""
+    """Hand out the bundles and store each as it returns. Dask repeats a dead worker's."""
     # Unique, since the same function may have been edited, and a file replaced, since last time.
     name = f"aapn-{uuid.uuid4().hex}"
-    do_job = functools.partial(_do_job, name, cloudpickle.dumps(supervisor.own))
+    do_bundle = functools.partial(_do_bundle, name, cloudpickle.dumps(supervisor.own))
 
-    def attempt(jobs: list[str]) -> list[str]:
-        """Returns the jobs that Dask gave up, since their workers kept dying."""
-        keys = [f"aapn-{uuid.uuid4().hex}" for _ in jobs]
-        futures, lost = dict(zip(client.map(do_job, jobs, key=keys), jobs, strict=True)), []
+    def attempt(bundles: list[str]) -> list[str]:
+        """Returns the bundles that Dask gave up, since their workers kept dying."""
+        keys = [f"aapn-{uuid.uuid4().hex}" for _ in bundles]
+        submitted = client.map(do_bundle, bundles, key=keys)
+        futures, lost = dict(zip(submitted, bundles, strict=True)), []
         try:
             for count, future in enumerate(as_completed(futures, loop=client.loop), start=1):
                 try:
@@ -94,9 +95,9 @@ def execute(study: _native.Study, supervisor: Supervisor, meter: Meter, client: 
                 supervisor.changed |= changed
                 if raised is not None and supervisor.raised is None:
                     supervisor.raised = raised.unpack()
-                meter.update(count / len(jobs))
+                meter.update(count / len(bundles))
         except BaseException:
-            # Releasing a job does not stop one that has begun.
+            # Releasing a bundle does not stop one that has begun.
             client.cancel(list(futures))
             client.run(_cancel, name, on_error="ignore")
             raise
@@ -105,8 +106,8 @@ def execute(study: _native.Study, supervisor: Supervisor, meter: Meter, client: 
                 future.release()
         return lost
 
-    while jobs := study.jobs():
-        # Dask also blames the jobs that shared a worker with the culprit, so each run goes alone.
-        for run in [run for job in attempt(jobs) for run in _native.split(job)]:
+    while bundles := study.bundles():
+        # Dask also blames the bundles that shared the culprit's worker, so each run goes alone.
+        for run in [run for bundle in attempt(bundles) for run in _native.split(bundle)]:
             if attempt([run]):
                 study.lose(run, _KILLED)

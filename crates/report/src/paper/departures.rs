@@ -1,6 +1,6 @@
 //! Where each figure's runs depart from the paper, or settle what it leaves open.
 
-use super::{Part, Reading};
+use super::{Experiment, Reading};
 
 const FULL_LINES: &str = "A line whose demand already fills the frame stays a constraint of the fair allocation. \
     The paper's Algorithm 1 sets it aside and can then overfill it.";
@@ -45,9 +45,8 @@ pub(super) fn departures(figure: &str, reading: Reading) -> Vec<String> {
     open.chain(own).collect()
 }
 
-impl Part {
+impl Experiment {
     /// The departures that hold for this folder, to be kept with its study.
-    #[doc(hidden)]
     pub fn departures(&self, reading: Reading) -> Vec<String> {
         let cold = "cold".parse().ok().filter(|_| self.folder == "fig5-cold");
         departures(self.figure, cold.unwrap_or(reading))

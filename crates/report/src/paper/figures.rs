@@ -126,10 +126,10 @@ fn subject(stem: &str) -> &'static str {
 
 pub(super) fn figures(folders: &Folders, options: &Options) -> Result<Vec<Named>, Error> {
     let mut figures = Vec::new();
-    for (part, results) in folders.parts {
-        let stem = part.folder;
+    for (experiment, results) in folders.experiments {
+        let stem = experiment.folder;
         if let Some(mut figure) = figure(folders, stem, results, options.print)? {
-            if BURSTY.contains(&part.figure) {
+            if BURSTY.contains(&experiment.figure) {
                 figure.remark(&measured_time(results).unwrap_or_default());
             }
             let caption = format!(

@@ -3,7 +3,7 @@
 use super::claims::{self, Finding, Judged, Verdict};
 use super::departures::departures;
 use super::figures::Named;
-use super::{Folders, PARTS};
+use super::{EXPERIMENTS, Folders};
 use crate::html::Page;
 use crate::wording;
 
@@ -29,7 +29,7 @@ pub(super) fn page(
     notes: &[String],
 ) -> String {
     let version = folders
-        .parts
+        .experiments
         .first()
         .map_or("", |(_, results)| results.version());
     let mut page = Page::new(
@@ -60,24 +60,24 @@ pub(super) fn page(
         .iter()
         .for_each(|note| page.styled("warning", &format!("{note}.")));
 
-    let mut names: Vec<&str> = PARTS
+    let mut names: Vec<&str> = EXPERIMENTS
         .iter()
-        .map(|part| part.figure)
+        .map(|experiment| experiment.figure)
         .filter(|figure| folders.has_figure(figure))
         .collect();
     names.dedup();
     for name in names {
         page.section(&name.replace("fig", "Figure "));
-        let parts: Vec<&str> = folders
-            .parts
+        let experiments: Vec<&str> = folders
+            .experiments
             .iter()
-            .filter(|(part, _)| part.figure == name)
-            .map(|(part, _)| part.folder)
+            .filter(|(experiment, _)| experiment.figure == name)
+            .map(|(experiment, _)| experiment.folder)
             .collect();
         page.within("plots", |page| {
             figures
                 .iter()
-                .filter(|drawn| parts.contains(&drawn.stem))
+                .filter(|drawn| experiments.contains(&drawn.stem))
                 .for_each(|drawn| page.figure(&drawn.figure, &drawn.caption));
         });
         judged
@@ -87,7 +87,7 @@ pub(super) fn page(
         page.folded("Where we depart from the paper", |page| {
             page.list(departures(name, folders.reading))
         });
-        page.links(parts.iter().map(|folder| {
+        page.links(experiments.iter().map(|folder| {
             (
                 format!("{folder}/report.html"),
                 format!("Tables and scenario of {folder}"),

@@ -9,7 +9,7 @@ use aapn_study::{Cell, Results, Table, Writer};
 
 use super::choices::CHOICES;
 use super::claims::{self, Claim, Verdict};
-use super::{Folders, Part, Reading, page};
+use super::{Experiment, Folders, Reading, page};
 use crate::html::Page;
 use crate::{Error, Options, Written, files, print, wording};
 
@@ -32,11 +32,21 @@ struct Row {
 }
 
 impl Row {
-    fn judge(claim: &'static Claim, parts: &[(Part, Results)]) -> Option<Self> {
+    fn judge(claim: &'static Claim, experiments: &[(Experiment, Results)]) -> Option<Self> {
         let mut known = HashMap::new();
         let verdict = |whole: Reading| {
             let reading = whole.of(claim.figure);
-            let judge = || Some(claim.judge(&Folders { parts, reading })?.1.verdict);
+            let judge = || {
+                Some(
+                    claim
+                        .judge(&Folders {
+                            experiments,
+                            reading,
+                        })?
+                        .1
+                        .verdict,
+                )
+            };
             Some((whole, (*known.entry(reading).or_insert_with(judge))?))
         };
         let verdicts = Reading::all()
@@ -183,14 +193,21 @@ fn table(rows: &[Row]) -> Table<'_> {
 /// Writes readings.csv, its picture and its page into `dir`, from folders that sweep the choices.
 pub fn write(
     dir: &Path,
-    parts: &[(Part, Results)],
+    experiments: &[(Experiment, Results)],
     command: &str,
     caveat: Option<&str>,
     options: &Options,
 ) -> Result<Written, Error> {
     let reading = Reading::default();
-    let claims = claims::claims(&Folders { parts, reading });
-    let rows = Vec::from_iter(claims.iter().filter_map(|claim| Row::judge(claim, parts)));
+    let claims = claims::claims(&Folders {
+        experiments,
+        reading,
+    });
+    let rows = Vec::from_iter(
+        claims
+            .iter()
+            .filter_map(|claim| Row::judge(claim, experiments)),
+    );
     let mut notes = super::unjudged(claims.len() - rows.len());
     if rows.is_empty() {
         return Err(Error::Input(notes.concat()));

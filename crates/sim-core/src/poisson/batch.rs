@@ -10,7 +10,7 @@ pub struct Batch {
     pub(super) offsets: Vec<u32>,
     pub(super) sums: Vec<u32>,
     /// Scratch for the sampler.
-    pub(super) drafts: Vec<super::Draft>,
+    pub(super) raw_blocks: Vec<super::RawBlock>,
 }
 
 impl Batch {

@@ -9,7 +9,7 @@ use std::f32::consts::LN_2;
 
 use fearless_simd::{f32x8, i32x8, prelude::*, u32x8, u64x4};
 
-use super::{BLOCK, Batch, Block, Draft, Generator, Reduced};
+use super::{BLOCK, Batch, Block, Generator, RawBlock, Reduced};
 use crate::Kernel;
 
 /// The most blocks in a round.
@@ -43,12 +43,12 @@ impl Kernel for WholeBlocks<'_> {
         loop {
             let units = (until.saturating_sub(generator.start) >> generator.gap_shift) as u32;
             let round = ((units as f32 * blocks_per_unit + 1.25) as usize).clamp(1, ROUND);
-            if batch.drafts.len() < round {
-                batch.drafts.resize(round, Draft::default());
+            if batch.raw_blocks.len() < round {
+                batch.raw_blocks.resize(round, RawBlock::default());
             }
-            draw(simd, generator, &mut batch.drafts[..round]);
+            draw(simd, generator, &mut batch.raw_blocks[..round]);
             let appended = append(simd, round, generator, until, batch);
-            let last = &batch.drafts[appended.min(round - 1)];
+            let last = &batch.raw_blocks[appended.min(round - 1)];
             generator.lanes = last.lanes;
             if appended < round {
                 return Block {
@@ -61,7 +61,7 @@ impl Kernel for WholeBlocks<'_> {
 }
 
 #[inline(always)]
-fn draw<S: Simd>(simd: S, generator: &Generator, drafts: &mut [Draft]) {
+fn draw<S: Simd>(simd: S, generator: &Generator, raw_blocks: &mut [RawBlock]) {
     let [a, b, c, d] = generator.lanes;
     let mut lanes = [
         a.simd_into(simd),
@@ -69,18 +69,18 @@ fn draw<S: Simd>(simd: S, generator: &Generator, drafts: &mut [Draft]) {
         c.simd_into(simd),
         d.simd_into(simd),
     ];
-    for draft in &mut *drafts {
-        draft.reduced = [
+    for raw_block in &mut *raw_blocks {
+        raw_block.reduced = [
             reduce(random_words(&mut lanes)),
             reduce(random_words(&mut lanes)),
         ];
         let [a, b, c, d] = lanes;
-        draft.lanes = [a.into(), b.into(), c.into(), d.into()];
+        raw_block.lanes = [a.into(), b.into(), c.into(), d.into()];
     }
     let Generator {
         gap_scale, marks, ..
     } = *generator;
-    for Draft { reduced, drawn, .. } in drafts {
+    for RawBlock { reduced, drawn, .. } in raw_blocks {
         let gaps: i32x8<S> = (exponential(simd, &reduced[0]) * gap_scale + 0.5).to_int();
         let sizes: i32x8<S> = (exponential(simd, &reduced[1]) * marks.scale).to_int();
         *drawn = [
@@ -105,12 +105,12 @@ fn append<S: Simd>(
     let mut appended = 0usize;
     let offsets = batch.offsets[batch.len..].as_chunks_mut::<BLOCK>().0;
     let sums = batch.sums[batch.len..].as_chunks_mut::<BLOCK>().0;
-    for (draft, (offsets, sums)) in batch.drafts[..round]
+    for (raw_block, (offsets, sums)) in batch.raw_blocks[..round]
         .iter()
         .zip(offsets.iter_mut().zip(sums))
     {
-        let gaps = running_sums(simd, draft.drawn[0]);
-        let marks = running_sums(simd, draft.drawn[1]);
+        let gaps = running_sums(simd, raw_block.drawn[0]);
+        let marks = running_sums(simd, raw_block.drawn[1]);
         let end = generator.tick_after(gaps[BLOCK - 1]);
         if end >= until {
             break;

@@ -13,7 +13,6 @@ fn events_come_out_as_a_stable_sort_would_put_them() {
         queue.schedule(at, event);
     }
     expected.sort_by_key(|&(at, _)| at);
-    assert_eq!(queue.next_time(), Some(expected[0].0));
     assert_eq!(
         std::iter::from_fn(|| queue.pop()).collect::<Vec<_>>(),
         expected

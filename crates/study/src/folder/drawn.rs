@@ -110,7 +110,6 @@ impl Writer {
 
 impl Results {
     /// Takes a result folder's lock, and reads it.
-    #[doc(hidden)]
     pub fn load_locked(dir: &std::path::Path) -> Result<(Self, Writer), Error> {
         // Any other folder must not get a lock file.
         Manifest::read(dir)?;
@@ -119,7 +118,6 @@ impl Results {
     }
 
     /// Takes the folder's lock, unless another study has been there since these results were read.
-    #[doc(hidden)]
     pub fn lock(&self) -> Result<Writer, Error> {
         let writer = Writer::lock(self.dir())?;
         let is_current = Manifest::read(self.dir())? == self.manifest;

@@ -38,25 +38,25 @@ impl Replacement {
         }
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         // The hidden name is always the same, so that what a kill leaves behind is written over.
-        let draft = tempfile::Builder::new()
+        let temporary = tempfile::Builder::new()
             .prefix(&format!(".{name}.part"))
             .rand_bytes(0)
-            .make_in(path.with_file_name(""), |draft| {
-                let _ = fs::remove_file(draft);
-                File::create(draft)
+            .make_in(path.with_file_name(""), |temporary| {
+                let _ = fs::remove_file(temporary);
+                File::create(temporary)
             })?;
         if let Some(earlier) = earlier {
             // Some file systems have no modes, and refuse to set one.
-            let _ = draft.as_file().set_permissions(earlier.permissions());
+            let _ = temporary.as_file().set_permissions(earlier.permissions());
         }
         Ok(Self {
-            out: BufWriter::with_capacity(1 << 16, draft),
+            out: BufWriter::with_capacity(1 << 16, temporary),
             path,
         })
     }
 
     /// The hidden file, with all that has been written so far.
-    pub(super) fn draft(&mut self) -> io::Result<&Path> {
+    pub(super) fn temporary(&mut self) -> io::Result<&Path> {
         self.out.flush()?;
         Ok(self.out.get_ref().path())
     }

@@ -39,7 +39,6 @@ impl Axis {
     }
 
     /// The label of the scheduler and the name of its option, if the key is one.
-    #[doc(hidden)]
     pub fn option(&self) -> Option<(&str, &str)> {
         let rest = self.key.strip_prefix("schedulers.")?;
         let (path, name) = rest.rsplit_once('.')?;
@@ -52,13 +51,11 @@ impl Axis {
     }
 
     /// The name of the part of the traffic and that of its key, if the key is one.
-    #[doc(hidden)]
     pub fn part(&self) -> Option<(&str, &str)> {
         part_and_key(&self.key)
     }
 
     /// Whether this is the name of one of its columns in runs.csv.
-    #[doc(hidden)]
     pub fn is_column(&self, name: &str) -> bool {
         let numbers = |unit: &String| format!("{}_{unit}", self.key) == name;
         self.key == name || self.unit.as_ref().is_some_and(numbers)
@@ -139,13 +136,11 @@ impl Metric {
     }
 
     /// The part of the traffic that it measures, unless it measures all.
-    #[doc(hidden)]
     pub fn part(&self) -> Option<&str> {
         part_of(&self.name)
     }
 
     /// Where a report shows it unasked.
-    #[doc(hidden)]
     pub fn prominence(&self) -> Prominence {
         declaration(&self.name)
             .filter(|_| self.part().is_none())
@@ -153,14 +148,12 @@ impl Metric {
     }
 
     /// Its label where there is little room, as in a table's head.
-    #[doc(hidden)]
     pub fn short_label(&self) -> String {
         let short = declaration(&self.name).and_then(|metric| metric.short_label);
         short.map_or(self.label.clone(), |short| labelled(short, self.part()))
     }
 
     /// The name of its plot: `delay`, `p99_delay`, `voice-loss`.
-    #[doc(hidden)]
     pub fn file_stem(&self) -> String {
         file_stem(&self.name)
     }

@@ -133,11 +133,14 @@ fn choose(shards: &[Results]) -> Result<BTreeMap<Place, (&Results, &Run)>, Error
     if conflicts.is_empty() {
         return Ok(chosen);
     }
-    Err(Error::Input(format!(
-        "the folders conflict: they hold different figures for {} of the runs. Leave one out, or run it again with --fresh{}",
-        conflicts.len(),
-        conflicts[..conflicts.len().min(LISTED)].concat()
-    )))
+    Err(Error::argument(move |names| {
+        format!(
+            "the folders conflict: they hold different figures for {} of the runs. Leave one out, or run it again with {}{}",
+            conflicts.len(),
+            names.fresh,
+            conflicts[..conflicts.len().min(LISTED)].concat()
+        )
+    }))
 }
 
 fn copy_logs(from: &Path, to: &Path) -> Result<(), Error> {

@@ -22,12 +22,15 @@ pub(crate) fn check_size(runs: f64, bytes: f64) -> Result<(), Error> {
     if bytes <= MAX_BYTES {
         return Ok(());
     }
-    Err(Error::Input(format!(
-        "recording these {runs:.0} runs would take up to {:.1} GB, and the limit is {} GB; pick runs with \
-         --only, shorten run.duration, or record less, such as frames or pairs alone",
-        bytes / 1e9,
-        MAX_BYTES / 1e9
-    )))
+    Err(Error::argument(move |names| {
+        format!(
+            "recording these {runs:.0} runs would take up to {:.1} GB, and the limit is {} GB; pick runs with \
+         {}, shorten run.duration, or record less, such as frames or pairs alone",
+            bytes / 1e9,
+            MAX_BYTES / 1e9,
+            names.only
+        )
+    }))
 }
 
 pub(crate) fn path(dir: &Path, key: &str, replication: u32) -> PathBuf {

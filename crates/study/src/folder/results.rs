@@ -271,7 +271,6 @@ impl Results {
     }
 
     /// The same results with the columns of timing.csv as two more metrics.
-    #[doc(hidden)]
     pub fn with_timing(&self) -> Self {
         let mut timed = self.clone();
         for TimingColumn {
@@ -333,7 +332,6 @@ impl Results {
     }
 
     /// The scenario's `[report]`.
-    #[doc(hidden)]
     pub fn presentation(&self) -> &Presentation {
         &self.manifest.presentation
     }
@@ -356,19 +354,16 @@ impl Results {
     }
 
     /// See [`Options::departures`](crate::Options::departures).
-    #[doc(hidden)]
     pub fn departures(&self) -> &[String] {
         &self.manifest.departures
     }
 
     /// A setting by its dotted key, if it is the same at every point.
-    #[doc(hidden)]
     pub fn setting(&self, key: &str) -> Option<&str> {
         self.manifest.fixed.get(key)?.as_deref()
     }
 
     /// Whether a scheduler's runs depend on code of the user's.
-    #[doc(hidden)]
     pub fn is_own(&self, scheduler: usize) -> bool {
         let is_own = |point: &Point| self.manifest.own.contains(&point.keys[scheduler]);
         self.points().first().is_some_and(is_own)
@@ -462,7 +457,6 @@ impl Results {
     }
 
     /// The same among the metrics of the part of the traffic, or of the whole, that `metric` measures.
-    #[doc(hidden)]
     pub fn metric_beside(&self, metric: usize, role: Role) -> Option<usize> {
         let part = self.metrics()[metric].part();
         self.metrics()
@@ -558,7 +552,6 @@ impl Results {
     }
 
     /// Equal where two points hold the very same runs, as when another scheduler's option is swept.
-    #[doc(hidden)]
     pub fn identity(&self, point: usize, scheduler: usize) -> &String {
         &self.points()[point].keys[scheduler]
     }

@@ -119,7 +119,7 @@ impl Writer {
 
     /// The same for a file that is too large to hold in memory.
     pub(super) fn commit(&self, name: &str, mut file: Replacement) -> io::Result<()> {
-        let digest = digest::of_file(file.draft()?)?;
+        let digest = digest::of_file(file.temporary()?)?;
         self.replace(name, digest, || file.commit())
     }
 

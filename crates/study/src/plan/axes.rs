@@ -5,7 +5,7 @@ use std::path::Path;
 
 use aapn_sim_core::SettingError;
 
-use crate::job::Files;
+use crate::bundle::Files;
 use crate::quantity::quantity;
 use crate::scenario::{Draft, WORKLOAD};
 use crate::{Axis, Point, Value};

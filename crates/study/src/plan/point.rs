@@ -11,8 +11,8 @@ use aapn_sim_core::{SettingError, schema};
 use serde_json::{Value as Json, json};
 
 use super::{Group, Planner, limits};
+use crate::bundle::{Case, Files, Size, Task};
 use crate::digest;
-use crate::job::{Files, Size, Task, Workload};
 use crate::scenario::{Chosen, Keys, OptionKey, Tree, WORKLOAD, flatten, is_unset, text_of};
 use crate::{Metric, Point, VERSION, Value};
 
@@ -175,7 +175,7 @@ impl Planner<'_> {
         })
     }
 
-    /// The group of the point's workload, and the workload's digest.
+    /// The group of the point's case, and the case's digest.
     fn group(
         &mut self,
         chosen: Chosen,
@@ -206,7 +206,7 @@ impl Planner<'_> {
         if group == self.groups.len() {
             let Chosen { settings, seed } = chosen;
             let version = VERSION.to_owned();
-            let workload = Workload {
+            let case = Case {
                 version,
                 settings,
                 seed,
@@ -214,7 +214,7 @@ impl Planner<'_> {
                 size: Size::of(model),
             };
             self.groups.push(Group {
-                workload: Arc::new(workload),
+                case: Arc::new(case),
                 points: Vec::new(),
                 tasks: HashMap::new(),
             });
@@ -254,7 +254,7 @@ impl Planner<'_> {
         point: usize,
         swept: &Swept,
         model: &Model,
-        workload: &str,
+        case: &str,
     ) -> Result<Task, SettingError> {
         let spec = &self.draft.schedulers[index];
         let options = self.options(index, swept)?;
@@ -287,7 +287,7 @@ impl Planner<'_> {
         ]);
         let own_defaults = model.own_defaults(&spec.entry, &options)?;
         Ok(Task {
-            key: digest::of_text(json!([workload, name, digested, own_defaults, code]).to_string()),
+            key: digest::of_text(json!([case, name, digested, own_defaults, code]).to_string()),
             is_own: !spec.entry.is_builtin()
                 || used.iter().any(|choice| !choice.is_builtin())
                 || !model.has_builtin_traffic(),

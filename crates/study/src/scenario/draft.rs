@@ -1,4 +1,7 @@
 //! A scenario's top level, with its overrides applied: all that is the same at every point.
+//!
+//! Values are kept by dotted key, since that is how users name them in `--set`, in a sweep and in
+//! the columns, and a user's model brings keys that no type here could list.
 
 use std::path::Path;
 
@@ -234,7 +237,7 @@ impl Draft {
         if key == WORKLOAD {
             return Err(SettingError::new(
                 key,
-                "only names the steps of a sweep; pick one with --only",
+                "only names the steps of a sweep; pick one with --only, or in Python with `only`",
             ));
         }
         self.check_part(key)?;

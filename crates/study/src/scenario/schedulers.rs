@@ -40,7 +40,7 @@ impl SchedulerSpec {
             )
         })?;
         let entry = registry.get(name).map_err(|error| {
-            let own = "One of your own is added with --external LABEL=COMMAND";
+            let own = "One of your own is added with --external LABEL=COMMAND, or in Python with `schedulers={LABEL: function}`";
             SettingError::new(&place, format!("{error}. {own}"))
         })?;
         let label = match options.shift_remove("label") {

@@ -49,12 +49,13 @@ impl Source {
                 "{name} is larger than {limit} MB, the limit for a scenario; name a TOML file"
             )));
         }
-        let text = decode(&bytes).ok_or_else(|| {
-            Error::Input(format!(
-                "{name} is not text; name a TOML file, such as `aapn init` writes. \
+        let text = aapn_table::decode(bytes);
+        if text.contains('\0') {
+            return Err(Error::Input(format!(
+                "{name} is not text; name a TOML file in UTF-8, such as `aapn init` writes. \
                  A capture is named inside one, as traffic.file"
-            ))
-        })?;
+            )));
+        }
         Self::parse(&text, &name)
     }
 
@@ -210,10 +211,4 @@ fn syntax_hint(line: &str) -> &'static str {
         None if line.contains(':') => "; a scenario is TOML: write key = value",
         _ => "",
     }
-}
-
-/// Gives `None` for a file that is not text.
-fn decode(bytes: &[u8]) -> Option<String> {
-    let text = aapn_table::decode(bytes.to_vec()).ok()?;
-    (!text.contains('\0')).then_some(text)
 }

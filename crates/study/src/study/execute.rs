@@ -1,4 +1,4 @@
-//! Doing a study's jobs on this machine.
+//! Doing a study's bundles on this machine.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -6,12 +6,12 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Study;
-use crate::{Done, Error, Job, Worker, memory};
+use crate::{Bundle, Done, Error, Worker, memory};
 
 /// More threads than this are a slip of the hand.
 const MAX_THREADS: usize = 1024;
-/// Work is counted in whole parts of this many, so that threads can add it up without a lock.
-const PARTS: f64 = (1_u64 << 50) as f64;
+/// Work is counted in whole ticks of this many, so that threads can add it up without a lock.
+const TICKS: f64 = (1_u64 << 50) as f64;
 
 /// How far [`Study::execute`] has come.
 #[derive(Clone, Copy, Debug)]
@@ -27,16 +27,16 @@ pub struct Progress<'a> {
     pub failure: Option<&'a str>,
 }
 
-/// The jobs that are known at one time.
+/// The bundles that are known at one time.
 struct Round<'a> {
     study: Mutex<&'a mut Study>,
     worker: Worker,
-    jobs: &'a [Job],
+    bundles: &'a [Bundle],
     next: AtomicUsize,
     /// Runs that outgrew a share of the memory, and are to have all of it.
-    outgrown: Mutex<Vec<Job>>,
+    outgrown: Mutex<Vec<Bundle>>,
     tally: &'a Tally,
-    parts: AtomicU64,
+    ticks: AtomicU64,
     work: f64,
     error: OnceLock<Error>,
     cancel: &'a Arc<AtomicBool>,
@@ -53,7 +53,7 @@ struct Tally {
 
 impl Study {
     /// Does all that is missing, on `threads` threads, or one per processor for `None`. With one,
-    /// everything happens on the calling thread. Each run is stored as soon as its job ends.
+    /// everything happens on the calling thread. Each run is stored as soon as its bundle ends.
     ///
     /// A run that fails is no error here: see [`Results::failures`](crate::Results::failures).
     /// Once `cancel` is raised, the error is [`Error::Interrupted`].
@@ -67,8 +67,8 @@ impl Study {
         let mut tally = Tally::default();
         let mut pool = None;
         loop {
-            let jobs = self.jobs();
-            if jobs.is_empty() {
+            let bundles = self.bundles();
+            if bundles.is_empty() {
                 return Ok(());
             }
             if cancel.load(Relaxed) {
@@ -78,16 +78,16 @@ impl Study {
                 let built = ThreadPoolBuilder::new().num_threads(threads).build();
                 pool = Some(built.map_err(|error| Error::Threads(error.to_string()))?);
             }
-            tally.runs += jobs.iter().map(Job::runs).sum::<usize>();
-            let work = jobs.iter().map(Job::work).sum();
+            tally.runs += bundles.iter().map(Bundle::runs).sum::<usize>();
+            let work = bundles.iter().map(Bundle::work).sum();
             let round = Round {
                 worker: self.pending.plan.worker.clone(),
                 study: Mutex::new(self),
-                jobs: &jobs,
+                bundles: &bundles,
                 next: AtomicUsize::new(0),
                 outgrown: Mutex::default(),
                 tally: &tally,
-                parts: AtomicU64::new(0),
+                ticks: AtomicU64::new(0),
                 work,
                 error: OnceLock::new(),
                 cancel,
@@ -112,15 +112,15 @@ pub(super) fn count_threads(asked: Option<usize>) -> Result<usize, Error> {
 impl Round<'_> {
     fn run(self, pool: Option<&ThreadPool>) -> Result<(), Error> {
         self.tell(None);
-        // Threads that memory leaves without a job of their own still help with the others'.
+        // Threads that memory leaves without a bundle of their own still help with the others'.
         let largest = self
-            .jobs
+            .bundles
             .iter()
-            .map(|job| job.workload.size.memory(job.runs()))
+            .map(|bundle| bundle.case.size.memory(bundle.runs()))
             .max();
         let threads = pool
             .map_or(1, ThreadPool::current_num_threads)
-            .min(self.jobs.len());
+            .min(self.bundles.len());
         let at_once = (memory::limit() / largest.unwrap_or(1).max(1)).clamp(1, threads as u64);
         match pool {
             None => self.work(None, 1),
@@ -132,12 +132,15 @@ impl Round<'_> {
         }
         let outgrown =
             std::mem::take(&mut *self.outgrown.lock().unwrap_or_else(PoisonError::into_inner));
-        for job in outgrown.iter().take_while(|_| self.goes_on()) {
+        for bundle in outgrown.iter().take_while(|_| self.goes_on()) {
             let tell = |_| self.tell(None);
-            self.store(
-                self.worker
-                    .run_with(job, self.cancel, &tell, pool, memory::for_queues()),
-            );
+            self.store(self.worker.run_with(
+                bundle,
+                self.cancel,
+                &tell,
+                pool,
+                memory::for_queues(),
+            ));
         }
         self.error.into_inner().map_or(Ok(()), Err)
     }
@@ -148,18 +151,18 @@ impl Round<'_> {
 
     fn work(&self, pool: Option<&ThreadPool>, at_once: u64) {
         while self.goes_on()
-            && let Some(job) = self.jobs.get(self.next.fetch_add(1, Relaxed))
+            && let Some(bundle) = self.bundles.get(self.next.fetch_add(1, Relaxed))
         {
-            let parts = (job.work() / self.work * PARTS) as u64;
+            let ticks = (bundle.work() / self.work * TICKS) as u64;
             let counted = AtomicU64::new(0);
             let advance = |share: f64| {
-                let now = (share.min(1.0) * parts as f64) as u64;
-                self.parts
+                let now = (share.min(1.0) * ticks as f64) as u64;
+                self.ticks
                     .fetch_add(now.saturating_sub(counted.fetch_max(now, Relaxed)), Relaxed);
                 self.tell(None);
             };
             let mut done = self.worker.run_with(
-                job,
+                bundle,
                 self.cancel,
                 &advance,
                 pool,
@@ -167,9 +170,9 @@ impl Round<'_> {
             );
             advance(1.0);
             // Whether a run fails must not depend on what ran beside it.
-            if at_once > 1 || job.runs() > 1 {
+            if at_once > 1 || bundle.runs() > 1 {
                 done.runs.retain(|run| !done.outgrown.contains(&run.0));
-                let again = job
+                let again = bundle
                     .apart()
                     .filter(|single| done.outgrown.contains(&single.tasks[0].key));
                 self.outgrown
@@ -204,7 +207,7 @@ impl Round<'_> {
             runs,
             earlier_work,
         } = self.tally;
-        let work = earlier_work + self.work * self.parts.load(Relaxed) as f64 / PARTS;
+        let work = earlier_work + self.work * self.ticks.load(Relaxed) as f64 / TICKS;
         let share = (work / (earlier_work + self.work)).clamp(0.0, 1.0);
         (self.report)(Progress {
             done: done.load(Relaxed),

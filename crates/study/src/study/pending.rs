@@ -1,4 +1,4 @@
-//! Which runs are still to do, and how they are packed into jobs.
+//! Which runs are still to do, and how they are packed into bundles.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use super::selection::Selection;
 use super::{Options, Shard};
+use crate::bundle::Task;
 use crate::folder::journal::Ledger;
 use crate::folder::needs::Needs;
-use crate::job::Task;
 use crate::plan::Group;
-use crate::{Error, Job, Plan, Record, Role, folder, memory};
+use crate::{Bundle, Error, Plan, Record, Role, folder, memory};
 
 /// The most schedulers over one stream of traffic. More would save little, and lose more to a crash.
 const MAX_TASKS: usize = 16;
@@ -40,12 +40,7 @@ pub(super) struct WantedRun<'a> {
 impl PendingRuns {
     pub(super) fn new(plan: &Plan, dir: &Path, options: &Options) -> Result<Self, Error> {
         let mut order: Vec<_> = (0..plan.groups.len()).collect();
-        let work = |&at: &usize| {
-            plan.groups[at]
-                .workload
-                .size
-                .work(plan.groups[at].tasks.len())
-        };
+        let work = |&at: &usize| plan.groups[at].case.size.work(plan.groups[at].tasks.len());
         order.sort_by(|a, b| work(b).total_cmp(&work(a)));
         let tasks = plan.groups.iter().flat_map(|group| group.tasks.values());
         let mut pending = Self {
@@ -66,7 +61,12 @@ impl PendingRuns {
             let is_cut =
                 |line: &Vec<usize>| line.iter().any(|&point| chosen[point] != chosen[line[0]]);
             if pending.selection.replications.is_some() || lines.iter().any(is_cut) {
-                return Err(Error::Input("--only cannot pick a replication or a value of the key that is searched, since the search needs them all".into()));
+                return Err(Error::argument(|names| {
+                    format!(
+                        "{} cannot pick a replication or a value of the key that is searched, since the search needs them all",
+                        names.only
+                    )
+                }));
             }
             // All that a search tries must meet in one folder.
             for (nth, line) in (0..).zip(lines) {
@@ -112,8 +112,7 @@ impl PendingRuns {
         let mut bytes = 0.0;
         for (group, wanted) in self.wanted(&Ledger::default()) {
             runs += growth * wanted.len() as f64;
-            bytes +=
-                growth * wanted.len() as f64 * group.workload.size.recording(self.record) as f64;
+            bytes += growth * wanted.len() as f64 * group.case.size.recording(self.record) as f64;
         }
         folder::recordings::check_size(runs, bytes)
     }
@@ -190,8 +189,8 @@ impl PendingRuns {
         .then_some(record)
     }
 
-    pub(super) fn jobs(&self, ledger: &Ledger) -> Vec<Job> {
-        let mut jobs = Vec::new();
+    pub(super) fn bundles(&self, ledger: &Ledger) -> Vec<Bundle> {
+        let mut bundles = Vec::new();
         for (group, wanted) in self.wanted(ledger) {
             let mut streams: BTreeMap<_, Vec<Arc<Task>>> = BTreeMap::new();
             let mut seen = HashSet::new();
@@ -206,13 +205,13 @@ impl PendingRuns {
                         .push(Arc::clone(run.task));
                 }
             }
-            let size = &group.workload.size;
+            let size = &group.case.size;
             let most = (2..=MAX_TASKS)
                 .rfind(|&tasks| size.memory(tasks) <= memory::limit())
                 .unwrap_or(1);
             for ((replication, record), tasks) in streams {
-                jobs.extend(tasks.chunks(most).map(|tasks| Job {
-                    workload: Arc::clone(&group.workload),
+                bundles.extend(tasks.chunks(most).map(|tasks| Bundle {
+                    case: Arc::clone(&group.case),
                     replication,
                     tasks: tasks.to_vec(),
                     record,
@@ -220,7 +219,7 @@ impl PendingRuns {
                 }));
             }
         }
-        jobs.sort_by(|a, b| b.work().total_cmp(&a.work()));
-        jobs
+        bundles.sort_by(|a, b| b.work().total_cmp(&a.work()));
+        bundles
     }
 }

@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 use super::Options;
 use super::execute::count_threads;
 use super::pending::{PendingRuns, WantedRun};
-use crate::{Axis, Cell, Error, Job, Plan, Record, Results, Table, folder, memory};
+use crate::{Axis, Bundle, Cell, Error, Plan, Record, Results, Table, folder, memory};
 
-/// How many kinds of job are timed, for how long each, and after how long in all no more is waited for.
+/// How many kinds of bundle are timed, for how long each, and after how long in all no more is waited for.
 const SAMPLES: usize = 8;
 const SAMPLE: Duration = Duration::from_millis(80);
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -30,7 +30,7 @@ pub struct Preview {
     pub duration: Duration,
     /// Whether a target precision or a search may add more.
     pub may_grow: bool,
-    /// Whether some job could not be timed, so that `duration` may be far too short. It was too
+    /// Whether some bundle could not be timed, so that `duration` may be far too short. It was too
     /// slow, or it plays a list of flows, whose beginning says nothing of the rest.
     pub is_lower_bound: bool,
     names: Results,
@@ -84,32 +84,33 @@ impl Plan {
             .map(row)
             .collect();
         rows.sort_unstable();
-        let jobs = pending.jobs(&ledger);
-        let (listed, timed): (Vec<_>, Vec<_>) =
-            jobs.iter().partition(|job| job.workload.size.is_listed);
+        let bundles = pending.bundles(&ledger);
+        let (listed, timed): (Vec<_>, Vec<_>) = bundles
+            .iter()
+            .partition(|bundle| bundle.case.size.is_listed);
         let (seconds, is_stuck) = self.seconds(timed);
         Ok(Preview {
             runs: rows.len(),
-            to_simulate: jobs.iter().map(Job::runs).sum(),
-            packets: jobs
+            to_simulate: bundles.iter().map(Bundle::runs).sum(),
+            packets: bundles
                 .iter()
-                .map(|job| job.workload.size.packets * job.runs() as f64)
+                .map(|bundle| bundle.case.size.packets * bundle.runs() as f64)
                 .sum(),
             duration: Duration::try_from_secs_f64(seconds / threads as f64)
                 .unwrap_or(Duration::MAX),
             may_grow: (self.manifest.replications.precision.is_some()
                 || self.manifest.search.is_some())
-                && !jobs.is_empty(),
+                && !bundles.is_empty(),
             is_lower_bound: is_stuck || !listed.is_empty(),
             names: self.outline(dir),
             rows,
         })
     }
 
-    /// Cuts the sweep into stretches, and times the largest job of each.
-    fn seconds(&self, mut jobs: Vec<&Job>) -> (f64, bool) {
-        jobs.sort_by_key(|job| job.tasks[0].point);
-        let points: Vec<_> = jobs
+    /// Cuts the sweep into stretches, and times the largest bundle of each.
+    fn seconds(&self, mut bundles: Vec<&Bundle>) -> (f64, bool) {
+        bundles.sort_by_key(|bundle| bundle.tasks[0].point);
+        let points: Vec<_> = bundles
             .chunk_by(|a, b| a.tasks[0].point == b.tasks[0].point)
             .collect();
         let deadline = Instant::now() + PATIENCE;
@@ -123,26 +124,26 @@ impl Plan {
             let largest = stretch.iter().max_by(|a, b| a.work().total_cmp(&b.work()));
             if let Some(timed) = largest
                 .filter(|_| !is_stuck)
-                .and_then(|job| self.time(job, deadline))
+                .and_then(|bundle| self.time(bundle, deadline))
             {
                 (rate, is_stuck) = timed;
             }
-            seconds += rate * stretch.iter().map(|job| job.work()).sum::<f64>();
+            seconds += rate * stretch.iter().map(|bundle| bundle.work()).sum::<f64>();
         }
         (seconds, is_stuck)
     }
 
-    /// The seconds for a unit of work, and whether not even a frame ended in time. The job then
+    /// The seconds for a unit of work, and whether not even a frame ended in time. The bundle then
     /// stops by itself, on its own thread.
-    fn time(&self, job: &Job, deadline: Instant) -> Option<(f64, bool)> {
-        let mut job = Job {
+    fn time(&self, bundle: &Bundle, deadline: Instant) -> Option<(f64, bool)> {
+        let mut bundle = Bundle {
             record: Record::default(),
-            ..job.clone()
+            ..bundle.clone()
         };
-        job.tasks.retain(|task| !task.is_own);
-        job.tasks.first()?;
-        let work = job.work();
-        let frames = job.workload.size.frames;
+        bundle.tasks.retain(|task| !task.is_own);
+        bundle.tasks.first()?;
+        let work = bundle.work();
+        let frames = bundle.case.size.frames;
         let start = Instant::now();
         let cancel = Arc::new(AtomicBool::new(false));
         let (shares, news) = mpsc::channel();
@@ -150,7 +151,7 @@ impl Plan {
         let stop = Arc::clone(&cancel);
         let run = move || {
             let tell = |share| _ = shares.send((share, start.elapsed()));
-            worker.run_with(&job, &stop, &tell, None, memory::for_queues());
+            worker.run_with(&bundle, &stop, &tell, None, memory::for_queues());
         };
         std::thread::Builder::new().spawn(run).ok()?;
         let mut last = None;

@@ -16,7 +16,7 @@ pub struct Shard {
 }
 
 impl Shard {
-    /// Jobs are dealt out in turn, like cards.
+    /// Bundles are dealt out in turn, like cards.
     pub(super) fn holds(self, nth: u64) -> bool {
         nth % self.count == self.number - 1
     }
@@ -60,7 +60,6 @@ pub struct Selection {
 
 impl Results {
     /// See [`Options::only`](crate::Options::only).
-    #[doc(hidden)]
     pub fn select(&self, only: &[String]) -> Result<Selection, Error> {
         Selection::new(&self.manifest, only)
     }
@@ -88,8 +87,8 @@ impl Selection {
         if !selection.points.contains(&true) {
             let points =
                 (0..manifest.points.len()).map(|point| format!("({})", manifest.describe(point)));
-            return Err(Error::Input(format!(
-                "--only: no point has {} at once; the points are {}",
+            return Err(refusal(format!(
+                ": no point has {} at once; the points are {}",
                 only.join(" and "),
                 list(points)
             )));
@@ -135,12 +134,15 @@ impl Selection {
     }
 }
 
+/// A message that starts with the name of the argument, and goes on with `rest`.
+fn refusal(rest: String) -> Error {
+    Error::argument(move |names| format!("{}{rest}", names.only))
+}
+
 fn split(text: &str) -> Result<(&str, &str), Error> {
-    let (column, value) = text.split_once('=').ok_or_else(|| {
-        Error::Input(format!(
-            "--only {text}: write COLUMN=VALUE, as in --only scheduler=fma2"
-        ))
-    })?;
+    let (column, value) = text
+        .split_once('=')
+        .ok_or_else(|| refusal(format!(" {text}: write COLUMN=VALUE, as in scheduler=fma2")))?;
     Ok((column.trim(), value.trim()))
 }
 
@@ -153,8 +155,8 @@ fn axis(manifest: &Manifest, column: &str) -> Result<usize, Error> {
             let keys = manifest.axes.iter().map(|axis| axis.key.as_str());
             let columns: Vec<_> = keys.chain(["scheduler", "replication", "seed"]).collect();
             let advice = aapn_sim_core::advice(column, &columns);
-            Error::Input(format!(
-                "--only: `{column}` is not a column that names a run; {advice}"
+            refusal(format!(
+                ": `{column}` is not a column that names a run; {advice}"
             ))
         })
 }
@@ -197,8 +199,8 @@ fn matches(value: &Value, text: &str) -> bool {
 }
 
 fn no_match(column: &str, text: &str, known: &str) -> Error {
-    Error::Input(format!(
-        "--only {column}={text} matches no run; {column} is {known}"
+    refusal(format!(
+        " {column}={text} matches no run; {column} is {known}"
     ))
 }
 

@@ -3,7 +3,7 @@
 use std::fs;
 
 use aapn_sim_core::{Bits, InputFile, Seed, SettingError, Time};
-use aapn_study::{Job, Options, Plan, Scenario, Worker};
+use aapn_study::{Bundle, Options, Plan, Scenario, Worker};
 use aapn_traffic::{Arrivals, Context, Entry, Generator, Links, Model, Outbox, Source};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -136,11 +136,11 @@ fn lab() -> Lab {
 
 const FILES: [&str; 3] = ["a.txt", "b.txt", "c.txt"];
 
-fn first_job(lab: &Lab) -> Job {
+fn first_bundle(lab: &Lab) -> Bundle {
     let scenario = Scenario::read(lab.path("study.toml")).unwrap();
     let plan = Plan::new(&scenario, &lab.registries).unwrap();
     let study = plan.open(lab.path("out"), &options(|it| it.fresh = true));
-    study.unwrap().jobs()[0].clone()
+    study.unwrap().bundles()[0].clone()
 }
 
 #[test]
@@ -158,21 +158,21 @@ fn a_users_traffic_model_runs_in_a_study() {
 #[test]
 fn editing_any_entrys_file_changes_the_key_and_stops_a_worker() {
     let lab = lab();
-    let key = |job: &Job| {
-        serde_json::to_value(job).unwrap()["tasks"][0]["key"]
+    let key = |bundle: &Bundle| {
+        serde_json::to_value(bundle).unwrap()["tasks"][0]["key"]
             .as_str()
             .unwrap()
             .to_owned()
     };
     assert_eq!(
-        key(&first_job(&lab)),
-        key(&first_job(&self::lab())),
+        key(&first_bundle(&lab)),
+        key(&first_bundle(&self::lab())),
         "the folder is no part of it"
     );
     for file in FILES {
-        let before = first_job(&lab);
+        let before = first_bundle(&lab);
         fs::write(lab.path(file), "2000").unwrap();
-        assert_ne!(key(&before), key(&first_job(&lab)), "{file}");
+        assert_ne!(key(&before), key(&first_bundle(&lab)), "{file}");
         let done = Worker::new(lab.registries.clone()).run(&before, &Default::default());
         assert!(
             format!("{done:?}").contains(&format!("{file} is not the study's")),

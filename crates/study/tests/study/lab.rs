@@ -75,7 +75,7 @@ impl Lab {
         options: &Options,
     ) -> Result<(Results, usize), Error> {
         let mut study = plan.open(self.path(out), options)?;
-        let simulated = study.jobs().iter().map(|job| job.runs()).sum();
+        let simulated = study.bundles().iter().map(|bundle| bundle.runs()).sum();
         study.execute(Some(1), &Default::default(), &|_| {})?;
         Ok((study.finish()?, simulated))
     }

@@ -1,10 +1,10 @@
 //! Studies from scenario to folder, through the public interface.
 
+mod bundles;
 mod comparisons;
 mod extending;
 mod folder;
 mod format;
-mod jobs;
 mod lab;
 mod mistakes;
 mod precision;

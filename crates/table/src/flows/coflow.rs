@@ -4,9 +4,9 @@
 
 use std::io::Read;
 
-use super::draft::Draft;
+use super::builder::ListBuilder;
 use super::{Flow, List, Reading};
-use crate::{Error, Row, Table};
+use crate::{Error, Row, TableReader};
 
 pub(super) const FORM: &str = "a trace of the coflow benchmark";
 
@@ -25,33 +25,33 @@ pub(super) fn counts(sample: &[Row]) -> Option<Row> {
 }
 
 pub(super) fn read<R: Read>(
-    mut table: Table<R>,
+    mut table: TableReader<R>,
     counts: &Row,
     reading: &Reading,
 ) -> Result<List, Error> {
-    let mut draft = Draft::new(FORM, table.numbers([]), reading);
-    draft.set_hosts(counts.cell(0), counts.line())?;
+    let mut builder = ListBuilder::new(FORM, table.numbers([]), reading);
+    builder.set_hosts(counts.cell(0), counts.line())?;
     let mut row = Row::default();
     while table.read(&mut row)? {
         if row.line() > counts.line() && !row.is_comment() {
-            add_job(&mut draft, &row)?;
+            add_job(&mut builder, &row)?;
         }
     }
-    let announced = draft.numbers.count(counts.cell(1))?;
-    let jobs = draft.list.jobs;
+    let announced = builder.numbers.count(counts.cell(1))?;
+    let jobs = builder.list.jobs;
     if announced != jobs as u64 {
         return Err(counts.error(format!("announces {announced} jobs, but the file holds {jobs}; correct it, or copy the file again")));
     }
-    draft.list.notes.push(
+    builder.list.notes.push(
         "each reducer's megabytes, of 1,048,576 B, were shared evenly among its job's mappers"
             .to_owned(),
     );
-    draft.finish()
+    builder.finish()
 }
 
-fn add_job(draft: &mut Draft, row: &Row) -> Result<(), Error> {
+fn add_job(builder: &mut ListBuilder, row: &Row) -> Result<(), Error> {
     let mut count = |column| {
-        draft
+        builder
             .numbers
             .count(row.cell(column))
             .map(|count| count.min(row.width() as u64) as usize)
@@ -64,21 +64,21 @@ fn add_job(draft: &mut Draft, row: &Row) -> Result<(), Error> {
     {
         return Err(row.error("does not hold the mappers and reducers that it counts; write a job as in `1 0 2 5 6 1 7:4.0`"));
     }
-    let start = draft.start(row.cell(1), 1_000_000_000)?;
-    let job = Some(draft.list.jobs as u32);
-    let sources = (3..3 + mappers).map(|column| draft.host(row.cell(column), row.line()));
+    let start = builder.start(row.cell(1), 1_000_000_000)?;
+    let job = Some(builder.list.jobs as u32);
+    let sources = (3..3 + mappers).map(|column| builder.host(row.cell(column), row.line()));
     let sources: Vec<u32> = sources.collect::<Result<_, _>>()?;
     for cell in row.cells().skip(4 + mappers) {
         let (port, size) = cell
             .text()
             .split_once(':')
             .ok_or_else(|| cell.error("is no reducer; write port:megabytes"))?;
-        let destination = draft.host(cell.part(port), row.line())?;
-        let size = (draft.numbers.amount(cell.part(size))? * MEGABYTE).round() as u64;
+        let destination = builder.host(cell.excerpt(port), row.line())?;
+        let size = (builder.numbers.amount(cell.excerpt(size))? * MEGABYTE).round() as u64;
         // The first mappers send the bytes that do not divide evenly.
         for (nth, &source) in (0..size).zip(&sources) {
             let bytes = (size - nth).div_ceil(mappers as u64);
-            draft.push(
+            builder.push(
                 Flow {
                     start,
                     bytes,
@@ -91,7 +91,7 @@ fn add_job(draft: &mut Draft, row: &Row) -> Result<(), Error> {
             )?;
         }
     }
-    draft.list.jobs += 1;
-    draft.list.job_names.push(row.cell(0).text().into());
+    builder.list.jobs += 1;
+    builder.list.job_names.push(row.cell(0).text().into());
     Ok(())
 }

@@ -3,12 +3,12 @@
 
 use std::io::Read;
 
-use crate::{Error, Row, Table};
+use crate::{Error, Row, TableReader};
 
 pub(super) const FORM: &str = "a list of flows in DCQCN's form or HPCC's";
 
 /// Whether a count stands above rows of six cells, each of which may start before it stops.
-pub(super) fn fits<R: Read>(table: &Table<R>) -> bool {
+pub(super) fn fits<R: Read>(table: &TableReader<R>) -> bool {
     let mut rows = table.uncommented().skip_while(|row| row.is_prose());
     let count = rows.next().filter(|row| row.width() == 1);
     let count = count.and_then(|row| row.cell(0).text().parse().ok());

@@ -18,7 +18,7 @@ mod words;
 use std::collections::{HashMap, HashSet};
 use std::io::Read;
 
-use super::draft::{Draft, LATEST_START, MAX_WAITS};
+use super::builder::{LATEST_START, ListBuilder, MAX_WAITS};
 use super::{Dependency, Flow, List, Program, Reading, Task, Work};
 use crate::error::quoted;
 use crate::lines::{Line, Lines};
@@ -38,7 +38,7 @@ pub(crate) fn recognises<R: Read>(lines: &Lines<R>) -> bool {
 
 pub(super) fn read<R: Read>(mut lines: Lines<R>, reading: &Reading) -> Result<List, Error> {
     let mut parser = Parser {
-        draft: Draft::new(FORM, Numbers::with_point(), reading),
+        builder: ListBuilder::new(FORM, Numbers::with_point(), reading),
         ranks_seen: HashSet::new(),
         block: None,
     };
@@ -58,7 +58,7 @@ pub(super) fn read<R: Read>(mut lines: Lines<R>, reading: &Reading) -> Result<Li
                 parser.close_block()?;
             }
         }
-        parser.draft.check_memory(line.number)?;
+        parser.builder.check_memory(line.number)?;
     }
     if is_in_comment {
         let message = "opens a comment that is never closed; end it with */";
@@ -72,14 +72,14 @@ pub(super) fn read<R: Read>(mut lines: Lines<R>, reading: &Reading) -> Result<Li
         return Err(Error::new(message).on_line(block.line));
     }
     parser.program().dependencies.sort_unstable();
-    parser.draft.list.jobs = 1;
-    let notes = partners::check(&parser.draft.list, &parser.ranks_seen)?;
-    parser.draft.list.notes.extend(notes);
-    parser.draft.finish()
+    parser.builder.list.jobs = 1;
+    let notes = partners::check(&parser.builder.list, &parser.ranks_seen)?;
+    parser.builder.list.notes.extend(notes);
+    parser.builder.finish()
 }
 
 struct Parser {
-    draft: Draft,
+    builder: ListBuilder,
     ranks_seen: HashSet<u32>,
     block: Option<Block>,
 }
@@ -115,7 +115,7 @@ struct Attributes {
 
 impl Parser {
     fn program(&mut self) -> &mut Program {
-        self.draft.list.program.get_or_insert_default()
+        self.builder.list.program.get_or_insert_default()
     }
 
     fn statement(&mut self, words: &mut Words, line: u64) -> Result<(), Error> {
@@ -133,14 +133,14 @@ impl Parser {
 
     /// A statement outside the ranks' blocks.
     fn heading(&mut self, words: &mut Words, line: u64) -> Result<(), Error> {
-        if self.draft.list.hosts == 0 {
+        if self.builder.list.hosts == 0 {
             words.expect(
                 "num_ranks",
                 "start the file with a line such as `num_ranks 8`",
             )?;
-            self.draft.list.hosts =
+            self.builder.list.hosts =
                 words.number("the number of ranks", 1..=u32::MAX.into())? as usize;
-            self.draft.list.highest_line = line;
+            self.builder.list.highest_line = line;
             return Ok(());
         }
         words.expect(
@@ -167,7 +167,7 @@ impl Parser {
             hosts,
             highest_line,
             ..
-        } = self.draft.list;
+        } = self.builder.list;
         match rank < hosts as u64 {
             true => Ok(rank as u32),
             false => Err(Error::new(format!(
@@ -268,7 +268,7 @@ impl Parser {
         };
         let tag = attributes(words)?.tag;
         Ok(Work::Send {
-            flow: self.draft.push(flow, None, line)?,
+            flow: self.builder.push(flow, None, line)?,
             tag,
         })
     }

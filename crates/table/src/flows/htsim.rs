@@ -5,9 +5,9 @@
 use std::collections::BTreeMap;
 use std::io::Read;
 
-use super::draft::Draft;
+use super::builder::ListBuilder;
 use super::{Flow, List, MAX_FLOWS, Reading};
-use crate::{Cell, Error, Row, Table};
+use crate::{Cell, Error, Row, TableReader};
 
 pub(super) const FORM: &str = "an htsim connection matrix";
 /// The picoseconds that a byte takes at 10 Gb/s. The rate is fixed, so that a file reads alike on every network.
@@ -33,7 +33,7 @@ struct Trigger {
 }
 
 struct Connections {
-    draft: Draft,
+    builder: ListBuilder,
     triggers: BTreeMap<u64, Trigger>,
     has_ids: bool,
     /// In picoseconds.
@@ -57,9 +57,9 @@ pub(super) fn recognises(sample: &[Row]) -> bool {
         .any(|row| is_flow(row) && row.cells().any(|cell| cell.text() == "size"))
 }
 
-pub(super) fn read<R: Read>(mut table: Table<R>, reading: &Reading) -> Result<List, Error> {
+pub(super) fn read<R: Read>(mut table: TableReader<R>, reading: &Reading) -> Result<List, Error> {
     let mut file = Connections {
-        draft: Draft::new(FORM, table.numbers([]), reading),
+        builder: ListBuilder::new(FORM, table.numbers([]), reading),
         start_unit: reading.start_unit.unwrap_or(1),
         timed: Vec::new(),
         triggers: BTreeMap::new(),
@@ -73,12 +73,12 @@ pub(super) fn read<R: Read>(mut table: Table<R>, reading: &Reading) -> Result<Li
     let mut announced = None;
     let mut failures = 0;
     while table.read(&mut row)? {
-        let is_head = file.draft.list.flows.is_empty();
+        let is_head = file.builder.list.flows.is_empty();
         match row.cell(0).text() {
             _ if row.is_comment() => {}
-            "Nodes" if is_head => file.draft.set_hosts(row.cell(1), row.line())?,
+            "Nodes" if is_head => file.builder.set_hosts(row.cell(1), row.line())?,
             "Connections" if is_head => {
-                announced = Some((file.draft.numbers.count(row.cell(1))?, row.line()))
+                announced = Some((file.builder.numbers.count(row.cell(1))?, row.line()))
             }
             "trigger" => file.declare(&row)?,
             "failure" => failures += 1,
@@ -91,7 +91,7 @@ pub(super) fn read<R: Read>(mut table: Table<R>, reading: &Reading) -> Result<Li
             }
         }
     }
-    let List { flows, notes, .. } = &mut file.draft.list;
+    let List { flows, notes, .. } = &mut file.builder.list;
     if let Some((count, line)) = announced.filter(|&(count, _)| count != flows.len() as u64) {
         let message = format!(
             "announces {count} connections, but the file holds {}; correct it, or copy the file again",
@@ -108,13 +108,13 @@ pub(super) fn read<R: Read>(mut table: Table<R>, reading: &Reading) -> Result<Li
     if reading.start_unit.is_none() {
         file.check_picoseconds()?;
     }
-    file.draft.finish()
+    file.builder.finish()
 }
 
 impl Connections {
     /// Refuses starts that differ, but as picoseconds by too little for anyone to have meant it.
     fn check_picoseconds(&self) -> Result<(), Error> {
-        let list = &self.draft.list;
+        let list = &self.builder.list;
         let flows = self.timed.iter().map(|&place| list.flows[place as usize]);
         let starts = flows.clone().map(|flow| flow.start);
         let span = starts.clone().max().unwrap_or(0) - starts.min().unwrap_or(0);
@@ -137,7 +137,7 @@ impl Connections {
         if self.triggers.len() == MAX_FLOWS {
             return Err(id.error(format!("is one trigger more than the limit of {MAX_FLOWS}")));
         }
-        let id = self.draft.numbers.count(id)?;
+        let id = self.builder.numbers.count(id)?;
         Ok(self.triggers.entry(id).or_insert_with(|| Trigger {
             line,
             ..Trigger::default()
@@ -147,7 +147,7 @@ impl Connections {
     fn add(&mut self, row: &Row) -> Result<(), Error> {
         let ends = row.cell(0);
         let line = row.line();
-        let place = self.draft.list.flows.len() as u32;
+        let place = self.builder.list.flows.len() as u32;
         let (source, destination) = ends.text().split_once("->").unwrap_or_default();
         let mut id = None;
         let mut start = None;
@@ -166,11 +166,11 @@ impl Connections {
                 is_message = true;
                 continue;
             }
-            let value = cells.next().unwrap_or(key.part(""));
+            let value = cells.next().unwrap_or(key.excerpt(""));
             match key.text() {
                 "id" => id = Some(value.text().to_owned()),
-                "start" => start = Some(self.draft.start(value, self.start_unit)?),
-                "size" => bytes = self.draft.numbers.count(value)?,
+                "start" => start = Some(self.builder.start(value, self.start_unit)?),
+                "size" => bytes = self.builder.numbers.count(value)?,
                 "trigger" => {
                     self.trigger(value, line)?.waiters.push(place);
                     waits += 1;
@@ -192,15 +192,15 @@ impl Connections {
         let flow = Flow {
             start: start.unwrap_or(0),
             bytes,
-            source: self.draft.host(ends.part(source), line)?,
-            destination: self.draft.host(ends.part(destination), line)?,
+            source: self.builder.host(ends.excerpt(source), line)?,
+            destination: self.builder.host(ends.excerpt(destination), line)?,
             job: None,
         };
         let id = self.has_ids.then(|| {
             id.filter(|_| !is_message)
                 .unwrap_or_else(|| format!("line {line}"))
         });
-        self.draft.push(flow, id.as_deref(), line).map(drop)
+        self.builder.push(flow, id.as_deref(), line).map(drop)
     }
 
     fn declare(&mut self, row: &Row) -> Result<(), Error> {
@@ -212,7 +212,7 @@ impl Connections {
         let (id, kind) = match (after("id"), after("count")) {
             (Some(id), _) if after("oneshot").is_some() => (id, Kind::Barrier(1)),
             (Some(id), _) if after("multishot").is_some() => (id, Kind::Multishot),
-            (Some(id), Some(count)) if after("barrier").is_some() => (id, Kind::Barrier(self.draft.numbers.count(count)?)),
+            (Some(id), Some(count)) if after("barrier").is_some() => (id, Kind::Barrier(self.builder.numbers.count(count)?)),
             _ => return Err(row.error("is no trigger; write `trigger id 1` and then `oneshot`, `multishot` or `barrier count 4`")),
         };
         let trigger = self.trigger(id, row.line())?;
@@ -240,7 +240,7 @@ impl Connections {
         ) in &self.triggers
         {
             let fired = firers.len();
-            let after = &mut self.draft.list.after;
+            let after = &mut self.builder.list.after;
             let error =
                 |message: String| Err(Error::new(format!("trigger {id} {message}")).on_line(*line));
             match *kind {
@@ -268,14 +268,14 @@ impl Connections {
                             job: None,
                         };
                         let name = self.has_ids.then(|| format!("trigger {id}"));
-                        awaited = vec![self.draft.push(barrier, name.as_deref(), *line)?];
-                        self.draft
+                        awaited = vec![self.builder.push(barrier, name.as_deref(), *line)?];
+                        self.builder
                             .list
                             .after
                             .extend(firers.iter().map(|&firer| (firer, awaited[0])));
                     }
                     for first in awaited {
-                        self.draft
+                        self.builder
                             .list
                             .after
                             .extend(waiters.iter().map(|&waiter| (first, waiter)));
@@ -294,7 +294,7 @@ impl Connections {
             }
         }
         if is_order_assumed {
-            self.draft.list.notes.push(
+            self.builder.list.notes.push(
                 "the k-th flow on a multishot trigger waits for the k-th in the file that fires it, where htsim takes the k-th to complete".to_owned(),
             );
         }

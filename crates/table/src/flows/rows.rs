@@ -6,12 +6,12 @@ use std::net::IpAddr;
 use indexmap::IndexSet;
 use unicode_normalization::UnicodeNormalization;
 
-use super::draft::{Draft, LATEST_START, MAX_WAITS, no_start};
+use super::builder::{LATEST_START, ListBuilder, MAX_WAITS, no_start};
 use super::{Flow, List, Reading, refuse_start_unit};
 use crate::clock::unit_in_nanoseconds;
 use crate::error::quoted;
 use crate::nodes::twins;
-use crate::{Cell, Clock, Error, Field, Layout, Row, Table, size_unit};
+use crate::{Cell, Clock, Error, Field, Layout, Row, TableReader, size_unit};
 
 const FIELDS: [Field; 4] = [
     Field(&[
@@ -50,7 +50,7 @@ const CALENDAR_TIME: i128 = 500 * LATEST_START;
 
 /// The form's name, its columns and its number of flows, if the file starts with that number.
 fn counted_form<R: Read>(
-    table: &Table<R>,
+    table: &TableReader<R>,
 ) -> Option<(&'static str, &'static [&'static str], usize)> {
     let mut rows = table.uncommented().skip_while(|row| row.is_prose());
     let count = rows.next().filter(|row| row.width() == 1)?;
@@ -71,7 +71,7 @@ fn counted_form<R: Read>(
 
 /// The form's name, its layout, and the number of flows if it states one.
 fn form<R: Read>(
-    table: &Table<R>,
+    table: &TableReader<R>,
     columns: Option<&[String]>,
 ) -> Result<(&'static str, Layout, Option<usize>), Error> {
     let has = |name| {
@@ -112,7 +112,7 @@ fn form<R: Read>(
 }
 
 /// Captures and series have a time and bytes too, but no start, no waits and no count of flows.
-pub(super) fn evident_form<R: Read>(table: &Table<R>) -> Option<&'static str> {
+pub(super) fn evident_form<R: Read>(table: &TableReader<R>) -> Option<&'static str> {
     let (form, layout, count) = form(table, None).ok()?;
     let names = ["start", "starttime", "firstseen", "ibyt", "after", "flows"];
     let is_evident = count.is_some() || layout.column_named(&names).is_some();
@@ -120,7 +120,7 @@ pub(super) fn evident_form<R: Read>(table: &Table<R>) -> Option<&'static str> {
 }
 
 struct Rows {
-    draft: Draft,
+    builder: ListBuilder,
     layout: Layout,
     clock: Clock,
     /// The columns of `id`, `after` and `job`, of nfdump's bytes in the other direction, and of `compute`.
@@ -138,7 +138,7 @@ struct Rows {
     ahead: Vec<(Box<str>, u32)>,
 }
 
-pub(super) fn read<R: Read>(mut table: Table<R>, reading: &Reading) -> Result<List, Error> {
+pub(super) fn read<R: Read>(mut table: TableReader<R>, reading: &Reading) -> Result<List, Error> {
     let (form, layout, count) = form(&table, reading.columns.as_deref())?;
     let has_bare_starts = layout.unit(START).is_empty()
         && layout
@@ -168,13 +168,13 @@ pub(super) fn read<R: Read>(mut table: Table<R>, reading: &Reading) -> Result<Li
             .into_iter()
             .chain(compute.map(|column| row.cell(column)))
     });
-    let draft = Draft::new(form, table.numbers(cells), reading);
+    let builder = ListBuilder::new(form, table.numbers(cells), reading);
     let address = records
         .next()
         .and_then(|row| layout.cell(row, SOURCE).text().parse::<IpAddr>().ok());
     drop(records);
     let mut rows = Rows {
-        draft,
+        builder,
         clock,
         optional,
         compute_unit: factor as u64 * 10_u64.pow((power + 3) as u32),
@@ -187,13 +187,13 @@ pub(super) fn read<R: Read>(mut table: Table<R>, reading: &Reading) -> Result<Li
     };
     let mut row = Row::default();
     while table.read(&mut row)? {
-        let flows = rows.draft.list.flows.len();
+        let flows = rows.builder.list.flows.len();
         // nfdump ends with its totals, under this word.
         if flows > 0 && row.width() == 1 && row.cell(0).text() == "Summary" {
             break;
         }
         if flows > 0 && count == Some(flows) && !row.is_comment() {
-            rows.draft.list.notes.push(format!(
+            rows.builder.list.notes.push(format!(
                 "the file announces {flows} flows, so all from line {} on was left out, as HPCC does", row.line()
             ));
             break;
@@ -202,7 +202,7 @@ pub(super) fn read<R: Read>(mut table: Table<R>, reading: &Reading) -> Result<Li
             rows.add(&row)?;
         }
     }
-    let flows = rows.draft.list.flows.len();
+    let flows = rows.builder.list.flows.len();
     match count.filter(|&count| count != flows) {
         Some(count) => Err(Error::new(format!(
             "announces {count} flows, but holds {flows}; correct its first line, or copy it again"
@@ -212,7 +212,11 @@ pub(super) fn read<R: Read>(mut table: Table<R>, reading: &Reading) -> Result<Li
 }
 
 /// The bits that a size counts, by its column's heading.
-fn size_bits<R: Read>(table: &Table<R>, layout: &Layout, reading: &Reading) -> Result<u64, Error> {
+fn size_bits<R: Read>(
+    table: &TableReader<R>,
+    layout: &Layout,
+    reading: &Reading,
+) -> Result<u64, Error> {
     let unit = layout.unit(BYTES);
     if ["", "b", "unit", "units"].contains(&unit) {
         return Ok(8);
@@ -258,20 +262,20 @@ impl Rows {
         let has_ids = self.optional[0].is_some();
         let unnamed = |what| has_ids.then(|| format!("{what} {}", row.line()));
         let place = match id {
-            Some(id) => self.draft.push(flow, Some(name(id.text())), row.line())?,
+            Some(id) => self.builder.push(flow, Some(name(id.text())), row.line())?,
             None => self
-                .draft
+                .builder
                 .push(flow, unnamed("line").as_deref(), row.line())?,
         };
         if let Some(cell) = compute {
-            let picos = self.draft.start(cell, self.compute_unit).map_err(|_| {
+            let picos = self.builder.start(cell, self.compute_unit).map_err(|_| {
                 cell.error("is no time to compute, from 0 to a million seconds; correct it, or its column's unit, as in compute_us")
             })?;
-            self.draft.list.compute.resize(place as usize, 0);
-            self.draft.list.compute.push(picos);
+            self.builder.list.compute.resize(place as usize, 0);
+            self.builder.list.compute.push(picos);
         }
         if let Some(bytes) = back
-            .map(|cell| self.draft.numbers.count(cell))
+            .map(|cell| self.builder.numbers.count(cell))
             .transpose()?
             .filter(|&bytes| bytes > 0)
         {
@@ -281,7 +285,7 @@ impl Rows {
                 destination: flow.source,
                 ..flow
             };
-            self.draft
+            self.builder
                 .push(back, unnamed("back from line").as_deref(), row.line())?;
         }
         let Some(after) = after else { return Ok(()) };
@@ -291,11 +295,11 @@ impl Rows {
             );
         }
         for id in after.text().split_whitespace().map(name) {
-            if self.draft.list.after.len() + self.ahead.len() == MAX_WAITS {
+            if self.builder.list.after.len() + self.ahead.len() == MAX_WAITS {
                 return Err(after.error(format!("passes the limit of {MAX_WAITS} waits; let one flow of 0 bytes wait for many, and others for it")));
             }
-            match self.draft.place_of(id) {
-                Some(awaited) => self.draft.list.after.push((awaited, place)),
+            match self.builder.place_of(id) {
+                Some(awaited) => self.builder.list.after.push((awaited, place)),
                 None => self.ahead.push((id.into(), place)),
             }
         }
@@ -305,17 +309,18 @@ impl Rows {
     fn bytes(&mut self, row: &Row) -> Result<u64, Error> {
         let cell = self.layout.cell(row, BYTES);
         if self.size_bits == 8 {
-            return self.draft.numbers.count(cell);
+            return self.builder.numbers.count(cell);
         }
-        let bytes = self.draft.numbers.amount(cell)? * self.size_bits as f64 / 8.0;
+        let bytes = self.builder.numbers.amount(cell)? * self.size_bits as f64 / 8.0;
         // However small a flow is, it stays one.
         Ok((bytes.round() as u64).max(u64::from(bytes > 0.0)))
     }
 
     /// Times on a calendar are kept around `LATEST_START` until the earliest is known.
     fn start(&mut self, row: &Row) -> Result<u64, Error> {
-        let start = self.clock.read(row, &mut self.draft.numbers)?;
-        if self.draft.list.flows.is_empty() && (!self.clock.has_numbers() || start > CALENDAR_TIME)
+        let start = self.clock.read(row, &mut self.builder.numbers)?;
+        if self.builder.list.flows.is_empty()
+            && (!self.clock.has_numbers() || start > CALENDAR_TIME)
         {
             self.origin = Some(start);
         }
@@ -330,24 +335,24 @@ impl Rows {
 
     fn host(&mut self, cell: Cell, line: u64) -> Result<u32, Error> {
         let Some(addresses) = &mut self.addresses else {
-            return self.draft.host(cell, line);
+            return self.builder.host(cell, line);
         };
         let address = cell.text().parse().map_err(|_| {
             cell.error("is no IP address, though the first source is one; correct it")
         })?;
         let host = addresses.insert_full(address).0;
-        self.draft.list.hosts = addresses.len();
+        self.builder.list.hosts = addresses.len();
         Ok(host as u32)
     }
 
     fn finish(mut self) -> Result<List, Error> {
         for (id, waiter) in &self.ahead {
-            let awaited = self.draft.place_of(id).ok_or_else(|| {
-                self.draft.error(*waiter, format!("`after` names {}, which is no flow's id; give ids from the column `id`, separated by spaces", quoted(id)))
+            let awaited = self.builder.place_of(id).ok_or_else(|| {
+                self.builder.error(*waiter, format!("`after` names {}, which is no flow's id; give ids from the column `id`, separated by spaces", quoted(id)))
             })?;
-            self.draft.list.after.push((awaited, *waiter));
+            self.builder.list.after.push((awaited, *waiter));
         }
-        let list = &mut self.draft.list;
+        let list = &mut self.builder.list;
         list.notes
             .extend(self.layout.notes().iter().cloned().chain(self.clock.note()));
         if self.origin.is_some() {
@@ -381,6 +386,6 @@ impl Rows {
         list.notes
             .extend(twins(self.jobs.iter().map(|job| &**job), "jobs"));
         list.job_names = self.jobs.into_iter().collect();
-        self.draft.finish()
+        self.builder.finish()
     }
 }

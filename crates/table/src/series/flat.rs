@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use super::{MAX_NODES, MAX_VALUES, Series, too_large};
-use crate::{Error, Row, Table};
+use crate::{Error, Row, TableReader};
 
 const FORMS: &str = "give N rows of N numbers, a matrix a line as N² numbers, or a list under the header time,source,destination,rate";
 
@@ -103,7 +103,7 @@ impl Flat {
         ))
     }
 
-    pub(super) fn read<R: Read>(mut self, mut table: Table<R>) -> Result<Series, Error> {
+    pub(super) fn read<R: Read>(mut self, mut table: TableReader<R>) -> Result<Series, Error> {
         let rates = table
             .sample()
             .iter()

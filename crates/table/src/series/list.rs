@@ -5,7 +5,7 @@ use std::io::Read;
 
 use super::pairs::Pairs;
 use super::{Count, Expected, Series};
-use crate::{Clock, Error, Field, Layout, Row, Table};
+use crate::{Clock, Error, Field, Layout, Row, TableReader};
 
 /// One matrix has only the last three.
 const FIELDS: [Field; 4] = [
@@ -17,7 +17,7 @@ const FIELDS: [Field; 4] = [
 
 /// The layout that the header or the user gives. Where one matrix is needed, times are passed over.
 pub(super) fn header<R: Read>(
-    table: &Table<R>,
+    table: &TableReader<R>,
     expected: Expected,
 ) -> Result<Option<Layout>, Error> {
     let layout = |fields: &[Field]| match expected.columns {
@@ -44,7 +44,10 @@ pub(super) struct Headless {
 
 /// A list's nodes have names, or numbers from 0 or 1 with none skipped. Three rows of three
 /// numbers are a grid.
-pub(super) fn without_header<R: Read>(table: &Table<R>, expected: Expected) -> Option<Headless> {
+pub(super) fn without_header<R: Read>(
+    table: &TableReader<R>,
+    expected: Expected,
+) -> Option<Headless> {
     let timed = || Layout::in_order(table, &FIELDS).filter(|_| expected.count != Count::One);
     let layout = Layout::in_order(table, &FIELDS[1..]).or_else(timed)?;
     let (rows, source): (Vec<&Row>, _) = (
@@ -93,7 +96,10 @@ pub(super) fn without_header<R: Read>(table: &Table<R>, expected: Expected) -> O
     })
 }
 
-pub(super) fn read<R: Read>(mut table: Table<R>, mut layout: Layout) -> Result<Series, Error> {
+pub(super) fn read<R: Read>(
+    mut table: TableReader<R>,
+    mut layout: Layout,
+) -> Result<Series, Error> {
     let source = layout.fields() - 3;
     let mut clock = (source == 1)
         .then(|| Clock::new(&layout, 0, table.sample()))

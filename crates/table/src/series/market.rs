@@ -4,9 +4,9 @@
 use std::io::Read;
 
 use super::{MAX_NODES, Series, too_many_nodes};
-use crate::{Error, Row, Table};
+use crate::{Error, Row, TableReader};
 
-pub(super) fn read<R: Read>(mut table: Table<R>, banner: &str) -> Result<Series, Error> {
+pub(super) fn read<R: Read>(mut table: TableReader<R>, banner: &str) -> Result<Series, Error> {
     let has = |word| banner.contains(word);
     if ["complex", "skew", "hermitian"].into_iter().any(has)
         || has("coordinate") == has("array")

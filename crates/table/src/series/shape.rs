@@ -9,7 +9,7 @@ use super::flat::Flat;
 use super::grid::{Grid, usual_width};
 use super::stack::Stack;
 use super::{Count, Expected, MAX_NODES, Series, list, matrices, too_many_nodes};
-use crate::{Error, Layout, Row, Table, flows};
+use crate::{Error, Layout, Row, TableReader, flows};
 
 /// Room for titles, names, totals and an indent around the largest matrix.
 const LARGEST_GRID: usize = MAX_NODES + 64;
@@ -62,7 +62,10 @@ impl<'a> Fit<'a> {
     }
 }
 
-pub(super) fn read<R: Read>(mut table: Table<R>, expected: Expected) -> Result<Series, Error> {
+pub(super) fn read<R: Read>(
+    mut table: TableReader<R>,
+    expected: Expected,
+) -> Result<Series, Error> {
     let is_whole = table.read_ahead(LARGEST_GRID)?;
     let rows: Vec<Row> = table.uncommented().cloned().collect();
     let width = usual_width(&rows);

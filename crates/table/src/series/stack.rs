@@ -4,7 +4,7 @@ use std::io::Read;
 
 use super::grid::{Grid, usual_width};
 use super::{MAX_NODES, MAX_VALUES, Series, too_large};
-use crate::{Error, Row, Table};
+use crate::{Error, Row, TableReader};
 
 pub(super) struct Stack {
     pub(super) nodes: usize,
@@ -45,7 +45,7 @@ impl Stack {
         (divides || stack.has_gaps || stack.has_empty_diagonals).then_some(stack)
     }
 
-    pub(super) fn read<R: Read>(self, mut table: Table<R>) -> Result<Series, Error> {
+    pub(super) fn read<R: Read>(self, mut table: TableReader<R>) -> Result<Series, Error> {
         let values = table
             .sample()
             .iter()

@@ -12,10 +12,12 @@ const WINDOW_BYTES: usize = 1 << 18;
 pub struct CutOff(Arc<AtomicBool>);
 
 impl CutOff {
+    /// Whether the file was cut off.
     pub fn is_set(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
 
+    /// Notes that it was.
     pub fn set(&self) {
         self.0.store(true, Ordering::Relaxed);
     }

@@ -1,10 +1,10 @@
-use aapn_table::{Clock, Error, Field, Layout, Table};
+use aapn_table::{Clock, Error, Field, Layout, TableReader};
 
 /// Nanoseconds from the first time to the last.
 fn elapsed(heading: &str, times: &[&str]) -> Result<i128, Error> {
     let rows: String = times.iter().map(|time| format!("\"{time}\",1\n")).collect();
     let text = format!("{heading},source\n{rows}");
-    let table = Table::new(text.as_bytes())?;
+    let table = TableReader::new(text.as_bytes())?;
     let layout = Layout::from_header(&table, &[Field::TIME, Field::SOURCE])?.unwrap();
     let mut numbers = table.numbers(layout.records(table.sample()).map(|row| row.cell(0)));
     let mut clock = Clock::new(&layout, 0, table.sample())?;
@@ -20,7 +20,7 @@ const DAY: i128 = 86_400 * SECOND;
 
 #[test]
 fn spellings_of_time_give_the_time_between_them() {
-    let cases: [(&str, &[&str], i128); 17] = [
+    let cases: [(&str, &[&str], i128); 19] = [
         ("time", &["1700000000.000000001", "1700000000.000000003"], 2),
         ("time", &["-0,5", "1,5e-3"], 501_500_000),
         ("Time (min)", &["1", "2.5"], 90 * SECOND),
@@ -66,6 +66,12 @@ fn spellings_of_time_give_the_time_between_them() {
             "time",
             &["03/05/2024", "04/05/2024", "04/13/2024"],
             39 * DAY,
+        ),
+        ("time", &["Sept 30, 2024 9:5 pm", "OCT 1, 2024 21:05"], DAY),
+        (
+            "time",
+            &["2016-12-31 23:59:59", "2016-12-31 23:59:60.5000000001"],
+            1_500_000_000,
         ),
         ("time", &["03.05.2024", "04.05.2024"], DAY),
         ("time", &["23:59:59.5", "00:00:01"], 1_500_000_000),

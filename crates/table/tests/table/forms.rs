@@ -340,3 +340,10 @@ fn an_array_of_nine_by_nine_goes_by_its_diagonals_or_asks_for_the_nodes() {
     );
     assert_eq!(nodes(|_| false, Some(3)), Ok(3));
 }
+
+#[test]
+fn xml_whose_elements_never_close_is_refused() {
+    let text = format!("<network>\n{}", "<demand>\n".repeat(100_000));
+    let refusal = series(text.as_bytes(), None).unwrap_err().to_string();
+    assert!(refusal.contains("line 101: is not whole XML"), "{refusal}");
+}

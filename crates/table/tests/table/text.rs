@@ -1,10 +1,10 @@
 use std::io::{self, Read};
 
-use aapn_table::{Row, Table};
+use aapn_table::{Row, TableReader};
 
 /// Each row's line and cells.
 fn rows(reader: impl Read) -> Result<Vec<String>, aapn_table::Error> {
-    let (mut table, mut row, mut rows) = (Table::new(reader)?, Row::default(), Vec::new());
+    let (mut table, mut row, mut rows) = (TableReader::new(reader)?, Row::default(), Vec::new());
     while table.read(&mut row)? {
         rows.push(format!(
             "{}: {}",
@@ -34,14 +34,12 @@ fn every_encoding_gives_the_same_cells_on_the_same_lines() {
     let marked = format!("\u{feff}{text}");
     let utf16 =
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
-    let files: [Vec<u8>; 7] = [
+    let files: [Vec<u8>; 5] = [
         text.into(),
         marked.clone().into(),
         text.chars().map(|c| c as u8).collect(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(text, u16::to_le_bytes),
-        utf16(text, u16::to_be_bytes),
     ];
     for file in files {
         assert_eq!(

@@ -58,14 +58,14 @@ impl<'de> Visitor<'de> for Tables<'_> {
     fn visit_map<Map: de::MapAccess<'de>>(self, mut tables: Map) -> Result<(), Map::Error> {
         while let Some(name) = tables.next_key::<String>()? {
             match name.as_str() {
-                "frames" => tables.next_value_seed(Table(Row::Frame, self.0))?,
-                "pairs" => tables.next_value_seed(Table(Row::Pair, self.0))?,
-                "delays" => tables.next_value_seed(Table(Row::Delay, self.0))?,
-                "frame_pairs" => tables.next_value_seed(Table(Row::FramePair, self.0))?,
-                "schedules" => tables.next_value_seed(Table(Row::Schedule, self.0))?,
-                "flows" => tables.next_value_seed(Table(Row::Flow, self.0))?,
-                "jobs" => tables.next_value_seed(Table(Row::Job, self.0))?,
-                "outages" => tables.next_value_seed(Table(Row::Outage, self.0))?,
+                "frames" => tables.next_value_seed(RowSeed(Row::Frame, self.0))?,
+                "pairs" => tables.next_value_seed(RowSeed(Row::Pair, self.0))?,
+                "delays" => tables.next_value_seed(RowSeed(Row::Delay, self.0))?,
+                "frame_pairs" => tables.next_value_seed(RowSeed(Row::FramePair, self.0))?,
+                "schedules" => tables.next_value_seed(RowSeed(Row::Schedule, self.0))?,
+                "flows" => tables.next_value_seed(RowSeed(Row::Flow, self.0))?,
+                "jobs" => tables.next_value_seed(RowSeed(Row::Job, self.0))?,
+                "outages" => tables.next_value_seed(RowSeed(Row::Outage, self.0))?,
                 _ => _ = tables.next_value::<de::IgnoredAny>()?,
             }
         }
@@ -73,9 +73,9 @@ impl<'de> Visitor<'de> for Tables<'_> {
     }
 }
 
-struct Table<'a, Fields>(fn(Fields) -> Row, Accept<'a>);
+struct RowSeed<'a, Fields>(fn(Fields) -> Row, Accept<'a>);
 
-impl<'de, Fields: DeserializeOwned> DeserializeSeed<'de> for Table<'_, Fields> {
+impl<'de, Fields: DeserializeOwned> DeserializeSeed<'de> for RowSeed<'_, Fields> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
@@ -83,7 +83,7 @@ impl<'de, Fields: DeserializeOwned> DeserializeSeed<'de> for Table<'_, Fields> {
     }
 }
 
-impl<'de, Fields: DeserializeOwned> Visitor<'de> for Table<'_, Fields> {
+impl<'de, Fields: DeserializeOwned> Visitor<'de> for RowSeed<'_, Fields> {
     type Value = ();
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {

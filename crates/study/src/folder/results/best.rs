@@ -6,7 +6,6 @@ use crate::row::column_for;
 
 impl Results {
     /// The axes along which nothing changes but schedulers' options, and one of this scheduler's does.
-    #[doc(hidden)]
     pub fn option_axes(&self, scheduler: usize) -> Vec<usize> {
         let axes = self.axes();
         let label = &self.schedulers()[scheduler];
@@ -22,7 +21,6 @@ impl Results {
     }
 
     /// Those of `points` that differ from `like` only in the scheduler's options.
-    #[doc(hidden)]
     pub fn tunings(&self, points: &[usize], like: usize, scheduler: usize) -> Vec<usize> {
         let free = self.option_axes(scheduler);
         let value = |point: usize, at: usize| &self.points()[point].values[at];
@@ -35,7 +33,6 @@ impl Results {
 
     /// The one of `points` at which the scheduler's mean is best, of those at which it does not owe
     /// that to delivering less, to leaving flows unfinished or to a stall.
-    #[doc(hidden)]
     pub fn best(&self, points: &[usize], scheduler: usize, metric: usize) -> Option<usize> {
         let about = &self.metrics()[metric];
         let sign = if about.better == Better::Higher {
@@ -73,7 +70,6 @@ impl Results {
 
     /// The metric that speaks for the study: a job's time, a flow's, or a packet's delay, whichever
     /// comes first that every point has.
-    #[doc(hidden)]
     pub fn lead(&self) -> usize {
         let started = self.metric("flows_started").ok();
         let started_none = |row: &Summary| {
@@ -91,7 +87,6 @@ impl Results {
     }
 
     /// For each part of the traffic, its own counterpart of `lead`, or else the time that speaks for it.
-    #[doc(hidden)]
     pub fn leads_of_parts(&self, lead: usize) -> Vec<usize> {
         let mut parts = Vec::from_iter(self.metrics().iter().filter_map(|metric| metric.part()));
         parts.dedup();

@@ -195,7 +195,6 @@ impl Results {
     }
 
     /// The first scheduler's mean over the second's, with its paired interval.
-    #[doc(hidden)]
     pub fn ratio(&self, point: usize, schedulers: [usize; 2], metric: usize) -> Option<Estimate> {
         let places = schedulers.map(|scheduler| (point, scheduler));
         let has_stalled = schedulers.iter().any(|&at| self.is_stalled(point, at));
@@ -228,7 +227,6 @@ impl Results {
 
     /// By how much the first scheduler's lead over the second is larger at the first point than at
     /// the second.
-    #[doc(hidden)]
     pub fn interaction(
         &self,
         points: [usize; 2],

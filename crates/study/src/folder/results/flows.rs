@@ -8,7 +8,6 @@ use crate::Estimate;
 impl Results {
     /// For each class of sizes: its mean bytes, its slowdown's mean and 99th percentile, and its flows in a run.
     /// The classes hold about as many flows each, unless an earlier version did the runs.
-    #[doc(hidden)]
     pub fn slowdowns(&self, point: usize, scheduler: usize) -> Vec<[Estimate; 4]> {
         let mut classes = Vec::new();
         for profile in self.profiles(point, scheduler) {
@@ -40,7 +39,6 @@ impl Results {
     }
 
     /// Percentages of the flows, each with the completion time in milliseconds that they do not exceed.
-    #[doc(hidden)]
     pub fn completion_times(&self, point: usize, scheduler: usize) -> Vec<[Estimate; 2]> {
         let rows = self
             .profiles(point, scheduler)

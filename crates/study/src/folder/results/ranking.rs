@@ -97,7 +97,6 @@ impl Results {
     }
 
     /// The same over some of the points.
-    #[doc(hidden)]
     pub fn mean_ranks_at(&self, points: &[usize]) -> Vec<Vec<Option<f64>>> {
         let mut ranks = vec![vec![Vec::new(); self.criteria().len()]; self.schedulers().len()];
         let mut standings = self.ranking();
@@ -114,7 +113,6 @@ impl Results {
     }
 
     /// Whether the first scheduler beats the second on a metric, by the rule of [`Self::ranking`].
-    #[doc(hidden)]
     pub fn beats(&self, point: usize, schedulers: [usize; 2], metric: usize) -> bool {
         self.beats_on(point, schedulers, Column::Metric(metric)) == Some(true)
     }

@@ -21,13 +21,11 @@ pub struct SearchResult {
 
 impl Results {
     /// What the study searches for, if it is a search.
-    #[doc(hidden)]
     pub fn search(&self) -> Option<&Search> {
         self.manifest.search.as_ref()
     }
 
     /// The searches that have ended.
-    #[doc(hidden)]
     pub fn found(&self) -> Vec<SearchResult> {
         let found = |probes: &Probes| {
             let Probes { scheduler, tried } = probes;
@@ -77,7 +75,6 @@ impl Results {
     }
 
     /// search.csv, if the study is a search.
-    #[doc(hidden)]
     pub fn search_table(&self) -> Option<Table<'_>> {
         let searched = self.search()?.axis;
         let others = move || {

@@ -38,7 +38,6 @@ impl Results {
 
     /// The same for one of so many runs that are shown together, and whether all of it fits in memory.
     /// The details of the frames are left out first, and then the frames.
-    #[doc(hidden)]
     pub fn recording_to_show(
         &self,
         run: &Run,

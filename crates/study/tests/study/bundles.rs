@@ -1,9 +1,9 @@
-//! However the jobs are handed out, the rows are the same.
+//! However the bundles are handed out, the rows are the same.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
-use aapn_study::{Done, Error, Job, Options, Registries, Worker, merge};
+use aapn_study::{Bundle, Done, Error, Options, Registries, Worker, merge};
 
 use crate::lab::{Change, Lab, TINY, assert_refused, options};
 
@@ -59,7 +59,7 @@ fn one_job_slot_is_the_calling_thread() {
 }
 
 #[test]
-fn jobs_survive_serialisation_in_any_order_and_twice() {
+fn bundles_survive_serialisation_in_any_order_and_twice() {
     let lab = Lab::new();
     lab.run("local", &SWEEP);
     let mut study = lab
@@ -67,38 +67,41 @@ fn jobs_survive_serialisation_in_any_order_and_twice() {
         .unwrap()
         .open(lab.path("remote"), &Options::default())
         .unwrap();
-    let jobs: Vec<_> = study
-        .jobs()
+    let bundles: Vec<_> = study
+        .bundles()
         .iter()
-        .map(|job| serde_json::to_string(job).unwrap())
+        .map(|bundle| serde_json::to_string(bundle).unwrap())
         .collect();
     assert!(
-        jobs[0].contains("0.8") && jobs[8].contains("\"load\":0.2"),
+        bundles[0].contains("0.8") && bundles[8].contains("\"load\":0.2"),
         "the longest come first"
     );
     let worker = Worker::new(Registries::builtin());
-    for job in jobs.iter().rev().chain(&jobs[..2]) {
-        let done = worker.run(&serde_json::from_str::<Job>(job).unwrap(), &Arc::default());
+    for bundle in bundles.iter().rev().chain(&bundles[..2]) {
+        let done = worker.run(
+            &serde_json::from_str::<Bundle>(bundle).unwrap(),
+            &Arc::default(),
+        );
         let done: Done = serde_json::from_str(&serde_json::to_string(&done).unwrap()).unwrap();
         assert!(study.store(done).unwrap().is_empty());
     }
-    assert!(study.jobs().is_empty());
+    assert!(study.bundles().is_empty());
     study.finish().unwrap();
     assert_eq!(lab.read("remote/runs.csv"), lab.read("local/runs.csv"));
 }
 
 #[test]
-fn a_worker_of_another_version_fails_the_job() {
+fn a_worker_of_another_version_fails_the_bundle() {
     let lab = Lab::new();
     let mut study = lab
         .plan(TINY, &[])
         .unwrap()
         .open(lab.path("out"), &Options::default())
         .unwrap();
-    let mut job = serde_json::to_value(&study.jobs()[0]).unwrap();
-    job["workload"]["version"] = "0.0.1".into();
+    let mut bundle = serde_json::to_value(&study.bundles()[0]).unwrap();
+    bundle["case"]["version"] = "0.0.1".into();
     let done = Worker::new(Registries::builtin())
-        .run(&serde_json::from_value(job).unwrap(), &Arc::default());
+        .run(&serde_json::from_value(bundle).unwrap(), &Arc::default());
     assert!(study.store(done).unwrap()[0].message.contains("0.0.1"));
 }
 
@@ -146,7 +149,7 @@ fn shards_are_even_and_merge_into_the_undisturbed_tables() {
 }
 
 #[test]
-fn more_shards_than_jobs_leave_some_empty() {
+fn more_shards_than_bundles_leave_some_empty() {
     let lab = Lab::new();
     assert_eq!(
         merge(&shards(&lab, &[], 5), &lab.path("merged"))

@@ -13,7 +13,7 @@ const MEMORY_PER_ID: u64 = 100;
 const MEMORY_PER_WAIT: u64 = 24;
 const MAX_BYTES: u64 = 1 << 60;
 
-pub(super) struct Draft {
+pub(super) struct ListBuilder {
     pub(super) list: List,
     pub(super) numbers: Numbers,
     /// Whether the file has said how many hosts there are.
@@ -26,7 +26,7 @@ pub(super) struct Draft {
     memory: u64,
 }
 
-impl Draft {
+impl ListBuilder {
     pub(super) fn new(form: &'static str, numbers: Numbers, reading: &Reading) -> Self {
         Self {
             list: List {

@@ -21,7 +21,7 @@ pub(crate) type Files = BTreeMap<String, String>;
 
 /// The settings of a point, apart from its schedulers.
 #[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Workload {
+pub(crate) struct Case {
     pub(crate) version: String,
     pub(crate) settings: Settings,
     pub(crate) seed: u64,
@@ -29,7 +29,7 @@ pub(crate) struct Workload {
     pub(crate) size: Size,
 }
 
-/// What one run of a workload takes.
+/// What one run of a case takes.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Size {
     pub(crate) packets: f64,
@@ -40,7 +40,7 @@ pub(crate) struct Size {
     stars: u64,
     /// In a frame, over all wavelengths.
     slots: u64,
-    /// Bytes for a job of one scheduler, and for each further one.
+    /// Bytes for a bundle of one scheduler, and for each further one.
     memory: (u64, u64),
     /// Bytes of recording, without and with frames, and without and with pairs.
     recording: [[u64; 2]; 2],
@@ -83,14 +83,14 @@ impl Size {
             .saturating_add(u64::from(record.flows) * self.flow_rows)
     }
 
-    /// A job's work, in what one scheduler spends on a packet. It orders jobs and paces the bar.
+    /// A bundle's work, in what one scheduler spends on a packet. It orders bundles and paces the bar.
     pub(crate) fn work(&self, schedulers: usize) -> f64 {
         let frame = (self.stars * self.nodes) as f64 * (50 * self.nodes + 10 * self.slots) as f64;
         self.packets + schedulers as f64 * (self.packets + self.frames as f64 * frame)
     }
 }
 
-/// One scheduler with its options, on one workload.
+/// One scheduler with its options, on one case.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Task {
     pub(crate) key: String,
@@ -110,8 +110,8 @@ pub(crate) struct Task {
 /// One point and replication with some of the schedulers, over one stream of traffic.
 /// It can be serialised, to be done by a [`Worker`] on another machine.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Job {
-    pub(crate) workload: Arc<Workload>,
+pub struct Bundle {
+    pub(crate) case: Arc<Case>,
     pub(crate) replication: u32,
     pub(crate) tasks: Vec<Arc<Task>>,
     pub(crate) record: Record,
@@ -119,14 +119,13 @@ pub struct Job {
     pub(crate) logs: Arc<PathBuf>,
 }
 
-impl Job {
+impl Bundle {
     /// How many runs it is.
     pub fn runs(&self) -> usize {
         self.tasks.len()
     }
 
-    /// A job for each of its runs.
-    #[doc(hidden)]
+    /// A bundle for each of its runs.
     pub fn apart(&self) -> impl Iterator<Item = Self> {
         self.tasks.iter().map(|task| Self {
             tasks: vec![Arc::clone(task)],
@@ -135,7 +134,6 @@ impl Job {
     }
 
     /// What came of it if it was lost with its worker.
-    #[doc(hidden)]
     pub fn lost(&self, cause: &str) -> Done {
         let runs = self
             .tasks
@@ -149,11 +147,11 @@ impl Job {
     }
 
     pub(crate) fn work(&self) -> f64 {
-        self.workload.size.work(self.runs())
+        self.case.size.work(self.runs())
     }
 }
 
-/// What came of a [`Job`], to be given to [`Study::store`](crate::Study::store). It can be serialised.
+/// What came of a [`Bundle`], to be given to [`Study::store`](crate::Study::store). It can be serialised.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Done {
     pub(crate) replication: u32,
@@ -170,7 +168,7 @@ pub(crate) struct Finished {
     pub(crate) recording: Option<Recording>,
 }
 
-/// Does jobs, reading each input file once. Clones share what has been read.
+/// Does bundles, reading each input file once. Clones share what has been read.
 #[derive(Clone)]
 pub struct Worker {
     registries: Arc<Registries>,
@@ -188,15 +186,15 @@ impl Worker {
         }
     }
 
-    /// Does a job on the calling thread. Whatever goes wrong is reported as failed runs.
-    pub fn run(&self, job: &Job, cancel: &Arc<AtomicBool>) -> Done {
-        self.run_with(job, cancel, &|_| {}, None, memory::for_queues())
+    /// Does a bundle on the calling thread. Whatever goes wrong is reported as failed runs.
+    pub fn run(&self, bundle: &Bundle, cancel: &Arc<AtomicBool>) -> Done {
+        self.run_with(bundle, cancel, &|_| {}, None, memory::for_queues())
     }
 
-    /// `progress` takes the share of the job that is done, and `memory` is for its queues.
+    /// `progress` takes the share of the bundle that is done, and `memory` is for its queues.
     pub(crate) fn run_with(
         &self,
-        job: &Job,
+        bundle: &Bundle,
         cancel: &Arc<AtomicBool>,
         progress: &(dyn Fn(f64) + Sync),
         pool: Option<&ThreadPool>,
@@ -208,19 +206,19 @@ impl Worker {
         control.pool = pool;
         control.memory = Some(memory);
         let mut done = Done {
-            replication: job.replication,
+            replication: bundle.replication,
             runs: Vec::new(),
             outgrown: Vec::new(),
         };
-        match self.simulate(job, cancel, &control) {
-            Err(cause) => done = job.lost(&cause),
+        match self.simulate(bundle, cancel, &control) {
+            Err(cause) => done = bundle.lost(&cause),
             Ok(endings) => {
-                for (task, ending) in job.tasks.iter().zip(endings) {
+                for (task, ending) in bundle.tasks.iter().zip(endings) {
                     if let Err(RunError::Memory { .. }) = ending {
                         done.outgrown.push(task.key.clone());
                     }
                     let ending = ending
-                        .map(|outcome| finished(outcome, job))
+                        .map(|outcome| finished(outcome, bundle))
                         .map_err(|error| error.to_string());
                     done.runs.push((task.key.clone(), ending));
                 }
@@ -256,51 +254,56 @@ impl Worker {
     }
 
     /// On another machine, neither the program nor the files need be what the plan saw.
-    fn checked_model(&self, job: &Job) -> Result<Model, String> {
-        let workload = &job.workload;
-        if workload.version != VERSION {
-            let planned = &workload.version;
+    fn checked_model(&self, bundle: &Bundle) -> Result<Model, String> {
+        let case = &bundle.case;
+        if case.version != VERSION {
+            let planned = &case.version;
             return Err(format!(
                 "the worker has aapn {VERSION}, but the study is for {planned}; install that"
             ));
         }
-        let of_tasks = job.tasks.iter().flat_map(|task| &task.files);
-        for (file, digest) in workload.files.iter().chain(of_tasks) {
+        let of_tasks = bundle.tasks.iter().flat_map(|task| &task.files);
+        for (file, digest) in case.files.iter().chain(of_tasks) {
             if self.digest(Path::new(file))? != *digest {
                 return Err(format!(
                     "the worker's {file} is not the study's; copy it there again"
                 ));
             }
         }
-        self.model(&workload.settings, workload.seed)
+        self.model(&case.settings, case.seed)
             .map_err(|error| error.to_string())
     }
 
     fn simulate(
         &self,
-        job: &Job,
+        bundle: &Bundle,
         cancel: &Arc<AtomicBool>,
         control: &Control,
     ) -> Result<Vec<Result<Outcome, RunError>>, String> {
-        let model = self.checked_model(job)?;
+        let model = self.checked_model(bundle)?;
         let scheduler =
-            |task: &Arc<Task>| Ok((self.entry(task, job, cancel)?, task.options.clone()));
-        let schedulers = job
+            |task: &Arc<Task>| Ok((self.entry(task, bundle, cancel)?, task.options.clone()));
+        let schedulers = bundle
             .tasks
             .iter()
             .map(scheduler)
             .collect::<Result<_, String>>()?;
         let mut order =
-            aapn_network::Job::new(job.workload.seed, job.replication.into(), schedulers);
-        order.record = job.record;
+            aapn_network::Job::new(bundle.case.seed, bundle.replication.into(), schedulers);
+        order.record = bundle.record;
         // The network contains a scheduler's panic. This is for a predictor's, which all its runs share.
         let outcomes = catch_unwind(AssertUnwindSafe(|| {
             aapn_network::simulate(&model, &order, control)
         }));
-        outcomes.map_err(|_| "the job panicked, with the message on standard error".to_owned())
+        outcomes.map_err(|_| "the run panicked, with the message on standard error".to_owned())
     }
 
-    fn entry(&self, task: &Task, job: &Job, cancel: &Arc<AtomicBool>) -> Result<Entry, String> {
+    fn entry(
+        &self,
+        task: &Task,
+        bundle: &Bundle,
+        cancel: &Arc<AtomicBool>,
+    ) -> Result<Entry, String> {
         let Some(external) = &task.external else {
             return self
                 .registries
@@ -309,14 +312,14 @@ impl Worker {
                 .cloned()
                 .map_err(|error| error.to_string());
         };
-        let log = job
+        let log = bundle
             .logs
-            .join(format!("{}-replication{}", task.log, job.replication));
+            .join(format!("{}-replication{}", task.log, bundle.replication));
         Ok(external.entry(Some(log), Arc::clone(cancel)))
     }
 }
 
-fn finished(outcome: Outcome, job: &Job) -> Finished {
+fn finished(outcome: Outcome, bundle: &Bundle) -> Finished {
     let aapn_network::Timing {
         traffic,
         network,
@@ -325,7 +328,7 @@ fn finished(outcome: Outcome, job: &Job) -> Finished {
         simulated_s,
         ..
     } = outcome.timing;
-    let run = traffic / job.runs() as u32 + network + scheduler;
+    let run = traffic / bundle.runs() as u32 + network + scheduler;
     let timing = Timing {
         run_s: run.as_micros() as f64 / 1e6,
         scheduler_us_per_frame: scheduler
@@ -339,10 +342,10 @@ fn finished(outcome: Outcome, job: &Job) -> Finished {
         measured: Measured {
             metrics,
             timing,
-            recorded: job.record,
+            recorded: bundle.record,
             flows: outcome.flows,
             notes: outcome.notes,
         },
-        recording: job.record.is_on().then_some(outcome.recording),
+        recording: bundle.record.is_on().then_some(outcome.recording),
     }
 }
