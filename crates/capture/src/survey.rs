@@ -1,7 +1,5 @@
 //! One pass over a capture: what it holds, and what each pair of nodes sends.
 
-use std::path::Path;
-
 use crate::{Error, Host, Packet, Reader, Split};
 
 /// A port that carries this many times the mean saturates at a load of one half.
@@ -35,12 +33,7 @@ pub struct Survey {
 }
 
 impl Survey {
-    /// Surveys a file. It is an error if no packet is IP, or a node's number is past the last.
-    pub fn of(path: impl AsRef<Path>, split: &Split) -> Result<Self, Error> {
-        Self::from_reader(Reader::open(path)?, split)
-    }
-
-    /// The same for a capture that is open.
+    /// Surveys a capture. It is an error if no packet is IP, or a node's number is past the last.
     pub fn from_reader(reader: Reader, split: &Split) -> Result<Self, Error> {
         Self::visiting(reader, split, |_| ())
     }

@@ -26,4 +26,4 @@ pub use font::check_letters;
 pub use gantt::{Bar, Gantt};
 pub use heat_map::HeatMap;
 pub use pen::{Arrow, Dashes, Mark, Marker, Pen};
-pub use svg::{Drawing, escaped};
+pub use svg::Drawing;

@@ -86,7 +86,7 @@ fn scientific(value: f64) -> String {
 }
 
 /// The labels of one axis, all in one notation.
-pub fn tick_labels(values: &[f64], logarithmic: bool) -> Vec<String> {
+pub(crate) fn tick_labels(values: &[f64], logarithmic: bool) -> Vec<String> {
     let sizes = values
         .iter()
         .map(|value| value.abs())

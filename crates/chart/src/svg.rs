@@ -52,7 +52,7 @@ pub(crate) fn hex(BackendColor { rgb: (r, g, b), .. }: BackendColor) -> String {
 }
 
 /// `text` as it must be written in SVG or HTML to stay text.
-pub fn escaped(text: &str) -> String {
+pub(crate) fn escaped(text: &str) -> String {
     text.replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")

@@ -17,6 +17,7 @@ mod memory;
 mod merge;
 mod other_forms;
 mod own_design;
+mod own_model;
 mod parts;
 mod program;
 mod report;

@@ -41,7 +41,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let settings = serde_json::from_value(settings).unwrap();
     let links = Links::new(16, f64::MAX, Time::from_micros(1));
     let seed = Seed::new(1, 0);
-    if let Ok(traffic) = Traffic::new(&settings, links, seed, &Inputs::default()) {
+    let choice = aapn_traffic::Registry::builtin()
+        .resolve(&settings)
+        .unwrap();
+    if let Ok(traffic) = Traffic::new(&choice, links, seed, &Inputs::default()) {
         play(traffic.start(seed).unwrap());
     }
 });

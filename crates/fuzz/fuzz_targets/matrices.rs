@@ -28,7 +28,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let _ = Kind::of(&path, None);
     let columns = ["time", "source", "destination", "rate"].map(String::from);
     for (nodes, columns) in [(None, None), (Some(4), None), (None, Some(&columns[..]))] {
-        if let Ok(series) = Series::read_with(&path, nodes, columns) {
+        if let Ok(series) = Series::read(&path, nodes, columns) {
             check(series.nodes(), series.matrix(series.len() - 1));
         }
     }

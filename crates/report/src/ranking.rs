@@ -14,7 +14,7 @@ const RULE: &str = "A rank is one more than the number of schedulers that win th
 
 /// A row per scheduler with its mean rank over the workloads, the best on the first criterion first.
 pub(crate) fn mean_ranks(sweep: &Sweep) -> PrintedTable {
-    let ranks = sweep.results.mean_ranks_at(&sweep.points);
+    let ranks = sweep.results.mean_ranks(&sweep.points);
     let mut schedulers: Vec<usize> = sweep
         .schedulers
         .iter()

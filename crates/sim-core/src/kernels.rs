@@ -45,7 +45,7 @@ impl Kernels {
     }
 
     /// Whether they are those of AVX2. True only on a processor that has it.
-    pub fn avx2(self) -> bool {
+    pub(crate) fn avx2(self) -> bool {
         #[cfg(target_arch = "x86_64")]
         return self.0.as_avx2().is_some();
         #[cfg(not(target_arch = "x86_64"))]

@@ -143,7 +143,7 @@ impl Scenario {
     }
 
     /// The error for a fault, pointing at the override or the line that it came from.
-    pub fn locate(&self, fault: &SettingError) -> Error {
+    pub(crate) fn locate(&self, fault: &SettingError) -> Error {
         let SettingError { key, message, .. } = fault;
         let sets = |assignment: &&Assignment| assignment.covers(key);
         Error::Input(match self.assignments.iter().rev().find(sets) {

@@ -34,7 +34,7 @@ impl Error {
     }
 
     /// Names the line, counted from 1.
-    pub fn on_line(self, line: u64) -> Self {
+    pub(crate) fn on_line(self, line: u64) -> Self {
         Self {
             line: Some(line),
             ..self

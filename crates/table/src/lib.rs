@@ -14,7 +14,7 @@
 //! ```
 //!
 //! Other readers are built from the same pieces: a [`TableReader`] streams [`Row`]s, a [`Layout`] finds
-//! the columns of a list, and [`Numbers`], [`Clock`] and [`Nodes`] read its [`Cell`]s.
+//! the columns of a list, and [`Numbers`] and [`Clock`] read its [`Cell`]s.
 
 mod clock;
 mod date;
@@ -44,7 +44,7 @@ pub use kind::Kind;
 pub use layout::Layout;
 pub use lines::decode;
 pub use matrix::Matrix;
-pub use nodes::{Nodes, Numbering};
+use nodes::Nodes;
 pub use numbers::Numbers;
 pub use row::{Cell, Row};
 pub use series::MAX_NODES;

@@ -8,7 +8,7 @@ use crate::{Cell, Error};
 
 /// Collects the sources and destinations of a list, before it is known how they are numbered.
 #[derive(Debug)]
-pub struct Nodes {
+pub(crate) struct Nodes {
     limit: usize,
     tickets: HashMap<String, usize>,
     names: Vec<String>,
@@ -21,20 +21,20 @@ pub struct Nodes {
 
 /// The rows and columns that a list's nodes take in a matrix.
 #[derive(Debug)]
-pub struct Numbering {
+pub(crate) struct Numbering {
     /// Each ticket's index.
-    pub indices: Vec<usize>,
+    pub(crate) indices: Vec<usize>,
     /// Each index's name.
-    pub names: Vec<String>,
+    pub(crate) names: Vec<String>,
     /// Whether the names are no more than the indices.
-    pub is_plain: bool,
+    pub(crate) is_plain: bool,
     /// What was assumed.
-    pub notes: Vec<String>,
+    pub(crate) notes: Vec<String>,
 }
 
 impl Nodes {
     /// Refuses more than `limit` nodes.
-    pub fn new(limit: usize) -> Self {
+    pub(crate) fn new(limit: usize) -> Self {
         Self {
             limit,
             tickets: HashMap::new(),
@@ -46,7 +46,11 @@ impl Nodes {
     }
 
     /// Tickets for a source and a destination. A node always gets the same one.
-    pub fn pair(&mut self, source: Cell, destination: Cell) -> Result<(usize, usize), Error> {
+    pub(crate) fn pair(
+        &mut self,
+        source: Cell,
+        destination: Cell,
+    ) -> Result<(usize, usize), Error> {
         let pair = (self.ticket(source)?, self.ticket(destination)?);
         self.send(pair.0);
         Ok(pair)
@@ -111,7 +115,7 @@ impl Nodes {
 
     /// Numbers count from 0 if there is a node 0, and else from 1. Names take the order in which
     /// they first send.
-    pub fn number(self) -> Result<Numbering, Error> {
+    pub(crate) fn number(self) -> Result<Numbering, Error> {
         match self
             .names
             .iter()

@@ -43,7 +43,7 @@ impl Numbers {
     }
 
     /// An amount: a finite number that is not negative.
-    pub fn amount(&mut self, cell: Cell) -> Result<f64, Error> {
+    pub(crate) fn amount(&mut self, cell: Cell) -> Result<f64, Error> {
         let value: f64 = self.plain(cell)?.parse().expect("a plain number parses");
         if value < 0.0 {
             return Err(cell.error("is negative; give 0 or more"));

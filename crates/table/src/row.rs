@@ -53,12 +53,12 @@ impl<'a> Cell<'a> {
     }
 
     /// Whether it is a way to write "nothing".
-    pub fn is_blank(&self) -> bool {
+    pub(crate) fn is_blank(&self) -> bool {
         matches!(self.text, "" | "-" | "--" | "–" | "—")
     }
 
     /// Whether it is neither a number nor blank.
-    pub fn is_word(&self) -> bool {
+    pub(crate) fn is_word(&self) -> bool {
         !self.is_blank() && !self.is_number()
     }
 
@@ -141,7 +141,7 @@ impl Row {
     }
 
     /// Whether it is a title or a header: words, with no more than the odd number among them.
-    pub fn is_prose(&self) -> bool {
+    pub(crate) fn is_prose(&self) -> bool {
         let numbers = self.cells().filter(Cell::is_number).count();
         let words_after_first = self
             .cells()

@@ -1,11 +1,4 @@
 //! Traffic matrices, one or a series, in every form that is read.
-//!
-//! ```
-//! let series = aapn_table::series::Series::from_reader("two.txt", "0 4 1 0\n0 5 2 0\n".as_bytes())?;
-//! assert_eq!((series.nodes(), series.len()), (2, 2));
-//! assert_eq!(series.matrix(1), [0.0, 5.0, 2.0, 0.0]);
-//! # Ok::<(), aapn_table::Error>(())
-//! ```
 
 mod flat;
 mod folder;
@@ -56,12 +49,9 @@ impl Series {
     }
 
     /// Reads a file, or a folder of them in the order of their names.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::read_with(path.as_ref(), None, None)
-    }
-
-    /// The same with `network.nodes` and `traffic.columns`, which settle what could be read in two ways.
-    pub fn read_with(
+    ///
+    /// `network.nodes` and `traffic.columns` settle what could be read in two ways.
+    pub fn read(
         path: &Path,
         nodes: Option<usize>,
         columns: Option<&[String]>,
@@ -72,16 +62,6 @@ impl Series {
             columns,
         }
         .read(path)
-    }
-
-    /// Reads a stream, which errors call `name`.
-    pub fn from_reader(name: &str, stream: impl Read + Send + 'static) -> Result<Self, Error> {
-        Expected {
-            count: Count::Any,
-            nodes: None,
-            columns: None,
-        }
-        .read_stream(name, stream)
     }
 
     /// The number of nodes, N.

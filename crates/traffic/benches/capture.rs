@@ -10,7 +10,7 @@ mod writers;
 use std::io::Read;
 use std::path::Path;
 
-use aapn_traffic::capture::{Split, Survey};
+use aapn_capture::{Reader, Split, Survey};
 use cpu_time::ThreadTime;
 use writers::{Order, Seen};
 
@@ -36,7 +36,14 @@ fn measure(name: &str, bytes: &[u8]) {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
     let split = Split::new(16, 0);
-    let survey = best_time(|| assert_eq!(Survey::of(&file, &split).unwrap().ip_packets, PACKETS));
+    let survey = best_time(|| {
+        assert_eq!(
+            Survey::from_reader(Reader::open(&file).unwrap(), &split)
+                .unwrap()
+                .ip_packets,
+            PACKETS
+        )
+    });
     let reading = best_time(|| read_bytes(file.path()));
     println!(
         "| {name} | {:.1} | {:.0} |",

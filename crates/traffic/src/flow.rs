@@ -6,8 +6,8 @@ use std::sync::Arc;
 use aapn_sim_core::{Seed, Time};
 use aapn_table::flows::List;
 
-use crate::capture::{Host, Split};
 use crate::{Label, Links};
+use aapn_capture::{Host, Split};
 
 /// Bytes that are all at their source from their start.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

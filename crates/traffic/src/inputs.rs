@@ -11,8 +11,8 @@ use aapn_table::Matrix;
 use aapn_table::flows::{List, Reading};
 use aapn_table::sizes::Sizes;
 
-use crate::capture::{Reader, Split, Survey};
-use crate::series::Series;
+use aapn_capture::{Reader, Split, Survey};
+use aapn_table::series::Series;
 
 /// The names that `traffic.columns` gives.
 pub(crate) type Columns = Option<Vec<String>>;
@@ -46,7 +46,7 @@ impl Inputs {
         nodes: Option<usize>,
     ) -> Result<Arc<Series>, SettingError> {
         let with = |nodes| {
-            let read = || Series::read_with(file, nodes, columns.as_deref()).map_err(file_error);
+            let read = || Series::read(file, nodes, columns.as_deref()).map_err(file_error);
             self.series
                 .get((file.to_owned(), columns.clone(), nodes), read)
         };

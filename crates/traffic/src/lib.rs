@@ -1,4 +1,4 @@
-//! Who sends what and when: synthetic sources, flows, [captures](capture) and [matrix series](series).
+//! Who sends what and when: synthetic sources, flows, captures and series of matrices.
 //!
 //! This crate is internal, and may change in any release. Programs use the crate `aapn`.
 //!
@@ -8,12 +8,13 @@
 //!
 //! ```
 //! use aapn_sim_core::{Options, Seed, Time};
-//! use aapn_traffic::{Arrivals, Inputs, Links, Traffic};
+//! use aapn_traffic::{Arrivals, Inputs, Links, Registry, Traffic};
 //!
 //! let millisecond = Time::from_micros(1_000);
 //! let links = Links::new(4, 1e9, millisecond);
 //! let seed = Seed::new(1, 0);
-//! let traffic = Traffic::new(&Options::new(), links, seed, &Inputs::default())?;
+//! let choice = Registry::builtin().resolve(&Options::new())?;
+//! let traffic = Traffic::new(&choice, links, seed, &Inputs::default())?;
 //!
 //! let mut arrivals = Arrivals::default();
 //! traffic.start(seed)?.advance(millisecond * 100, &mut arrivals)?;
@@ -47,9 +48,6 @@ mod synthetic;
 mod target;
 mod traffic;
 
-pub use aapn_capture as capture;
-pub use aapn_sim_core::InputFile;
-pub use aapn_table::series;
 pub use chunk::Chunk;
 pub use chunk::ChunkBuilder;
 pub use inputs::Inputs;

@@ -10,9 +10,9 @@ use serde::{Deserialize, Serialize};
 use crate::inputs::{Columns, file_error, file_of, read_as};
 use crate::packets::{PacketSizes, Packets};
 use crate::rates::{RateSource, Rates};
-use crate::series::Series;
 use crate::target::{Ports, Scale};
 use crate::{Context, Entry, Generator, Inputs, Links, MeanLoads, Model, Source};
+use aapn_table::series::Series;
 
 pub(crate) fn entry() -> Entry {
     Entry::new::<Options>(

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use aapn_sim_core::{Declared, Listed, Options, Seed, SettingError, Time, TypedOptions};
-use serde_json::Value;
 
 use crate::flow::{Drawing, Flows, Supply};
 use crate::{Inputs, Links, MeanLoads, Part, Source};
@@ -162,11 +161,6 @@ impl Entry {
     /// One line on what it does.
     pub fn help(&self) -> &str {
         &self.help
-    }
-
-    /// The JSON Schema of its options.
-    pub fn schema(&self) -> Value {
-        self.declared.schema().clone()
     }
 }
 

@@ -8,10 +8,10 @@ use aapn_sim_core::{BitRate, InputFile, Seed, SettingError, Time};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::capture::{Packet, Reader, Split, Survey};
 use crate::inputs::{Columns, capture, file_error, file_of, read_as};
 use crate::target::{Ports, Scale, Target};
 use crate::{Arrivals, Context, Entry, Generator, Inputs, Links, MeanLoads, Model, Outbox, Source};
+use aapn_capture::{Packet, Reader, Split, Survey};
 
 pub(crate) fn entry() -> Entry {
     Entry::new::<Options>(

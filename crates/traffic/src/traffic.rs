@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use aapn_sim_core::{Options, Seed, SettingError, Time};
 
-use crate::{Choice, Context, Generator, Inputs, Links, Registry, Source};
+use crate::{Choice, Context, Generator, Inputs, Links, Source};
 
 /// Traffic that is ready to start.
 #[derive(Clone)]
@@ -16,29 +16,9 @@ pub struct Traffic {
 }
 
 impl Traffic {
-    /// Checks the settings and reads their file. A capture's notes and estimates hold for the
+    /// Checks the options against the network, and reads their files. A capture's notes and estimates hold for the
     /// replication `first`.
     pub fn new(
-        settings: &Options,
-        links: Links,
-        first: Seed,
-        inputs: &Inputs,
-    ) -> Result<Self, SettingError> {
-        Self::with_registry(settings, &Registry::builtin(), links, first, inputs)
-    }
-
-    /// The same, for any model of `registry`.
-    pub fn with_registry(
-        settings: &Options,
-        registry: &Registry,
-        links: Links,
-        first: Seed,
-        inputs: &Inputs,
-    ) -> Result<Self, SettingError> {
-        Self::prepare(&registry.resolve(settings)?, links, first, inputs)
-    }
-
-    pub(crate) fn prepare(
         choice: &Choice,
         links: Links,
         first: Seed,

@@ -4,12 +4,12 @@ mod guess;
 
 use std::path::{Path, PathBuf};
 
+use aapn_capture::Reader;
 use aapn_sim_core::{Bits, Time};
 use aapn_table::flows::{List, Reading};
 use aapn_table::series::Series;
 use aapn_table::sizes::Sizes;
 use aapn_table::{Kind, Matrix, source};
-use aapn_traffic::capture::Reader;
 use serde_json::{Value, json};
 
 use crate::console;
@@ -187,7 +187,7 @@ fn capture(path: &Path, columns: Option<&[String]>) -> Result<Found, Box<dyn std
 }
 
 fn matrices(path: &Path, columns: Option<&[String]>, nodes: Option<usize>) -> Result<Found, Error> {
-    let (series, objection) = match Series::read_with(path, nodes, columns) {
+    let (series, objection) = match Series::read(path, nodes, columns) {
         Ok(series) => (series, None),
         // `aapn schedule` knows that it needs one matrix, and takes one with no traffic.
         Err(error) => match (nodes, columns, Matrix::read(path)) {

@@ -3,9 +3,9 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use aapn_capture::{Reader, Split};
 use aapn_report::paper::{self, EXPERIMENTS, Experiment, Reading};
 use aapn_study::{Plan, Record, Scenario};
-use aapn_traffic::capture::{Reader, Split};
 
 use super::Context;
 use crate::console;

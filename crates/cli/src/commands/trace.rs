@@ -3,9 +3,9 @@
 use std::io;
 use std::path::PathBuf;
 
+use aapn_capture::{Profile, Reader, Split, Survey};
 use aapn_report::aligned;
 use aapn_sim_core::Seed;
-use aapn_traffic::capture::{Profile, Reader, Split, Survey};
 use serde_json::{Value, json};
 
 use crate::console;

@@ -173,7 +173,10 @@ pub(crate) fn plain_flows() -> Timed {
         toml::from_str("model = 'flows'").unwrap(),
         Links::new(128, 400e9, Time::from_micros(2_000)),
     );
-    let traffic = Traffic::new(&settings, links, seed, &Inputs::default()).unwrap();
+    let choice = aapn_traffic::Registry::builtin()
+        .resolve(&settings)
+        .unwrap();
+    let traffic = Traffic::new(&choice, links, seed, &Inputs::default()).unwrap();
     traffic
         .start(seed)
         .unwrap()

@@ -80,7 +80,7 @@ impl Model {
             let begun = Timeline::begin(&given.run, &network, offer, notes)?;
             Ok::<_, SettingError>((links(&network, &begun, kernels), network, begun))
         };
-        let prepare = |links| Traffic::with_registry(&given.traffic, models, links, seed, inputs);
+        let prepare = |links| Traffic::new(&choice, links, seed, inputs);
 
         let (guessed_links, ..) = begin(&Offer::guess(traffic_kind), &mut Vec::new())?;
         let mut traffic = prepare(guessed_links)?;

@@ -407,11 +407,6 @@ impl Results {
         &self.manifest.points
     }
 
-    /// A point in words, such as `traffic.load=0.9, network.nodes=8`; empty with no sweep.
-    pub fn describe(&self, point: usize) -> String {
-        self.manifest.describe(point)
-    }
-
     /// The schedulers' labels, in the scenario's order.
     pub fn schedulers(&self) -> &[String] {
         &self.manifest.schedulers

@@ -85,7 +85,7 @@ fn a_scheduler_that_never_serves_its_busiest_pairs_does_not_win_on_delay() {
 fn schedulers_that_cannot_be_told_apart_share_a_rank() {
     let lab = Lab::new();
     let (results, _) = lab.run("out", &["schedulers=[fma2, {name=fma2, label=twin}, pim]"]);
-    let ranks = results.mean_ranks();
+    let ranks = results.mean_ranks(&Vec::from_iter(0..results.points().len()));
     assert_eq!(
         [ranks[0][0], ranks[1][0], ranks[2][0]],
         [Some(1.0), Some(1.0), Some(3.0)]
@@ -271,7 +271,12 @@ fn copies_of_one_run_are_judged_and_ranked_by_their_figures() {
         .position(|it| it.name == "mean_job_ms")
         .unwrap();
     assert_eq!(
-        Vec::from_iter(results.mean_ranks().iter().map(|it| it[job].unwrap())),
+        Vec::from_iter(
+            results
+                .mean_ranks(&Vec::from_iter(0..results.points().len()))
+                .iter()
+                .map(|it| it[job].unwrap())
+        ),
         [1.0, 1.0, 3.0]
     );
 }
@@ -374,7 +379,7 @@ fn one_stalled_run_leaves_a_scheduler_no_time_and_no_win() {
     assert!(results.runs_of(0, 1)[4].metrics[time] < results.runs_of(0, 0)[4].metrics[time]);
     assert!(results.ratio(0, [1, 0], time).is_none());
     for (baseline, verdict) in [(0, Verdict::Stalled), (1, Verdict::BaselineStalled)] {
-        let rows = results.comparison(&[baseline]);
+        let rows = Vec::from_iter(results.comparisons(&[baseline]));
         assert!(rows.iter().any(|row| row.metric == time));
         assert!(rows.iter().all(|row| row.verdict == verdict));
     }

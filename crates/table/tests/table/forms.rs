@@ -28,7 +28,7 @@ fn npy(kind: &str, order: &str, shape: &str, values: &[u8]) -> Vec<u8> {
 fn series(file: impl AsRef<[u8]>, nodes: Option<usize>) -> Result<Series, String> {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("m"), file).unwrap();
-    Series::read_with(&folder.path().join("m"), nodes, None).map_err(|error| error.to_string())
+    Series::read(&folder.path().join("m"), nodes, None).map_err(|error| error.to_string())
 }
 
 fn values(series: &Series) -> Vec<f64> {
@@ -198,7 +198,7 @@ fn a_folder_is_a_series_in_the_order_of_its_names() {
     ] {
         fs::write(folder.path().join(name), format!("src,dst,rate\n{rows}")).unwrap();
     }
-    let found = Series::read(folder.path()).unwrap();
+    let found = Series::read(folder.path(), None, None).unwrap();
     assert_eq!(
         found.matrix(0),
         [0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
@@ -209,7 +209,7 @@ fn a_folder_is_a_series_in_the_order_of_its_names() {
     );
     fs::write(folder.path().join("tm3"), "0 1\n1 0\n").unwrap();
     assert!(
-        Series::read(folder.path())
+        Series::read(folder.path(), None, None)
             .unwrap_err()
             .to_string()
             .contains("tm3: is a grid, but")

@@ -1,6 +1,6 @@
 //! Compressed files.
 
-use std::io::{Cursor, Read};
+use std::io::Read;
 
 use aapn_table::series::Series;
 
@@ -23,7 +23,11 @@ fn packed(text: &[u8]) -> [Vec<u8>; 3] {
 }
 
 fn parse(bytes: &[u8]) -> Result<Series, String> {
-    Series::from_reader("s", Cursor::new(bytes.to_vec())).map_err(|error| error.to_string())
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("s");
+    std::fs::write(&path, bytes).unwrap();
+    let here = folder.path().join("").display().to_string();
+    Series::read(&path, None, None).map_err(|error| error.to_string().replace(&here, ""))
 }
 
 #[test]

@@ -53,7 +53,7 @@ impl Member {
         let first = seed_of(&part.name, context.first);
         Ok(Self {
             name: part.name.clone(),
-            traffic: Traffic::prepare(&part.choice, links, first, context.inputs)?,
+            traffic: Traffic::new(&part.choice, links, first, context.inputs)?,
             nodes,
             delay,
         })

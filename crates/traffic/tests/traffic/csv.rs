@@ -1,6 +1,6 @@
 //! Captures as text.
 
-use aapn_traffic::capture::{Host, Reader};
+use aapn_capture::{Host, Reader};
 
 use crate::writers::{assert_refused, read, survey};
 

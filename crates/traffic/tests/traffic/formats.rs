@@ -2,7 +2,7 @@
 
 use std::net::Ipv4Addr;
 
-use aapn_traffic::capture::{Host, Profile, Split};
+use aapn_capture::{Host, Profile, Split};
 
 use crate::writers::*;
 

@@ -103,7 +103,10 @@ fn played(program: &[Operation]) -> (Vec<Option<u64>>, bool) {
     let settings = serde_json::from_value(json!({"model": "flows", "file": file.path()})).unwrap();
     let links = Links::new(RANKS + 1, 1e9, Time::from_micros(1));
     let seed = Seed::new(1, 0);
-    let traffic = Traffic::new(&settings, links, seed, &Inputs::default()).unwrap();
+    let choice = aapn_traffic::Registry::builtin()
+        .resolve(&settings)
+        .unwrap();
+    let traffic = Traffic::new(&choice, links, seed, &Inputs::default()).unwrap();
     let mut source = traffic.start(seed).unwrap();
     let mut ends = vec![None; program.len()];
     loop {

@@ -20,7 +20,8 @@ fn slotted(nodes: usize, stars: usize, wavelengths: usize) -> Links {
 
 fn traffic(settings: &Value, links: Links) -> Result<Traffic, SettingError> {
     let settings = serde_json::from_value(settings.clone()).unwrap();
-    Traffic::new(&settings, links, Seed::new(1, 0), &Inputs::default())
+    let choice = aapn_traffic::Registry::builtin().resolve(&settings)?;
+    Traffic::new(&choice, links, Seed::new(1, 0), &Inputs::default())
 }
 
 fn file(text: &str) -> tempfile::NamedTempFile {

@@ -1,15 +1,17 @@
 //! Series of traffic matrices.
 
-use std::io::Cursor;
 use std::path::Path;
 
-use aapn_traffic::series::Series;
+use aapn_table::series::Series;
 
 use crate::writers::gzip;
 
 fn parse(bytes: impl AsRef<[u8]>) -> Result<Series, String> {
-    Series::from_reader("series", Cursor::new(bytes.as_ref().to_vec()))
-        .map_err(|error| error.to_string())
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("series");
+    std::fs::write(&path, bytes).unwrap();
+    let here = folder.path().join("").display().to_string();
+    Series::read(&path, None, None).map_err(|error| error.to_string().replace(&here, ""))
 }
 
 fn values(series: &Series) -> Vec<f64> {
@@ -122,7 +124,7 @@ fn published_series_are_read_number_for_number() {
         ("geant.txt", 22, 96),
         ("datacentre-pods.txt", 8, 500),
     ] {
-        let series = Series::read(folder.join(name)).unwrap();
+        let series = Series::read(&folder.join(name), None, None).unwrap();
         let text = std::fs::read_to_string(folder.join(name)).unwrap();
         assert_eq!(
             (series.nodes(), series.len(), series.notes()),

@@ -30,7 +30,10 @@ pub(crate) fn packets(settings: &Value, links: Links, frames: u64, step: Time) -
         serde_json::from_value(settings.clone()).unwrap(),
         Seed::new(5, 0),
     );
-    let traffic = Traffic::new(&settings, links, seed, &Inputs::default()).unwrap();
+    let choice = aapn_traffic::Registry::builtin()
+        .resolve(&settings)
+        .unwrap();
+    let traffic = Traffic::new(&choice, links, seed, &Inputs::default()).unwrap();
     let (mut source, mut arrivals) = (traffic.start(seed).unwrap(), Arrivals::default());
     for count in 1..=(FRAME * frames).div_ceil(step) {
         source

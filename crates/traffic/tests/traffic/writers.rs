@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Write};
 
-use aapn_traffic::capture::{Error, Packet, Reader, Split, Survey};
+use aapn_capture::{Error, Packet, Reader, Split, Survey};
 
 /// A frame, when it was seen, and its length on the wire.
 #[derive(Clone)]

@@ -99,11 +99,7 @@ pub struct Comparison {
 
 impl Results {
     /// Every other scheduler against each of `baselines`, at every point and on every metric.
-    pub fn comparison(&self, baselines: &[usize]) -> Vec<Comparison> {
-        self.comparisons(baselines).collect()
-    }
-
-    pub(crate) fn comparisons(&self, baselines: &[usize]) -> impl Iterator<Item = Comparison> {
+    pub fn comparisons(&self, baselines: &[usize]) -> impl Iterator<Item = Comparison> {
         self.summary.iter().flat_map(move |row| {
             let others = baselines
                 .iter()

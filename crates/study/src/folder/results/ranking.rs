@@ -91,13 +91,8 @@ impl Results {
         cells.flat_map(on_each).collect()
     }
 
-    /// For each scheduler and criterion, the mean of its ranks over the points.
-    pub fn mean_ranks(&self) -> Vec<Vec<Option<f64>>> {
-        self.mean_ranks_at(&Vec::from_iter(0..self.points().len()))
-    }
-
-    /// The same over some of the points.
-    pub fn mean_ranks_at(&self, points: &[usize]) -> Vec<Vec<Option<f64>>> {
+    /// For each scheduler and criterion, the mean of its ranks over these points.
+    pub fn mean_ranks(&self, points: &[usize]) -> Vec<Vec<Option<f64>>> {
         let mut ranks = vec![vec![Vec::new(); self.criteria().len()]; self.schedulers().len()];
         let mut standings = self.ranking();
         standings.retain(|standing| points.contains(&standing.point));
