@@ -217,8 +217,10 @@ pub(crate) fn draw(
     if results.runs().is_empty() {
         return Ok(Default::default());
     }
-    let mut options = aapn_report::Options::default();
-    options.threads = threads.and_then(std::num::NonZeroUsize::new);
+    let options = aapn_report::Options {
+        threads: threads.and_then(std::num::NonZeroUsize::new),
+        ..Default::default()
+    };
     let written = aapn_report::draw(results, &options).map_err(Error::failed)?;
     Ok((written.findings, written.notes))
 }

@@ -1,6 +1,8 @@
 //! One run of an agile all-photonic star network: edges with their queues, the crossbar, the
 //! control loop between them, and the meters.
 //!
+//! This crate is internal, and may change in any release. Programs use the crate `aapn`.
+//!
 //! [`Settings`] are checked into a [`Model`]. [`simulate`] then steps any number of schedulers over
 //! one stream of traffic, and gives each an [`Outcome`] with a value for each of the [`METRICS`].
 //! A [`Simulation`] is one run that you step yourself.

@@ -1,5 +1,7 @@
 //! Crossbar scheduling: a demand matrix in, a schedule out.
 //!
+//! This crate is internal, and may change in any release. Programs use the crate `aapn`.
+//!
 //! The schedulers are those of Saberi and Coates, "Fair Matching Algorithm: An Optimal Scheduling
 //! Algorithm for the AAPN network" (2005), whose sections and equations these pages cite, and their
 //! later rivals. The crate knows nothing of packets, clocks or files.

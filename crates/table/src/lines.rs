@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, Chain, Cursor, Read};
 
-use encoding_rs::WINDOWS_1252;
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 
 use crate::{Error, foreign};
@@ -16,9 +16,28 @@ const PREVIEW_BYTES: usize = 1 << 20;
 /// So much of the comments at a file's start does not count toward that.
 const OPENING_COMMENT_BYTES: usize = 4 << 20;
 
-/// Text as Excel and Notepad save it: UTF-8, UTF-16 with a byte-order mark, or else Windows-1252.
+/// Text as editors and spreadsheets save it: UTF-8, UTF-16, or else Windows-1252.
 pub fn decode(bytes: Vec<u8>) -> String {
+    match unmarked_utf_16(&bytes) {
+        Some(encoding) => encoding.decode(&bytes).0.into(),
+        None => into_string(bytes),
+    }
+}
+
+/// What is not UTF-8 is taken for Excel's encoding, unless it has a byte-order mark.
+fn into_string(bytes: Vec<u8>) -> String {
     String::from_utf8(bytes).unwrap_or_else(|other| WINDOWS_1252.decode(other.as_bytes()).0.into())
+}
+
+/// The manual promises UTF-16 without a byte-order mark too, which `encoding_rs` does not look for.
+fn unmarked_utf_16(head: &[u8]) -> Option<&'static Encoding> {
+    let is_mostly_zero_at = |place: usize| {
+        let units = head.chunks_exact(2);
+        let letters = units.filter(|unit| unit[place] == 0 && unit[1 - place] != 0);
+        Encoding::for_bom(head).is_none() && 4 * letters.count() > head.len()
+    };
+    let little = is_mostly_zero_at(1).then_some(UTF_16LE);
+    little.or(is_mostly_zero_at(0).then_some(UTF_16BE))
 }
 
 /// A file with UTF-16 turned into UTF-8, so that a line ends at a byte. Other bytes pass as they are.
@@ -49,6 +68,7 @@ impl<R: Read> Lines<R> {
             return Err(Error::new(format!("is {format}")));
         }
         let narrowed = DecodeReaderBytesBuilder::new()
+            .encoding(unmarked_utf_16(&head))
             .utf8_passthru(true)
             .strip_bom(true)
             .build(Cursor::new(head).chain(reader));
@@ -139,7 +159,7 @@ impl<R: Read> Lines<R> {
             return Ok(false);
         }
         self.count += 1;
-        line.text = decode(bytes);
+        line.text = into_string(bytes);
         // Files that were joined have a byte-order mark at each joint.
         if line.text.starts_with('\u{feff}') {
             line.text.remove(0);
@@ -185,7 +205,7 @@ impl<R: Read> Lines<R> {
             match end.map(|end| buffer[end]) {
                 Some(0) => {
                     return Err(Error::new(
-                        "holds binary data, not text; save the table as CSV in UTF-8",
+                        "holds binary data, not text; save the table as CSV",
                     ));
                 }
                 Some(line_end) => {

@@ -62,19 +62,21 @@ fn ends(text: &str) -> Result<[f64; 2], String> {
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
-    let mut options = aapn_report::Options::default();
-    options.baselines = arguments.baseline;
-    options.x = arguments.x;
-    options.y = arguments.y;
-    options.panel = arguments.panel;
-    options.only = arguments.only;
-    options.frame = arguments.frame;
-    options.width_mm = arguments.width;
-    options.title = !arguments.no_title;
-    options.print = arguments.print;
-    options.yscale = arguments.yscale;
-    options.ylim = arguments.ylim;
-    options.target = arguments.target;
+    let options = aapn_report::Options {
+        baselines: arguments.baseline,
+        x: arguments.x,
+        y: arguments.y,
+        panel: arguments.panel,
+        only: arguments.only,
+        frame: arguments.frame,
+        width_mm: arguments.width,
+        title: !arguments.no_title,
+        print: arguments.print,
+        yscale: arguments.yscale,
+        ylim: arguments.ylim,
+        target: arguments.target,
+        ..Default::default()
+    };
 
     let written = aapn_report::write(&arguments.dir, &options)?;
     written.notes.iter().for_each(console::note);

@@ -256,9 +256,11 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
         };
         Ok::<_, Error>((*experiment, results?))
     };
-    let mut options = aapn_report::Options::default();
-    options.threads = session.threads().and_then(NonZeroUsize::new);
-    options.print = arguments.print || paper::is_for_print(&out) && !arguments.no_print;
+    let options = aapn_report::Options {
+        threads: session.threads().and_then(NonZeroUsize::new),
+        print: arguments.print || paper::is_for_print(&out) && !arguments.no_print,
+        ..Default::default()
+    };
     let (for_claims, for_figures): (Vec<_>, Vec<_>) = plans
         .iter()
         .partition(|(experiment, _)| experiment.only_judges());

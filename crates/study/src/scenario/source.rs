@@ -52,7 +52,7 @@ impl Source {
         let text = aapn_table::decode(bytes);
         if text.contains('\0') {
             return Err(Error::Input(format!(
-                "{name} is not text; name a TOML file in UTF-8, such as `aapn init` writes. \
+                "{name} is not text; name a TOML file, such as `aapn init` writes. \
                  A capture is named inside one, as traffic.file"
             )));
         }
