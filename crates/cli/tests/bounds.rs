@@ -4,7 +4,7 @@
 use crate::program::Desk;
 
 /// A switch of 25 ms leaves `fma2` and `islip` no time to send, and `feedback` holds its circuit.
-const SLOW_SWITCH: &str = "schedulers = ['fma2', 'islip', { name = 'feedback', mode = 'flows' }]
+const SLOW_SWITCH: &str = "schedulers = ['fma2', 'islip', { name = 'feedback', mode = 'jobs' }]
     traffic = { model = 'collective', pattern = 'incast', size = '32 MB' }
     run.replications = 1
     [network]

@@ -11,7 +11,6 @@ pub(crate) mod outlines;
 mod previous;
 pub(crate) mod recordings;
 pub(crate) mod results;
-mod upgrade;
 pub(crate) mod writer;
 
 use std::fs::{self, File};

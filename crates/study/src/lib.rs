@@ -47,6 +47,7 @@ mod scenario;
 mod search;
 mod statistics;
 mod study;
+mod upgrade;
 
 pub use aapn_network::FrameRow;
 pub use aapn_network::Prominence;

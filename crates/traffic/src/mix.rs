@@ -3,7 +3,7 @@
 mod generator;
 mod source;
 
-use aapn_sim_core::{Listed, Options, SettingError, schema};
+use aapn_sim_core::{Options, SettingError, schema};
 use serde_json::Value;
 
 use crate::flow::Supply;
@@ -16,8 +16,7 @@ impl Registry {
     pub fn resolve(&self, table: &Options) -> Result<Choice, SettingError> {
         let mut given = table.clone();
         given.retain(|_, value| !value.is_null());
-        // A user's model may have an option of this name.
-        if !given.contains_key(PARTS) || self.entry_for(&given)?.listing().2.takes(PARTS) {
+        if !given.contains_key(PARTS) {
             return self.choose(given);
         }
         if let Some(key) = given.keys().find(|key| *key != PARTS) {

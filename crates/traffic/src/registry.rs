@@ -49,7 +49,7 @@ impl Registry {
     }
 
     /// The model that the keys of `[traffic]` name.
-    pub(crate) fn entry_for(&self, given: &Options) -> Result<&Entry, SettingError> {
+    fn entry_for(&self, given: &Options) -> Result<&Entry, SettingError> {
         let name = given.get("model").map_or(DEFAULT.to_owned(), |name| {
             name.as_str()
                 .map_or_else(|| name.to_string(), str::to_owned)
@@ -92,13 +92,11 @@ impl Registry {
         for (key, about) in schema::properties(&schema::of::<Placement>()) {
             part["properties"][key] = about.clone();
         }
-        if schema["properties"].get(PARTS).is_none() {
-            schema["properties"][PARTS] = json!({
-                "description": "In place of one model: named parts, each with the keys of a model of its own.",
-                "type": "object",
-                "additionalProperties": part,
-            });
-        }
+        schema["properties"][PARTS] = json!({
+            "description": "In place of one model: named parts, each with the keys of a model of its own.",
+            "type": "object",
+            "additionalProperties": part,
+        });
         schema
     }
 }

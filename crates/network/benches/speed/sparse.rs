@@ -9,15 +9,6 @@ use crate::measure::{FIGURE_5, PAPER, best_of, in_own_process, in_process_of};
 const FAST_SWITCH: &str = "network.link_rate = '100 Gb/s'\nnetwork.propagation_delay = '2 us'\n\
     network.reconfiguration_time = '10 ns'\nnetwork.slot = '250 ns'\nnetwork.slots_per_frame = 8\n";
 
-/// `feedback` has a mode for flows.
-fn on_flows(settings: &str, label: &str) -> Case {
-    let mut case = Case::new(settings, label);
-    if label == "feedback" {
-        case.options.insert("mode".to_owned(), "flows".into());
-    }
-    case
-}
-
 fn cells(nodes: usize, load: f64, label: &str) -> Case {
     let settings = format!(
         "network = {{ nodes = {nodes}, packing = 'one-packet' }}\n\
@@ -31,7 +22,7 @@ fn web_search(label: &str) -> Case {
         "{FAST_SWITCH}network.nodes = 512\ntraffic = {{ model = 'flows', load = 0.4 }}\n\
          run = {{ warmup = '0.2 ms', duration = '0.4 ms', drain = '0.2 ms' }}"
     );
-    on_flows(&settings, label)
+    Case::new(&settings, label)
 }
 
 /// A list of jobs with long gaps, which is not part of the project.
@@ -121,7 +112,7 @@ pub(crate) fn idle() {
     ] {
         let cases = scenarios
             .each_ref()
-            .map(|scenario| on_flows(scenario, label));
+            .map(|scenario| Case::new(scenario, label));
         let [near, apart] = best_of(5, cases, in_own_process).map(|timed| 1e3 * timed.seconds);
         println!(
             "| `{label}` | {near:.1} | {apart:.1} | {:.2} |",

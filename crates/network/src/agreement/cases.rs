@@ -128,7 +128,7 @@ pub(super) fn options(stream: &mut Stream, entry: &Entry, has_flows: bool) -> Op
         options.insert("hold".into(), pick(stream, &[1, 1, 2, 5]).into());
     }
     if entry.name() == "feedback" && has_flows && stream.random_bool(0.5) {
-        options.insert("mode".into(), pick(stream, &["flows", "jobs"]).into());
+        options.insert("mode".into(), pick(stream, &["rates", "jobs"]).into());
     }
     let mut network = json!({});
     if !rotates && entry.control() != Some(ControlLoop::None) && stream.random_bool(0.3) {

@@ -1,4 +1,4 @@
-//! `feedback` in its mode for flows, against bounds.
+//! `feedback` in its mode for jobs, against bounds.
 
 use serde_json::json;
 
@@ -7,13 +7,13 @@ use crate::rig::{builtin, get, job, model, outcomes, run_with};
 
 #[test]
 fn a_short_flow_waits_only_for_the_control_loop() {
-    // Long flows hold both its ports, and in the second case share its queue too.
-    for (rival, share) in [("0,3,2,9000000", 1.0), ("0,3,0,9000000", 0.5)] {
+    // Long flows hold both its ports, and in the second case share its queue too, where the shortest goes first.
+    for rival in ["0,3,2,9000000", "0,3,0,9000000"] {
         let (_file, traffic) = list(&format!(
             "start_us,source,destination,bytes\n0,1,0,8000000\n0,2,0,9000000\n{rival}\n201,3,0,96000\n"
         ));
         let mut job = job(0, &["feedback", "fma2"]);
-        job.schedulers[0].1.insert("mode".into(), "flows".into());
+        job.schedulers[0].1.insert("mode".into(), "jobs".into());
         job.record.flows = true;
         let runs = outcomes(&model(&format!("{RACKS}{traffic}")), &job);
         let [ours, fma2] = [0, 1].map(|at| {
@@ -21,7 +21,7 @@ fn a_short_flow_waits_only_for_the_control_loop() {
             flows.iter().find(|it| it.bytes == 96_000).unwrap().fct_ms
         });
         // It is reported at 210 µs, and granted from 224 on. It needs eight slots, and flies for two.
-        let least = (224.0 - 201.0 + 8.0 / share + 2.0) / 1e3;
+        let least = (224.0 - 201.0 + 8.0 + 2.0) / 1e3;
         assert!((ours - least).abs() < 1e-9 && ours < fma2, "{ours} {fma2}");
     }
 }
@@ -33,7 +33,7 @@ fn collectives_take_little_more_than_their_bound() {
             let scenario = collective(pattern, "")
                 .replace(" }", &format!("{network} }}"))
                 .replace("960 kB", "19.2 MB");
-            let outcome = run_with(&scenario, "feedback", json!({ "mode": "flows" }));
+            let outcome = run_with(&scenario, "feedback", json!({ "mode": "jobs" }));
             let slowdown = get(&outcome, "mean_job_slowdown");
             assert!((1.0..1.06).contains(&slowdown), "{scenario}: {slowdown}");
             assert_eq!(get(&outcome, "flows_unfinished"), 0.0);
@@ -48,23 +48,23 @@ fn no_flow_starves_behind_a_stream_of_short_ones() {
         "start_us,source,destination,bytes\n0,2,0,600000\n{}",
         String::from_iter(short)
     ));
-    let mut job = job(0, &["feedback"]);
-    job.schedulers[0].1.insert("mode".into(), "flows".into());
-    job.record.flows = true;
-    let flows = &outcomes(&model(&format!("{RACKS}{traffic}")), &job)[0]
-        .recording
-        .flows;
+    let long_flow_ms = |options: serde_json::Value| {
+        let mut job = job(0, &["feedback"]);
+        job.schedulers[0].1 = serde_json::from_value(options).unwrap();
+        job.record.flows = true;
+        let outcome = outcomes(&model(&format!("{RACKS}{traffic}")), &job).remove(0);
+        let mut flows = outcome.recording.flows.iter();
+        flows.find(|flow| flow.source == 2).unwrap().fct_ms
+    };
     // The short ones alone fill the receiver's link for 5 ms.
-    assert!(flows.iter().find(|it| it.source == 2).unwrap().fct_ms < 2.5);
+    assert!(long_flow_ms(json!({})) < 5.0);
+    assert!(long_flow_ms(json!({ "without": "ageing" })) > 5.0);
 }
 
 #[test]
 fn the_other_modes_options_are_refused() {
     let (entry, mut options) = builtin("feedback");
-    options.extend([
-        ("mode".into(), "flows".into()),
-        ("drain".into(), json!(0.5)),
-    ]);
+    options.extend([("mode".into(), "jobs".into()), ("drain".into(), json!(0.5))]);
     let error = model("").check_scheduler(&entry, &options).unwrap_err();
     assert!(
         error

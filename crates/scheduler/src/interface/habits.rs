@@ -12,7 +12,7 @@ pub struct Habits {
     pub idle_period: Option<u64>,
     /// What to tell a user who runs it on flows, if these options do it no justice.
     pub advice_for_flows: Option<&'static str>,
-    /// Present if it takes no packet traffic: the scheduler to use for that.
+    /// Present if it takes only flows: the scheduler to suggest for packets.
     pub in_its_place_for_packets: Option<&'static str>,
     /// How its packet switch shares the ports among fluids.
     pub sharing: Sharing,

@@ -3,12 +3,10 @@
 //! It never reads a frame's demand, so no predictor can tell it anything of the future.
 
 mod estimate;
-mod flows;
 mod hold;
 mod jobs;
 mod pacer;
 mod rates;
-mod shadow;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -23,7 +21,7 @@ const USUAL_DRAIN: f64 = 0.02;
 
 #[derive(Default, Serialize, Deserialize, JsonSchema)]
 struct Options {
-    /// "rates" suits a stream of packets, "flows" guesses flows from the backlogs, and "jobs" reads them. Default: "jobs" with flows, unless an option of "rates" is set.
+    /// "rates" suits a stream of packets, and "jobs" reads the flows. Default: "jobs" with flows, unless an option of "rates" is set.
     mode: Option<Mode>,
     /// With mode = "jobs": an idea to leave out, for an ablation.
     without: Option<jobs::Idea>,
@@ -71,7 +69,6 @@ enum Placing {
 #[serde(rename_all = "kebab-case")]
 enum Mode {
     Rates,
-    Flows,
     Jobs,
 }
 
@@ -84,7 +81,6 @@ pub(super) fn entry() -> Entry {
     .with_frame(|setup| {
         let options = setup.typed_options::<Options>();
         Feedback(match options.mode(setup) {
-            Mode::Flows => Box::new(flows::Flows::new(setup)),
             Mode::Jobs => Box::new(jobs::Jobs::new(setup, options.without)),
             Mode::Rates => Box::new(rates::Rates::new(setup)),
         })
@@ -95,7 +91,6 @@ pub(super) fn entry() -> Entry {
 
 fn habits(setup: &Setup) -> Habits {
     match setup.typed_options::<Options>().mode(setup) {
-        Mode::Flows => Habits::RESTS,
         Mode::Jobs => Habits {
             holds_circuits: true,
             serves_backlog: true,
@@ -140,7 +135,7 @@ fn check(setup: &Setup) -> Result<(), Error> {
     }
 }
 
-/// Any mode, behind a check of the reports.
+/// Either mode, behind a check of the reports.
 struct Feedback(Box<dyn FrameScheduler>);
 
 fn is_sound(slots: &f64) -> bool {
@@ -148,7 +143,7 @@ fn is_sound(slots: &f64) -> bool {
 }
 
 fn unsound() -> Error {
-    Error::Matrix("a report must have a number of slots, 0 or more, for every pair of nodes".into())
+    Error::Matrix("the arrivals and the backlog must be numbers of slots, 0 or more".into())
 }
 
 impl FrameScheduler for Feedback {

@@ -12,10 +12,11 @@ use serde::{Deserialize, Serialize};
 
 use aapn_network::FlowProfile;
 
-use super::{files, recordings, upgrade};
+use super::{files, recordings};
 use crate::censoring::Undone;
 use crate::replications::Known;
 use crate::row::Row;
+use crate::upgrade;
 use crate::{Error, Record, digest};
 
 pub(crate) const FILE: &str = "journal.jsonl";

@@ -9,11 +9,11 @@ use aapn_network::{Better, Prominence, Role};
 use serde::{Deserialize, Serialize};
 
 use super::outlines::Outlines;
-use super::upgrade;
 use crate::intervals::Rule;
 use crate::replications::Replications;
 use crate::row::{declaration, part_of};
 use crate::scenario::{WORKLOAD, part_and_key};
+use crate::upgrade;
 use crate::{Error, Presentation, Search, digest};
 
 pub(crate) const FILE: &str = "study.json";

@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::files::{Replacement, followed, write_whole};
+use crate::upgrade::SIGN_OF_PRINT;
 use crate::{Error, digest};
 
 pub(super) const LOCK: &str = ".lock";
@@ -147,6 +148,11 @@ impl Writer {
     /// Whether the file was removed, and has not been written since.
     pub fn has_withdrawn(&self, name: &str) -> bool {
         self.memory().withdrawn.contains_key(name)
+    }
+
+    /// Whether a folder that stored no [choices](Self::choices) was drawn for print.
+    pub fn was_drawn_for_print(&self) -> bool {
+        self.has_withdrawn(SIGN_OF_PRINT) || self.dir().join(SIGN_OF_PRINT).exists()
     }
 
     /// Whether we wrote a file of this name, whatever has become of it.

@@ -3,9 +3,10 @@
 //! Values are kept by dotted key, since that is how users name them in `--set`, in a sweep and in
 //! the columns, and a user's model brings keys that no type here could list.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
-use aapn_scheduler::Registry;
+use aapn_scheduler::{Entry, Registry};
 use aapn_sim_core::{SettingError, schema};
 use serde_json::Value;
 
@@ -15,9 +16,9 @@ use super::nested::{self, PARTS, part_and_key};
 use super::option_key::{self, OptionKey};
 use super::schedulers::{self, SchedulerSpec};
 use super::settings::{self, WORKLOAD};
-use super::sweep::{self, Sweep};
+use super::sweep::{self, Sweep, Swept};
 use super::{Scenario, Tree};
-use crate::{Goal, Presentation, Registries};
+use crate::{Goal, Presentation, Registries, upgrade};
 
 const TOP: [&str; 4] = ["title", "schedulers", "baseline", "sweep"];
 
@@ -112,9 +113,45 @@ impl Draft {
             draft.search(goal, scenario, registry)?;
         }
         draft.anchor_files(Path::new(""), named, registry);
+        draft.upgrade_options();
         draft.settle_baselines()?;
         draft.check_sweep()?;
         Ok(draft)
+    }
+
+    /// Gives today's values to the options of built-in schedulers, whether they are set or swept.
+    fn upgrade_options(&mut self) {
+        let mut notes = BTreeSet::new();
+        let mut upgrade = |entry: &Entry, option: &str, value: &mut Value| {
+            if entry.is_builtin() {
+                notes.extend(upgrade::scheduler_option(entry.name(), option, value));
+            }
+        };
+        for spec in &mut self.schedulers {
+            for (option, value) in &mut spec.options {
+                upgrade(&spec.entry, option, value);
+            }
+        }
+        for side in &mut self.sweep.sides {
+            let is_alone = side.len() == 1;
+            for Swept { key, values } in side {
+                let Ok(Some(option)) = OptionKey::parse(&self.schedulers, key) else {
+                    continue;
+                };
+                let Some(name) = option.plain_name() else {
+                    continue;
+                };
+                let given = values.clone();
+                let entry = &self.schedulers[option.scheduler].entry;
+                // An old value whose successor is listed too would be a second point of the same.
+                values.retain_mut(|value| {
+                    let old = value.clone();
+                    upgrade(entry, name, value);
+                    !is_alone || *value == old || !given.contains(value)
+                });
+            }
+        }
+        self.notes.extend(notes);
     }
 
     fn take(&mut self, key: &str, value: &Value, registry: &Registry) -> Result<(), SettingError> {
@@ -159,7 +196,7 @@ impl Draft {
                 format!("`{top}` belongs at the top of the file, above the first [table]");
             return Err(SettingError::new(key, message));
         }
-        if let Some(parts) = self.as_parts(key, value) {
+        if let Some(parts) = as_parts(key, value) {
             let keys = nested::spread_parts(&parts)?;
             return keys
                 .iter()
@@ -168,20 +205,6 @@ impl Draft {
         self.keys.check(key)?;
         self.given.insert(key.to_owned(), value.clone());
         Ok(())
-    }
-
-    /// The tables of the parts by their names, if the key is `traffic.parts` or names one part.
-    fn as_parts(&self, key: &str, value: &Value) -> Option<Tree> {
-        let rest = key
-            .strip_prefix(PARTS)
-            .filter(|_| !self.keys.of_part().is_null())?;
-        match rest.strip_prefix('.') {
-            Some(name) if !name.contains('.') => {
-                Some(Tree::from_iter([(name.to_owned(), value.clone())]))
-            }
-            None if rest.is_empty() => value.as_object().filter(|parts| !parts.is_empty()).cloned(),
-            _ => None,
-        }
     }
 
     /// Refuses a key of a part that the scenario does not have, since its name is most likely mistyped.
@@ -431,5 +454,17 @@ impl Draft {
             }
         }
         Ok(())
+    }
+}
+
+/// The tables of the parts by their names, if the key is `traffic.parts` or names one part.
+fn as_parts(key: &str, value: &Value) -> Option<Tree> {
+    let rest = key.strip_prefix(PARTS)?;
+    match rest.strip_prefix('.') {
+        Some(name) if !name.contains('.') => {
+            Some(Tree::from_iter([(name.to_owned(), value.clone())]))
+        }
+        None if rest.is_empty() => value.as_object().filter(|parts| !parts.is_empty()).cloned(),
+        _ => None,
     }
 }

@@ -88,13 +88,9 @@ impl Keys {
         &self.0[table]["properties"][name]
     }
 
-    /// The schema of a part of the traffic. It is null if a user's model has an option named `parts`.
+    /// The schema of a part of the traffic.
     pub(super) fn of_part(&self) -> &Value {
-        let part = &self.0["traffic"]["properties"]["parts"]["additionalProperties"];
-        match part["properties"].get("priority") {
-            Some(_) => part,
-            None => &Value::Null,
-        }
+        &self.0["traffic"]["properties"]["parts"]["additionalProperties"]
     }
 
     /// The schema of a scheduler's options, in which its own `predictor` has the keys of `[predictor]`.

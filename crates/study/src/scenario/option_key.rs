@@ -52,6 +52,11 @@ impl<'a> OptionKey<'a> {
         }))
     }
 
+    /// Its name, unless it is a key of one of the scheduler's tables.
+    pub(super) fn plain_name(self) -> Option<&'a str> {
+        self.table.is_none().then_some(self.name)
+    }
+
     /// Its part of the schema of the scheduler's options, or null.
     pub(super) fn schema(self, options: &Value) -> &Value {
         let table = self

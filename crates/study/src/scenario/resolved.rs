@@ -126,8 +126,7 @@ impl Common {
 
 /// A table of the settings. The parts of the traffic get a table each.
 fn push_settings(text: &mut String, name: &str, table: &Value) {
-    let is_mix = name == "traffic" && table.get("model").is_none();
-    match table["parts"].as_object().filter(|_| is_mix) {
+    match table["parts"].as_object().filter(|_| name == "traffic") {
         Some(parts) => {
             for (part, table) in parts {
                 push_settings(text, &format!("traffic.parts.{part}"), table);

@@ -229,3 +229,34 @@ fn a_later_format_asks_for_a_newer_program() {
         &["format version 5", "newer aapn"],
     );
 }
+
+#[test]
+fn a_scenario_with_feedbacks_mode_for_flows_runs_in_its_mode_for_jobs() {
+    let lab = Lab::new();
+    let run = |out: &str, schedulers: &str| {
+        let scenario = format!(
+            "{schedulers}\nnetwork.nodes = 4\nrun.replications = 1\n\
+             traffic = {{ model = 'collective', pattern = 'incast', size = '100 kB' }}"
+        );
+        let plan = lab.plan(&scenario, &[]).unwrap();
+        lab.execute(&plan, out, &Options::default()).unwrap();
+        let is_noted = plan.notes().iter().any(|note| note.contains("no longer"));
+        (lab.read(&format!("{out}/runs.csv")), is_noted)
+    };
+    let set = |mode| format!("schedulers = [{{ name = 'feedback', mode = '{mode}' }}]");
+    let (rows, is_noted) = run("jobs", &set("jobs"));
+    assert!(!is_noted);
+    assert_eq!(run("flows", &set("flows")), (rows, true));
+
+    let swept =
+        |modes| format!("schedulers = ['feedback']\nsweep.'schedulers.feedback.mode' = {modes}");
+    let (rows, _) = run("two", &swept("['rates', 'jobs']"));
+    assert_eq!(
+        run("old", &swept("['rates', 'flows']")),
+        (rows.clone(), true)
+    );
+    assert_eq!(
+        run("all", &swept("['rates', 'flows', 'jobs']")),
+        (rows, true)
+    );
+}

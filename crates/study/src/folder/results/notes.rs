@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Results;
-use crate::folder::upgrade;
+use crate::upgrade;
 
 /// The most notes of single runs.
 const MOST: usize = 6;

@@ -6,15 +6,15 @@
 use aapn_network::METRICS;
 use serde_json::{Map, Value};
 
-use super::writer::Writer;
-
 /// That of heavy-tailed traffic that has no shape of its own, and the default of on/off traffic.
 const USUAL_SHAPE: f64 = 1.9;
 /// The figures in a row of format 1.
 const FIRST_METRICS: usize = 27;
+/// A folder that stored no choices has this file only if it was drawn for print.
+pub(crate) const SIGN_OF_PRINT: &str = "summary.caption.tex";
 
 /// Brings the `study.json` of an earlier format up to today's.
-pub(super) fn manifest(stored: &mut Value) {
+pub(crate) fn manifest(stored: &mut Value) {
     add_tail_shapes(stored);
     name_precision_metric(stored);
     let yardsticks = yardsticks(stored);
@@ -25,7 +25,7 @@ pub(super) fn manifest(stored: &mut Value) {
 }
 
 /// A line of the journal of format 1, if it is whole. It has no digest to show that.
-pub(super) fn line_without_digest(text: &str, format: u32) -> Option<Value> {
+pub(crate) fn line_without_digest(text: &str, format: u32) -> Option<Value> {
     let stored: Value = serde_json::from_str(text).ok().filter(|_| format == 1)?;
     let figures = stored["run"]["measured"]["metrics"].as_array();
     let is_whole = figures.is_none_or(|figures| figures.len() == FIRST_METRICS);
@@ -33,7 +33,7 @@ pub(super) fn line_without_digest(text: &str, format: u32) -> Option<Value> {
 }
 
 /// Names the figures in a line of the journal. Formats 1 and 2 stored them in the order of the [`METRICS`].
-pub(super) fn line(mut stored: Value) -> Value {
+pub(crate) fn line(mut stored: Value) -> Value {
     if let Some(row) = stored.pointer_mut("/run/measured/metrics")
         && let Some(figures) = row.as_array()
     {
@@ -46,12 +46,12 @@ pub(super) fn line(mut stored: Value) -> Value {
 }
 
 /// Whether `run.precision` and a search chose the runs of this revision by Student's intervals at every point.
-pub(super) fn chose_runs_by_student(revision: u32) -> bool {
+pub(crate) fn chose_runs_by_student(revision: u32) -> bool {
     revision <= 3
 }
 
 /// What a reader must know of the rows of an earlier revision.
-pub(super) fn warning(revision: u32, version: &str) -> Option<String> {
+pub(crate) fn warning(revision: u32, version: &str) -> Option<String> {
     let faults = match revision {
         1 => {
             "also marked some stable networks as saturated; run the scenario again for today's marks"
@@ -69,12 +69,14 @@ pub(super) fn warning(revision: u32, version: &str) -> Option<String> {
     ))
 }
 
-impl Writer {
-    /// Whether a folder that stored no [choices](Self::choices) was drawn for print. Only such a drawing has captions.
-    pub fn was_drawn_for_print(&self) -> bool {
-        let caption = "summary.caption.tex";
-        self.has_withdrawn(caption) || self.dir().join(caption).exists()
+/// Renames a value of a built-in scheduler's option that an earlier release took, and gives the note on that.
+pub(crate) fn scheduler_option(scheduler: &str, option: &str, value: &mut Value) -> Option<String> {
+    let is_flows = value.as_str()?.eq_ignore_ascii_case("flows");
+    if (scheduler, option) != ("feedback", "mode") || !is_flows {
+        return None;
     }
+    *value = "jobs".into();
+    Some("`feedback` no longer has mode = \"flows\", and runs with mode = \"jobs\", which reads the flows that the other guessed; write that".to_owned())
 }
 
 /// Formats 1 and 2 stored it by its place among the [`METRICS`].
