@@ -3,7 +3,8 @@
 use crate::Matrix;
 
 const NONE: usize = usize::MAX;
-/// The low bits of a key, which hold a step's or a place's number.
+/// A search compares *keys*, each one integer: a figure from bit [`SHIFT`] up, then the bit [`MATCHED`], and
+/// then these low bits, which hold a step's or a place's number.
 const LOW: i64 = (1 << 11) - 1;
 const MATCHED: i64 = LOW + 1;
 const SHIFT: u32 = MATCHED.ilog2() + 1;
@@ -75,7 +76,8 @@ impl Assignment {
             self.profit[row] = columns(row).map(gain).fold(0, i64::max);
             let column = self.column_of[row];
             if column != NONE && gain(column) < self.profit[row] {
-                (self.column_of[row], self.row_of[column]) = (NONE, NONE);
+                self.column_of[row] = NONE;
+                self.row_of[column] = NONE;
             }
         }
         for row in 0..weights.nodes() {
@@ -121,12 +123,14 @@ impl Assignment {
                 break column;
             }
         };
+        // The prices and profits move so that every cell of the path weighs just their sum.
         self.profit[root] -= so_far;
         for settled in &self.order[unsettled + 1..] {
             let rise = so_far - (settled.distance >> SHIFT);
             self.price[settled.column] += rise;
             self.profit[self.row_of[settled.column]] -= rise;
         }
+        // Each row of the path takes the column that it reached, from the end back to the root.
         while column != NONE {
             let row = self.reached_from[column];
             self.row_of[column] = row;

@@ -59,9 +59,11 @@ impl<'a> Flow<'a> {
         while let Some(level) = self.levels() {
             next.fill(0);
             for root in 0..nodes {
-                while self.room[root] > 0
-                    && self.push_from(root, &mut next, |from, to| level[to] == level[from] + 1)
-                {
+                while self.room[root] > 0 {
+                    let goes_deeper = |from: usize, to: usize| level[to] == level[from] + 1;
+                    if !self.push_from(root, &mut next, goes_deeper) {
+                        break;
+                    }
                 }
             }
         }
@@ -105,9 +107,9 @@ impl<'a> Flow<'a> {
             }
             if next[from] == self.capacity.nodes() {
                 path.pop();
-                path.last()
-                    .into_iter()
-                    .for_each(|&before| next[before] += 1);
+                if let Some(&before) = path.last() {
+                    next[before] += 1;
+                }
                 continue;
             }
             let to = self.opposite(from, next[from]);
@@ -120,6 +122,7 @@ impl<'a> Flow<'a> {
         false
     }
 
+    /// Sends as much along the path as its arcs and its two ends allow.
     fn fill(&mut self, path: &[usize]) {
         let nodes = self.capacity.nodes();
         let first = path[0];
@@ -153,6 +156,7 @@ impl<'a> Flow<'a> {
         if vertex < nodes { nodes + index } else { index }
     }
 
+    /// What more can go along an arc. From a column back to a row, that is the flow that can be undone.
     fn residual(&self, from: usize, to: usize) -> u32 {
         let nodes = self.capacity.nodes();
         if from < nodes {

@@ -124,6 +124,7 @@ impl<const WORDS: usize> Matching<WORDS> {
         row_reached && (self.unreached.contains(column) || self.free.contains(column))
     }
 
+    /// Gives `row` the `column`, and each earlier row of the search the column that the next has left.
     #[inline]
     fn flip(&mut self, mut row: usize, mut column: usize) {
         if let Some(loser) = self.row_of(column) {

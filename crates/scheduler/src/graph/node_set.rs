@@ -28,7 +28,7 @@ macro_rules! with_words {
 }
 pub(crate) use with_words;
 
-/// A set of nodes below 64 × `WORDS`.
+/// A set of nodes below 64 × `WORDS`. An index is taken modulo `WORDS` only to spare the check of its bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct NodeSet<const WORDS: usize>([u64; WORDS]);
 

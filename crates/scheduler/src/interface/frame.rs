@@ -13,7 +13,8 @@ use crate::steps::sparse::Sparse;
 use crate::{Details, FlowReport, KnownDetails, Log, Matrix};
 
 /// What a frame scheduler is told about each frame. What it does not read costs nothing.
-#[derive(Clone)]
+///
+/// To change a matrix, make another frame with [`Frame::new`], which lists its pairs anew.
 pub struct Frame<'a> {
     /// The number of the frame to be scheduled.
     pub index: u64,

@@ -28,23 +28,17 @@ impl VariableLengthScheduler for Cma {
             demand.largest_line().min(2 * limits::matchings(demand)),
         )?;
         let nodes = demand.nodes();
-        let mut real = Matchings::new(nodes);
-        for (slots, columns) in exact(
+        let with_partners = exact(
             &mut Padded::of(&weight_regular(demand)),
             Window::endless(0.0),
-        )
-        .iter()
-        {
-            real.push(
-                slots,
-                columns[..nodes].iter().map(|&column| {
-                    if usize::from(column) < nodes {
-                        column
-                    } else {
-                        UNMATCHED
-                    }
-                }),
-            );
+        );
+        let unless_fictitious = |&column: &u16| match usize::from(column) < nodes {
+            true => column,
+            false => UNMATCHED,
+        };
+        let mut real = Matchings::new(nodes);
+        for (slots, columns) in with_partners.iter() {
+            real.push(slots, columns[..nodes].iter().map(unless_fictitious));
         }
         Ok(real.into_shortest_schedule(self.wavelengths))
     }

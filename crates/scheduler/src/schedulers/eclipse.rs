@@ -118,20 +118,12 @@ impl Search<'_> {
     /// The most slots that one matching serves in that duration.
     fn attempt(&mut self, duration: u32) -> f64 {
         let columns = self.assignment.solve(self.left, duration).to_vec();
-        let served: f64 = self
-            .left
-            .rows()
-            .zip(&columns)
-            .map(|(row, &column)| f64::from(row[column].min(duration)))
-            .sum();
+        let rows = self.left.rows().zip(&columns);
+        let matched_cells = Vec::from_iter(rows.map(|(row, &column)| row[column]));
+        let served_of = |&cell: &u32| f64::from(cell.min(duration));
+        let served: f64 = matched_cells.iter().map(served_of).sum();
         // A matching whose cells all end sooner is held no longer than the largest.
-        let largest = self
-            .left
-            .rows()
-            .zip(&columns)
-            .map(|(row, &column)| row[column])
-            .max()
-            .unwrap_or(0);
+        let largest = matched_cells.into_iter().max().unwrap_or(0);
         let duration = duration.min(largest);
         let efficiency = served / (f64::from(duration) + self.switch_time);
         if self.beats_best(efficiency, duration) {

@@ -142,9 +142,10 @@ struct Iterative<A, const WORDS: usize> {
     requesters: Vec<NodeSet<WORDS>>,
     /// The destinations with a request pending.
     requested: NodeSet<WORDS>,
-    /// Per source, its preference for its best grant of this round, above that grant's destination; 0 between rounds.
+    /// Per source, its best grant of this round: the preference in the high bits, and the destination in the low 16.
+    /// It is 0 between rounds.
     best_grant: Vec<u64>,
-    /// The sources of this round's grants, each with such a number.
+    /// This round's grants: each one's source, and its preference and destination packed in the same way.
     grants: Vec<(usize, u64)>,
 }
 

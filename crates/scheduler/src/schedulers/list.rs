@@ -1,8 +1,8 @@
 //! Graham's list scheduling (section 3.3.3): a demand starts as soon as both its ports are free, and runs to its end.
 
-use aapn_sim_core::NoOptions;
-
 use std::cmp::Reverse;
+
+use aapn_sim_core::NoOptions;
 
 use super::nonpreemptive::one_wavelength;
 use crate::graph::UNMATCHED;
@@ -34,13 +34,8 @@ impl VariableLengthScheduler for List {
             // Two ports that were already free have nothing for each other, so only the freed ones need to choose.
             freed.sort_by_key(|&line| Reverse(shop.unstarted[line]));
             freed.drain(..).for_each(|line| shop.start_next(line));
-            let Some(slots) = shop
-                .running
-                .iter()
-                .copied()
-                .filter(|&slots| slots > 0)
-                .min()
-            else {
+            let running = shop.running.iter().copied().filter(|&slots| slots > 0);
+            let Some(slots) = running.min() else {
                 return Ok(schedule);
             };
             schedule.push_matching(0, slots.into(), &shop.columns);
@@ -89,7 +84,9 @@ impl Shop {
             return;
         };
         let slots = std::mem::take(&mut waiting[cell]);
-        (self.columns[cell / nodes], self.running[cell / nodes]) = ((cell % nodes) as u16, slots);
+        let row = cell / nodes;
+        self.columns[row] = (cell % nodes) as u16;
+        self.running[row] = slots;
         for end in [line, partner] {
             self.busy[end] = true;
             self.unstarted[end] -= u64::from(slots);
@@ -101,9 +98,10 @@ impl Shop {
         let nodes = self.waiting.nodes();
         for (row, running) in self.running.iter_mut().enumerate() {
             if *running == slots {
-                let column =
-                    nodes + usize::from(std::mem::replace(&mut self.columns[row], UNMATCHED));
-                (self.busy[row], self.busy[column]) = (false, false);
+                let column = nodes + usize::from(self.columns[row]);
+                self.columns[row] = UNMATCHED;
+                self.busy[row] = false;
+                self.busy[column] = false;
                 freed.extend([row, column]);
             }
             *running = running.saturating_sub(slots);

@@ -87,7 +87,9 @@ fn check(setup: &Setup) -> Result<(), Error> {
 struct Mcs {
     setup: Setup,
     lambda: f64,
+    /// Present if it asks for the fair allocation in place of the demand: how that is rounded.
     fill: Option<Rounding>,
+    /// The cell at which the visits of the first frame start. A matrix by itself has the seed 0, and so starts at cell 0.
     offset: u64,
     shares: Option<KeptShares>,
     /// Per place and source, its destination.
@@ -123,7 +125,6 @@ impl Mcs {
             setup: setup.clone(),
             lambda,
             fill: (fill == Fill::Fair).then_some(rounding),
-            // One matrix has the seed 0.
             offset: match offset {
                 Offset::Random => setup.seed,
                 Offset::Fixed(cell) => cell.into(),
@@ -236,15 +237,16 @@ impl Mcs {
         holdings
     }
 
-    /// The place in the matrix at which this frame's visits start.
+    /// The cell, counted row by row, at which this frame's visits start.
     fn first_visit(&self, frame: u64) -> usize {
-        // Less the lag, so that the distance does not move a run's first schedule. That schedule lasts: under steady
+        // The lag is taken off, so that the distance does not move a run's first schedule. That schedule lasts: under steady
         // demand a blocked pair stays blocked.
         let cells = self.setup.nodes.pow(2) as u64;
         let turns = frame.saturating_sub(self.setup.lag_frames) % cells;
         ((turns + self.offset % cells) % cells) as usize
     }
 
+    /// Releases what is no longer wanted, and then visits the pairs that are short in turn, for a place each.
     fn update(&mut self, request: &Sparse<u32>, frame: u64) {
         let mut holdings = self.release_surplus(request);
         let lacks =

@@ -1,8 +1,8 @@
 //! Nonpreemptive open-shop scheduling (section 3.3.2): no demand is split, and the configurations are the fewest.
 
-use aapn_sim_core::NoOptions;
-
 use std::cmp::Reverse;
+
+use aapn_sim_core::NoOptions;
 
 use crate::graph::{Matching, NodeSet, UNMATCHED, with_words};
 use crate::steps::decompose::Matchings;
@@ -41,6 +41,7 @@ impl VariableLengthScheduler for Nonpreemptive {
 
 /// Colours the demand's graph with as many matchings as its degree. The paper's greedy order alone can leave a line of
 /// the highest degree out of a matching, and then needs one more; augmenting paths bring each such line in.
+/// A line's *tasks* are its cells that have a demand and no matching yet.
 fn colour<const WORDS: usize>(demand: &Demand) -> Matchings {
     let nodes = demand.nodes();
     let mut by_row = Matching::<WORDS>::of_graph(nodes, |row, column| demand[(row, column)] > 0);
@@ -48,14 +49,8 @@ fn colour<const WORDS: usize>(demand: &Demand) -> Matchings {
     let (mut row_tasks, mut column_tasks) = demand.sum_lines(|&cell| usize::from(cell > 0));
     let mut row_slots = demand.line_sums().0;
     let mut matchings = Matchings::new(nodes);
-    for degree in (1..=row_tasks
-        .iter()
-        .chain(&column_tasks)
-        .copied()
-        .max()
-        .unwrap_or(0))
-        .rev()
-    {
+    let most_tasks = row_tasks.iter().chain(&column_tasks).copied().max();
+    for degree in (1..=most_tasks.unwrap_or(0)).rev() {
         // The most requested destination chooses first: the source with the most tasks, then with the fewest slots.
         let mut rows = sorted(nodes, |row| (Reverse(row_tasks[row]), row_slots[row]));
         by_row.clear();

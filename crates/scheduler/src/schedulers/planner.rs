@@ -13,12 +13,18 @@ pub(super) use grants::Grants;
 /// So little of a slot is float residue.
 pub(super) const RESIDUE: f64 = 1e-6;
 
-/// A pair that waits.
+/// A pair that waits. An *item* is one of its flows, or what it has queued beside them.
 pub(super) struct Pair {
     pub source: usize,
     pub destination: usize,
     /// The places of its items that have not been granted, in the order in which its queue serves them.
     pub items: std::ops::Range<usize>,
+}
+
+/// How far ahead of its source a destination lies, less one. Pairs that are otherwise equal go in this
+/// order, and so fall into perfect matchings.
+pub(super) fn diagonal(source: usize, destination: usize, nodes: usize) -> usize {
+    (destination + nodes - 1 - source) % nodes
 }
 
 /// What one pair has queued.

@@ -23,6 +23,7 @@ pub(crate) struct Window {
 }
 
 impl Window {
+    /// One of so many slots, with free switching.
     pub(crate) fn of(length: u64) -> Self {
         Self {
             length: length as f64,
@@ -169,6 +170,7 @@ impl Matchings {
         }
     }
 
+    /// Scales the matchings down to the window. Their ends are rounded, so that no error adds up.
     fn shorten(mut self, window: Window) -> Self {
         let scale = self.scale(window);
         let mut unscaled_end = 0.0;
@@ -182,6 +184,7 @@ impl Matchings {
         self
     }
 
+    /// Shares the window's spare slots among the matchings. None gets shorter, and the last takes what is left.
     fn stretch(mut self, window: Window) -> Self {
         let count = self.len();
         let spare = window.length as u64 - self.total;
@@ -196,7 +199,8 @@ impl Matchings {
             } else {
                 ((end - sent as f64).round() as u64).clamp(added, spare)
             };
-            *slots += due - std::mem::replace(&mut added, due);
+            *slots += due - added;
+            added = due;
         }
         self.total += added;
         self

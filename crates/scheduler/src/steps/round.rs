@@ -37,6 +37,7 @@ impl Rounding {
             return whole;
         }
         let shape = &shares.shape;
+        // Each key holds a turn above the number of its cell, so that one sort of integers orders the cells.
         let mut order = Vec::with_capacity(shares.values.len());
         for (cell, (share, &floor)) in shares.values.iter().zip(&whole.values).enumerate() {
             let remainder = share - f64::from(floor);

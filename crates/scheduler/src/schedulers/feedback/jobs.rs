@@ -10,7 +10,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::schedulers::planner::{
-    Contenders, Grants, Pair, Planner, RESIDUE, drop_covered, queues,
+    Contenders, Grants, Pair, Planner, RESIDUE, diagonal, drop_covered, queues,
 };
 use crate::schedulers::port::Port;
 use crate::{Answer, Error, FlowReport, Frame, FrameScheduler, Setup};
@@ -166,7 +166,7 @@ impl Jobs {
                 .iter()
                 .map(|group| self.busiest_port(group.iter().map(|&place| &flows[place]))),
         );
-        // One factor for all jobs keeps their order.
+        // The widest job is made as urgent as its mean flow would be alone. One factor for all jobs keeps their order.
         let widest = loads
             .iter()
             .max_by_key(|load| load.flows)
@@ -271,6 +271,7 @@ impl Waiting {
         let mut urgency = 0.0_f64;
         for item in self.items[pair.items.clone()].iter().take(most) {
             weight += item.job.weight;
+            // A job that has more to send elsewhere does not end with this flow.
             let time = match item.job.length > item.slots * (1.0 + RESIDUE) {
                 true => item.job.length,
                 false => item.slots - granted,
@@ -300,16 +301,14 @@ impl Contenders for Waiting {
             // Even a switch that takes no time must outweigh float residue.
             let switching = setup.reconfiguration_slots.max(RESIDUE);
             let darkness = port.darkness(Some(pair.destination), switching);
-            // Of equals, a pair that is connected goes first. The others go a diagonal at a time,
-            // and so fall into perfect matchings.
+            // Of equals, a pair that is connected goes first.
             let must_switch = port.destination != Some(pair.destination);
-            let diagonal = (pair.destination + self.nodes - 1 - pair.source) % self.nodes;
             // Floats that are not negative sort as their bits do.
             let urgency = self.urgency(pair, granted, darkness).to_bits();
             (
                 std::cmp::Reverse(urgency),
                 must_switch,
-                diagonal,
+                diagonal(pair.source, pair.destination, self.nodes),
                 (pair.source, pair.destination),
             )
         };

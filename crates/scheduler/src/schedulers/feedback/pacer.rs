@@ -42,8 +42,9 @@ impl Pacer {
         while elapsed < self.slots {
             if self.left == 0 {
                 self.earn(shares, hold as f64);
-                (0..self.current.len())
-                    .for_each(|wavelength| self.reconfigure(wavelength, hold as f64));
+                for wavelength in 0..self.current.len() {
+                    self.reconfigure(wavelength, hold as f64);
+                }
                 self.left = hold;
             }
             let slots = self.left.min(self.slots - elapsed);
@@ -72,6 +73,7 @@ impl Pacer {
     }
 
     fn reconfigure(&mut self, wavelength: usize, hold: f64) {
+        // Weights are whole and not negative, so the credits are scaled and shifted.
         let scale = RESOLUTION / hold;
         for (weight, credit) in self
             .weights

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::schedulers::planner::{Contenders, Grants, Pair, drop_covered, queues};
+use crate::schedulers::planner::{Contenders, Grants, Pair, diagonal, drop_covered, queues};
 use crate::schedulers::port::Port;
 use crate::{FlowReport, Frame, JobLoads, Setup};
 
@@ -24,7 +24,7 @@ struct Item {
     slots: f64,
     job_rank: usize,
     /// Of equal items the least of these goes first.
-    age_rank: u64,
+    tie_break: u64,
 }
 
 pub(super) struct Waiting {
@@ -51,7 +51,7 @@ impl Waiting {
             items.extend(flows[queue.flows].iter().map(|flow| Item {
                 slots: flow.left as f64 / setup.slot_bytes,
                 job_rank: ranks.get(&flow.job).copied().unwrap_or(0),
-                age_rank: flow.id,
+                tie_break: flow.id,
             }));
             match rule {
                 Rule::Jobs(_) => items[first..].sort_by_key(|item| item.job_rank),
@@ -59,14 +59,13 @@ impl Waiting {
             }
             // What a node relays leaves before its own flows.
             if let Some(rest) = queue.rest {
-                // Equal backlogs go a diagonal at a time, and so fall into perfect matchings.
-                let diagonal = (queue.destination + nodes - 1 - queue.source) % nodes;
+                let diagonal = diagonal(queue.source, queue.destination, nodes);
                 items.insert(
                     first,
                     Item {
                         slots: rest,
                         job_rank: 0,
-                        age_rank: diagonal as u64,
+                        tie_break: diagonal as u64,
                     },
                 );
             }
@@ -116,7 +115,7 @@ impl Contenders for Waiting {
                 }
             };
             (
-                (item.job_rank, time_left, must_switch, item.age_rank),
+                (item.job_rank, time_left, must_switch, item.tie_break),
                 (pair.source, pair.destination),
             )
         };

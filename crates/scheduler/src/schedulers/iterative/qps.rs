@@ -15,7 +15,8 @@ pub(super) struct Qps<const WORDS: usize> {
     trees: Vec<Box<[u64]>>,
     /// The sources with a request pending.
     busy: NodeSet<WORDS>,
-    /// Per destination, its best proposal of this slot: requests, a random number and the source; 0 between slots.
+    /// Per destination, its best proposal of this slot, or 0 between slots. From the high bits down, a proposal
+    /// has its requests, 16 random bits that break ties, and 10 bits for its source.
     best: Vec<u64>,
 }
 

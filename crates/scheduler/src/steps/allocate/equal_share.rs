@@ -10,6 +10,7 @@ use crate::{Demand, Log, Matrix, Step};
 pub(crate) fn equal_share(demand: &Demand, capacity: f64, diagonal: bool, log: Log) -> Matrix<f64> {
     let nodes = demand.nodes();
     let demand = demand.as_slice();
+    // A cell lies on the diagonal if its two lines are N apart.
     let connections = |line: usize| {
         cells_of(line, nodes)
             .filter(move |&(_, crossing)| diagonal || crossing.abs_diff(line) != nodes)
@@ -40,7 +41,8 @@ pub(crate) fn equal_share(demand: &Demand, capacity: f64, diagonal: bool, log: L
             asked: wet_demand as f64,
             sharers: Some(wet_cells),
         });
-        (levels[line], closed[line]) = (f64::INFINITY, true);
+        levels[line] = f64::INFINITY;
+        closed[line] = true;
         for (cell, crossing) in connections(line) {
             if !closed[crossing] {
                 // Subtracting in integers first spares a small share the rounding error of a large demand.

@@ -82,6 +82,7 @@ pub(crate) fn pad_nonzero_first(demand: &Sparse<u32>) -> Padded {
     padding.finish()
 }
 
+/// A demand on its way to being [`Padded`].
 struct Padding {
     nodes: usize,
     line_sum: u64,
@@ -128,7 +129,7 @@ impl Padding {
         let mut column = 0;
         for row in 0..self.nodes as u16 {
             starts.push(cells.len());
-            // The rows lack as much as the columns do, so the columns last.
+            // The rows lack as much as the columns do, so the columns cannot run out first.
             while self.lacks[usize::from(row)] > 0 {
                 let amount = self.take_lack(row.into(), column.into());
                 if amount > 0 {
