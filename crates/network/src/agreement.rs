@@ -156,7 +156,7 @@ fn random_cases(has_flows: bool, each: usize, mut tally: impl FnMut(&Case, &Outc
         let stepping = &mut case.model.stepping;
         stepping.slots =
             stream.random_range(1..=stepping.slots.min(case.model.network.slots_per_frame));
-        if !has_flows && !scenario.contains("bernoulli") && case.model.network.failures.is_empty() {
+        if !has_flows && !scenario.contains("bernoulli") {
             stepping.is_sparse = !stepping.is_sparse;
             stepping.frames_ahead = 0;
         }

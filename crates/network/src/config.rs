@@ -16,7 +16,7 @@ mod settings;
 mod stepping;
 mod timeline;
 
-pub(crate) use design::Design;
+pub(crate) use design::{Design, TrackPlan};
 pub use effect::Effect;
 pub use model::Model;
 pub(crate) use network::{Ends, Network};
@@ -26,5 +26,5 @@ pub use settings::{
     ControlSettings, Failure, Idle, NetworkSettings, Packing, PropagationDelay, Queueing, Routing,
     RunSettings, Settings, Start, Timeout,
 };
-pub(crate) use stepping::Stepping;
+pub(crate) use stepping::{Stepping, Storage};
 pub(crate) use timeline::{Opening, Timeline};

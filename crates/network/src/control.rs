@@ -12,7 +12,7 @@ mod slots;
 use aapn_scheduler::{ControlLoop, Rotation, Setup};
 
 use crate::config::{Design, Opening};
-pub(crate) use demand::{Forecasts, FrameDemand, Measurements, PairBacklog};
+pub(crate) use demand::{Forecasts, FrameDemand, Measurements};
 pub(crate) use forecast::Forecaster;
 pub(crate) use frames::FrameLoop;
 pub(crate) use slots::{Request, SlotLoop};

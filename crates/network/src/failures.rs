@@ -47,6 +47,23 @@ pub(crate) struct LinkStates {
     pub(crate) known_down: DownLinks,
 }
 
+/// The stars to which one pair's traffic may be diverted.
+pub(crate) struct OpenStars {
+    source: usize,
+    stars: Vec<usize>,
+}
+
+impl OpenStars {
+    /// The one for this key. There must be one.
+    #[inline]
+    pub(crate) fn choose(&self, key: u64) -> usize {
+        match self.stars[..] {
+            [only] => only,
+            _ => self.stars[Seed::new(key, self.source as u64).below(self.stars.len())],
+        }
+    }
+}
+
 /// A failure on the run's clock.
 struct Outage {
     star: Option<usize>,
@@ -133,21 +150,23 @@ impl Failures {
     }
 
     /// The stars on which the pair is not known to be cut.
-    fn open_stars(&self, ends: Ends) -> impl Iterator<Item = usize> {
-        (0..self.stars.len()).filter(move |&star| !self.stars[star].known_down.cuts(ends))
+    pub(crate) fn open_stars(&self, ends: Ends) -> OpenStars {
+        let stars = (0..self.stars.len()).filter(|&star| !self.stars[star].known_down.cuts(ends));
+        OpenStars {
+            source: ends.source,
+            stars: stars.collect(),
+        }
     }
 
     /// Whether the pair's traffic leaves this star for others.
     pub(crate) fn diverts(&self, star: usize, ends: Ends) -> bool {
-        self.stars[star].known_down.cuts(ends) && self.open_stars(ends).next().is_some()
+        let is_cut = |links: &LinkStates| links.known_down.cuts(ends);
+        is_cut(&self.stars[star]) && !self.stars.iter().all(is_cut)
     }
 
     /// The star to which such traffic goes. `key` is a flow's id within its part, or a packet's arrival.
     pub(crate) fn other_star(&self, ends: Ends, key: u64) -> usize {
-        let choice = Seed::new(key, ends.source as u64).below(self.open_stars(ends).count());
-        self.open_stars(ends)
-            .nth(choice)
-            .expect("traffic is diverted only if a star is open")
+        self.open_stars(ends).choose(key)
     }
 
     /// The key of a flow. One more part does not change it.

@@ -25,10 +25,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod accounts;
 #[cfg(test)]
 mod agreement;
 mod config;
 mod control;
+mod discipline;
 mod edges;
 mod error;
 mod fabric;
@@ -41,13 +43,13 @@ mod outcome;
 mod packet_switch;
 mod pairs;
 mod processor;
-mod queue;
 mod recording;
 #[cfg(test)]
 mod reference;
 mod routing;
 mod run;
 mod simulation;
+mod store;
 mod tag;
 mod workload;
 

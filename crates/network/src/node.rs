@@ -1,27 +1,18 @@
-//! The edge nodes' queues, as sources and as relays, and the account of what is in them.
+//! The edge nodes of a star. They take in traffic, request slots and load them.
+//!
+//! Their traffic lies on one or more *tracks*. A track has some of the classes, their queues and a
+//! routing rule. In each slot the tracks load in turn, each into the room that those before it have left.
 
-mod flows;
-mod ledger;
-mod queues;
+mod edges;
+mod failover;
+mod interface;
+mod relays;
 mod requests;
+mod sources;
 mod trail;
-mod unit;
 
-use crate::observe::Observers;
-pub(crate) use flows::{FlowUnit, FlowsUnderWay};
-pub(crate) use queues::{AddBits, MovedRelayed, NodeQueues, QueueCounts, QueueId, Slots};
-pub(crate) use requests::Requests;
-pub(crate) use trail::{OneRelay, Path, Relayed, Trail};
-pub(crate) use unit::{Moved, PacketUnit, Unit};
-
-/// What the nodes of all stars tell of the packets that they move.
-pub(crate) struct Accounts {
-    pub(crate) observers: Observers,
-    pub(crate) flows: FlowsUnderWay,
-    /// Whether a packet has reached a relay since this was last taken.
-    pub(crate) has_relayed: bool,
-    /// Whether any has reached as many relays as there are nodes.
-    pub(crate) has_circled: bool,
-    /// The bits of pieces whose packet has had to start again, and that are yet to be taken off what was sent.
-    pub(crate) wasted_bits: u64,
-}
+pub(crate) use edges::Nodes;
+pub(crate) use interface::{AddBits, Edges, Loaded, Slots, Stars};
+pub(crate) use relays::{Held, Holding, Relays};
+pub(crate) use sources::{Layout, Sources};
+pub(crate) use trail::{OneRelay, Path};

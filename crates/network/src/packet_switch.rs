@@ -1,5 +1,6 @@
 //! The electrical packet switch, in its two uses: for whole flows, and for what the circuits leave over.
 
+mod counting;
 mod fluids;
 mod lane;
 mod leftovers;

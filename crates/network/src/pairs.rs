@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 /// A set that lists its members in order, at a cost that follows their number.
+#[derive(Default)]
 pub(crate) struct PairSet {
     /// A bit for each pair.
     words: Vec<u64>,

@@ -21,12 +21,14 @@ use aapn_sim_core::{Seed, SettingError, Time};
 use aapn_traffic::Part;
 use aapn_traffic::flow::{Completion, Flow, Remainder, RunEnd};
 
+use crate::accounts::{Accounts, FlowsUnderWay};
 use crate::config::{Design, Model, Network, Opening, Timeline};
 use crate::control::Forecaster;
+use crate::edges;
 use crate::error::{RunError, guarded};
 use crate::failures::Failures;
 use crate::metrics::METRICS;
-use crate::node::{Accounts, FlowsUnderWay};
+use crate::node::Stars;
 use crate::observe::{FrameEnd, Observer, Observers};
 use crate::outcome::Outcome;
 use crate::packet_switch::FluidSwitch;
@@ -87,6 +89,7 @@ pub(crate) struct Run {
     supplies: Supplies,
     parts: Vec<Part>,
     stars: Vec<Star>,
+    edges: Box<dyn Stars>,
     pub(crate) accounts: Accounts,
     failures: Failures,
     /// The frames that have yet to be scheduled from the empty reports of a lead-in.
@@ -128,7 +131,7 @@ impl Run {
         let network = &design.network;
         let timeline = model.timeline(network, seed)?;
         let flows = model.traffic.generator().flows(seed);
-        let star = |number| Star::new(model, &design, number, seed, &timeline);
+        let star = |number| Star::new(&design, number, seed, &timeline);
         let failures = Failures::new(model, &design, &timeline);
         let surges = model.traffic.generator().surges();
         let is_measured = |time: Time| timeline.counted.contains(&time);
@@ -138,13 +141,11 @@ impl Run {
             timeline.opening == Opening::EmptyLeadIn && design.parts.control == ControlLoop::Frames;
         Ok(Self {
             stars: (0..network.stars).map(star).collect(),
-            accounts: Accounts {
-                flows: FlowsUnderWay::new(network.nodes, flows.as_ref(), timeline.counted.clone()),
-                observers: Observers::new(model, &design, &timeline, seed, flows, record),
-                has_relayed: false,
-                has_circled: false,
-                wasted_bits: 0,
-            },
+            edges: edges::of(&design),
+            accounts: Accounts::new(
+                Observers::new(model, &design, &timeline, seed, flows.clone(), record),
+                FlowsUnderWay::new(network.nodes, flows.as_ref(), timeline.counted.clone()),
+            ),
             failures,
             lead_in: 0..u64::from(has_empty_lead_in) * (network.lag() + 1),
             is_disturbed,
@@ -174,7 +175,8 @@ impl Run {
     pub(crate) fn advance(&mut self) -> Result<Need, RunError> {
         if let Some(step) = &self.step {
             while let Some(star) = self.stars.get_mut(self.stars_done) {
-                if star.advance(&self.design.network, step.end, &mut self.accounts)
+                let edges = self.edges.star_mut(self.stars_done);
+                if star.advance(edges, &self.design.network, step.end, &mut self.accounts)
                     == Stop::ForAMatching
                 {
                     return Ok(Need::Matching(self.stars_done));
@@ -207,8 +209,8 @@ impl Run {
 
     /// Answers [`Need::Traffic`] with a step that other runs may share.
     pub(crate) fn feed(&mut self, step: Arc<Step>) {
-        for star in &mut self.stars {
-            star.offer(&step, &mut self.accounts);
+        for (number, star) in self.stars.iter_mut().enumerate() {
+            star.offer(self.edges.star_mut(number), &step);
         }
         self.step = Some(step);
         self.stars_done = 0;
@@ -313,7 +315,9 @@ impl Run {
     fn end_frame(&mut self, frame: u64, traffic: &FrameTraffic) -> Result<(), RunError> {
         self.ended_frames = frame + 1;
         if frame >= self.timeline.first_frame {
-            self.stars.iter_mut().for_each(Star::end_frame);
+            for (number, star) in self.stars.iter_mut().enumerate() {
+                star.end_frame(self.edges.star_mut(number));
+            }
             if frame >= self.told_until {
                 self.tell_of_frame(frame, traffic);
             }
@@ -404,15 +408,17 @@ impl Run {
 
     /// About how many bytes of memory its queues and its recording hold.
     pub(crate) fn memory(&self) -> u64 {
-        let queues: usize = self.stars.iter().map(|star| star.edges.memory()).sum();
+        let queues: usize = (0..self.stars.len())
+            .map(|star| self.edges.star(star).memory())
+            .sum();
         (queues + self.accounts.flows.memory() + self.accounts.observers.memory()) as u64
     }
 
     /// Tells the observers of all that is unfinished, and returns what only the traffic knows.
     fn tell_unfinished(&mut self) -> Remainder {
         let now = self.now();
-        for star in &mut self.stars {
-            star.edges.tell_queued(&mut self.accounts);
+        for (number, star) in self.stars.iter_mut().enumerate() {
+            self.edges.star(number).tell_queued(&mut self.accounts);
             if let Some(fluids) = &mut star.fluids {
                 fluids.tell_queued(now, &mut self.accounts);
             }

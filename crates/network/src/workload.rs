@@ -14,12 +14,12 @@ use aapn_sim_core::{Seed, SettingError, Time};
 use aapn_traffic::flow::Flow;
 use aapn_traffic::{Arrivals, PairChunk, Source};
 
-use crate::config::{Design, Model, Network, Stepping, Timeline};
+use crate::config::{Design, Model, Network, Stepping, Storage, Timeline};
 use crate::failures::Failures;
 use crate::tag::Tag;
 use counting::FrameCounter;
 pub(crate) use counting::{FrameTraffic, StarArrivals};
-use diversion::{divert_flows, divert_packets};
+use diversion::{divert_chunks, divert_flows, divert_packets};
 pub(crate) use merge::Packet;
 use merge::merge;
 
@@ -76,6 +76,7 @@ pub(crate) struct Workload {
     network: Network,
     timeline: Timeline,
     stepping: Stepping,
+    storage: Storage,
     pub(crate) source: Box<dyn Source>,
     /// The frame under way, and the end of the last step.
     frame: u64,
@@ -97,6 +98,7 @@ impl Workload {
             failures: Failures::new(model, design, &timeline),
             timeline,
             stepping: model.stepping,
+            storage: design.storage,
             source: model.traffic.start(seed)?,
             frame: 0,
             now: Time::ZERO,
@@ -130,6 +132,8 @@ impl Workload {
                 .map(|ahead| ahead.take_before(end).to_vec()),
         );
         if self.failures.is_any_down() {
+            let chunks = stars.iter_mut().map(|star| &mut star.chunks).collect();
+            divert_chunks(chunks, &self.failures, self.storage == Storage::Chunks);
             divert_packets(sparse.iter_mut().collect(), &self.failures, &self.network);
             divert_flows(
                 stars.iter_mut().map(|star| &mut star.flows).collect(),

@@ -23,6 +23,15 @@ pub struct Chunk {
 
 #[allow(clippy::len_without_is_empty, reason = "a chunk is never empty")]
 impl Chunk {
+    /// Makes chunks of packets with any times, which come in order with their bits.
+    pub fn pack(packets: impl Iterator<Item = (Time, u32)>, mut full: impl FnMut(Self)) {
+        let mut builder = ChunkBuilder::with_shift(0);
+        for (time, bits) in packets {
+            builder.push(time.picos(), bits, &mut full);
+        }
+        builder.seal(full);
+    }
+
     /// How many words may be read past the last packet in [`sums`](Self::sums) and
     /// [`offsets`](Self::offsets). They mean nothing, and spare vector loops a tail.
     pub const PADDING: usize = 7;
@@ -124,7 +133,9 @@ impl ChunkBuilder {
 
     /// Copies some packets of `chunk`. A chunk that fills up goes to `full`.
     pub fn copy(&mut self, chunk: &Chunk, packets: Range<usize>, mut full: impl FnMut(Chunk)) {
-        assert!(self.is_empty() || self.shift == chunk.shift);
+        if self.shift != chunk.shift {
+            self.seal(&mut full);
+        }
         self.shift = chunk.shift;
         for index in packets {
             let tick = chunk.base + u64::from(chunk.offsets()[index]);

@@ -13,6 +13,14 @@ use super::model::Model;
 use super::network::Network;
 use super::packet_switch::{PacketSwitch, SwitchLoad};
 use super::settings::{self, Queueing, Settings};
+use super::stepping::Storage;
+
+/// A routing rule, and for how many of the next classes it holds.
+#[derive(Clone, Copy)]
+pub(crate) struct TrackPlan {
+    pub(crate) routing: Routing,
+    pub(crate) classes: usize,
+}
 
 /// All that a run is put together from, but for its traffic.
 #[derive(Clone)]
@@ -26,6 +34,8 @@ pub(crate) struct Design {
     pub(crate) usual_demand: DemandRule,
     /// The priority of each class of the traffic.
     pub(crate) priorities: Vec<i64>,
+    pub(crate) tracks: Vec<TrackPlan>,
+    pub(crate) storage: Storage,
     /// Present if the scheduler has a predictor of its own.
     pub(crate) predictor: Option<Choice>,
     /// The options that are the scheduler's own business.
@@ -39,9 +49,12 @@ pub(crate) struct Design {
 impl Design {
     /// That of a frame scheduler of which nothing else is known.
     pub(crate) fn of_frames(model: &Model) -> Self {
+        let parts = Preset::direct(ControlLoop::Frames);
         Self {
             network: model.network.clone(),
-            parts: Preset::direct(ControlLoop::Frames),
+            tracks: tracks(model, parts),
+            storage: storage(model, &model.network, parts),
+            parts,
             habits: Habits::default(),
             demand: model.usual_demand(),
             usual_demand: model.usual_demand(),
@@ -102,6 +115,8 @@ impl Design {
             usual_demand: model.usual_demand(),
             priorities: aapn_traffic::priorities(model.parts()),
             predictor: predictor.transpose().map_err(as_its_own)?,
+            tracks: tracks(model, parts),
+            storage: storage(model, &network, parts),
             own_keys: own_values.keys().cloned().collect(),
             network,
             parts,
@@ -187,6 +202,10 @@ impl Design {
         }
     }
 
+    pub(crate) fn has_classes(&self) -> bool {
+        self.priorities.len() > 1
+    }
+
     pub(crate) fn has_crossbar(&self) -> bool {
         self.parts.fabric == Fabric::Crossbar
     }
@@ -224,6 +243,31 @@ impl Design {
 
 pub(super) fn refusal(cause: impl ToString) -> SettingError {
     SettingError::new("schedulers", cause.to_string())
+}
+
+fn tracks(model: &Model, parts: Preset) -> Vec<TrackPlan> {
+    vec![TrackPlan {
+        routing: parts.routing,
+        classes: aapn_traffic::priorities(model.parts()).len(),
+    }]
+}
+
+/// The fastest store that can hold the traffic.
+fn storage(model: &Model, network: &Network, preset: Preset) -> Storage {
+    // A store of chunks holds one part, and requests follow one store.
+    let parts = model.parts().len();
+    let is_each_part_a_class = aapn_traffic::priorities(model.parts()).len() == parts;
+    let keeps_parts_apart =
+        parts <= 1 || is_each_part_a_class && preset.control == ControlLoop::Frames;
+    let slot_packets = model.traffic.packet_rate() * network.slot.seconds() / network.stars as f64;
+    let is_crowded = network.wavelengths == 1 && slot_packets >= network.pairs() as f64;
+    match preset.routing {
+        _ if model.flows.is_some() => Storage::Flows,
+        _ if model.stepping.is_sparse || !keeps_parts_apart => Storage::Packets,
+        Routing::Direct | Routing::RotorLb => Storage::Chunks,
+        Routing::Pooled if is_crowded => Storage::Pool,
+        _ => Storage::Packets,
+    }
 }
 
 /// A predictor may be given by its model's name alone.

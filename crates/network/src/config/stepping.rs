@@ -17,6 +17,17 @@ const SPARSE_PACKETS_PER_PAIR: f64 = 16.0;
 const AHEAD_PACKETS_PER_PAIR: f64 = 64.0;
 const AHEAD_PACKETS: f64 = 1_048_576.0;
 
+/// What a source's queues hold.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Storage {
+    Packets,
+    /// One pair's chunks.
+    Chunks,
+    /// The chunks of all a source's pairs.
+    Pool,
+    Flows,
+}
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Stepping {
     /// The most slots in a step. No step spans two frames.
@@ -39,10 +50,7 @@ impl Stepping {
         let slots = step_slots(network, traffic);
         let pairs = (network.pairs() * network.stars) as f64;
         let step_packets = traffic.packet_rate() * (network.slot * slots).seconds();
-        // Failures move single packets from star to star.
-        let is_dense = step_packets >= SPARSE_PACKETS_PER_PAIR * pairs
-            && !kind.takes_slots
-            && network.failures.is_empty();
+        let is_dense = step_packets >= SPARSE_PACKETS_PER_PAIR * pairs && !kind.takes_slots;
         // Cells and captures cost by the packet and not by the pair, so drawing ahead would save nothing.
         let frames_ahead = match is_dense || kind.takes_slots || kind.starts_cold {
             true => 0,

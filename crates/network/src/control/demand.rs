@@ -5,20 +5,13 @@ use std::sync::Arc;
 
 use aapn_scheduler::{Allocation, DemandRule, MAX_DEMAND, Matrix, PairReport, Timetable};
 
+use crate::accounts::PairBacklog;
 use crate::config::Network;
 use crate::failures::DownLinks;
 use crate::workload::StarArrivals;
 
 /// A prediction this close above a whole number is that number, not the next.
 const RESIDUE: f64 = 1e-9;
-
-/// What one pair has queued.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct PairBacklog {
-    pub(crate) pair: usize,
-    pub(crate) packets: u64,
-    pub(crate) bits: u64,
-}
 
 /// A frame's demand by the scenario's rule, and how much of it was refused. All is in slots.
 #[derive(Default)]

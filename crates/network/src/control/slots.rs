@@ -8,7 +8,7 @@ use crate::config::Network;
 /// A pair asks for so many more slots.
 #[derive(Clone, Copy)]
 pub(crate) struct Request {
-    pub(crate) pair: u32,
+    pub(crate) pair: usize,
     pub(crate) slots: u32,
 }
 
@@ -51,7 +51,7 @@ impl SlotLoop {
     pub(crate) fn answer(&mut self, scheduler: &mut dyn SlotScheduler) -> Result<(), Error> {
         let network = &self.network;
         for request in self.requests.drain(..) {
-            let ends = network.ends(request.pair as usize);
+            let ends = network.ends(request.pair);
             scheduler.request(ends.source, ends.destination, request.slots);
         }
         // The new grants take the place of the oldest, which have been played.

@@ -2,8 +2,9 @@
 
 use aapn_sim_core::Time;
 
+use crate::accounts::{Accounts, Batch, FlowsUnderWay};
 use crate::config::Network;
-use crate::queue::PacketBatch;
+use crate::observe::PacketGroup;
 use crate::tag::{Tag, Tagged};
 
 /// It is a type, so that a rule with one relay stores nothing.
@@ -16,6 +17,9 @@ pub(crate) trait Trail: Copy + Default + PartialEq + Send + 'static {
 
     /// The whole path of a packet that is at this relay.
     fn path(self, relay: usize, network: &Network) -> Path;
+
+    /// What it remembers of such a path.
+    fn of(path: Path) -> Self;
 }
 
 /// A packet passes one relay at most, and that is the node that holds it.
@@ -33,6 +37,10 @@ impl Trail for OneRelay {
     #[inline(always)]
     fn path(self, relay: usize, network: &Network) -> Path {
         Path::default().through(relay, network)
+    }
+
+    fn of(_: Path) -> Self {
+        Self
     }
 }
 
@@ -58,6 +66,10 @@ impl Trail for Path {
     fn path(self, _: usize, _: &Network) -> Path {
         self
     }
+
+    fn of(path: Path) -> Self {
+        path
+    }
 }
 
 /// Packets that have left their source, with their trail.
@@ -67,7 +79,7 @@ pub(crate) struct Relayed<B, T> {
     pub(crate) trail: T,
 }
 
-impl<B, T: Trail> Relayed<B, T> {
+impl<B: Batch, T: Trail> Relayed<B, T> {
     /// Packets that are leaving their source.
     #[inline(always)]
     pub(crate) fn new(batch: B) -> Self {
@@ -76,9 +88,7 @@ impl<B, T: Trail> Relayed<B, T> {
             trail: T::default(),
         }
     }
-}
 
-impl<B: PacketBatch, T: Trail> Relayed<B, T> {
     /// The pair that a report counts them for, while they are in the relay's queue with this number.
     #[inline(always)]
     pub(super) fn counted_pair(self, queue: usize) -> usize {
@@ -89,14 +99,16 @@ impl<B: PacketBatch, T: Trail> Relayed<B, T> {
     }
 }
 
-impl<B: PacketBatch, T: Trail> Tagged for Relayed<B, T> {
+impl<B: Batch, T: Trail> Tagged for Relayed<B, T> {
     #[inline(always)]
     fn tag(self) -> Tag {
         self.batch.tag()
     }
 }
 
-impl<B: PacketBatch, T: Trail> PacketBatch for Relayed<B, T> {
+impl<B: Batch, T: Trail> Batch for Relayed<B, T> {
+    const MAY_BE_DROPPED: bool = B::MAY_BE_DROPPED;
+
     #[inline(always)]
     fn packet_bits(self) -> u64 {
         self.batch.packet_bits()
@@ -118,5 +130,19 @@ impl<B: PacketBatch, T: Trail> PacketBatch for Relayed<B, T> {
     #[inline(always)]
     fn is_like(self, other: Self) -> bool {
         self.batch.is_like(other.batch) && self.trail == other.trail
+    }
+
+    #[inline(always)]
+    fn group(self, flows: &FlowsUnderWay) -> PacketGroup<'static> {
+        self.batch.group(flows)
+    }
+
+    fn key(self, flows: &FlowsUnderWay) -> u64 {
+        self.batch.key(flows)
+    }
+
+    #[inline(always)]
+    fn arrive(self, at: impl FnOnce() -> Time, accounts: &mut Accounts) {
+        self.batch.arrive(at, accounts);
     }
 }

@@ -2,8 +2,9 @@
 
 use aapn_scheduler::Timetable;
 
+use crate::accounts::PairBacklog;
 use crate::config::Network;
-use crate::control::{FrameDemand, PairBacklog};
+use crate::control::FrameDemand;
 use crate::fabric::Changes;
 use crate::workload::FrameTraffic;
 

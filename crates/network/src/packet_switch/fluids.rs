@@ -9,12 +9,13 @@ use aapn_scheduler::Sharing;
 use aapn_sim_core::Time;
 use aapn_traffic::flow::Flow;
 
+use super::counting;
 use super::lane::{Fluid, Lane, Turn};
 use super::max_min::{Claim, share_fairly};
 use super::ranking::Ranking;
+use crate::accounts::Accounts;
 use crate::config::{Design, Network, SwitchLoad};
 use crate::failures::DownLinks;
-use crate::node::Accounts;
 use crate::observe::{FluidFrame, Observer};
 use crate::pairs::PairTable;
 
@@ -108,7 +109,7 @@ impl FluidSwitch {
                 let ends = self.network.ends(lane.pair);
                 let arrival = now + self.network.flight(ends.source, ends.destination);
                 self.packets -= accounts.flows.undelivered(lane.first.number);
-                accounts.complete_fluid(lane.first.number, arrival);
+                counting::complete(lane.first.number, arrival, accounts);
                 // A flow ends on a whole picosecond, in whose rest it has sent nothing.
                 self.bits_left -= lane.first.left;
                 self.ranking.note_end(&lane.first);
@@ -130,7 +131,7 @@ impl FluidSwitch {
             .pop_front_if(|flow| flow.start == self.last_event)
         {
             fluids.push(Fluid {
-                number: accounts.start_fluid(&flow),
+                number: counting::start(&flow, accounts),
                 job: flow.job,
                 left: 8.0 * flow.bytes as f64,
                 turn: Turn {
@@ -305,7 +306,7 @@ impl FluidSwitch {
     pub(crate) fn tell_queued(&mut self, now: Time, accounts: &mut Accounts) {
         self.flow_until(now, accounts);
         for fluid in self.lanes.iter().flat_map(Lane::fluids) {
-            accounts.leave_fluid_unfinished(fluid.number, fluid.left.round() as u64);
+            counting::leave_unfinished(fluid.number, fluid.left.round() as u64, accounts);
         }
     }
 }

@@ -4,11 +4,12 @@
 //! whole packets are sent.
 
 use super::max_min::{Claim, share_fairly};
+use crate::accounts::Books;
 use crate::config::Network;
 use crate::fabric::Connection;
-use crate::node::{Accounts, NodeQueues, Unit};
+use crate::node::Sources;
 use crate::pairs::PairSet;
-use crate::routing::Rule;
+use crate::store::Store;
 
 /// Credit is counted in so many parts of a bit.
 const PARTS_OF_A_BIT: u128 = 1 << 16;
@@ -35,32 +36,30 @@ impl LeftoverSwitch {
     }
 
     /// Loads a slot whose circuits have been loaded, and returns the bits that it takes.
-    pub(crate) fn load<U: Unit, R: Rule>(
+    pub(crate) fn load<S: Store>(
         &mut self,
-        rule: &mut R,
-        queues: &mut NodeQueues<U, R::Trail>,
+        tracks: &mut [&mut Sources<S>],
         connections: &[Connection],
-        accounts: &mut Accounts,
+        books: &mut Books,
     ) -> u64 {
         for connection in connections {
             self.with_circuit
                 .insert_if(connection.pair, connection.room > 0);
         }
-        let nodes = queues.network().nodes;
-        let mut pairs = Vec::new();
+        let network = books.network;
+        let nodes = network.nodes;
+        let mut pairs = Vec::from_iter(books.ledger.busy_pairs.iter());
         let mut claims = Vec::new();
-        for pair in queues.ledger.busy_pairs.iter() {
-            let queued = rule.own_bits(queues, pair);
-            let ends = queues.network().ends(pair);
-            if queued > 0 && !self.with_circuit.contains(pair) && !queues.links.down.cuts(ends) {
-                pairs.push(pair);
-                claims.push(Claim::new(
-                    [ends.source, nodes + ends.destination],
-                    1,
-                    queued as f64,
-                ));
+        pairs.retain(|&pair| {
+            let ends = network.ends(pair);
+            if self.with_circuit.contains(pair) || books.links.down.cuts(ends) {
+                return false;
             }
-        }
+            let queued = queued_bits(tracks, pair, books);
+            let ports = [ends.source, nodes + ends.destination];
+            claims.extend((queued > 0).then(|| Claim::new(ports, 1, queued as f64)));
+            queued > 0
+        });
         self.with_circuit.drain(drop);
         share_fairly(&mut claims, &mut vec![self.port_bits; 2 * nodes]);
 
@@ -70,27 +69,40 @@ impl LeftoverSwitch {
             let share = claim.share() + 1e-13 * self.port_bits;
             let credit = &mut self.credits[pair];
             *credit += (share * PARTS_OF_A_BIT as f64) as u128;
-            let bits = rule.send_own(queues, pair, (*credit / PARTS_OF_A_BIT) as u64, accounts);
+            let allowed = (*credit / PARTS_OF_A_BIT) as u64;
+            let mut unused = allowed;
+            for sources in &mut *tracks {
+                sources.send_of_pair(pair, &mut unused, books);
+            }
+            let bits = allowed - unused;
             *credit -= u128::from(bits) * PARTS_OF_A_BIT;
             self.with_credit.insert(pair);
             sent_bits += bits;
         }
-        self.drop_unused_credit(rule, queues);
+        self.drop_unused_credit(tracks, books);
         sent_bits
     }
 
     /// A pair whose queue is empty loses its credit.
-    pub(crate) fn drop_unused_credit<U: Unit, R: Rule>(
+    pub(crate) fn drop_unused_credit<S: Store>(
         &mut self,
-        rule: &R,
-        queues: &NodeQueues<U, R::Trail>,
+        tracks: &mut [&mut Sources<S>],
+        books: &mut Books,
     ) {
         self.with_credit.retain(|pair| {
-            let is_waiting = rule.own_bits(queues, pair) > 0;
+            let is_waiting = queued_bits(tracks, pair, books) > 0;
             if !is_waiting {
                 self.credits[pair] = 0;
             }
             is_waiting
         });
     }
+}
+
+/// What the pair has at its source.
+fn queued_bits<S: Store>(tracks: &mut [&mut Sources<S>], pair: usize, books: &mut Books) -> u64 {
+    tracks
+        .iter_mut()
+        .map(|sources| sources.bits_of_pair(pair, books))
+        .sum()
 }

@@ -1,83 +1,165 @@
 //! The baseline `output-queued`: sources send as under `ideal`, lowest first, into a queue at the
 //! destination, whose link takes a slot's worth in that same slot.
 
-use super::{Entrance, Loaded, Pooled, Rule};
-use crate::config::Network;
+use super::{Rule, pooled};
+use crate::accounts::{Accounts, Batch, Books, Piece, Room};
+use crate::config::{Design, Ends, Network};
 use crate::fabric::Connection;
-use crate::failures::DownLinks;
-use crate::node::{Accounts, NodeQueues, OneRelay, QueueCounts, QueueId, Relayed, Slots, Unit};
-use crate::queue::{DequeueMode, Queue, Room};
+use crate::node::{AddBits, Held, Holding, Layout, Loaded, Path, Sources};
+use crate::store::{Bank, Fifo, Queue, Store};
 use crate::tag::Tagged;
 
-pub(crate) struct OutputQueued;
+pub(super) struct OutputQueued<B> {
+    /// A queue for each destination.
+    outputs: Bank<Fifo<B>>,
+}
 
-impl Rule for OutputQueued {
-    type Trail = OneRelay;
-    const SETS_CUT_PAIRS_ASIDE: bool = true;
-    const SENDS_PIECES_TO_DESTINATION: bool = false;
-
-    fn queue_counts(&self, network: &Network) -> QueueCounts {
-        QueueCounts {
-            relay: network.nodes,
-            ..Pooled.queue_counts(network)
+impl<B: Batch> OutputQueued<B> {
+    pub(super) fn new(design: &Design) -> Self {
+        Self {
+            outputs: Bank::new(design.network.nodes, design.has_classes()),
         }
     }
 
+    /// Queues the packets at their destination, or drops them if its queue is full.
     #[inline(always)]
-    fn entrance(&self, network: &Network, down: &DownLinks, pair: usize, bits: u64) -> Entrance {
-        Pooled.entrance(network, down, pair, bits)
+    fn hold(&mut self, destination: usize, batch: B, books: &mut Books) {
+        let store = self.outputs.store(destination, batch.class());
+        match B::MAY_BE_DROPPED && store.packets() >= books.network.pooled_buffer() {
+            true => books.drop_packets(batch.pair(), batch.group(&books.accounts.flows)),
+            false => store.push(batch),
+        }
+    }
+}
+
+impl<S: Store> Rule<S> for OutputQueued<S::Batch> {
+    fn layout(&self, network: &Network) -> Layout {
+        pooled::layout(network)
     }
 
-    fn load<U: Unit>(
+    fn load(
         &mut self,
-        queues: &mut NodeQueues<U, OneRelay>,
-        _: Slots,
+        sources: &mut Sources<S>,
+        _: u64,
         _: &[Connection],
-        accounts: &mut Accounts,
+        books: &mut Books,
     ) -> Loaded {
         let Network {
             nodes,
             wavelengths,
             slot_bits,
             ..
-        } = *queues.network();
-        let buffer = queues.network().pooled_buffer();
+        } = *books.network;
         for source in 0..nodes {
             for _ in 0..wavelengths {
-                queues.source[source].load(
+                sources.load(
+                    source,
                     &mut Room::new(slot_bits),
-                    DequeueMode::InOrder,
-                    |batch| {
-                        let destination = batch.pair() - source * nodes;
-                        let outputs = &mut queues.relay;
-                        queues.ledger.pass_on::<U, _>(
-                            Relayed::new(batch),
-                            destination,
-                            outputs,
-                            buffer,
-                            accounts,
+                    books,
+                    #[inline(always)]
+                    |batch, books| {
+                        self.hold(batch.pair() - source * nodes, batch, books);
+                    },
+                );
+            }
+        }
+        let mut bits = 0;
+        let down = &books.links.down;
+        for destination in (0..nodes).filter(|&node| !down.contains(node)) {
+            for _ in 0..wavelengths {
+                let room = &mut Room::new(slot_bits);
+                bits += self.outputs.load(
+                    destination,
+                    room,
+                    books,
+                    #[inline(always)]
+                    |store, left, books| {
+                        store.take(
+                            left,
+                            None,
+                            books,
+                            #[inline(always)]
+                            |batch, books| books.deliver(batch),
                         );
                     },
                 );
             }
-            queues.note_pieces(QueueId::Source(source));
-        }
-        let mut bits = 0;
-        for destination in 0..nodes {
-            if queues.links.down.contains(destination) {
-                continue;
-            }
-            for _ in 0..wavelengths {
-                let deliver =
-                    |relayed: Relayed<_, _>| queues.ledger.deliver::<U>(relayed.batch, accounts);
-                bits += queues.relay[destination].load(
-                    &mut Room::new(slot_bits),
-                    DequeueMode::AnyOrder,
-                    deliver,
-                );
-            }
-            queues.note_pieces(QueueId::Relay(destination));
         }
         Loaded::one_slot(bits)
+    }
+
+    fn holding(&self) -> Option<&dyn Holding<S::Batch>> {
+        Some(self)
+    }
+
+    fn holding_mut(&mut self) -> Option<&mut dyn Holding<S::Batch>> {
+        Some(self)
+    }
+
+    fn sends_pieces_to_destination(&self) -> bool {
+        false
+    }
+}
+
+impl<B: Batch> Holding<B> for OutputQueued<B> {
+    /// Packets reach their destination's queue in the slot in which they leave.
+    fn land(&mut self, _: &mut Books) {}
+
+    fn list_pieces(&mut self, pieces: &mut Vec<Piece>) {
+        self.outputs.list_pieces(false, pieces);
+    }
+
+    fn backlog_by_class(&self, add: &mut AddBits) {
+        for batch in self.outputs.all().flat_map(Fifo::batches) {
+            add(batch.pair(), batch.class(), batch.bits());
+        }
+    }
+
+    fn withdraw(&mut self, is_leaving: &dyn Fn(Ends) -> bool, books: &mut Books) -> Vec<Held<B>> {
+        let own_link = |node| Ends {
+            source: node,
+            destination: node,
+        };
+        let mut leaving = Vec::new();
+        for ends in (0..self.outputs.len())
+            .map(own_link)
+            .filter(|&ends| is_leaving(ends))
+        {
+            for store in self
+                .outputs
+                .classes_mut(ends.destination)
+                .iter_mut()
+                .map(std::mem::take)
+            {
+                books.accounts.wasted_bits += store.level().begun;
+                for batch in store.batches() {
+                    books
+                        .ledger
+                        .remove(batch.pair(), batch.count(), batch.bits());
+                    leaving.push(Held {
+                        ends,
+                        batch,
+                        path: Path::default(),
+                        landing: None,
+                    });
+                }
+            }
+        }
+        leaving
+    }
+
+    fn take_over(&mut self, Held { ends, batch, .. }: Held<B>, books: &mut Books) {
+        books.ledger.add(batch.pair(), batch.count(), batch.bits());
+        self.hold(ends.destination, batch, books);
+    }
+
+    fn memory(&self) -> usize {
+        self.outputs.memory()
+    }
+
+    fn tell_queued(&self, accounts: &mut Accounts) {
+        self.outputs
+            .all()
+            .for_each(|store| store.tell_queued(accounts));
     }
 }

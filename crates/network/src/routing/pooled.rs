@@ -1,58 +1,62 @@
 //! The baseline `ideal`: each source drains one queue in every slot, and nothing contends.
 
-use super::{Entrance, Loaded, Rule, independent_slots};
+use super::Rule;
+use super::direct::each_queue_alone;
+use crate::accounts::{Books, Room};
 use crate::config::Network;
 use crate::fabric::Connection;
-use crate::failures::DownLinks;
-use crate::node::{Accounts, NodeQueues, OneRelay, QueueCounts, Slots, Unit};
+use crate::node::{Holding, Layout, Loaded, Sources};
+use crate::store::Store;
 
-pub(crate) struct Pooled;
+pub(super) struct Pooled;
 
-impl Rule for Pooled {
-    type Trail = OneRelay;
-    const SETS_CUT_PAIRS_ASIDE: bool = true;
+/// What a pair has queued waits aside while it is cut, so that it holds no other up.
+pub(super) fn layout(network: &Network) -> Layout {
+    Layout::BySource {
+        largest: None,
+        sets_cut_aside: !network.failures.is_empty(),
+    }
+}
 
-    /// After the sources' queues comes one for each pair, where its traffic waits while it is cut.
-    fn queue_counts(&self, network: &Network) -> QueueCounts {
-        let set_aside = if network.failures.is_empty() {
-            0
-        } else {
-            network.pairs()
-        };
-        QueueCounts {
-            source: network.nodes + set_aside,
-            relay: 0,
-        }
+impl<S: Store> Rule<S> for Pooled {
+    fn layout(&self, network: &Network) -> Layout {
+        layout(network)
     }
 
-    #[inline(always)]
-    fn entrance(&self, network: &Network, down: &DownLinks, pair: usize, _: u64) -> Entrance {
-        match down.cuts(network.ends(pair)) {
-            true => Entrance::aside(network, pair),
-            false => Entrance::pooled(network, pair),
-        }
-    }
-
-    fn load<U: Unit>(
+    fn load(
         &mut self,
-        queues: &mut NodeQueues<U, OneRelay>,
-        slots: Slots,
+        sources: &mut Sources<S>,
+        slots: u64,
         _: &[Connection],
-        accounts: &mut Accounts,
+        books: &mut Books,
     ) -> Loaded {
-        let slots = independent_slots(slots, queues.network());
-        let Network {
-            nodes,
-            wavelengths,
-            slot_bits,
-            ..
-        } = *queues.network();
-        let mut bits = 0;
-        for source in 0..nodes {
-            for _ in 0..wavelengths {
-                bits += queues.send_in(slots, source, slot_bits, accounts);
-            }
-        }
-        Loaded::new(slots.count, bits)
+        let network = books.network;
+        each_queue_alone::<S>(
+            slots,
+            books,
+            #[inline(always)]
+            |slots, books| {
+                let mut bits = 0;
+                for source in 0..network.nodes {
+                    for _ in 0..network.wavelengths {
+                        bits += sources.send_in(
+                            slots,
+                            source,
+                            &mut Room::new(network.slot_bits),
+                            books,
+                        );
+                    }
+                }
+                bits
+            },
+        )
+    }
+
+    fn holding(&self) -> Option<&dyn Holding<S::Batch>> {
+        None
+    }
+
+    fn holding_mut(&mut self) -> Option<&mut dyn Holding<S::Batch>> {
+        None
     }
 }

@@ -6,13 +6,15 @@
 
 use aapn_sim_core::Time;
 
-use super::{Loaded, Rule};
-use crate::config::Network;
+use super::Rule;
+use crate::accounts::{Batch, Books, Room};
+use crate::config::{Design, Network};
 use crate::fabric::Connection;
-use crate::node::{Accounts, NodeQueues, OneRelay, QueueCounts, QueueId, Slots, Unit};
-use crate::queue::{DequeueMode, Queue, Room};
+use crate::node::{Holding, Layout, Loaded, OneRelay, Relays, Sources};
+use crate::store::Store;
 
-pub(crate) struct RotorLb {
+pub(super) struct RotorLb<B> {
+    relays: Relays<B, OneRelay>,
     /// The bits of the largest packet that can take a detour.
     largest: u64,
     /// What a pair's slots carry in one rotation, and how long that lasts.
@@ -24,10 +26,13 @@ pub(crate) struct RotorLb {
     candidates: Vec<usize>,
 }
 
-impl RotorLb {
-    pub(crate) fn new(network: &Network, hold: u64) -> Self {
+impl<B: Batch> RotorLb<B> {
+    pub(super) fn new(design: &Design) -> Self {
+        let network = &design.network;
+        let hold = design.hold();
         let rooms = (0..hold).map(|slot| network.room(network.slot * slot));
         Self {
+            relays: Relays::new(network, design.has_classes()),
             largest: network.best_room(hold),
             visit_bits: rooms
                 .fold(0, u64::saturating_add)
@@ -39,20 +44,23 @@ impl RotorLb {
     }
 
     /// Lists the other destinations for which the connection's source has packets, from the one whose turn it is.
-    fn list_candidates<U: Unit>(
+    fn list_candidates(
         &mut self,
-        queues: &NodeQueues<U, OneRelay>,
+        sources: &mut Sources<impl Store>,
         connection: &Connection,
+        books: &mut Books,
     ) {
         let first_pair = connection.pair - usize::from(connection.destination);
-        let busy = queues
+        let busy = books
             .ledger
             .busy_pairs
-            .within(first_pair..first_pair + queues.network().nodes);
-        let waiting =
-            busy.filter(|&pair| pair != connection.pair && queues.source[pair].level().bits > 0);
+            .within(first_pair..first_pair + books.network.nodes);
         self.candidates.clear();
-        waiting.for_each(|pair| self.candidates.push(pair - first_pair));
+        busy.for_each(|pair| self.candidates.push(pair - first_pair));
+        self.candidates.retain(|&destination| {
+            let pair = first_pair + destination;
+            pair != connection.pair && sources.is_waiting(pair, books)
+        });
         let turn = self.turns[usize::from(connection.source)];
         let passed = self
             .candidates
@@ -61,24 +69,22 @@ impl RotorLb {
     }
 
     /// Fills what is left of a slot with packets for the far end to relay, a packet a turn.
-    fn offload<U: Unit>(
+    fn offload<S: Store<Batch = B>>(
         &mut self,
-        queues: &mut NodeQueues<U, OneRelay>,
+        sources: &mut Sources<S>,
         connection: &Connection,
         left: &mut u64,
+        books: &mut Books,
     ) {
-        self.list_candidates(queues, connection);
+        self.list_candidates(sources, connection, books);
         if self.candidates.is_empty() {
             return;
         }
         let source = usize::from(connection.source);
         let relay = usize::from(connection.destination);
-        let nodes = queues.network().nodes;
+        let nodes = books.network.nodes;
         // A relay takes what it can send on in the visits until these packets will have landed, and in one more.
-        let visits = 1 + queues
-            .network()
-            .flight(source, relay)
-            .div_ceil(self.rotation);
+        let visits = 1 + books.network.flight(source, relay).div_ceil(self.rotation);
         let most_promised = self.visit_bits.saturating_mul(visits);
         let mut is_full = false;
         while !is_full && !self.candidates.is_empty() {
@@ -87,56 +93,87 @@ impl RotorLb {
                     return false;
                 }
                 let onward = relay * nodes + destination;
-                let mut promised = queues.detours.promised[onward];
-                if queues.ledger.busy_pairs.contains(onward) {
-                    promised += queues.source[onward].level().bits;
+                let mut promised = self.relays.promised(onward);
+                if books.ledger.busy_pairs.contains(onward) {
+                    promised += sources.bits(onward, books);
                 }
-                let own = QueueId::Source(source * nodes + destination);
+                let own = source * nodes + destination;
                 let may_go = |&bits: &u64| promised < most_promised && bits <= self.largest;
-                let Some(bits) = queues.next_whole_bits(own).filter(may_go) else {
+                let Some(mut bits) = sources.next_whole_bits(own, books).filter(may_go) else {
                     return false;
                 };
                 // A destination whose packet does not fit keeps its turn.
                 is_full = bits > *left;
                 self.turns[source] = destination + usize::from(!is_full);
-                queues.hand_on(own, connection, left, DequeueMode::One);
+                if !is_full {
+                    *left -= bits;
+                    sources.take(
+                        own,
+                        &mut bits,
+                        None,
+                        books,
+                        #[inline(always)]
+                        |packet, books| self.relays.accept(packet, connection, books),
+                    );
+                }
                 true
             });
         }
     }
+
+    /// Returns the bits that the connection takes to their destination.
+    #[inline(always)]
+    fn fill<S: Store<Batch = B>>(
+        &mut self,
+        sources: &mut Sources<S>,
+        connection: &Connection,
+        room: &mut Room,
+        books: &mut Books,
+    ) -> u64 {
+        let mut bits = self.relays.forward(connection, room, books);
+        if books.ledger.busy_pairs.contains(connection.pair) {
+            bits += sources.send(connection.pair, room, books);
+        }
+        if room.left > 0 && books.is_relay_open(connection) {
+            self.offload(sources, connection, &mut room.left, books);
+        }
+        bits
+    }
 }
 
-impl Rule for RotorLb {
-    type Trail = OneRelay;
-
-    fn queue_counts(&self, network: &Network) -> QueueCounts {
-        QueueCounts {
-            source: network.pairs(),
-            relay: network.pairs(),
-        }
+impl<S: Store> Rule<S> for RotorLb<S::Batch> {
+    fn layout(&self, _: &Network) -> Layout {
+        Layout::ByPair
     }
 
-    fn load<U: Unit>(
+    fn load(
         &mut self,
-        queues: &mut NodeQueues<U, OneRelay>,
-        _: Slots,
+        sources: &mut Sources<S>,
+        _: u64,
         connections: &[Connection],
-        accounts: &mut Accounts,
+        books: &mut Books,
     ) -> Loaded {
-        for connection in connections {
-            queues.prefetch_relayed(connection);
-        }
+        self.relays.land(books);
+        connections
+            .iter()
+            .for_each(|connection| self.relays.prefetch(connection));
         let mut bits = 0;
-        for connection in connections {
-            let mut room = Room::new(connection.room);
-            bits += queues.forward(connection, &mut room, accounts);
-            if queues.ledger.busy_pairs.contains(connection.pair) {
-                bits += queues.send(connection.pair, &mut room, accounts);
-            }
-            if room.left > 0 && queues.is_relay_open(connection) {
-                self.offload(queues, connection, &mut room.left);
-            }
+        for (place, connection) in connections.iter().enumerate() {
+            bits += books.fill(
+                place,
+                connection,
+                #[inline(always)]
+                |room, books| self.fill(sources, connection, room, books),
+            );
         }
         Loaded::one_slot(bits)
+    }
+
+    fn holding(&self) -> Option<&dyn Holding<S::Batch>> {
+        Some(&self.relays)
+    }
+
+    fn holding_mut(&mut self) -> Option<&mut dyn Holding<S::Batch>> {
+        Some(&mut self.relays)
     }
 }

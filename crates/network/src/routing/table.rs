@@ -1,4 +1,4 @@
-//! Routes from a table, over any number of hops.
+//! One hop, or any number of them on routes from a table.
 //!
 //! A slot takes what its source relays for the far end, and then its own packets for that end. After
 //! those come what it relays for the destinations that the table lists, and then its own for them.
@@ -8,17 +8,20 @@ use std::sync::Arc;
 use aapn_scheduler::Via;
 
 use super::shortest::ShortestRoutes;
-use super::{Loaded, Rule, direct};
+use super::{Rule, direct};
+use crate::accounts::{Batch, Books, Room};
 use crate::config::{Design, Network};
 use crate::fabric::Connection;
-use crate::node::{Accounts, NodeQueues, Path, QueueCounts, QueueId, Slots, Unit};
-use crate::queue::{DequeueMode, PacketBatch, Queue, Room};
+use crate::node::{Holding, Layout, Loaded, Path, Relays, Sources};
+use crate::store::Store;
 
-pub(crate) struct Table {
+pub(super) struct Table<B> {
     /// The routes that the schedule gives each wavelength.
     given: Vec<Option<Arc<Via>>>,
     /// Present if the network works out routes where it gives none.
     shortest: Option<ShortestRoutes>,
+    /// They are opened with the first routes.
+    relays: Relays<B, Path>,
     /// A packet that has been at so many relays waits for a direct link.
     most_relays: u64,
     /// For each link, which is numbered as a pair: the destination whose turn it is, among what is
@@ -35,23 +38,26 @@ enum Owner {
     Source,
 }
 
-impl Owner {
-    fn queue(self, pair: usize) -> QueueId {
-        match self {
-            Self::Others => QueueId::Relay(pair),
-            Self::Source => QueueId::Source(pair),
-        }
-    }
+/// What a queue could hand on next, in bits.
+struct Offer {
+    packet: u64,
+    /// All the packets that are known to be free to follow it, itself included.
+    all: u64,
 }
 
-impl Table {
-    pub(crate) fn new(design: &Design) -> Self {
+impl<B: Batch> Table<B> {
+    pub(super) fn new(design: &Design) -> Self {
         let network = &design.network;
+        let shortest = design
+            .has_shortest_routes()
+            .then(|| ShortestRoutes::new(network));
         Self {
             given: vec![None; network.wavelengths],
-            shortest: design
-                .has_shortest_routes()
-                .then(|| ShortestRoutes::new(network)),
+            relays: match shortest {
+                Some(_) => Relays::new(network, design.has_classes()),
+                None => Relays::closed(design.has_classes()),
+            },
+            shortest,
             most_relays: design.most_relays(),
             turns: Vec::new(),
             candidates: Vec::new(),
@@ -60,108 +66,157 @@ impl Table {
 
     /// Loads one slot, and returns the bits that it takes to their destination.
     #[inline(never)]
-    fn load_with_routes<U: Unit>(
+    fn load_with_routes<S: Store<Batch = B>>(
         &mut self,
-        queues: &mut NodeQueues<U, Path>,
+        sources: &mut Sources<S>,
         connections: &[Connection],
-        accounts: &mut Accounts,
+        books: &mut Books,
     ) -> u64 {
-        self.turns.resize(queues.network().pairs(), [0; 2]);
+        self.relays.land(books);
+        self.turns.resize(books.network.pairs(), [0; 2]);
         let shortest = self
             .shortest
             .as_mut()
             .map(|shortest| shortest.of(connections));
         let given = std::mem::take(&mut self.given);
         let mut bits = 0;
-        for connection in connections {
-            let mut room = Room::new(connection.room);
-            bits += queues.forward(connection, &mut room, accounts);
-            if queues.relaying_pairs().contains(connection.pair) {
-                continue;
-            }
-            bits += queues.send(connection.pair, &mut room, accounts);
-            let is_stopped = room.left == 0 || queues.source[connection.pair].level().bits > 0;
-            if is_stopped || !queues.is_relay_open(connection) {
-                continue;
-            }
+        for (place, connection) in connections.iter().enumerate() {
             let wavelength = usize::from(connection.wavelength);
             let via = given[wavelength]
                 .as_deref()
                 .filter(|_| connection.is_granted);
-            let Some(via) = via.or(shortest.as_ref().map(|routes| &routes[wavelength])) else {
-                continue;
-            };
-            if self.hand_on(queues, connection, via, Owner::Others, &mut room.left) {
-                self.hand_on(queues, connection, via, Owner::Source, &mut room.left);
-            }
+            let via = via.or(shortest.as_ref().map(|routes| &routes[wavelength]));
+            bits += books.fill(
+                place,
+                connection,
+                #[inline(always)]
+                |room, books| self.fill(sources, connection, via, room, books),
+            );
         }
         self.given = given;
         bits
     }
 
+    /// The same for one connection.
+    #[inline(always)]
+    fn fill<S: Store<Batch = B>>(
+        &mut self,
+        sources: &mut Sources<S>,
+        connection: &Connection,
+        via: Option<&Via>,
+        room: &mut Room,
+        books: &mut Books,
+    ) -> u64 {
+        let relayed_bits = self.relays.forward(connection, room, books);
+        if self.relays.busy().contains(connection.pair) {
+            return relayed_bits;
+        }
+        let own_bits = sources.send(connection.pair, room, books);
+        let is_stopped = room.left == 0 || sources.is_waiting(connection.pair, books);
+        if let Some(via) = via.filter(|_| !is_stopped && books.is_relay_open(connection))
+            && self.hand_on(
+                sources,
+                connection,
+                via,
+                Owner::Others,
+                &mut room.left,
+                books,
+            )
+        {
+            self.hand_on(
+                sources,
+                connection,
+                via,
+                Owner::Source,
+                &mut room.left,
+                books,
+            );
+        }
+        relayed_bits + own_bits
+    }
+
+    #[inline(always)]
+    fn offer(
+        &self,
+        sources: &mut Sources<impl Store>,
+        owner: Owner,
+        pair: usize,
+        books: &mut Books,
+    ) -> Option<Offer> {
+        match owner {
+            Owner::Source if self.most_relays == 0 => None,
+            Owner::Source => Some(Offer {
+                packet: sources.next_whole_bits(pair, books)?,
+                all: u64::MAX,
+            }),
+            Owner::Others => {
+                // The packets behind a relay's first batch may have come farther.
+                let next = self.relays.next_whole(pair, books)?;
+                (next.trail.relays < self.most_relays).then(|| Offer {
+                    packet: next.packet_bits(),
+                    all: next.bits(),
+                })
+            }
+        }
+    }
+
     /// Hands the far end packets for the listed destinations, a packet a turn. Returns false once one does not fit.
     #[inline(always)]
-    fn hand_on<U: Unit>(
+    fn hand_on<S: Store<Batch = B>>(
         &mut self,
-        queues: &mut NodeQueues<U, Path>,
+        sources: &mut Sources<S>,
         connection: &Connection,
         via: &Via,
         owner: Owner,
         left: &mut u64,
+        books: &mut Books,
     ) -> bool {
-        // A packet that no empty slot of this link could take waits for another link.
-        let most_relays = self.most_relays;
-        let next_bits = |queues: &NodeQueues<U, Path>, pair: usize| {
-            let bits = queues.next_whole_bits(owner.queue(pair))?;
-            let relays = match owner {
-                Owner::Others => queues.relay[pair].head()?.trail.relays,
-                Owner::Source => 0,
-            };
-            (bits <= connection.room && relays < most_relays).then_some(bits)
-        };
         let first_pair = connection.pair - usize::from(connection.destination);
-        let pairs = first_pair..first_pair + queues.network().nodes;
         let holding = match owner {
-            Owner::Others => queues.relaying_pairs(),
-            Owner::Source => &queues.ledger.busy_pairs,
+            Owner::Others => self.relays.busy(),
+            Owner::Source => &books.ledger.busy_pairs,
         };
+        let pairs = holding.within(first_pair..first_pair + books.network.nodes);
+        let listed = pairs.filter(|&pair| via.contains(pair) && pair != connection.pair);
         self.candidates.clear();
-        let is_listed = |&pair: &usize| via.contains(pair) && pair != connection.pair;
-        holding
-            .within(pairs)
-            .filter(is_listed)
-            .for_each(|pair| self.candidates.push(pair));
+        listed.for_each(|pair| self.candidates.push(pair));
 
-        let turn = &mut self.turns[connection.pair][owner as usize];
-        let mut place = self
-            .candidates
-            .partition_point(|&pair| pair < first_pair + usize::from(*turn));
+        let next_pair = first_pair + usize::from(self.turns[connection.pair][owner as usize]);
+        let mut place = self.candidates.partition_point(|&pair| pair < next_pair);
         while !self.candidates.is_empty() {
             if place == self.candidates.len() {
                 place = 0;
             }
             let pair = self.candidates[place];
-            let Some(bits) = next_bits(queues, pair) else {
+            // A packet that no empty slot of this link could take waits for another link.
+            let offer = self.offer(sources, owner, pair, books);
+            let Some(offer) = offer.filter(|offer| offer.packet <= connection.room) else {
                 self.candidates.remove(place);
                 continue;
             };
-            if bits > *left {
+            if offer.packet > *left {
                 return false;
             }
-            let mode = match self.candidates.len() {
-                1 => DequeueMode::InOrder,
-                _ => DequeueMode::One,
+            let allowed = match self.candidates.len() {
+                1 => offer.all.min(*left),
+                _ => offer.packet,
             };
-            // The packets behind a relay's first batch may have come farther.
-            let batch_bits = match owner {
-                Owner::Others => queues.relay[pair].head().map(PacketBatch::bits),
-                Owner::Source => None,
-            };
-            let allowed = batch_bits.map_or(*left, |bits| bits.min(*left));
             let mut unused = allowed;
-            queues.hand_on(owner.queue(pair), connection, &mut unused, mode);
+            match owner {
+                Owner::Others => self.relays.hand_on(pair, connection, &mut unused, books),
+                Owner::Source => sources.take(
+                    pair,
+                    &mut unused,
+                    None,
+                    books,
+                    #[inline(always)]
+                    |batch, books| {
+                        self.relays.accept(batch, connection, books);
+                    },
+                ),
+            }
             *left -= allowed - unused;
-            *turn = (pair - first_pair + 1) as u16;
+            self.turns[connection.pair][owner as usize] = (pair - first_pair + 1) as u16;
             if *left == 0 {
                 return false;
             }
@@ -171,32 +226,34 @@ impl Table {
     }
 }
 
-impl Rule for Table {
-    type Trail = Path;
-
-    /// The relays get their queues with the first routes.
-    fn queue_counts(&self, network: &Network) -> QueueCounts {
-        QueueCounts {
-            source: network.pairs(),
-            relay: self.shortest.as_ref().map_or(0, |_| network.pairs()),
-        }
+impl<S: Store> Rule<S> for Table<S::Batch> {
+    fn layout(&self, _: &Network) -> Layout {
+        Layout::ByPair
     }
 
-    fn set_routes(&mut self, routes: Vec<Option<Arc<Via>>>) {
-        self.given = routes;
-    }
-
-    #[inline(always)]
-    fn load<U: Unit>(
+    fn load(
         &mut self,
-        queues: &mut NodeQueues<U, Path>,
-        slots: Slots,
+        sources: &mut Sources<S>,
+        slots: u64,
         connections: &[Connection],
-        accounts: &mut Accounts,
+        books: &mut Books,
     ) -> Loaded {
-        match queues.relay.is_empty() {
-            true => direct::load(queues, slots, connections, accounts),
-            false => Loaded::one_slot(self.load_with_routes(queues, connections, accounts)),
+        match self.relays.is_open() {
+            false => direct::load(sources, slots, connections, books),
+            true => Loaded::one_slot(self.load_with_routes(sources, connections, books)),
         }
+    }
+
+    fn holding(&self) -> Option<&dyn Holding<S::Batch>> {
+        Some(&self.relays)
+    }
+
+    fn holding_mut(&mut self) -> Option<&mut dyn Holding<S::Batch>> {
+        Some(&mut self.relays)
+    }
+
+    fn set_routes(&mut self, routes: &[Option<Arc<Via>>], network: &Network) {
+        self.relays.open(network);
+        self.given.clone_from_slice(routes);
     }
 }

@@ -17,20 +17,22 @@ impl Run {
             design,
             failures,
             stars,
+            edges,
             accounts,
             supplies,
             ..
         } = self;
         let network = &design.network;
 
-        let mut queued = Vec::new();
-        let mut relayed = Vec::new();
+        edges.change_links(failures, now, accounts, &mut |star, pair, bits| {
+            if let Some(workload) = &mut supplies.workload {
+                workload.count_moved(star, pair, bits);
+            }
+        });
+
         let mut fluids = vec![Vec::new(); stars.len()];
         for (number, star) in stars.iter_mut().enumerate() {
             let is_leaving = |pair| failures.diverts(number, network.ends(pair));
-            queued.extend(star.edges.withdraw(&is_leaving, accounts));
-            let is_cut_off = |ends| failures.diverts(number, ends);
-            relayed.extend(star.edges.withdraw_relayed(&is_cut_off, accounts));
             let switch = star.fluids.as_mut();
             for fluid in switch.map_or(Vec::new(), |switch| {
                 switch.withdraw(&is_leaving, now, accounts)
@@ -43,19 +45,6 @@ impl Run {
         for ((star, links), fluids) in stars.iter_mut().zip(&failures.stars).zip(fluids) {
             self.has_news |= star.known_down != links.known_down;
             star.set_links(links, &fluids, now, accounts);
-        }
-
-        for moved in queued {
-            let key = moved.key(accounts);
-            let star = failures.other_star(network.ends(moved.pair()), key);
-            stars[star].edges.take_over(moved, now, accounts);
-            if let Some(workload) = &mut supplies.workload {
-                workload.count_moved(star, moved.pair(), moved.bits());
-            }
-        }
-        for moved in relayed {
-            let star = failures.other_star(moved.ends, moved.key);
-            stars[star].edges.take_over_relayed(moved, accounts);
         }
     }
 

@@ -8,7 +8,8 @@ use super::Run;
 use super::star::Star;
 use crate::control::{Forecaster, Forecasts};
 use crate::error::{RunError, guarded};
-use crate::queue::WaitingFlow;
+use crate::node::Edges;
+use crate::store::WaitingFlow;
 use crate::tag::Tagged;
 use crate::workload::FrameTraffic;
 
@@ -36,7 +37,7 @@ impl Run {
         let mut own = predict(&self.supplies.own_forecaster)?;
         let mut usual = predict(&self.supplies.usual_forecaster)?;
         let has_news = std::mem::take(&mut self.has_news);
-        for (star, arrivals) in self.stars.iter_mut().zip(&traffic.stars) {
+        for (number, (star, arrivals)) in self.stars.iter_mut().zip(&traffic.stars).enumerate() {
             let forecasts = Forecasts {
                 own: own.next(),
                 usual: usual.next(),
@@ -49,7 +50,7 @@ impl Run {
             {
                 frame_loop.grant_nothing();
             } else if !has_flow_started && !has_news && !self.is_over {
-                star.repeat_schedule(network);
+                star.repeat_schedule(self.edges.star(number), network);
             }
         }
         Ok(())
@@ -63,9 +64,14 @@ impl Run {
 
     /// Lends `read` what the scheduler of `star` is asked, if there is a question.
     pub(crate) fn question<T>(&self, star: usize, read: impl FnOnce(&Frame) -> T) -> Option<T> {
+        let edges = self.edges.star(star);
         let star = &self.stars[star];
         let question = star.frame_loop()?.question()?;
-        let details = StarDetails { run: self, star };
+        let details = StarDetails {
+            run: self,
+            star,
+            edges,
+        };
         let nodes = self.network().nodes;
         Some(Frame::lend(
             question.frame,
@@ -86,7 +92,7 @@ impl Run {
         let (frame, answer) = self.question(star, ask).ok_or(RunError::NothingAsked)?;
         let answered = answer.and_then(|answer| {
             self.check_order(answer.order.as_deref().unwrap_or_default())?;
-            self.stars[star].answer(answer, &self.design, &mut self.accounts)
+            self.stars[star].answer(answer, self.edges.star(star), &self.design.network)
         });
         answered.map_err(|error| RunError::Scheduler { frame, error })
     }
@@ -123,11 +129,15 @@ impl Run {
 struct StarDetails<'a> {
     run: &'a Run,
     star: &'a Star,
+    edges: &'a dyn Edges,
 }
 
 impl Details for StarDetails<'_> {
     fn flows(&self) -> Vec<FlowReport> {
-        let waiting = self.star.waiting_flows(self.run.network()).into_iter();
+        let waiting = self
+            .star
+            .waiting_flows(self.edges, self.run.network())
+            .into_iter();
         let mut flows = Vec::from_iter(waiting.map(|waiting| self.run.flow_report(waiting)));
         let is_one_pair = |one: &FlowReport, next: &FlowReport| {
             (one.source, one.destination) == (next.source, next.destination)
@@ -144,11 +154,11 @@ impl Details for StarDetails<'_> {
 
     fn backlog_by_priority(&self) -> BTreeMap<i64, Matrix<f64>> {
         let network = self.run.network();
-        let star = self.star;
+        let known_down = &self.star.known_down;
         let priorities = &self.run.design.priorities;
         let mut classes = vec![Matrix::filled(network.nodes, 0); priorities.len()];
-        star.edges.backlog_by_class(&mut |pair, class, bits| {
-            if !star.known_down.cuts(network.ends(pair)) {
+        self.edges.backlog_by_class(&mut |pair, class, bits| {
+            if !known_down.cuts(network.ends(pair)) {
                 classes[class].as_mut_slice()[pair] += bits;
             }
         });

@@ -1,25 +1,24 @@
-//! One star: its edges, its crossbar and the control loop between them, a slot at a time.
+//! One star: its crossbar, its packet switch and its control loop, which play its edges a slot at a time.
 
 use std::sync::Arc;
 
 use aapn_scheduler::{Answer, Error};
 use aapn_sim_core::{Seed, Time};
 
-use crate::config::{Design, Model, Network, Timeline};
-use crate::control::{Controller, Forecasts, FrameLoop, Measurements, PairBacklog, SlotLoop};
-use crate::edges::{self, Edges};
+use crate::accounts::{Accounts, PairBacklog};
+use crate::config::{Design, Network, Timeline};
+use crate::control::{Controller, Forecasts, FrameLoop, Measurements, SlotLoop};
 use crate::fabric::{Changes, Crossbar};
 use crate::failures::{DownLinks, LinkStates};
-use crate::node::{Accounts, Slots};
+use crate::node::{Edges, Slots};
 use crate::observe::{FluidFrame, StarFrame};
 use crate::packet_switch::{Fluid, FluidSwitch};
-use crate::queue::WaitingFlow;
+use crate::store::WaitingFlow;
 use crate::tag::Tagged;
 use crate::workload::{StarArrivals, Step};
 
 pub(super) struct Star {
     number: usize,
-    pub(super) edges: Box<dyn Edges>,
     /// Present if some flows go to a packet switch whole.
     pub(super) fluids: Option<FluidSwitch>,
     /// An ideal baseline has none.
@@ -57,13 +56,7 @@ pub(super) enum Stop {
 
 impl Star {
     /// The star with this number, from the first frame whose traffic is queued.
-    pub(super) fn new(
-        model: &Model,
-        design: &Design,
-        number: usize,
-        seed: Seed,
-        timeline: &Timeline,
-    ) -> Self {
+    pub(super) fn new(design: &Design, number: usize, seed: Seed, timeline: &Timeline) -> Self {
         let first = timeline.first_frame;
         let network = &design.network;
         let core = |controller| Core {
@@ -72,7 +65,6 @@ impl Star {
         };
         Self {
             number,
-            edges: edges::new(model, design, number),
             fluids: FluidSwitch::new(design),
             core: Controller::new(design, design.setup(number, seed), timeline.opening).map(core),
             now: network.frame() * first,
@@ -120,8 +112,8 @@ impl Star {
     }
 
     /// The flows that a report shows.
-    pub(super) fn waiting_flows(&self, network: &Network) -> Vec<WaitingFlow> {
-        let mut flows = self.edges.waiting_flows();
+    pub(super) fn waiting_flows(&self, edges: &dyn Edges, network: &Network) -> Vec<WaitingFlow> {
+        let mut flows = edges.waiting_flows();
         flows.retain(|flow| !self.known_down.cuts(network.ends(flow.pair())));
         flows
     }
@@ -135,7 +127,6 @@ impl Star {
         accounts: &mut Accounts,
     ) {
         self.known_down.clone_from(&links.known_down);
-        self.edges.set_links(links, now, accounts);
         if let Some(core) = &mut self.core {
             core.crossbar.set_down(&links.down);
         }
@@ -148,37 +139,24 @@ impl Star {
     pub(super) fn answer(
         &mut self,
         answer: Answer,
-        design: &Design,
-        accounts: &mut Accounts,
+        edges: &dyn Edges,
+        network: &Network,
     ) -> Result<(), Error> {
         if answer.repeat > 1 {
-            self.flows_when_asked = self.waiting_flows(&design.network).len();
+            self.flows_when_asked = self.waiting_flows(edges, network).len();
         }
-        let Some(frames) = self.frame_loop_mut() else {
+        let Some(frames) = self.core.as_mut().and_then(Core::frame_loop) else {
             return Ok(());
         };
         frames.answer(answer)?;
-        if frames.has_granted_routes() && !self.has_routes {
-            self.prepare_for_routes(design, accounts);
-        }
+        self.has_routes |= frames.has_granted_routes();
         Ok(())
     }
 
-    /// Edges that hold chunks give way to those that can relay.
-    fn prepare_for_routes(&mut self, design: &Design, accounts: &mut Accounts) {
-        self.has_routes = true;
-        if let Some(packets) = self.edges.unpacked() {
-            self.edges = edges::routed(design, self.number);
-            for packet in packets {
-                self.edges.take_over(packet, self.now, accounts);
-            }
-        }
-    }
-
     /// Answers the question with the schedule that stands, if there is one and no flow has left its source.
-    pub(super) fn repeat_schedule(&mut self, network: &Network) {
+    pub(super) fn repeat_schedule(&mut self, edges: &dyn Edges, network: &Network) {
         if self.frame_loop().is_some_and(FrameLoop::may_repeat)
-            && self.waiting_flows(network).len() == self.flows_when_asked
+            && self.waiting_flows(edges, network).len() == self.flows_when_asked
             && let Some(frames) = self.frame_loop_mut()
         {
             frames.repeat();
@@ -193,8 +171,8 @@ impl Star {
     }
 
     /// Takes the traffic of the step that is about to start.
-    pub(super) fn offer(&mut self, step: &Arc<Step>, accounts: &mut Accounts) {
-        self.edges.offer(step, accounts);
+    pub(super) fn offer(&mut self, edges: &mut dyn Edges, step: &Arc<Step>) {
+        edges.offer(step);
         if let Some(fluids) = &mut self.fluids {
             fluids.offer(&step.stars[self.number].fluids);
         }
@@ -203,6 +181,7 @@ impl Star {
     /// Carries the slots that start before `end`, unless it needs a matching first.
     pub(super) fn advance(
         &mut self,
+        edges: &mut dyn Edges,
         network: &Network,
         end: Time,
         accounts: &mut Accounts,
@@ -214,14 +193,14 @@ impl Star {
             }) = &mut self.core
                 && !slots.is_matched
             {
-                self.edges.request(self.now, &mut slots.requests, accounts);
+                edges.request(self.now, &mut slots.requests, accounts);
                 return Stop::ForAMatching;
             }
-            let slots = self.carry(network, end, accounts);
+            let slots = self.carry(edges, network, end, accounts);
             self.now = self.now + network.slot * slots;
             self.slot += slots;
         }
-        self.edges.settle(end, accounts);
+        edges.settle(end, accounts);
         if let Some(fluids) = &mut self.fluids {
             fluids.advance(end, accounts);
         }
@@ -231,21 +210,28 @@ impl Star {
     /// Plays the next slot, and those after it that can be played in one go because the connections
     /// stay and nothing arrives. Returns their number.
     #[inline(always)]
-    fn carry(&mut self, network: &Network, end: Time, accounts: &mut Accounts) -> u64 {
+    fn carry(
+        &mut self,
+        edges: &mut dyn Edges,
+        network: &Network,
+        end: Time,
+        accounts: &mut Accounts,
+    ) -> u64 {
         let mut slots_with_same_grants = u64::MAX;
         if let Some(core) = &mut self.core {
             let is_at_a_border =
                 self.slot == 0 || core.crossbar.slots_until_next_grant(self.slot) == 0;
             core.begin_slot(self.frame, self.slot, self.now);
             if self.has_routes && is_at_a_border {
-                self.edges
-                    .set_routes(core.crossbar.routes().map(Option::<&_>::cloned).collect());
+                edges.set_routes(&Vec::from_iter(
+                    core.crossbar.routes().map(Option::<&_>::cloned),
+                ));
             }
             if self.slot == 0
                 && let Controller::Frames(frames) = &core.controller
                 && let Some(jobs) = frames.order(self.frame)
             {
-                self.edges.set_order(jobs, self.now, accounts);
+                edges.set_order(jobs, self.now, accounts);
             }
             slots_with_same_grants = core.crossbar.slots_until_next_grant(self.slot);
         }
@@ -253,7 +239,7 @@ impl Star {
             1 => 1,
             _ => slots_with_same_grants.min(time.min(end).since(self.now).div_ceil(network.slot)),
         };
-        let idle_until = self.edges.idle_until();
+        let idle_until = edges.idle_until();
         if idle_until > self.now {
             return slots_before(idle_until);
         }
@@ -265,16 +251,16 @@ impl Star {
             start: self.now,
             count: slots_before(same_until),
         };
-        let loaded = self.edges.load(slots, connections, accounts);
+        let loaded = edges.load(slots, connections, accounts);
         self.sent_bits += loaded.bits;
         self.leftover_bits += loaded.leftover_bits;
         loaded.slots
     }
 
     /// Takes stock at the end of the frame under way.
-    pub(super) fn end_frame(&mut self) {
+    pub(super) fn end_frame(&mut self, edges: &mut dyn Edges) {
         self.backlog.clear();
-        self.edges.list_backlog(&mut self.backlog);
+        edges.list_backlog(&mut self.backlog);
         self.changes = self.core.as_mut().map(|core| core.crossbar.end_frame());
     }
 

@@ -4,7 +4,7 @@ use aapn_sim_core::{SettingError, Time};
 
 use super::in_part;
 use crate::flow::{Completion, Flow, JobTime, Remainder, RunEnd};
-use crate::{Arrivals, ChunkBuilder, Label, Packet, PairChunk, Source};
+use crate::{Arrivals, Chunk, Label, Packet, PairChunk, Source};
 
 pub(super) struct MixedSource(pub(super) Vec<PartSource>);
 
@@ -65,11 +65,8 @@ impl Place {
             return add(own.chunk);
         }
         // The delay need not be a whole number of the chunk's ticks.
-        let mut builder = ChunkBuilder::with_shift(0);
-        for (time, bits) in own.chunk.packets() {
-            builder.push((time + self.delay).picos(), bits, &mut add);
-        }
-        builder.seal(add);
+        let packets = own.chunk.packets();
+        Chunk::pack(packets.map(|(time, bits)| (time + self.delay, bits)), add);
     }
 
     fn add(&self, own: Arrivals, arrivals: &mut Arrivals) {

@@ -1,0 +1,337 @@
+//! The one kind of edge node, for any store and any routing rules.
+
+use std::sync::Arc;
+
+use aapn_scheduler::{ControlLoop, Via};
+use aapn_sim_core::Time;
+
+use super::interface::{AddBits, Edges, Loaded, Slots};
+use super::requests::Requests;
+use super::sources::Sources;
+use crate::accounts::{Accounts, Books, Ledger, PairBacklog};
+use crate::config::{Design, Network, TrackPlan};
+use crate::control::Request;
+use crate::discipline::FlowOrder;
+use crate::fabric::Connection;
+use crate::failures::LinkStates;
+use crate::observe::Observer;
+use crate::packet_switch::LeftoverSwitch;
+use crate::routing::{self, Rule};
+use crate::store::{Arrival, Store, WaitingFlow};
+use crate::tag::Tagged;
+use crate::workload::Step;
+
+/// All the edge nodes of one star.
+pub(crate) struct Nodes<S: Store> {
+    pub(super) desk: Desk,
+    pub(super) tracks: Vec<Track<S>>,
+    /// The place of each class's track.
+    pub(super) track_of: Vec<usize>,
+    /// Present under a slot-by-slot scheduler.
+    pub(super) requests: Option<Requests>,
+    pub(super) leftovers: Option<LeftoverSwitch>,
+    inbox: Inbox,
+}
+
+pub(super) struct Track<S: Store> {
+    pub(super) sources: Sources<S>,
+    pub(super) rule: Box<dyn Rule<S>>,
+}
+
+/// What the books are opened from.
+pub(super) struct Desk {
+    pub(super) network: Network,
+    pub(super) links: LinkStates,
+    order: FlowOrder,
+    pub(super) ledger: Ledger,
+    spent: Vec<u64>,
+}
+
+impl Desk {
+    #[inline(always)]
+    pub(super) fn books<'a>(&'a mut self, now: Time, accounts: &'a mut Accounts) -> Books<'a> {
+        Books {
+            now,
+            network: &self.network,
+            links: &self.links,
+            order: &self.order,
+            ledger: &mut self.ledger,
+            spent: &mut self.spent,
+            accounts,
+        }
+    }
+}
+
+/// The traffic of the step under way that has yet to join a queue.
+struct Inbox {
+    star: usize,
+    step: Option<Arc<Step>>,
+    /// One for each of the step's lists, and the earliest of their times.
+    cursors: Vec<Cursor>,
+    next_arrival: Time,
+}
+
+/// The next item of a list, and when it arrives.
+#[derive(Clone, Copy)]
+struct Cursor {
+    index: usize,
+    time: Time,
+}
+
+impl Cursor {
+    #[inline(always)]
+    fn at(list: &[impl Arrival], index: usize) -> Self {
+        let time = list.get(index).map_or(Time::NEVER, Arrival::time);
+        Self { index, time }
+    }
+}
+
+impl<S: Store> Nodes<S> {
+    pub(crate) fn new(design: &Design, star: usize, order: FlowOrder) -> Self {
+        let network = &design.network;
+        let track = |track: &TrackPlan| {
+            let rule = routing::rule(design, track.routing);
+            let sources = Sources::new(network, rule.layout(network), design.has_classes());
+            Track { sources, rule }
+        };
+        let tracks = design.tracks.iter().enumerate();
+        let has_requests = design.parts.control == ControlLoop::Slots;
+        Self {
+            desk: Desk {
+                network: network.clone(),
+                links: LinkStates::default(),
+                order,
+                ledger: Ledger::new(network.pairs()),
+                spent: Vec::new(),
+            },
+            tracks: design.tracks.iter().map(track).collect(),
+            track_of: tracks
+                .flat_map(|(place, track)| std::iter::repeat_n(place, track.classes))
+                .collect(),
+            requests: has_requests.then(|| Requests::new(network, S::Item::COMES_AHEAD)),
+            leftovers: LeftoverSwitch::new(network),
+            inbox: Inbox {
+                star,
+                step: None,
+                cursors: Vec::new(),
+                next_arrival: Time::NEVER,
+            },
+        }
+    }
+
+    /// Queues or drops all that arrives by `now`.
+    #[inline(always)]
+    fn admit(&mut self, now: Time, accounts: &mut Accounts) {
+        if self.inbox.next_arrival <= now {
+            self.admit_arrivals(now, accounts);
+        }
+    }
+
+    #[inline(never)]
+    fn admit_arrivals(&mut self, now: Time, accounts: &mut Accounts) {
+        let Inbox {
+            star,
+            step,
+            cursors,
+            next_arrival,
+        } = &mut self.inbox;
+        let Some(step) = step else { return };
+        let books = &mut self.desk.books(now, accounts);
+        *next_arrival = Time::NEVER;
+        for (list, place) in S::Item::lists(&step.stars[*star], books.network.nodes)
+            .iter()
+            .zip(cursors)
+        {
+            let mut cursor = *place;
+            while cursor.time <= now {
+                let item = &list[cursor.index];
+                let packets = item.packets(books);
+                books.accounts.observers.on_offered(packets);
+                let sources = &mut self.tracks[self.track_of[packets.tag.class()]].sources;
+                if sources.join(item, packets, books)
+                    && let Some(requests) = &mut self.requests
+                {
+                    requests.note_queued(packets.pair(), cursor.time, packets.bits());
+                }
+                cursor = Cursor::at(list, cursor.index + 1);
+            }
+            *place = cursor;
+            *next_arrival = cursor.time.min(*next_arrival);
+        }
+    }
+
+    /// How many of the slots a rule may load in one go. Nothing may arrive in them, and nothing else load.
+    #[inline(always)]
+    fn undisturbed(&self, slots: Slots) -> u64 {
+        let is_shared =
+            self.tracks.len() > 1 || self.requests.is_some() || self.leftovers.is_some();
+        if slots.count == 1 || is_shared || S::Item::COMES_AHEAD {
+            return 1;
+        }
+        let until_arrival = self.inbox.next_arrival.since(slots.start);
+        slots
+            .count
+            .min(until_arrival.div_ceil(self.desk.network.slot))
+    }
+}
+
+impl<S: Store> Edges for Nodes<S> {
+    fn offer(&mut self, step: &Arc<Step>) {
+        let inbox = &mut self.inbox;
+        let lists = S::Item::lists(&step.stars[inbox.star], self.desk.network.nodes);
+        inbox.cursors.clear();
+        inbox
+            .cursors
+            .extend(lists.iter().map(|list| Cursor::at(list, 0)));
+        let times = inbox.cursors.iter().map(|cursor| cursor.time);
+        inbox.next_arrival = times.min().unwrap_or(Time::NEVER);
+        inbox.step = Some(Arc::clone(step));
+    }
+
+    fn request(&mut self, now: Time, due: &mut Vec<Request>, accounts: &mut Accounts) {
+        self.admit(now, accounts);
+        if let Some(requests) = &mut self.requests {
+            requests.poll(
+                &mut self.tracks[0].sources,
+                &mut self.desk.books(now, accounts),
+                due,
+            );
+        }
+    }
+
+    fn idle_until(&self) -> Time {
+        // A grant settles a request even if it finds its queue empty.
+        match self.desk.ledger.is_empty() && self.requests.is_none() {
+            true => self.inbox.next_arrival,
+            false => Time::ZERO,
+        }
+    }
+
+    fn load(
+        &mut self,
+        slots: Slots,
+        connections: &[Connection],
+        accounts: &mut Accounts,
+    ) -> Loaded {
+        self.admit(slots.start, accounts);
+        let count = self.undisturbed(slots);
+        if self.tracks.len() > 1 || self.requests.is_some() {
+            self.desk.spent.clear();
+            self.desk.spent.resize(connections.len(), 0);
+        }
+        let books = &mut self.desk.books(slots.start, accounts);
+        let mut loaded = Loaded::default();
+        for Track { sources, rule } in &mut self.tracks {
+            let of_track = rule.load(sources, count, connections, books);
+            loaded = Loaded::new(of_track.slots, loaded.bits + of_track.bits);
+        }
+        if let Some(requests) = &mut self.requests {
+            for (connection, &bits) in connections.iter().zip(&*books.spent) {
+                if connection.is_granted {
+                    requests.note_served(connection.pair, bits);
+                }
+            }
+        }
+        if let Some(switch) = &mut self.leftovers {
+            let sources =
+                &mut Vec::from_iter(self.tracks.iter_mut().map(|track| &mut track.sources));
+            loaded.leftover_bits = switch.load(sources, connections, books);
+            loaded.bits += loaded.leftover_bits;
+        }
+        loaded
+    }
+
+    fn settle(&mut self, end: Time, accounts: &mut Accounts) {
+        let last_instant = end.since(Time::from_picos(1));
+        self.admit(last_instant, accounts);
+        self.inbox.step = None;
+        let books = &mut self.desk.books(last_instant, accounts);
+        for Track { sources, rule } in &mut self.tracks {
+            if let Some(holding) = rule.holding_mut() {
+                holding.land(books);
+            }
+            if S::Item::COMES_AHEAD {
+                sources.bank.for_each(|store| {
+                    store
+                        .ahead()
+                        .into_iter()
+                        .for_each(|ahead| ahead.settle(books))
+                });
+            }
+        }
+    }
+
+    fn list_backlog(&mut self, list: &mut Vec<PairBacklog>) {
+        let mut pieces = Vec::new();
+        for Track { sources, rule } in &mut self.tracks {
+            sources.list_pieces(&mut pieces);
+            if let Some(holding) = rule.holding_mut() {
+                holding.list_pieces(&mut pieces);
+            }
+        }
+        self.desk.ledger.list(&pieces, list);
+    }
+
+    fn backlog_by_class(&self, add: &mut AddBits) {
+        for Track { sources, rule } in &self.tracks {
+            for pair in self.desk.ledger.busy_pairs.iter() {
+                for (class, store) in sources.bank.classes(pair).iter().enumerate() {
+                    add(pair, class, store.level().bits);
+                }
+            }
+            if let Some(holding) = rule.holding() {
+                holding.backlog_by_class(add);
+            }
+        }
+    }
+
+    fn waiting_flows(&self) -> Vec<WaitingFlow> {
+        let mut flows = Vec::new();
+        for pair in self.desk.ledger.busy_pairs.iter() {
+            for track in &self.tracks {
+                let lines = track.sources.bank.classes(pair).iter().filter_map(S::flows);
+                lines.for_each(|line| line.list(&mut flows));
+            }
+        }
+        flows
+    }
+
+    fn set_order(&mut self, jobs: &[u64], now: Time, accounts: &mut Accounts) {
+        self.admit(now, accounts);
+        self.desk.order.put_first(jobs);
+        let books = &self.desk.books(now, accounts);
+        for pair in books.ledger.busy_pairs.iter() {
+            for track in &mut self.tracks {
+                let stores = track.sources.bank.classes_mut(pair).iter_mut();
+                stores
+                    .filter_map(S::flows_mut)
+                    .for_each(|line| line.reorder(books));
+            }
+        }
+    }
+
+    fn set_routes(&mut self, routes: &[Option<Arc<Via>>]) {
+        for track in &mut self.tracks {
+            track.rule.set_routes(routes, &self.desk.network);
+        }
+    }
+
+    fn memory(&self) -> usize {
+        let of_track = |Track { sources, rule }: &Track<S>| {
+            sources.bank.memory() + rule.holding().map_or(0, |holding| holding.memory())
+        };
+        self.tracks.iter().map(of_track).sum()
+    }
+
+    fn tell_queued(&self, accounts: &mut Accounts) {
+        for Track { sources, rule } in self.tracks.iter().filter(|_| !self.desk.ledger.is_empty()) {
+            sources
+                .bank
+                .all()
+                .for_each(|store| store.tell_queued(accounts));
+            if let Some(holding) = rule.holding() {
+                holding.tell_queued(accounts);
+            }
+        }
+    }
+}
