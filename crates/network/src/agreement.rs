@@ -7,6 +7,7 @@ mod checks;
 mod fast;
 mod fluids;
 mod plain;
+mod tracks;
 mod whimsical;
 
 use std::collections::BTreeMap;
@@ -65,13 +66,17 @@ impl Case<'_> {
     }
 
     fn design(&self) -> Design {
-        Design::new(&self.model, self.entry, &self.options).unwrap()
+        Design::new(&self.model, self.entry, &self.options, self.root_seed()).unwrap()
+    }
+
+    fn is_closed_loop(&self) -> bool {
+        self.design()
+            .flows()
+            .is_some_and(|flows| flows.is_closed_loop())
     }
 
     fn timeline(&self) -> Timeline {
-        self.model
-            .timeline(&self.design().network, self.root_seed())
-            .unwrap()
+        self.design().timeline
     }
 
     fn assert_agreement(&self) -> Fast {
@@ -257,7 +262,7 @@ fn both_engines_complete_every_flow_at_the_same_time() {
     let mut relayed = 0.0;
     random_cases(true, 30, |case, outcome, story| {
         completed += story.completions.len();
-        if case.model.is_closed_loop() {
+        if case.is_closed_loop() {
             waited += story.completions.len();
         }
         unfinished += outcome.metric("flows_unfinished").unwrap();

@@ -1,5 +1,6 @@
-//! What describes a run: the settings as typed, the [`Model`] that checks them, and the [`Design`]
-//! that one scheduler has in that model.
+//! From the [`Settings`] as typed to the [`Design`] of one run, which is all that the engine reads.
+//!
+//! A [`Model`] checks the settings and reads their files once, for all schedulers and replications.
 
 mod defaults;
 mod design;
@@ -11,12 +12,13 @@ mod model;
 mod network;
 mod offer;
 mod outline;
+mod own_keys;
 mod packet_switch;
 mod settings;
 mod stepping;
 mod timeline;
 
-pub(crate) use design::{Design, TrackPlan};
+pub(crate) use design::{Design, SCHEDULERS, TrackPlan};
 pub use effect::Effect;
 pub use model::Model;
 pub(crate) use network::{Ends, Network};
@@ -27,4 +29,4 @@ pub use settings::{
     RunSettings, Settings, Start, Timeout,
 };
 pub(crate) use stepping::{Stepping, Storage};
-pub(crate) use timeline::{Opening, Timeline};
+pub(crate) use timeline::{Closing, Opening, Timeline};

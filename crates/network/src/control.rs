@@ -27,7 +27,7 @@ pub(crate) enum Controller {
 impl Controller {
     /// That of the star that `setup` names, if the design has one.
     pub(crate) fn new(design: &Design, setup: Setup, opening: Opening) -> Option<Self> {
-        Some(match design.parts.control {
+        Some(match design.preset.control {
             ControlLoop::Frames => Self::Frames(Box::new(FrameLoop::new(design, setup, opening))),
             ControlLoop::Slots => Self::Slots(Box::new(SlotLoop::new(&design.network))),
             ControlLoop::Rotation => Self::Rotation(Rotation::new(&setup, design.hold())),

@@ -7,7 +7,7 @@ use std::ops::Range;
 use aapn_sim_core::{Seed, Time};
 use aapn_traffic::flow::Flow;
 
-use crate::config::{Design, Ends, Failure, Model, Timeline};
+use crate::config::{Design, Ends, Failure};
 
 /// The nodes whose link to one star is down.
 #[derive(Clone, Default, PartialEq)]
@@ -84,9 +84,9 @@ pub(crate) struct Failures {
 }
 
 impl Failures {
-    pub(crate) fn new(model: &Model, design: &Design, timeline: &Timeline) -> Self {
+    pub(crate) fn new(design: &Design) -> Self {
         let network = &design.network;
-        let origin = timeline.origin;
+        let origin = design.timeline.origin;
         let takes_effect = |time: Time| match design.has_slots() {
             true => network.slot * (origin + time).div_ceil(network.slot),
             false => origin + time,
@@ -109,7 +109,7 @@ impl Failures {
         changes.sort_unstable_by(|one, other| other.cmp(one));
         Self {
             nodes: network.nodes,
-            parts: model.parts().len().max(1) as u64,
+            parts: design.parts().len().max(1) as u64,
             outages,
             changes,
             stars: vec![LinkStates::default(); network.stars],

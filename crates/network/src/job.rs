@@ -8,10 +8,10 @@ use std::cell::LazyCell;
 use std::sync::atomic::AtomicBool;
 
 use aapn_scheduler::{Entry, Options};
-use aapn_sim_core::Seed;
+use aapn_sim_core::{Seed, SettingError};
 use rayon::ThreadPool;
 
-use crate::config::{Design, Model};
+use crate::config::{Design, Model, SCHEDULERS};
 use crate::control::Forecaster;
 use crate::error::RunError;
 use crate::outcome::Outcome;
@@ -76,24 +76,26 @@ pub fn simulate(model: &Model, job: &Job, control: &Control) -> Vec<Result<Outco
 /// Puts together a run for each of the job's schedulers.
 pub(crate) fn drivers(model: &Model, job: &Job) -> Vec<Result<Driver, RunError>> {
     let seed = job.root_seed();
-    let forecaster = |design: &Design| Forecaster::new(model, design, &model.predictor, seed);
-    let shared_forecaster = LazyCell::new(|| forecaster(&Design::of_frames(model)));
+    let forecaster = |design: &Design| Forecaster::new(design, &design.usual_predictor);
+    let shared_forecaster = LazyCell::new(|| forecaster(&Design::of_frames(model, seed)?));
     let driver = |(entry, options): &(Entry, Options)| {
-        let design = Design::new(model, entry, options)
-            .map_err(|error| RunError::Start(aapn_scheduler::Error::Unsupported(error.message)))?;
-        let shares_traffic = model.shares_traffic();
-        let workload = (!shares_traffic).then(|| Workload::new(model, &design, seed));
+        let design = Design::new(model, entry, options, seed).map_err(refusal)?;
+        let workload = (!model.shares_traffic()).then(|| Workload::new(&design));
         let usual = || match model.shares_forecasts(&design.network) {
             true => (*shared_forecaster).clone(),
             false => forecaster(&design),
         };
-        let supplies = Supplies::new(model, &design, seed, workload.transpose()?, usual)?;
-        let setups = Vec::from_iter((0..design.network.stars).map(|star| design.setup(star, seed)));
-        Driver::new(
-            Run::new(model, design, seed, supplies, job.record)?,
-            entry,
-            &setups,
-        )
+        let supplies = Supplies::new(&design, workload.transpose()?, usual)?;
+        let setups = Vec::from_iter((0..design.network.stars).map(|star| design.setup(star)));
+        Driver::new(Run::new(design, supplies, job.record), entry, &setups)
     };
     job.schedulers.iter().map(driver).collect()
+}
+
+/// A design may fail for its scheduler's sake, or for its traffic's in this replication.
+fn refusal(error: SettingError) -> RunError {
+    match error.key == SCHEDULERS {
+        true => RunError::Start(aapn_scheduler::Error::Unsupported(error.message)),
+        false => error.into(),
+    }
 }

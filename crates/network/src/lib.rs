@@ -54,7 +54,6 @@ mod tag;
 mod workload;
 
 pub use aapn_traffic::Inputs;
-#[doc(hidden)]
 pub use config::Effect;
 pub use config::{
     ControlSettings, Failure, Idle, Model, NetworkSettings, Outline, Packing, PropagationDelay,
@@ -62,7 +61,6 @@ pub use config::{
 };
 pub use error::RunError;
 pub use job::{Control, Job, simulate};
-#[doc(hidden)]
 pub use metrics::Prominence;
 pub use metrics::{Better, METRICS, Metric, REVISION, Role};
 pub use outcome::{Outcome, Timing};

@@ -92,10 +92,8 @@ pub struct Metric {
     /// What it says of a run.
     pub role: Role,
     /// Where a report shows it unasked.
-    #[doc(hidden)]
     pub prominence: Prominence,
     /// Present if its label is too long for a table's head.
-    #[doc(hidden)]
     pub short_label: Option<&'static str>,
     pub(crate) scope: Scope,
     /// Whether each part of the traffic has it too.
@@ -133,7 +131,6 @@ impl Metric {
     }
 
     /// Its column for the part of the traffic with this name.
-    #[doc(hidden)]
     pub fn column_of(&self, part: &str) -> String {
         format!("{part}.{}", self.name)
     }
@@ -174,7 +171,6 @@ use Role::{
 use Scope::{Flows, Hybrid, Jobs, Listed, Relaying, Unlisted};
 
 /// Counts the changes that have moved a row or added a column. Stored rows of another revision are done again.
-#[doc(hidden)]
 pub const REVISION: u32 = 4;
 
 /// The metrics, in the order of their columns. New ones are added at the end.
@@ -253,7 +249,6 @@ fn prediction_error_pct(run: &Measured) -> Option<f64> {
 impl Model {
     /// Whether the metric can be defined under this scheduler, for the whole run or for the part of
     /// the traffic with this number. For the metrics that version 0.1.0 had, that of a run always can.
-    #[doc(hidden)]
     pub fn applies(
         &self,
         metric: &Metric,
@@ -264,7 +259,7 @@ impl Model {
         if part.is_some() && !metric.is_of_parts {
             return false;
         }
-        let design = || Design::new(self, entry, options);
+        let design = || Design::first(self, entry, options);
         let flows = self
             .flows
             .as_ref()
@@ -284,7 +279,6 @@ impl Model {
     }
 
     /// Whether it would be defined if this is a user's scheduler that answers with routes.
-    #[doc(hidden)]
     pub fn applies_if_routed(
         &self,
         metric: &Metric,
@@ -295,6 +289,6 @@ impl Model {
         matches!(metric.scope, Scope::Relaying)
             && (part.is_none() || metric.is_of_parts)
             && !entry.is_builtin()
-            && Design::new(self, entry, options).is_ok_and(|design| design.takes_routes())
+            && Design::first(self, entry, options).is_ok_and(|design| design.takes_routes())
     }
 }

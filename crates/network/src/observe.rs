@@ -14,10 +14,10 @@ mod recorder;
 mod sample;
 mod saturation;
 
-use aapn_sim_core::{Kernels, Seed, Time};
+use aapn_sim_core::{Kernels, Time};
 use aapn_traffic::flow::{Flow, Flows, Remainder};
 
-use crate::config::{Design, Model, Network, Timeline};
+use crate::config::{Design, Network};
 use crate::recording::{Record, Recording};
 pub(crate) use flows::FlowMeter;
 pub(crate) use frame_end::{FluidFrame, FrameEnd, IdleFrames, StarFrame};
@@ -117,22 +117,16 @@ pub(crate) struct Observers {
 }
 
 impl Observers {
-    pub(crate) fn new(
-        model: &Model,
-        design: &Design,
-        timeline: &Timeline,
-        seed: Seed,
-        flows: Option<Flows>,
-        record: Record,
-    ) -> Self {
+    pub(crate) fn new(design: &Design, flows: Option<Flows>, record: Record) -> Self {
         let network = &design.network;
-        let parts = model.parts();
-        let kernels = model.kernels;
+        let timeline = &design.timeline;
+        let parts = design.parts();
+        let kernels = design.kernels;
         let saturation_meter = || {
-            let loads = model
+            let loads = design
                 .traffic
                 .generator()
-                .mean_loads(seed, timeline.counted.clone());
+                .mean_loads(design.seed, timeline.counted.clone());
             SaturationMeter::new(design, timeline, loads)
         };
         let mut others: Vec<Box<dyn Observer>> = Vec::new();
@@ -161,7 +155,7 @@ impl Observers {
             kernels,
             packets: PacketMeter::new(network, timeline, kernels),
             frames: FrameMeter::new(timeline),
-            saturation: (!model.is_listed()).then(saturation_meter),
+            saturation: (!design.is_listed()).then(saturation_meter),
             parts: (!parts.is_empty()).then(part_meters),
             flows: flows.map(flow_meter),
             others,

@@ -169,17 +169,14 @@ pub struct FlowProfile {
     /// The classes of size that hold flows. They start at 1, 2 and 5 times each power of ten.
     pub sizes: Vec<SizeRow>,
     /// The flows in up to ten classes of size that hold about as many each, numbered from 0.
-    #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tenths: Vec<(u8, SizeRow)>,
     /// Percentages of the flows, each with the completion time that they do not exceed.
     pub fct_ms: Vec<(f64, f64)>,
     /// The jobs that had begun and not ended when the run did.
-    #[doc(hidden)]
     #[serde(default, skip_serializing_if = "is_zero")]
     pub jobs_unfinished: u64,
     /// The same for each part of the traffic that is listed, by its name.
-    #[doc(hidden)]
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub listed_parts: BTreeMap<String, u64>,
 }

@@ -46,15 +46,15 @@ impl Simulation {
         record: Record,
     ) -> Result<Self, RunError> {
         let seed = Seed::new(seed, replication);
-        let design = Design::of_frames(model);
-        let workload = Workload::new(model, &design, seed)?;
-        let usual = || Forecaster::new(model, &design, &model.predictor, seed);
-        let supplies = Supplies::new(model, &design, seed, Some(workload), usual)?;
+        let design = Design::of_frames(model, seed)?;
+        let workload = Workload::new(&design)?;
+        let usual = || Forecaster::new(&design, &design.usual_predictor);
+        let supplies = Supplies::new(&design, Some(workload), usual)?;
         Ok(Self {
             setups: (0..design.network.stars)
-                .map(|star| design.setup(star, seed))
+                .map(|star| design.setup(star))
                 .collect(),
-            run: Run::new(model, design, seed, supplies, record)?,
+            run: Run::new(design, supplies, record),
             asking: None,
             failure: None,
         })

@@ -2,7 +2,7 @@
 //!
 //! Packets hear nothing from the network and are the same under every scheduler, so the runs of a
 //! job share their steps. Flows are cheap to draw, and may wait for others, so each run draws its own.
-//! So it does with failures, which each design learns of in its own time.
+//! So it does where failures move traffic between stars.
 
 mod counting;
 mod diversion;
@@ -10,11 +10,11 @@ mod merge;
 
 use std::sync::OnceLock;
 
-use aapn_sim_core::{Seed, SettingError, Time};
+use aapn_sim_core::{SettingError, Time};
 use aapn_traffic::flow::Flow;
 use aapn_traffic::{Arrivals, PairChunk, Source};
 
-use crate::config::{Design, Model, Network, Stepping, Storage, Timeline};
+use crate::config::{Design, Network, Stepping, Storage, Timeline};
 use crate::failures::Failures;
 use crate::tag::Tag;
 use counting::FrameCounter;
@@ -89,17 +89,15 @@ pub(crate) struct Workload {
 }
 
 impl Workload {
-    /// The traffic of the replication `seed`, in the frames of `design`.
-    pub(crate) fn new(model: &Model, design: &Design, seed: Seed) -> Result<Self, SettingError> {
+    pub(crate) fn new(design: &Design) -> Result<Self, SettingError> {
         let network = &design.network;
-        let timeline = model.timeline(network, seed)?;
         Ok(Self {
             network: network.clone(),
-            failures: Failures::new(model, design, &timeline),
-            timeline,
-            stepping: model.stepping,
+            failures: Failures::new(design),
+            timeline: design.timeline.clone(),
+            stepping: design.stepping,
             storage: design.storage,
-            source: model.traffic.start(seed)?,
+            source: design.traffic.start(design.seed)?,
             frame: 0,
             now: Time::ZERO,
             drawn_until: Time::ZERO,

@@ -69,7 +69,7 @@ pub(crate) fn plain_engine(label: &str, favourite_weight: f64) -> Timed {
     let mut setup = Setup::new(16, 100);
     setup.lag_frames = 10;
     let design = plain::Design {
-        parts: Preset::direct(ControlLoop::Frames),
+        preset: Preset::direct(ControlLoop::Frames),
         hold: 1,
         keeps_idle_ports: false,
         leftover_bits: None,
@@ -143,7 +143,7 @@ pub(crate) fn plain_flows() -> Timed {
     let mut setup = Setup::new(128, 100);
     setup.lag_frames = 1;
     let design = plain::Design {
-        parts: Preset::direct(ControlLoop::Frames),
+        preset: Preset::direct(ControlLoop::Frames),
         hold: 1,
         keeps_idle_ports: false,
         leftover_bits: None,

@@ -14,6 +14,7 @@ pub(crate) struct FlowsUnderWay {
     nodes: usize,
     /// Present if the traffic is flows.
     traffic: Option<Flows>,
+    is_closed_loop: bool,
     flows: Slab<UnderWay>,
     completed: u64,
     /// How often a flow has joined a queue.
@@ -38,6 +39,7 @@ impl FlowsUnderWay {
         Self {
             nodes,
             traffic: flows.cloned(),
+            is_closed_loop: flows.is_some_and(Flows::is_closed_loop),
             flows: Slab::new(),
             completed: 0,
             joined: 0,
@@ -121,6 +123,11 @@ impl FlowsUnderWay {
     /// The id of that flow within its part, which other parts do not change.
     pub(crate) fn key(&self, number: u32) -> u64 {
         self.traffic().part_of(self.flow(number)).1
+    }
+
+    /// Whether flows wait for others, so that a completion may bring new traffic.
+    pub(crate) fn is_closed_loop(&self) -> bool {
+        self.is_closed_loop
     }
 
     pub(crate) fn is_empty(&self) -> bool {

@@ -152,8 +152,8 @@ fn design(case: &Case, star: usize, end: Time) -> reference::Design {
         _ => Turns::Fair,
     };
     reference::Design {
-        parts: design.parts,
-        setup: design.setup(star, case.root_seed()),
+        preset: design.preset,
+        setup: design.setup(star),
         hold: design.hold(),
         slot: network.slot.picos(),
         slot_bits: network.slot_bits,
@@ -203,7 +203,7 @@ fn traffic(case: &Case, end: Time, started: &[Flow], failures: &Failures) -> Vec
             ..Packet::default()
         });
     }
-    let flows = if case.model.is_closed_loop() {
+    let flows = if case.is_closed_loop() {
         started
     } else {
         &arrivals.flows

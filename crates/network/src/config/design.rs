@@ -1,19 +1,24 @@
-//! The parts and the network that one scheduler has in a model.
+//! The one description of a run: a model, as one scheduler has it in one replication.
 
 use aapn_predictor::Choice;
 use aapn_scheduler::{
-    ControlLoop, DemandRule, Entry, Fabric, Habits, Options, Overrides, Preset, Routing, Setup,
+    ControlLoop, DemandRule, Entry, Fabric, Habits, Options, Preset, Routing, Setup,
 };
-use aapn_sim_core::{Seed, SettingError, Time, advice, schema};
-use aapn_traffic::MeanLoads;
-use serde_json::{Value, json};
+use aapn_sim_core::{Kernels, Seed, SettingError, Time};
+use aapn_traffic::flow::{Flows, Supply};
+use aapn_traffic::{MeanLoads, Part, Traffic};
 
 use super::defaults;
 use super::model::Model;
 use super::network::Network;
+use super::own_keys::{as_table, overlaid, own_values};
 use super::packet_switch::{PacketSwitch, SwitchLoad};
-use super::settings::{self, Queueing, Settings};
-use super::stepping::Storage;
+use super::settings::{self, Queueing};
+use super::stepping::{Stepping, Storage};
+use super::timeline::Timeline;
+
+/// The key under which a scheduler is refused.
+pub(crate) const SCHEDULERS: &str = "schedulers";
 
 /// A routing rule, and for how many of the next classes it holds.
 #[derive(Clone, Copy)]
@@ -22,12 +27,18 @@ pub(crate) struct TrackPlan {
     pub(crate) classes: usize,
 }
 
-/// All that a run is put together from, but for its traffic.
+/// All that a run is put together from.
 #[derive(Clone)]
 pub(crate) struct Design {
     /// The scenario's network, with the scheduler's own values.
     pub(crate) network: Network,
-    pub(crate) parts: Preset,
+    pub(crate) timeline: Timeline,
+    /// The root of the replication's random numbers.
+    pub(crate) seed: Seed,
+    pub(crate) traffic: Traffic,
+    /// Present if the traffic is flows.
+    supply: Option<Supply>,
+    pub(crate) preset: Preset,
     pub(crate) habits: Habits,
     /// The rule for what it is asked for, and the scenario's, against which rejection is measured.
     pub(crate) demand: DemandRule,
@@ -35,9 +46,13 @@ pub(crate) struct Design {
     /// The priority of each class of the traffic.
     pub(crate) priorities: Vec<i64>,
     pub(crate) tracks: Vec<TrackPlan>,
+    /// These three bear only on its speed.
     pub(crate) storage: Storage,
+    pub(crate) stepping: Stepping,
+    pub(crate) kernels: Kernels,
     /// Present if the scheduler has a predictor of its own.
     pub(crate) predictor: Option<Choice>,
+    pub(crate) usual_predictor: Choice,
     /// The options that are the scheduler's own business.
     options: Options,
     /// The dotted keys of the scenario that the scheduler has its own value of.
@@ -48,27 +63,66 @@ pub(crate) struct Design {
 
 impl Design {
     /// That of a frame scheduler of which nothing else is known.
-    pub(crate) fn of_frames(model: &Model) -> Self {
-        let parts = Preset::direct(ControlLoop::Frames);
-        Self {
-            network: model.network.clone(),
-            tracks: tracks(model, parts),
-            storage: storage(model, &model.network, parts),
-            parts,
+    pub(crate) fn of_frames(model: &Model, seed: Seed) -> Result<Self, SettingError> {
+        Self::plain(
+            model,
+            model.network.clone(),
+            Preset::direct(ControlLoop::Frames),
+            seed,
+        )
+    }
+
+    /// That of a scheduler with no habits and no values of its own.
+    fn plain(
+        model: &Model,
+        network: Network,
+        preset: Preset,
+        seed: Seed,
+    ) -> Result<Self, SettingError> {
+        let priorities = aapn_traffic::priorities(model.parts());
+        Ok(Self {
+            timeline: model.timeline(&network, seed)?,
+            seed,
+            traffic: model.traffic.clone(),
+            supply: model.offer.kind.supply,
+            preset,
             habits: Habits::default(),
             demand: model.usual_demand(),
             usual_demand: model.usual_demand(),
-            priorities: aapn_traffic::priorities(model.parts()),
+            tracks: vec![TrackPlan {
+                routing: preset.routing,
+                classes: priorities.len(),
+            }],
+            priorities,
+            storage: (model.stepping).storage(&network, &model.traffic, model.offer.kind, preset),
+            stepping: model.stepping,
+            kernels: model.kernels,
             predictor: None,
+            usual_predictor: model.predictor.clone(),
             options: Options::new(),
             own_keys: Vec::new(),
             notes: Vec::new(),
-        }
+            network,
+        })
     }
 
-    pub(crate) fn new(model: &Model, entry: &Entry, given: &Options) -> Result<Self, SettingError> {
+    /// That of the model's first replication, which stands for all of them in checks.
+    pub(crate) fn first(
+        model: &Model,
+        entry: &Entry,
+        given: &Options,
+    ) -> Result<Self, SettingError> {
+        Self::new(model, entry, given, model.first_seed)
+    }
+
+    pub(crate) fn new(
+        model: &Model,
+        entry: &Entry,
+        given: &Options,
+        seed: Seed,
+    ) -> Result<Self, SettingError> {
         let name = entry.name();
-        let parts = entry.preset().ok_or_else(|| refusal(format!(
+        let preset = entry.preset().ok_or_else(|| refusal(format!(
             "`{name}` builds variable-length schedules, and a network needs frames; use it with `aapn schedule`"
         )))?;
         let (options, overrides) = entry.split_options(given).map_err(refusal)?;
@@ -85,7 +139,7 @@ impl Design {
         let first_habits = entry.habits(&setup_of(&usual_network)).map_err(refusal)?;
         let mut notes = Vec::new();
         let mut network = network_for(&first_habits, &mut notes)?;
-        network.packet_switch = match parts.fabric {
+        network.packet_switch = match preset.fabric {
             Fabric::Crossbar => network.packet_switch,
             Fabric::FullMesh => None,
             Fabric::PacketSwitch => Some(PacketSwitch {
@@ -94,7 +148,7 @@ impl Design {
             }),
         };
         // A baseline has no control loop that could be slow to notice.
-        if parts.control == ControlLoop::None {
+        if preset.control == ControlLoop::None {
             network.detection_time = Time::ZERO;
         }
         notes.extend(model.note_on_waste(&network));
@@ -112,16 +166,11 @@ impl Design {
         let design = Self {
             habits,
             demand: (settings.control.demand).unwrap_or(defaults::demand(&model.offer, &habits)),
-            usual_demand: model.usual_demand(),
-            priorities: aapn_traffic::priorities(model.parts()),
             predictor: predictor.transpose().map_err(as_its_own)?,
-            tracks: tracks(model, parts),
-            storage: storage(model, &network, parts),
             own_keys: own_values.keys().cloned().collect(),
-            network,
-            parts,
             options,
             notes,
+            ..Self::plain(model, network, preset, seed)?
         };
         if design.predictor.is_some() && !design.predicts() {
             return Err(refusal(format!(
@@ -163,7 +212,7 @@ impl Design {
 
     /// Whether its demand comes from a predictor.
     pub(crate) fn predicts(&self) -> bool {
-        self.parts.control == ControlLoop::Frames && self.demand != DemandRule::Backlog
+        self.preset.control == ControlLoop::Frames && self.demand != DemandRule::Backlog
     }
 
     /// Whether it is asked for another demand than the scenario's.
@@ -174,7 +223,7 @@ impl Design {
     /// Whether the scenario's predictor serves its demand, or the one that it is measured against.
     pub(crate) fn needs_usual_predictor(&self) -> bool {
         let is_measured_by_it =
-            self.parts.control == ControlLoop::Frames && self.usual_demand != DemandRule::Backlog;
+            self.preset.control == ControlLoop::Frames && self.usual_demand != DemandRule::Backlog;
         is_measured_by_it || self.predicts() && self.predictor.is_none()
     }
 
@@ -184,7 +233,7 @@ impl Design {
         let beside = network.packet_switch.filter(|_| self.has_crossbar());
         let capacity = 1.0 + beside.map_or(0.0, |switch| switch.rate / network.flow_rate());
         let has_free_receivers =
-            self.parts.fabric == Fabric::FullMesh && self.parts.routing == Routing::Pooled;
+            self.preset.fabric == Fabric::FullMesh && self.preset.routing == Routing::Pooled;
         let busiest = match has_free_receivers {
             true => loads.sources.iter().copied().fold(0.0, f64::max),
             false => loads.busiest(),
@@ -202,22 +251,41 @@ impl Design {
         }
     }
 
+    /// The parts of its traffic, if that has any.
+    pub(crate) fn parts(&self) -> &[Part] {
+        self.traffic.generator().parts()
+    }
+
+    /// What is known of its flows before it starts, if its traffic is flows.
+    pub(crate) fn flows(&self) -> Option<Flows> {
+        self.traffic.generator().flows(self.seed)
+    }
+
+    pub(crate) fn has_flows(&self) -> bool {
+        self.supply.is_some()
+    }
+
+    /// Whether its flows are known beforehand.
+    pub(crate) fn is_listed(&self) -> bool {
+        self.supply == Some(Supply::Listed)
+    }
+
     pub(crate) fn has_classes(&self) -> bool {
         self.priorities.len() > 1
     }
 
     pub(crate) fn has_crossbar(&self) -> bool {
-        self.parts.fabric == Fabric::Crossbar
+        self.preset.fabric == Fabric::Crossbar
     }
 
     /// Whether anything is sent in slots.
     pub(crate) fn has_slots(&self) -> bool {
-        self.parts.fabric != Fabric::PacketSwitch
+        self.preset.fabric != Fabric::PacketSwitch
     }
 
     /// Whether its schedules may carry routes.
     pub(crate) fn takes_routes(&self) -> bool {
-        self.parts.control == ControlLoop::Frames
+        self.preset.control == ControlLoop::Frames
     }
 
     /// Whether the network works out routes for them.
@@ -227,7 +295,7 @@ impl Design {
 
     /// Whether packets pass through other nodes, whatever the scheduler answers.
     pub(crate) fn relays(&self) -> bool {
-        matches!(self.parts.routing, Routing::Vlb | Routing::RotorLb) || self.has_shortest_routes()
+        matches!(self.preset.routing, Routing::Vlb | Routing::RotorLb) || self.has_shortest_routes()
     }
 
     /// For how many slots each step of its rotation lasts, or of the one that stands in for it.
@@ -236,91 +304,11 @@ impl Design {
     }
 
     /// What the scheduler of `star` is told before its first frame.
-    pub(crate) fn setup(&self, star: usize, seed: Seed) -> Setup {
-        self.network.setup(star, seed, &self.options)
+    pub(crate) fn setup(&self, star: usize) -> Setup {
+        self.network.setup(star, self.seed, &self.options)
     }
 }
 
 pub(super) fn refusal(cause: impl ToString) -> SettingError {
-    SettingError::new("schedulers", cause.to_string())
-}
-
-fn tracks(model: &Model, parts: Preset) -> Vec<TrackPlan> {
-    vec![TrackPlan {
-        routing: parts.routing,
-        classes: aapn_traffic::priorities(model.parts()).len(),
-    }]
-}
-
-/// The fastest store that can hold the traffic.
-fn storage(model: &Model, network: &Network, preset: Preset) -> Storage {
-    // A store of chunks holds one part, and requests follow one store.
-    let parts = model.parts().len();
-    let is_each_part_a_class = aapn_traffic::priorities(model.parts()).len() == parts;
-    let keeps_parts_apart =
-        parts <= 1 || is_each_part_a_class && preset.control == ControlLoop::Frames;
-    let slot_packets = model.traffic.packet_rate() * network.slot.seconds() / network.stars as f64;
-    let is_crowded = network.wavelengths == 1 && slot_packets >= network.pairs() as f64;
-    match preset.routing {
-        _ if model.flows.is_some() => Storage::Flows,
-        _ if model.stepping.is_sparse || !keeps_parts_apart => Storage::Packets,
-        Routing::Direct | Routing::RotorLb => Storage::Chunks,
-        Routing::Pooled if is_crowded => Storage::Pool,
-        _ => Storage::Packets,
-    }
-}
-
-/// A predictor may be given by its model's name alone.
-fn as_table(predictor: Value) -> Value {
-    match predictor {
-        Value::String(_) => json!({ "model": predictor }),
-        table => table,
-    }
-}
-
-/// The scheduler's own values, by dotted key.
-fn own_values(model: &Model, overrides: &Overrides) -> Result<Options, SettingError> {
-    let mut values = Options::new();
-    for (table, given) in [
-        ("network", &overrides.network),
-        ("control", &overrides.control),
-    ] {
-        let allowed = aapn_scheduler::own_keys(table).unwrap_or_default();
-        for (name, value) in given.iter().flatten() {
-            let key = format!("{table}.{name}");
-            if !allowed.contains(&name.as_str()) {
-                let message = format!(
-                    "is no key that a scheduler may have its own value of; {}",
-                    advice(name, allowed)
-                );
-                return Err(SettingError::new(key, message));
-            }
-            if ["slot", "slots_per_frame"].contains(&name.as_str()) && model.flows.is_none() {
-                let message = "may be a scheduler's own only with flows, since packets are drawn frame by frame; remove it, and sweep the scenario's";
-                return Err(SettingError::new(key, message));
-            }
-            values.insert(key, value.clone());
-        }
-    }
-    if let Some(demand) = overrides.demand
-        && values
-            .insert("control.demand".to_owned(), json!(demand))
-            .is_some()
-    {
-        return Err(SettingError::new(
-            "control.demand",
-            "is also given as the option `demand`; remove one",
-        ));
-    }
-    Ok(values)
-}
-
-/// The network and control settings of the scenario, with these values in their place.
-fn overlaid(scenario: &Settings, values: &Options) -> Result<Settings, SettingError> {
-    let mut tables = json!({ "network": scenario.network, "control": scenario.control });
-    for (key, value) in values {
-        let (table, name) = key.split_once('.').unwrap_or_default();
-        tables[table][name] = value.clone();
-    }
-    schema::read(tables)
+    SettingError::new(SCHEDULERS, cause.to_string())
 }

@@ -21,13 +21,13 @@ const CONDITIONALS: &[Conditional] = &[
     Conditional {
         key: "control.demand",
         is_set: |settings| settings.control.demand.is_some(),
-        bears_on: |design| design.parts.control == ControlLoop::Frames,
+        bears_on: |design| design.preset.control == ControlLoop::Frames,
         needs: "a frame scheduler",
     },
     Conditional {
         key: "control.request_timeout",
         is_set: |settings| matches!(settings.control.request_timeout, Some(Timeout::After(_))),
-        bears_on: |design| design.parts.control == ControlLoop::Slots,
+        bears_on: |design| design.preset.control == ControlLoop::Slots,
         needs: "a slot-by-slot scheduler",
     },
     Conditional {
@@ -35,7 +35,7 @@ const CONDITIONALS: &[Conditional] = &[
         is_set: |settings| settings.control.compute_time > Some(Time::ZERO),
         bears_on: |design| {
             matches!(
-                design.parts.control,
+                design.preset.control,
                 ControlLoop::Frames | ControlLoop::Slots
             )
         },
@@ -129,7 +129,7 @@ pub struct Effect {
 impl Model {
     /// Refuses a scheduler that cannot run on this network with these options.
     pub fn check_scheduler(&self, entry: &Entry, options: &Options) -> Result<(), SettingError> {
-        let design = Design::new(self, entry, options)?;
+        let design = Design::first(self, entry, options)?;
         let has_no_effect =
             |setting: &&Conditional| setting.is_own_in(&design) && !(setting.bears_on)(&design);
         match CONDITIONALS.iter().find(has_no_effect) {
@@ -142,7 +142,6 @@ impl Model {
     }
 
     /// Finds the settings that bear on none of these schedulers.
-    #[doc(hidden)]
     pub fn check_effect<'a>(
         &self,
         schedulers: impl IntoIterator<Item = (&'a Entry, &'a Options)>,
@@ -150,7 +149,7 @@ impl Model {
         let mut effect = Effect::default();
         let mut designs = Vec::new();
         for (entry, options) in schedulers {
-            let design = Design::new(self, entry, options)?;
+            let design = Design::first(self, entry, options)?;
             effect.notes.extend(self.notes_on(entry, &design));
             designs.push(design);
         }
@@ -239,9 +238,8 @@ impl Model {
     }
 
     /// The predictors that this scheduler's rows depend on.
-    #[doc(hidden)]
     pub fn predictors_for(&self, entry: &Entry, options: &Options) -> Vec<Choice> {
-        let Ok(design) = Design::new(self, entry, options) else {
+        let Ok(design) = Design::first(self, entry, options) else {
             return Vec::new();
         };
         let usual = design

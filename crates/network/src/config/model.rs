@@ -32,6 +32,7 @@ pub struct Model {
     /// The first replication's timeline. A trace's end differs between replications, and the end of
     /// a list of flows is a guess.
     pub(super) first_timeline: Timeline,
+    pub(super) first_seed: Seed,
     pub(crate) stepping: Stepping,
     pub(crate) kernels: Kernels,
 }
@@ -134,6 +135,7 @@ impl Model {
             stepping: Stepping::new(&network, &traffic, traffic_kind),
             predictors: predictors.clone(),
             first_timeline: timeline,
+            first_seed: seed,
             notes,
             network,
             traffic,
@@ -175,7 +177,6 @@ impl Model {
 
     /// Whether its replications can differ under a scheduler that draws nothing. Those of a list
     /// of flows or a collective do not, unless flows are spread over stars or addresses over nodes.
-    #[doc(hidden)]
     pub fn is_random(&self) -> bool {
         !self.is_listed() || self.listings().any(Listing::is_random)
     }
@@ -199,7 +200,6 @@ impl Model {
     }
 
     /// Whether the flows are known beforehand, so that a run lasts as long as its scheduler takes over them.
-    #[doc(hidden)]
     pub fn is_listed(&self) -> bool {
         self.offer.kind.supply == Some(Supply::Listed)
     }
@@ -209,14 +209,14 @@ impl Model {
     }
 
     /// The parts of its traffic, if that has any.
-    #[doc(hidden)]
     pub fn parts(&self) -> &[Part] {
         self.traffic.generator().parts()
     }
 
-    /// Whether the runs of a job play the same steps of traffic, which are then drawn once.
+    /// Whether the runs of a job play the same steps of traffic, which are then drawn once. They do not
+    /// if a failure moves traffic to another star, since each design learns of it in its own time.
     pub(crate) fn shares_traffic(&self) -> bool {
-        self.flows.is_none() && self.network.failures.is_empty()
+        self.flows.is_none() && (self.network.failures.is_empty() || self.network.stars == 1)
     }
 
     /// Whether a run on this network asks for each forecast in the same step as the job's other runs.
@@ -235,11 +235,6 @@ impl Model {
     pub(super) fn usual_demand(&self) -> DemandRule {
         let usual = defaults::demand(&self.offer, &Habits::default());
         self.given.control.demand.unwrap_or(usual)
-    }
-
-    /// Whether some flows wait for others.
-    pub(crate) fn is_closed_loop(&self) -> bool {
-        self.flows.as_ref().is_some_and(Flows::is_closed_loop)
     }
 
     /// The size of the packets, if it is fixed. A flow's last one may be shorter.
@@ -275,7 +270,7 @@ impl Model {
     }
 
     /// The phases of the replication `seed`, in the frames of `network`.
-    pub(crate) fn timeline(&self, network: &Network, seed: Seed) -> Result<Timeline, SettingError> {
+    pub(super) fn timeline(&self, network: &Network, seed: Seed) -> Result<Timeline, SettingError> {
         let usual = &self.first_timeline;
         if self.settings.run.duration.is_some() {
             return match network.frame() == usual.frame_length {
@@ -285,6 +280,9 @@ impl Model {
         }
         if self.is_listed() {
             return Ok(usual.in_frames_of(network)?.open_ended(network));
+        }
+        if seed == self.first_seed {
+            return Ok(usual.clone());
         }
         match self.traffic.end(seed, self.network.first_grant())? {
             Some(end) => usual.until(end, network),

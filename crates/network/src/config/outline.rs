@@ -45,10 +45,10 @@ pub struct Outline {
 impl Model {
     /// What this scheduler's runs are.
     pub fn outline(&self, entry: &Entry, options: &Options) -> Result<Outline, SettingError> {
-        let design = Design::new(self, entry, options)?;
+        let design = Design::first(self, entry, options)?;
         let network = &design.network;
         let timeline = &self.first_timeline;
-        let control = design.parts.control;
+        let control = design.preset.control;
         let has_slots = design.has_slots();
         let may_idle = design.has_crossbar() && design.habits.hold.is_none();
         let timeout = network
@@ -75,7 +75,7 @@ impl Model {
     /// The keys of `[network]` for which this scheduler's default is not what [`settings`](Self::settings)
     /// has filled in. With these as its own, those settings give the same runs.
     pub fn own_defaults(&self, entry: &Entry, options: &Options) -> Result<Options, SettingError> {
-        let design = Design::new(self, entry, options)?;
+        let design = Design::first(self, entry, options)?;
         let own = &design.network;
         let usual = &self.network;
         let chooses_queueing =

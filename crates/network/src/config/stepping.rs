@@ -1,5 +1,6 @@
 //! How traffic is cut into steps and held in the queues. None of it changes a result.
 
+use aapn_scheduler::{ControlLoop, Preset, Routing};
 use aapn_traffic::Traffic;
 
 use super::network::Network;
@@ -60,6 +61,30 @@ impl Stepping {
             slots,
             is_sparse: !is_dense,
             frames_ahead,
+        }
+    }
+
+    /// The fastest store that can hold the traffic.
+    pub(super) fn storage(
+        self,
+        network: &Network,
+        traffic: &Traffic,
+        kind: TrafficKind,
+        preset: Preset,
+    ) -> Storage {
+        // A store of chunks holds one part, and requests follow one store.
+        let parts = traffic.generator().parts();
+        let is_each_part_a_class = aapn_traffic::priorities(parts).len() == parts.len();
+        let keeps_parts_apart =
+            parts.len() <= 1 || is_each_part_a_class && preset.control == ControlLoop::Frames;
+        let slot_packets = traffic.packet_rate() * network.slot.seconds() / network.stars as f64;
+        let is_crowded = network.wavelengths == 1 && slot_packets >= network.pairs() as f64;
+        match preset.routing {
+            _ if kind.has_flows() => Storage::Flows,
+            _ if self.is_sparse || !keeps_parts_apart => Storage::Packets,
+            Routing::Direct | Routing::RotorLb => Storage::Chunks,
+            Routing::Pooled if is_crowded => Storage::Pool,
+            _ => Storage::Packets,
         }
     }
 }

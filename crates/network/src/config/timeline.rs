@@ -31,6 +31,17 @@ pub(crate) enum Opening {
     Cold,
 }
 
+/// From when on a run ends with the first frame that leaves no flow that counts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Closing {
+    AfterMeasuredTime,
+    /// From its start, since its flows are listed and it was given no duration.
+    WithLastFlow {
+        /// A guess at when that is.
+        expected: Time,
+    },
+}
+
 /// A run's phases. The frames are those of its own design, and the times those of its scenario.
 #[derive(Debug, Clone)]
 pub(crate) struct Timeline {
@@ -44,8 +55,7 @@ pub(crate) struct Timeline {
     pub(crate) measured: Range<u64>,
     /// What arrives in this time counts.
     pub(crate) counted: Range<Time>,
-    /// Once so many frames have ended, the run ends with the first that leaves no flow that counts.
-    pub(crate) least_frames: u64,
+    pub(crate) closing: Closing,
     /// The run ends here at the latest, and at the other if it is saturated.
     pub(crate) horizon: Time,
     pub(crate) saturated_horizon: Time,
@@ -88,7 +98,7 @@ impl Timeline {
             origin: frame * (measured - on_the_clock),
             measured: measured..measured,
             counted: frame * measured..frame * measured,
-            least_frames: measured,
+            closing: Closing::AfterMeasuredTime,
             horizon: frame * measured,
             saturated_horizon: frame * measured,
         })
@@ -100,7 +110,6 @@ impl Timeline {
         Self {
             measured: self.measured.start..end,
             counted: self.counted.start..self.frame_length * end,
-            least_frames: end,
             horizon,
             saturated_horizon: horizon,
             ..*self
@@ -154,7 +163,9 @@ impl Timeline {
     /// Ends the run with its last flow, however late that is.
     pub(super) fn open_ended(&self, network: &Network) -> Self {
         Self {
-            least_frames: 0,
+            closing: Closing::WithLastFlow {
+                expected: self.counted.end,
+            },
             ..self.ending(most_frames(network), 0)
         }
     }
@@ -167,7 +178,6 @@ impl Timeline {
         let timeline = Self {
             frame_length: frame,
             measured: self.counted.start.div_ceil(frame).min(end - 1)..end,
-            least_frames: end,
             ..self.clone()
         };
         timeline.checked(network)

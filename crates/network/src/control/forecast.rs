@@ -4,9 +4,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use aapn_predictor::{Choice, Predictor};
 use aapn_scheduler::Matrix;
-use aapn_sim_core::{Seed, SettingError};
+use aapn_sim_core::SettingError;
 
-use crate::config::{Design, Model, Network};
+use crate::config::{Design, Network};
 use crate::error::guarded;
 use crate::workload::{FrameTraffic, Workload};
 
@@ -33,15 +33,10 @@ enum ForecastSource {
 }
 
 impl Forecaster {
-    pub(crate) fn new(
-        model: &Model,
-        design: &Design,
-        choice: &Choice,
-        seed: Seed,
-    ) -> Result<Self, SettingError> {
+    pub(crate) fn new(design: &Design, choice: &Choice) -> Result<Self, SettingError> {
         let network = &design.network;
         let source = if choice.is_oracle() {
-            ForecastSource::Oracle(Box::new(Workload::new(model, design, seed)?))
+            ForecastSource::Oracle(Box::new(Workload::new(design)?))
         } else {
             let setup = aapn_predictor::Setup::new(network.nodes, network.lag() + 1);
             let build = || Ok((0..network.stars).map(|_| choice.build(&setup)).collect());

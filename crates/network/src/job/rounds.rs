@@ -70,11 +70,8 @@ fn play_rounds(
     control: &Control,
 ) -> Result<(), SettingError> {
     if model.shares_traffic() {
-        traffic.workload = Some(Workload::new(
-            model,
-            &Design::of_frames(model),
-            job.root_seed(),
-        )?);
+        let design = Design::of_frames(model, job.root_seed())?;
+        traffic.workload = Some(Workload::new(&design)?);
         traffic.draw();
     }
     let mut memory = MemoryWatch::new(control.memory);

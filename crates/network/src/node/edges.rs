@@ -95,7 +95,7 @@ impl<S: Store> Nodes<S> {
             Track { sources, rule }
         };
         let tracks = design.tracks.iter().enumerate();
-        let has_requests = design.parts.control == ControlLoop::Slots;
+        let has_requests = design.preset.control == ControlLoop::Slots;
         Self {
             desk: Desk {
                 network: network.clone(),

@@ -28,7 +28,7 @@ pub(crate) struct Packet {
 /// One star's parts and settings.
 #[derive(Debug, Clone)]
 pub(crate) struct Design {
-    pub(crate) parts: Preset,
+    pub(crate) preset: Preset,
     pub(crate) setup: Setup,
     /// For how many slots each step of a rotation lasts.
     pub(crate) hold: u64,

@@ -72,7 +72,7 @@ impl<'a> Edges<'a> {
     /// The queue that a packet joins at its source, and how many buffers' room that has.
     fn entrance(&mut self, packet: Packet) -> (&mut Queue, usize) {
         let design = self.design;
-        let is_pooled = match design.parts.routing {
+        let is_pooled = match design.preset.routing {
             Routing::Pooled | Routing::OutputQueued => {
                 !self.links.is_cut((packet.source, packet.destination))
             }
@@ -108,7 +108,7 @@ impl<'a> Edges<'a> {
     pub(super) fn set_links(&mut self, links: Links) {
         let before = std::mem::replace(&mut self.links, links.clone());
         if matches!(
-            self.design.parts.routing,
+            self.design.preset.routing,
             Routing::Pooled | Routing::OutputQueued
         ) {
             let has_changed = |packet: &Packet| {
@@ -189,7 +189,7 @@ impl<'a> Edges<'a> {
             let mut left = room;
             while let Some(packet) = self.pooled[from].load(&mut left, room) {
                 let to = packet.destination;
-                if design.parts.routing == Routing::OutputQueued {
+                if design.preset.routing == Routing::OutputQueued {
                     self.hold(packet, to);
                 } else {
                     self.moves.push(Move::Hop { packet, from, to });
@@ -213,7 +213,7 @@ impl<'a> Edges<'a> {
             room,
             ..
         } = *connection;
-        let has_table = self.design.parts.routing == Routing::Direct;
+        let has_table = self.design.preset.routing == Routing::Direct;
         let mut left = room;
         for queue in [&mut self.held[(from, to)], &mut self.voqs[(from, to)]] {
             while let Some(packet) = queue.load(&mut left, room) {
@@ -330,7 +330,7 @@ impl<'a> Edges<'a> {
             destination: relay,
             ..
         } = *connection;
-        match self.design.parts.routing {
+        match self.design.preset.routing {
             Routing::Direct => self.take_by_route(connection, left),
             Routing::Vlb => self.pooled[from].take_for(relay, left),
             Routing::RotorLb if *left > 0 => self.offload(from, relay, left),

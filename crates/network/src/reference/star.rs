@@ -198,7 +198,7 @@ impl<'a, List: Iterator<Item = Packet>> Engine<'a, List> {
     fn start(&mut self, scheduler: &Entry, predictor: Box<dyn Predictor>) {
         let design = self.design;
         self.schedule(design.start, Event::SlotStarts);
-        match design.parts.control {
+        match design.preset.control {
             ControlLoop::Frames => {
                 let before_first_grant = design.setup.lag_frames + 1;
                 let stand_ins = self.rotate(u64::from(design.has_stand_in) * before_first_grant);
@@ -388,7 +388,7 @@ impl<'a, List: Iterator<Item = Packet>> Engine<'a, List> {
 
     fn carry_slot(&mut self, now: u64) {
         self.schedule(now + self.design.slot, Event::SlotStarts);
-        if self.design.parts.fabric == Fabric::FullMesh {
+        if self.design.preset.fabric == Fabric::FullMesh {
             return self.edges.load_full_mesh();
         }
         if let Some(jobs) = self.crossbar.orders.remove(&(now / self.design.slot)) {

@@ -55,7 +55,7 @@ impl Run {
 
     /// The failures that have begun.
     pub(super) fn outages(&self) -> Vec<OutageRow> {
-        let origin = self.timeline.origin;
+        let origin = self.design.timeline.origin;
         let begun = self.failures.spans().filter(|span| span.start < self.now());
         let row = |span: std::ops::Range<Time>| OutageRow {
             from_s: span.start.since(origin).seconds(),

@@ -5,10 +5,11 @@
 //! few frames of the stretch are played again, unseen by the observers, which brings the
 //! scheduler, the grants in flight and the crossbar to the state that they would have had.
 
+use aapn_scheduler::ControlLoop;
+
 use crate::config::Design;
 use crate::fabric::Changes;
 use crate::observe::{FrameEnd, IdleFrames, StarFrame};
-use aapn_scheduler::ControlLoop;
 
 pub(super) struct IdleSkipper {
     period: u64,
@@ -20,6 +21,8 @@ pub(super) struct IdleSkipper {
     idle_frames: u64,
     changes: Option<Changes>,
     are_scheduled: bool,
+    /// The end of the last stretch that was passed over.
+    told_until: u64,
 }
 
 /// A stretch to pass over.
@@ -44,10 +47,11 @@ impl IdleSkipper {
         Some(Self {
             period: design.habits.idle_period.filter(|_| !has_predictor)?,
             settling,
-            grants_answer_requests: design.parts.control == ControlLoop::Slots,
+            grants_answer_requests: design.preset.control == ControlLoop::Slots,
             idle_frames: 0,
             changes: None,
             are_scheduled: false,
+            told_until: 0,
         })
     }
 
@@ -74,12 +78,17 @@ impl IdleSkipper {
         }
     }
 
+    /// Whether the frame is one of those that are played again, unseen by the observers.
+    pub(super) fn has_told_of(&self, frame: u64) -> bool {
+        frame < self.told_until
+    }
+
     pub(super) fn is_ready(&self) -> bool {
         self.idle_frames >= self.settling + self.period
     }
 
     /// The whole periods among the frames from `first` up to `end`, if they are worth passing over.
-    pub(super) fn skip(&self, first: u64, end: u64) -> Option<Skip> {
+    pub(super) fn skip(&mut self, first: u64, end: u64) -> Option<Skip> {
         let periods = end.checked_sub(first)? / self.period;
         let count = periods * self.period;
         let unplayed = count
@@ -96,6 +105,7 @@ impl IdleSkipper {
             changes: self.changes.map(of_all_periods),
             are_scheduled: self.are_scheduled,
         };
+        self.told_until = first + count;
         Some(Skip { frames, unplayed })
     }
 }

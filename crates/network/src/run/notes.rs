@@ -7,7 +7,7 @@ use crate::config::Design;
 use crate::observe::Measured;
 
 /// What only the run itself knows of how it ended.
-pub(super) struct Ending<'a> {
+pub(super) struct LastState<'a> {
     /// Present if it stalled.
     pub(super) stall: Option<&'a StallWatch>,
     pub(super) has_circled: bool,
@@ -17,24 +17,24 @@ pub(super) struct Ending<'a> {
 
 const CIRCLING: &str = "packets were handed on as often as there are nodes, and then waited for a direct link, so the routes circle; let each `via` lead nearer to its destinations";
 
-pub(super) fn of(run: &Measured, ending: &Ending, design: &Design) -> Vec<String> {
+pub(super) fn of(run: &Measured, last: &LastState, design: &Design) -> Vec<String> {
     let notes = [
-        standstill(run, ending, design),
+        standstill(run, last, design),
         no_flows(run),
         flows_not_due(run),
-        failures_not_met(ending),
+        failures_not_met(last),
     ];
     notes.into_iter().flatten().collect()
 }
 
 /// Why nothing moved, if that is so.
-fn standstill(run: &Measured, ending: &Ending, design: &Design) -> Option<String> {
+fn standstill(run: &Measured, last: &LastState, design: &Design) -> Option<String> {
     let switching_fills_a_slot = run.network.reconfiguration >= run.network.slot;
-    if let Some(stall) = ending.stall {
-        let cause = if ending.is_a_link_down {
+    if let Some(stall) = last.stall {
+        let cause = if last.is_a_link_down {
             "a link is down and is never repaired; give its failure a `to`, or add a star"
                 .to_owned()
-        } else if ending.has_circled && !design.has_shortest_routes() {
+        } else if last.has_circled && !design.has_shortest_routes() {
             CIRCLING.to_owned()
         } else if stall.was_granted && switching_fills_a_slot {
             held_too_briefly(design)
@@ -47,7 +47,7 @@ fn standstill(run: &Measured, ending: &Ending, design: &Design) -> Option<String
         ));
     }
     // Shortest routes that change with every slot may lead a packet about for a while.
-    if ending.has_circled && run.packets.all.queued > 0 && !design.has_shortest_routes() {
+    if last.has_circled && run.packets.all.queued > 0 && !design.has_shortest_routes() {
         return Some(CIRCLING.to_owned());
     }
     let sent_nothing = run.totals.sent_bits == 0 && run.packets.all.offered > 0;
@@ -61,7 +61,7 @@ fn standstill(run: &Measured, ending: &Ending, design: &Design) -> Option<String
 }
 
 fn held_too_briefly(design: &Design) -> String {
-    let longer = match design.parts.control {
+    let longer = match design.preset.control {
         _ if design.habits.hold.is_some() => "the slot or the scheduler's `hold`",
         ControlLoop::Frames => "the slot or the frame",
         _ => "the slot",
@@ -73,7 +73,7 @@ fn held_too_briefly(design: &Design) -> String {
 
 fn not_granted(design: &Design) -> String {
     let misses_the_backlog =
-        design.parts.control == ControlLoop::Frames && design.demand == DemandRule::Predicted;
+        design.preset.control == ControlLoop::Frames && design.demand == DemandRule::Predicted;
     let remedy = if misses_the_backlog {
         "let the demand hold the backlog, with control.demand = \"backlog\" or \"both\""
     } else if design.has_shortest_routes() {
@@ -102,7 +102,7 @@ fn flows_not_due(run: &Measured) -> Option<String> {
     })
 }
 
-fn failures_not_met(ending: &Ending) -> Option<String> {
-    let count = ending.failures_not_met;
+fn failures_not_met(last: &LastState) -> Option<String> {
+    let count = last.failures_not_met;
     (count > 0).then(|| format!("the flows had completed before {count} of the failures began; give those an earlier `from`"))
 }

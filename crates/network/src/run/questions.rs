@@ -21,8 +21,8 @@ impl Run {
         traffic: &FrameTraffic,
     ) -> Result<(), RunError> {
         let network = &self.design.network;
-        let is_too_late =
-            self.is_over || self.timeline.frame_length * scheduled >= self.timeline.horizon;
+        let is_too_late = self.ending.is_over
+            || self.design.timeline.frame_length * scheduled >= self.design.timeline.horizon;
         if is_too_late && !self.reports_to_the_end {
             return Ok(());
         }
@@ -45,11 +45,11 @@ impl Run {
             star.report(network, scheduled, arrivals, forecasts);
             let has_flow_started = network.queueing.is_some() && !arrivals.pairs.is_empty();
             if is_too_late
-                && !self.is_over
+                && !self.ending.is_over
                 && let Some(frame_loop) = star.frame_loop_mut()
             {
                 frame_loop.grant_nothing();
-            } else if !has_flow_started && !has_news && !self.is_over {
+            } else if !has_flow_started && !has_news && !self.ending.is_over {
                 star.repeat_schedule(self.edges.star(number), network);
             }
         }

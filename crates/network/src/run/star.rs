@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use aapn_scheduler::{Answer, Error};
-use aapn_sim_core::{Seed, Time};
+use aapn_sim_core::Time;
 
 use crate::accounts::{Accounts, PairBacklog};
-use crate::config::{Design, Network, Timeline};
+use crate::config::{Design, Network};
 use crate::control::{Controller, Forecasts, FrameLoop, Measurements, SlotLoop};
 use crate::fabric::{Changes, Crossbar};
 use crate::failures::{DownLinks, LinkStates};
@@ -56,7 +56,8 @@ pub(super) enum Stop {
 
 impl Star {
     /// The star with this number, from the first frame whose traffic is queued.
-    pub(super) fn new(design: &Design, number: usize, seed: Seed, timeline: &Timeline) -> Self {
+    pub(super) fn new(design: &Design, number: usize) -> Self {
+        let timeline = &design.timeline;
         let first = timeline.first_frame;
         let network = &design.network;
         let core = |controller| Core {
@@ -66,7 +67,7 @@ impl Star {
         Self {
             number,
             fluids: FluidSwitch::new(design),
-            core: Controller::new(design, design.setup(number, seed), timeline.opening).map(core),
+            core: Controller::new(design, design.setup(number), timeline.opening).map(core),
             now: network.frame() * first,
             frame: first,
             slot: 0,
