@@ -6,7 +6,7 @@
 use aapn_scheduler::{DemandRule, Habits};
 use aapn_sim_core::{BitRate, Time};
 
-use super::offer::Offer;
+use super::offer::{MOST_LOAD, Offer};
 use super::settings::{Idle, Queueing};
 
 pub(super) const NODES: usize = 16;
@@ -118,6 +118,8 @@ pub(super) struct Scale {
     pub(super) flow_rate: f64,
     /// The packets that all of a node's queues on one star have room for.
     pub(super) room: u64,
+    /// The share of a slot for which a changed connection is dark.
+    pub(super) dark_share: f64,
 }
 
 /// A default warm-up.
@@ -137,9 +139,11 @@ pub(super) fn warmup(offer: &Offer, scale: &Scale) -> Warmup {
     let settling = match (offer.drawing, offer.pareto_shape) {
         (Some(drawing), _) => {
             let largest = seconds(8.0 * drawing.largest_bytes as f64 / scale.flow_rate);
-            // A queue at load ρ forgets its start in about 1/(1 − ρ)² times its longest service.
-            let idle_share = 1.0 - offer.load;
-            let relaxation = scaled(largest, 1.0 / (idle_share * idle_share));
+            // Switching raises the load, but by no more than in the default slot. Where it would, circuits are held.
+            let open_share = (1.0 - scale.dark_share).max(offer.load.midpoint(1.0));
+            let idle_share = 1.0 - (offer.load / open_share).min(MOST_LOAD);
+            // A queue at load ρ forgets its start in a few times 1/(1 − ρ)² of its longest service.
+            let relaxation = scaled(largest, 2.5 / (idle_share * idle_share));
             (largest * 10).max(relaxation).max(scale.frame * 100)
         }
         (None, Some(_)) => {

@@ -222,6 +222,7 @@ impl Network {
             round_trip: self.round_trip(),
             flow_rate: self.flow_rate(),
             room: self.pooled_buffer(),
+            dark_share: self.reconfiguration.seconds() / self.slot.seconds(),
         }
     }
 

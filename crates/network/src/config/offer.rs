@@ -5,7 +5,7 @@ use aapn_traffic::flow::{Drawing, Supply};
 use aapn_traffic::{Links, Traffic};
 
 /// Defaults are worked out for a load of at most this, since they grow without bound towards 1.
-const MOST_LOAD: f64 = 0.9;
+pub(super) const MOST_LOAD: f64 = 0.9;
 
 /// What is known of a traffic model before it has met a network.
 #[derive(Debug, Clone, Copy)]

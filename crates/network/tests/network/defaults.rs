@@ -85,14 +85,20 @@ fn a_rotation_is_dark_for_at_most_a_ninth_of_the_time() {
 #[test]
 fn drawn_flows_warm_up_for_their_largest_and_run_for_ten_thousand() {
     // A flow takes 1 ms, and 16 nodes at half load start 8 of them in that time.
-    let flows = |load: f64| {
+    let switching = |time: &str, load: f64| {
         let traffic =
             format!("model = 'flows'\nsizes = '15 MB'\ndestinations = 'uniform'\nload = {load}");
-        outline(&format!("{RACKS}[traffic]\n{traffic}"), "fma2")
+        outline(
+            &format!("{RACKS}reconfiguration_time = '{time}'\n[traffic]\n{traffic}"),
+            "fma2",
+        )
     };
+    let flows = |load| switching("0 s", load);
     let millis = |time: Time| time.picos() as f64 / 1e9;
     assert_near(millis(flows(0.5).warmup), 10.0, 1e-3);
-    assert_near(millis(flows(0.8).warmup), 25.0, 1e-3);
+    assert_near(millis(flows(0.8).warmup), 62.5, 1e-3);
+    // A quarter of each slot is dark, which makes the load 2/3.
+    assert_near(millis(switching("1 us", 0.5).warmup), 22.5, 1e-3);
     assert_near(millis(flows(0.5).duration.unwrap()), 1250.0, 1e-3);
 }
 
