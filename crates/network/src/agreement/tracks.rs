@@ -9,7 +9,7 @@ use crate::run::{Need, Run, Supplies};
 use crate::workload::Workload;
 use crate::{Outcome, Record};
 
-/// Under `rotor`, each pair has a fifth of a link. One pair of `bulk` is offered more than that.
+/// In a rotation, each pair has a fifth of a link. One pair of `bulk` is offered more than that.
 const SCENARIO: &str = "network = { nodes = 6, packing = 'one-packet', propagation_delay = '20 us' }\n\
     traffic.parts.voice = { model = 'bernoulli', destinations = 'uniform', load = 0.2 }\n\
     traffic.parts.bulk = { model = 'bernoulli', nodes = [0, 1], load = 0.3, priority = 1 }\n\
@@ -18,8 +18,8 @@ const SCENARIO: &str = "network = { nodes = 6, packing = 'one-packet', propagati
 /// Each track is a rule and its number of classes.
 fn run_on(tracks: &[(Routing, usize)]) -> Outcome {
     let model = model(SCENARIO, 1, Kernels::best());
-    let rotor = Registry::builtin().get("rotor").unwrap().clone();
-    let mut design = Design::new(&model, &rotor, &Options::new(), Seed::new(1, 0)).unwrap();
+    let rotation = Registry::builtin().get("vlb").unwrap().clone();
+    let mut design = Design::new(&model, &rotation, &Options::new(), Seed::new(1, 0)).unwrap();
     design.tracks = Vec::from_iter(
         tracks
             .iter()
