@@ -25,7 +25,7 @@ pub(crate) use network::{Ends, Network};
 pub use outline::Outline;
 pub(crate) use packet_switch::SwitchLoad;
 pub use settings::{
-    ControlSettings, Failure, Idle, NetworkSettings, Packing, PropagationDelay, Queueing, Routing,
+    ControlSettings, Failure, Idle, NetworkSettings, Packing, PropagationDelay, Queueing, Routes,
     RunSettings, Settings, Start, Timeout,
 };
 pub(crate) use stepping::{Stepping, Storage};

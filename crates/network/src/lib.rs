@@ -57,7 +57,7 @@ pub use aapn_traffic::Inputs;
 pub use config::Effect;
 pub use config::{
     ControlSettings, Failure, Idle, Model, NetworkSettings, Outline, Packing, PropagationDelay,
-    Queueing, Routing, RunSettings, Settings, Start, Timeout,
+    Queueing, Routes, RunSettings, Settings, Start, Timeout,
 };
 pub use error::RunError;
 pub use job::{Control, Job, simulate};

@@ -19,7 +19,7 @@ pub(crate) use interface::Rule;
 
 pub(crate) fn rule<S: Store>(design: &Design, routing: Routing) -> Box<dyn Rule<S>> {
     match routing {
-        Routing::Direct => Box::new(table::Table::new(design)),
+        Routing::Direct => Box::new(table::RouteTable::new(design)),
         Routing::Pooled => Box::new(pooled::Pooled),
         Routing::OutputQueued => Box::new(output_queued::OutputQueued::new(design)),
         Routing::Vlb => Box::new(vlb::Vlb::new(design)),

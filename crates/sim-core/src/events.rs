@@ -26,7 +26,7 @@ impl<E> Default for EventQueue<E> {
 
 impl<E> EventQueue<E> {
     /// Adds an event, after all others of the same instant.
-    #[inline]
+    #[inline(always)]
     pub fn schedule(&mut self, at: Time, event: E) {
         let turn = self.scheduled;
         self.scheduled += 1;
@@ -42,7 +42,7 @@ impl<E> EventQueue<E> {
     }
 
     /// Takes the next event if it is due by `now`.
-    #[inline]
+    #[inline(always)]
     pub fn pop_until(&mut self, now: Time) -> Option<(Time, E)> {
         let next = match self.heap.peek() {
             first @ Some(next) if first > self.line.front() => {

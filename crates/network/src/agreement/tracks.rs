@@ -15,16 +15,17 @@ const SCENARIO: &str = "network = { nodes = 6, packing = 'one-packet', propagati
     traffic.parts.bulk = { model = 'bernoulli', nodes = [0, 1], load = 0.3, priority = 1 }\n\
     run.duration = '0.2 s'";
 
-/// Each track is a rule and its number of classes.
-fn run_on(tracks: &[(Routing, usize)]) -> Outcome {
+/// The rules share the two classes equally.
+fn run_on(rules: &[Routing]) -> Outcome {
     let model = model(SCENARIO, 1, Kernels::best());
     let rotation = Registry::builtin().get("vlb").unwrap().clone();
     let mut design = Design::new(&model, &rotation, &Options::new(), Seed::new(1, 0)).unwrap();
-    design.tracks = Vec::from_iter(
-        tracks
-            .iter()
-            .map(|&(routing, classes)| TrackPlan { routing, classes }),
-    );
+    let each = 2 / rules.len();
+    let track = |(place, &routing): (usize, _)| TrackPlan {
+        routing,
+        classes: each * place..each * (place + 1),
+    };
+    design.tracks = rules.iter().enumerate().map(track).collect();
     let workload = Workload::new(&design).unwrap();
     let supplies = Supplies::new(&design, Some(workload), || unreachable!()).unwrap();
     let mut run = Run::new(design, supplies, Record::default());
@@ -36,15 +37,15 @@ fn run_on(tracks: &[(Routing, usize)]) -> Outcome {
 
 #[test]
 fn two_tracks_of_one_rule_carry_cells_as_one_track_does() {
-    let apart = run_on(&[(Routing::Direct, 1), (Routing::Direct, 1)]);
-    assert_eq!(apart.metrics, run_on(&[(Routing::Direct, 2)]).metrics);
+    let apart = run_on(&[Routing::Direct, Routing::Direct]);
+    assert_eq!(apart.metrics, run_on(&[Routing::Direct]).metrics);
 }
 
 #[test]
 fn a_later_class_takes_detours_and_the_first_notices_nothing() {
-    let direct = run_on(&[(Routing::Direct, 2)]);
+    let direct = run_on(&[Routing::Direct]);
     for routing in [Routing::Vlb, Routing::RotorLb] {
-        let mixed = run_on(&[(Routing::Direct, 1), (routing, 1)]);
+        let mixed = run_on(&[Routing::Direct, routing]);
         let both = |metric| [&direct, &mixed].map(|outcome| outcome.metric(metric).unwrap());
         let [alone, beside_detours] = both("voice.mean_delay_ms");
         assert_eq!(alone, beside_detours);

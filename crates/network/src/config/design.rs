@@ -1,5 +1,7 @@
 //! The one description of a run: a model, as one scheduler has it in one replication.
 
+use std::ops::Range;
+
 use aapn_predictor::Choice;
 use aapn_scheduler::{
     ControlLoop, DemandRule, Entry, Fabric, Habits, Options, Preset, Routing, Setup,
@@ -13,18 +15,18 @@ use super::model::Model;
 use super::network::Network;
 use super::own_keys::{as_table, overlaid, own_values};
 use super::packet_switch::{PacketSwitch, SwitchLoad};
-use super::settings::{self, Queueing};
+use super::settings::{Queueing, Routes};
 use super::stepping::{Stepping, Storage};
 use super::timeline::Timeline;
 
 /// The key under which a scheduler is refused.
 pub(crate) const SCHEDULERS: &str = "schedulers";
 
-/// A routing rule, and for how many of the next classes it holds.
-#[derive(Clone, Copy)]
+/// A routing rule, and the classes for which it holds. A design's tracks are in the order of their classes.
+#[derive(Clone)]
 pub(crate) struct TrackPlan {
     pub(crate) routing: Routing,
-    pub(crate) classes: usize,
+    pub(crate) classes: Range<usize>,
 }
 
 /// All that a run is put together from.
@@ -91,7 +93,7 @@ impl Design {
             usual_demand: model.usual_demand(),
             tracks: vec![TrackPlan {
                 routing: preset.routing,
-                classes: priorities.len(),
+                classes: 0..priorities.len(),
             }],
             priorities,
             storage: (model.stepping).storage(&network, &model.traffic, model.offer.kind, preset),
@@ -290,7 +292,7 @@ impl Design {
 
     /// Whether the network works out routes for them.
     pub(crate) fn has_shortest_routes(&self) -> bool {
-        self.takes_routes() && self.network.routing == settings::Routing::Shortest
+        self.takes_routes() && self.network.routing == Routes::Shortest
     }
 
     /// Whether packets pass through other nodes, whatever the scheduler answers.

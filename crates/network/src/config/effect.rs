@@ -6,7 +6,7 @@ use aapn_sim_core::{Seed, SettingError, Time};
 
 use super::design::{Design, refusal};
 use super::model::Model;
-use super::settings::{Routing, Settings, Timeout};
+use super::settings::{Routes, Settings, Timeout};
 
 /// A setting that bears on only some designs.
 struct Conditional {
@@ -61,7 +61,7 @@ const CONDITIONALS: &[Conditional] = &[
     },
     Conditional {
         key: "network.routing",
-        is_set: |settings| settings.network.routing == Some(Routing::Shortest),
+        is_set: |settings| settings.network.routing == Some(Routes::Shortest),
         bears_on: Design::takes_routes,
         needs: "a frame scheduler or `rotor`",
     },
@@ -228,7 +228,7 @@ impl Model {
             .habits
             .advice_for_flows
             .filter(|_| self.flows.is_some());
-        let is_left_unrouted = design.network.routing == Routing::Shortest
+        let is_left_unrouted = design.network.routing == Routes::Shortest
             && design.has_crossbar()
             && !design.takes_routes();
         let unrouted = is_left_unrouted.then(|| format!("network.routing has no effect on `{name}`, since only a frame scheduler or `rotor` takes routes"));

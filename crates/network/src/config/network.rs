@@ -12,7 +12,7 @@ use super::link::{Link, link_rate};
 use super::offer::Offer;
 use super::packet_switch::{PacketSwitch, SwitchLoad};
 use super::settings::{
-    Failure, Idle, NetworkSettings, Packing, PropagationDelay, Queueing, Routing, Settings, Timeout,
+    Failure, Idle, NetworkSettings, Packing, PropagationDelay, Queueing, Routes, Settings, Timeout,
 };
 
 const DEFAULT_DELAY: PropagationDelay = PropagationDelay::Equal(defaults::PROPAGATION_DELAY);
@@ -50,7 +50,7 @@ pub(crate) struct Network {
     pub(crate) queueing: Option<Queueing>,
     pub(crate) request_timeout: Option<Time>,
     pub(crate) compute_time: Time,
-    pub(crate) routing: Routing,
+    pub(crate) routing: Routes,
     pub(crate) max_hops: usize,
     pub(crate) failures: Arc<[Failure]>,
     pub(crate) detection_time: Time,

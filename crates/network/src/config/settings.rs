@@ -58,7 +58,7 @@ pub struct NetworkSettings {
     /// Flows below this size go to the packet switch whole. Default: it takes what the circuits leave over.
     pub packet_switch_below: Option<Bits>,
     /// Whether nodes relay packets where a schedule gives no routes of its own. Default: "direct".
-    pub routing: Option<Routing>,
+    pub routing: Option<Routes>,
     /// With shortest routes: the most hops of a path. Default: no limit.
     pub max_hops: Option<usize>,
     /// Times in which links are down. Each is a table with a `from`, and perhaps a `to`, a `node` and a `star`.
@@ -88,7 +88,7 @@ pub struct Failure {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
-pub enum Routing {
+pub enum Routes {
     /// A packet waits until its pair is connected.
     #[default]
     Direct,

@@ -82,7 +82,8 @@ impl Stepping {
         match preset.routing {
             _ if kind.has_flows() => Storage::Flows,
             _ if self.is_sparse || !keeps_parts_apart => Storage::Packets,
-            Routing::Direct | Routing::RotorLb => Storage::Chunks,
+            // A rule that hands on single packets gains nothing from chunks.
+            Routing::Direct => Storage::Chunks,
             Routing::Pooled if is_crowded => Storage::Pool,
             _ => Storage::Packets,
         }

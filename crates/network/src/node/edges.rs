@@ -1,5 +1,6 @@
 //! The one kind of edge node, for any store and any routing rules.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use aapn_scheduler::{ControlLoop, Via};
@@ -25,8 +26,6 @@ use crate::workload::Step;
 pub(crate) struct Nodes<S: Store> {
     pub(super) desk: Desk,
     pub(super) tracks: Vec<Track<S>>,
-    /// The place of each class's track.
-    pub(super) track_of: Vec<usize>,
     /// Present under a slot-by-slot scheduler.
     pub(super) requests: Option<Requests>,
     pub(super) leftovers: Option<LeftoverSwitch>,
@@ -34,6 +33,7 @@ pub(crate) struct Nodes<S: Store> {
 }
 
 pub(super) struct Track<S: Store> {
+    pub(super) classes: Range<usize>,
     pub(super) sources: Sources<S>,
     pub(super) rule: Box<dyn Rule<S>>,
 }
@@ -92,9 +92,12 @@ impl<S: Store> Nodes<S> {
         let track = |track: &TrackPlan| {
             let rule = routing::rule(design, track.routing);
             let sources = Sources::new(network, rule.layout(network), design.has_classes());
-            Track { sources, rule }
+            Track {
+                classes: track.classes.clone(),
+                sources,
+                rule,
+            }
         };
-        let tracks = design.tracks.iter().enumerate();
         let has_requests = design.preset.control == ControlLoop::Slots;
         Self {
             desk: Desk {
@@ -105,9 +108,6 @@ impl<S: Store> Nodes<S> {
                 spent: Vec::new(),
             },
             tracks: design.tracks.iter().map(track).collect(),
-            track_of: tracks
-                .flat_map(|(place, track)| std::iter::repeat_n(place, track.classes))
-                .collect(),
             requests: has_requests.then(|| Requests::new(network, S::Item::COMES_AHEAD)),
             leftovers: LeftoverSwitch::new(network),
             inbox: Inbox {
@@ -127,7 +127,6 @@ impl<S: Store> Nodes<S> {
         }
     }
 
-    #[inline(never)]
     fn admit_arrivals(&mut self, now: Time, accounts: &mut Accounts) {
         let Inbox {
             star,
@@ -138,24 +137,24 @@ impl<S: Store> Nodes<S> {
         let Some(step) = step else { return };
         let books = &mut self.desk.books(now, accounts);
         *next_arrival = Time::NEVER;
-        for (list, place) in S::Item::lists(&step.stars[*star], books.network.nodes)
+        for (list, cursor) in S::Item::lists(&step.stars[*star], books.network.nodes)
             .iter()
             .zip(cursors)
         {
-            let mut cursor = *place;
             while cursor.time <= now {
-                let item = &list[cursor.index];
-                let packets = item.packets(books);
-                books.accounts.observers.on_offered(packets);
-                let sources = &mut self.tracks[self.track_of[packets.tag.class()]].sources;
-                if sources.join(item, packets, books)
-                    && let Some(requests) = &mut self.requests
-                {
-                    requests.note_queued(packets.pair(), cursor.time, packets.bits());
-                }
-                cursor = Cursor::at(list, cursor.index + 1);
+                let class = list[cursor.index].packets(books).tag.class();
+                let Track {
+                    classes, sources, ..
+                } = track_of(&mut self.tracks, class);
+                *cursor = admit_while(
+                    classes.clone(),
+                    list,
+                    *cursor,
+                    sources,
+                    &mut self.requests,
+                    books,
+                );
             }
-            *place = cursor;
             *next_arrival = cursor.time.min(*next_arrival);
         }
     }
@@ -173,6 +172,40 @@ impl<S: Store> Nodes<S> {
             .count
             .min(until_arrival.div_ceil(self.desk.network.slot))
     }
+}
+
+#[inline(always)]
+pub(super) fn track_of<S: Store>(tracks: &mut [Track<S>], class: usize) -> &mut Track<S> {
+    let track = tracks.iter_mut().find(|track| class < track.classes.end);
+    track.expect("each class has a track")
+}
+
+/// Queues or drops the list's items from the cursor on, while they have arrived and are of these classes.
+/// It is a function of its own so that the compiler keeps what it reads of `sources` in registers.
+#[inline(never)]
+fn admit_while<S: Store>(
+    classes: Range<usize>,
+    list: &[S::Item],
+    mut cursor: Cursor,
+    sources: &mut Sources<S>,
+    requests: &mut Option<Requests>,
+    books: &mut Books,
+) -> Cursor {
+    while cursor.time <= books.now {
+        let item = &list[cursor.index];
+        let packets = item.packets(books);
+        if !classes.contains(&packets.tag.class()) {
+            break;
+        }
+        books.accounts.observers.on_offered(packets);
+        if sources.join(item, packets, books)
+            && let Some(requests) = requests
+        {
+            requests.note_queued(packets.pair(), cursor.time, packets.bits());
+        }
+        cursor = Cursor::at(list, cursor.index + 1);
+    }
+    cursor
 }
 
 impl<S: Store> Edges for Nodes<S> {
@@ -221,7 +254,7 @@ impl<S: Store> Edges for Nodes<S> {
         }
         let books = &mut self.desk.books(slots.start, accounts);
         let mut loaded = Loaded::default();
-        for Track { sources, rule } in &mut self.tracks {
+        for Track { sources, rule, .. } in &mut self.tracks {
             let of_track = rule.load(sources, count, connections, books);
             loaded = Loaded::new(of_track.slots, loaded.bits + of_track.bits);
         }
@@ -246,7 +279,7 @@ impl<S: Store> Edges for Nodes<S> {
         self.admit(last_instant, accounts);
         self.inbox.step = None;
         let books = &mut self.desk.books(last_instant, accounts);
-        for Track { sources, rule } in &mut self.tracks {
+        for Track { sources, rule, .. } in &mut self.tracks {
             if let Some(holding) = rule.holding_mut() {
                 holding.land(books);
             }
@@ -263,7 +296,7 @@ impl<S: Store> Edges for Nodes<S> {
 
     fn list_backlog(&mut self, list: &mut Vec<PairBacklog>) {
         let mut pieces = Vec::new();
-        for Track { sources, rule } in &mut self.tracks {
+        for Track { sources, rule, .. } in &mut self.tracks {
             sources.list_pieces(&mut pieces);
             if let Some(holding) = rule.holding_mut() {
                 holding.list_pieces(&mut pieces);
@@ -273,7 +306,7 @@ impl<S: Store> Edges for Nodes<S> {
     }
 
     fn backlog_by_class(&self, add: &mut AddBits) {
-        for Track { sources, rule } in &self.tracks {
+        for Track { sources, rule, .. } in &self.tracks {
             for pair in self.desk.ledger.busy_pairs.iter() {
                 for (class, store) in sources.bank.classes(pair).iter().enumerate() {
                     add(pair, class, store.level().bits);
@@ -317,14 +350,16 @@ impl<S: Store> Edges for Nodes<S> {
     }
 
     fn memory(&self) -> usize {
-        let of_track = |Track { sources, rule }: &Track<S>| {
+        let of_track = |Track { sources, rule, .. }: &Track<S>| {
             sources.bank.memory() + rule.holding().map_or(0, |holding| holding.memory())
         };
         self.tracks.iter().map(of_track).sum()
     }
 
     fn tell_queued(&self, accounts: &mut Accounts) {
-        for Track { sources, rule } in self.tracks.iter().filter(|_| !self.desk.ledger.is_empty()) {
+        for Track { sources, rule, .. } in
+            self.tracks.iter().filter(|_| !self.desk.ledger.is_empty())
+        {
             sources
                 .bank
                 .all()

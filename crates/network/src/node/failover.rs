@@ -2,7 +2,7 @@
 
 use aapn_sim_core::Time;
 
-use super::edges::{Nodes, Track};
+use super::edges::{Nodes, Track, track_of};
 use super::interface::{Edges, Stars};
 use super::relays::Held;
 use super::sources::Layout;
@@ -53,7 +53,7 @@ impl<S: Store> Stars for Vec<Nodes<S>> {
             nodes.take_over(parcels, true, now, accounts);
             let books = &mut nodes.desk.books(now, accounts);
             for moved in held {
-                let rule = &mut nodes.tracks[nodes.track_of[moved.batch.class()]].rule;
+                let rule = &mut track_of(&mut nodes.tracks, moved.batch.class()).rule;
                 let holding = rule.holding_mut().expect("all stars have the same rules");
                 holding.take_over(moved, books);
             }
@@ -72,7 +72,7 @@ impl<S: Store> Nodes<S> {
         let books = &mut self.desk.books(now, accounts);
         let network = books.network;
         let mut all = Vec::new();
-        for Track { sources, rule } in &mut self.tracks {
+        for Track { sources, rule, .. } in &mut self.tracks {
             let (parcels, wasted_bits) =
                 sources.withdraw(&|pair| is_leaving(network.ends(pair)), books);
             all.extend(parcels);
@@ -138,8 +138,11 @@ impl<S: Store> Nodes<S> {
         accounts: &mut Accounts,
     ) {
         let books = &mut self.desk.books(now, accounts);
-        for (place, Track { sources, .. }) in self.tracks.iter_mut().enumerate() {
-            let own = parcels.extract_if(.., |parcel| self.track_of[parcel.class()] == place);
+        for Track {
+            classes, sources, ..
+        } in &mut self.tracks
+        {
+            let own = parcels.extract_if(.., |parcel| classes.contains(&parcel.class()));
             let joined = sources.take_over(own.collect(), may_drop, books);
             if let Some(requests) = &mut self.requests {
                 for pair in joined {

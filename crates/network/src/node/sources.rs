@@ -195,11 +195,14 @@ impl<S: Store> Sources<S> {
     #[inline(always)]
     pub(crate) fn bits(&mut self, queue: usize, books: &mut Books) -> u64 {
         let classes = self.caught_up(queue, books);
-        let arrived = |class: &mut S| {
-            let coming = class.ahead().map_or(0, |ahead| ahead.bits_after(books.now));
-            class.level().bits - coming
-        };
-        classes.iter_mut().map(arrived).sum()
+        let mut bits = 0;
+        for class in classes {
+            bits += class.level().bits;
+            if let Some(ahead) = class.ahead() {
+                bits -= ahead.bits_after(books.now);
+            }
+        }
+        bits
     }
 
     /// The bits of the queue's next packet, unless it has none or has begun to send it in pieces.
@@ -242,10 +245,11 @@ impl<S: Store> Sources<S> {
                 break;
             };
             books.now = start + books.network.slot * loaded;
-            let flows = classes[class].flows_mut();
-            match flows.map_or(0, |flows| {
-                flows.send_steadily(room.size, slots - loaded, books)
-            }) {
+            let steady_slots = match classes[class].flows_mut() {
+                Some(flows) => flows.send_steadily(room.size, slots - loaded, books),
+                None => 0,
+            };
+            match steady_slots {
                 0 => {
                     self.send(queue, &mut Room::new(room.size), books);
                     loaded += 1;

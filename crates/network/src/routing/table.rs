@@ -15,7 +15,7 @@ use crate::fabric::Connection;
 use crate::node::{Holding, Layout, Loaded, Path, Relays, Sources};
 use crate::store::Store;
 
-pub(super) struct Table<B> {
+pub(super) struct RouteTable<B> {
     /// The routes that the schedule gives each wavelength.
     given: Vec<Option<Arc<Via>>>,
     /// Present if the network works out routes where it gives none.
@@ -45,7 +45,7 @@ struct Offer {
     all: u64,
 }
 
-impl<B: Batch> Table<B> {
+impl<B: Batch> RouteTable<B> {
     pub(super) fn new(design: &Design) -> Self {
         let network = &design.network;
         let shortest = design
@@ -226,7 +226,7 @@ impl<B: Batch> Table<B> {
     }
 }
 
-impl<S: Store> Rule<S> for Table<S::Batch> {
+impl<S: Store> Rule<S> for RouteTable<S::Batch> {
     fn layout(&self, _: &Network) -> Layout {
         Layout::ByPair
     }

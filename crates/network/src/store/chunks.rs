@@ -32,6 +32,8 @@ pub(crate) struct Chunks {
     level: Level,
     overflow: Option<Box<Overflow>>,
     tag: Tag,
+    /// How many packets of some chunk had arrived when that was last asked. The next search starts there.
+    arrived: u32,
 }
 
 /// Chunks in order. The first lies in the queue itself, so that serving it follows no further pointer.
@@ -303,17 +305,26 @@ impl Ahead for Chunks {
         }
     }
 
-    fn bits_after(&self, now: Time) -> u64 {
+    #[inline(always)]
+    fn bits_after(&mut self, now: Time) -> u64 {
         let mut bits = 0;
         for chunk in self.admitted.iter().rev() {
-            let offsets = &chunk.offsets()[..chunk.len()];
-            let ticks = (now.picos() >> chunk.shift()).checked_sub(chunk.base());
-            let has_arrived = |&offset: &u32| Some(u64::from(offset)) <= ticks;
-            let arrived = offsets.partition_point(has_arrived);
-            bits += chunk.bits_of(arrived..chunk.len());
-            if arrived > 0 {
-                break;
+            if chunk.start() > now {
+                bits += chunk.bits();
+                continue;
             }
+            let has_arrived = |packet: usize| packet < chunk.len() && chunk.time(packet) <= now;
+            let hint = self.arrived as usize;
+            let mut arrived = if hint > 0 && has_arrived(hint - 1) {
+                hint
+            } else {
+                1
+            };
+            while has_arrived(arrived) {
+                arrived += 1;
+            }
+            self.arrived = arrived as u32;
+            return bits + chunk.bits_of(arrived..chunk.len());
         }
         bits
     }

@@ -111,7 +111,7 @@ pub(crate) trait Ahead {
     fn catch_up(&mut self, books: &mut Books);
 
     /// The bits of its level that arrive after `now`.
-    fn bits_after(&self, now: Time) -> u64;
+    fn bits_after(&mut self, now: Time) -> u64;
 
     /// Present if it knows when its level will rise.
     fn outlook(&mut self) -> Option<&mut dyn Outlook> {

@@ -202,7 +202,7 @@ impl Ahead for Pool {
         self.admit(books.now, &mut 0, books);
     }
 
-    fn bits_after(&self, _: Time) -> u64 {
+    fn bits_after(&mut self, _: Time) -> u64 {
         0
     }
 

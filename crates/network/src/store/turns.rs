@@ -61,20 +61,24 @@ impl Turns {
     }
 
     /// Sends as many whole rounds of turns as fit and end no flow.
+    #[inline(always)]
     fn send_rounds(&mut self, left: &mut u64, books: &mut Books) {
         let rank = self.line[0].rank;
         let mut takers = 0;
         let mut round_bits = 0;
-        let mut rounds = u64::MAX;
         for flow in self.line.iter().take_while(|flow| flow.rank == rank) {
             takers += 1;
             round_bits += flow.full_packet_bits();
             if round_bits > *left {
                 return;
             }
-            rounds = rounds.min((flow.left - 1) / flow.full_packet_bits());
         }
-        rounds = rounds.min(*left / round_bits);
+        let mut rounds = *left / round_bits;
+        for flow in self.line.range(..takers) {
+            if flow.left <= rounds * flow.full_packet_bits() {
+                rounds = (flow.left - 1) / flow.full_packet_bits();
+            }
+        }
         if rounds == 0 {
             return;
         }
