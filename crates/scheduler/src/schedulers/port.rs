@@ -9,6 +9,7 @@ pub(super) struct Port {
 
 impl Port {
     /// For how many slots from now it would carry nothing to `destination`.
+    #[inline]
     pub(super) fn darkness(self, destination: Option<usize>, switching: f64) -> f64 {
         if self.destination == destination {
             self.dark
@@ -18,6 +19,7 @@ impl Port {
     }
 
     /// Connects it for some slots, and returns how many of them carry data.
+    #[inline]
     pub(super) fn hold(&mut self, destination: Option<usize>, slots: f64, switching: f64) -> f64 {
         let dark = self.darkness(destination, switching);
         self.destination = destination;
