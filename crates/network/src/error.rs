@@ -18,9 +18,9 @@ pub enum RunError {
     /// The scheduler was found at fault once the run had ended.
     #[error("after the last frame: {0}")]
     End(#[source] aapn_scheduler::Error),
-    /// Its queues or its recording outgrew the memory that the job may use.
+    /// Its queues or its recording outgrew the memory that the replication may use.
     #[error(
-        "it outgrew its memory: after {simulated} it held {} MB, and its job may use {} MB. Its queues grow when the load cannot be carried; lower network.buffer_packets or the load, shorten the run, record less, or give the process more memory",
+        "it outgrew its memory: after {simulated} it held {} MB, and its replication may use {} MB. Its queues grow when the load cannot be carried; lower network.buffer_packets or the load, shorten the run, record less, or give the process more memory",
         held / 1_000_000,
         limit / 1_000_000
     )]
@@ -29,7 +29,7 @@ pub enum RunError {
         simulated: aapn_sim_core::Time,
         /// The bytes that it held.
         held: u64,
-        /// The bytes that all runs of its job may hold.
+        /// The bytes that all runs of its replication may hold.
         limit: u64,
     },
     /// An answer was given while no frame waited for one.

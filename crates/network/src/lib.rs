@@ -8,7 +8,7 @@
 //! A [`Simulation`] is one run that you step yourself.
 //!
 //! ```
-//! use aapn_network::{Control, Inputs, Job, Model, Settings, simulate};
+//! use aapn_network::{Control, Inputs, Replication, Model, Settings, simulate};
 //!
 //! let mut settings = Settings::default();
 //! settings.traffic.insert("load".to_owned(), 0.1.into());
@@ -16,8 +16,8 @@
 //! let model = Model::new(&settings, &aapn_predictor::Registry::builtin(), 1, &Inputs::default())?;
 //!
 //! let ideal = aapn_scheduler::Registry::builtin().get("ideal")?.clone();
-//! let job = Job::new(1, 0, vec![(ideal, Default::default())]);
-//! let outcome = simulate(&model, &job, &Control::default()).remove(0)?;
+//! let replication = Replication::new(1, 0, vec![(ideal, Default::default())]);
+//! let outcome = simulate(&model, &replication, &Control::default()).remove(0)?;
 //!
 //! // With no contention, a packet waits half a slot for the next one and then rides it.
 //! let delay = outcome.metric("mean_delay_ms").unwrap();
@@ -35,7 +35,6 @@ mod edges;
 mod error;
 mod fabric;
 mod failures;
-mod job;
 mod metrics;
 mod node;
 mod observe;
@@ -46,6 +45,7 @@ mod processor;
 mod recording;
 #[cfg(test)]
 mod reference;
+mod replication;
 mod routing;
 mod run;
 mod simulation;
@@ -60,7 +60,6 @@ pub use config::{
     Queueing, Routes, RunSettings, Settings, Start, Timeout,
 };
 pub use error::RunError;
-pub use job::{Control, Job, simulate};
 pub use metrics::Prominence;
 pub use metrics::{Better, METRICS, Metric, REVISION, Role};
 pub use outcome::{Outcome, Timing};
@@ -68,4 +67,5 @@ pub use recording::{
     DelayRow, FlowProfile, FlowRow, FramePairRow, FrameRow, JobRow, OutageRow, PairRow, Record,
     Recording, ScheduleRow, SizeRow,
 };
+pub use replication::{Control, Replication, simulate};
 pub use simulation::Simulation;

@@ -12,7 +12,7 @@ pub struct Outcome {
     pub metrics: Vec<(String, Option<f64>)>,
     /// What depends on the machine.
     pub timing: Timing,
-    /// What the job asked to record.
+    /// What the replication asked to record.
     pub recording: Recording,
     /// Present if the traffic is flows.
     pub flows: Option<FlowProfile>,
@@ -38,7 +38,7 @@ impl Outcome {
 #[derive(Debug, Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct Timing {
-    /// Drawing the packets that all runs of the job share. Each run draws its own flows, and that
+    /// Drawing the packets that all runs of the replication share. Each run draws its own flows, and that
     /// time counts under `network`.
     pub traffic: Duration,
     /// Queueing, predicting, switching and metering.

@@ -1,7 +1,7 @@
 //! A run's traffic, drawn a step at a time.
 //!
 //! Packets hear nothing from the network and are the same under every scheduler, so the runs of a
-//! job share their steps. Flows are cheap to draw, and may wait for others, so each run draws its own.
+//! replication share their steps. Flows are cheap to draw, and may wait for others, so each run draws its own.
 //! So it does where failures move traffic between stars.
 
 mod counting;

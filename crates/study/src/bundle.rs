@@ -288,12 +288,12 @@ impl Worker {
             .iter()
             .map(scheduler)
             .collect::<Result<_, String>>()?;
-        let mut order =
-            aapn_network::Job::new(bundle.case.seed, bundle.replication.into(), schedulers);
-        order.record = bundle.record;
+        let mut replication =
+            aapn_network::Replication::new(bundle.case.seed, bundle.replication.into(), schedulers);
+        replication.record = bundle.record;
         // The network contains a scheduler's panic. This is for a predictor's, which all its runs share.
         let outcomes = catch_unwind(AssertUnwindSafe(|| {
-            aapn_network::simulate(&model, &order, control)
+            aapn_network::simulate(&model, &replication, control)
         }));
         outcomes.map_err(|_| "the run panicked, with the message on standard error".to_owned())
     }

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use aapn_network::{Control, Inputs, Job, Model, Outcome, simulate};
+use aapn_network::{Control, Inputs, Model, Outcome, Replication, simulate};
 use aapn_scheduler::{Options, Registry};
 use serde::{Deserialize, Serialize};
 
@@ -60,7 +60,7 @@ impl Case {
         let predictors = aapn_predictor::Registry::builtin();
         let model = Model::new(&settings, &predictors, 1, &Inputs::default()).unwrap();
         let started = Instant::now();
-        let jobs = self.simulate(&model);
+        let replications = self.simulate(&model);
         let seconds = started.elapsed().as_secs_f64();
 
         let run = &model.settings().run;
@@ -69,13 +69,13 @@ impl Case {
             + run
                 .duration
                 .map_or(0.0, |duration| warmup / duration.seconds());
-        let runs = || jobs.iter().flatten();
+        let runs = || replications.iter().flatten();
         let packets = with_warmup
             * runs()
                 .map(|run| run.metric("packets_offered").unwrap())
                 .sum::<f64>();
         let parts: [Duration; 3] = [
-            jobs.iter().map(|job| job[0].timing.traffic).sum(),
+            replications.iter().map(|runs| runs[0].timing.traffic).sum(),
             runs().map(|run| run.timing.network).sum(),
             runs().map(|run| run.timing.scheduler).sum(),
         ];
@@ -84,8 +84,8 @@ impl Case {
             seconds,
             packets,
             parts,
-            mean_delay_ms: jobs[0][0].metric("mean_delay_ms").unwrap_or(0.0),
-            hops: jobs[0][0].metric("mean_hops").unwrap_or(1.0),
+            mean_delay_ms: replications[0][0].metric("mean_delay_ms").unwrap_or(0.0),
+            hops: replications[0][0].metric("mean_hops").unwrap_or(1.0),
             megabytes: peak_megabytes(),
         }
     }
@@ -100,17 +100,17 @@ impl Case {
             .collect();
         let next = AtomicU64::new(0);
         let work = |control: Control| {
-            let replications = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+            let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
                 .take_while(|&next| next < self.replications);
-            let job = |replication| {
+            let outcomes = |number| {
                 simulate(
                     model,
-                    &Job::new(1, replication, schedulers.clone()),
+                    &Replication::new(1, number, schedulers.clone()),
                     &control,
                 )
             };
-            replications
-                .map(|replication| job(replication).into_iter().map(Result::unwrap).collect())
+            numbers
+                .map(|number| outcomes(number).into_iter().map(Result::unwrap).collect())
                 .collect::<Vec<_>>()
         };
         if self.threads == 1 {

@@ -6,10 +6,10 @@ use aapn_sim_core::Time;
 use aapn_traffic::flow::Flow;
 
 use super::{Case, Fate, Story};
-use crate::job::{drivers, play};
 use crate::observe::{ArrivalTimes, Observer, PacketGroup};
+use crate::replication::{drivers, play};
 use crate::tag::Tagged;
-use crate::{Control, Job, Outcome, Record};
+use crate::{Control, Outcome, Record, Replication};
 
 pub(super) struct Fast {
     pub(super) outcome: Outcome,
@@ -74,18 +74,18 @@ impl Observer for Witness {
 }
 
 pub(super) fn run(case: &Case, record: Record) -> Fast {
-    let mut job = Job::new(
+    let mut replication = Replication::new(
         case.seed,
         0,
         vec![(case.entry.clone(), case.options.clone())],
     );
-    job.record = record;
+    replication.record = record;
     let (sender, receiver) = channel();
     let slot = case.design().network.slot;
-    let mut drivers = drivers(&case.model, &job);
+    let mut drivers = drivers(&case.model, &replication);
     let observers = &mut drivers[0].as_mut().unwrap().run.accounts.observers;
     observers.others.push(Box::new(Witness { slot, sender }));
-    let outcome = play(&case.model, &job, drivers, &Control::default())
+    let outcome = play(&case.model, &replication, drivers, &Control::default())
         .remove(0)
         .unwrap();
 

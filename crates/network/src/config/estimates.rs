@@ -16,7 +16,7 @@ impl Model {
         self.traffic.packet_rate() * self.first_timeline.counted.end.seconds()
     }
 
-    /// About how much memory a job with this many schedulers needs. Queues count with what a
+    /// About how much memory a replication with this many schedulers needs. Queues count with what a
     /// round trip and any overload leave in them, not with all their room.
     pub fn memory_bytes(&self, schedulers: usize) -> u64 {
         let network = &self.network;

@@ -213,13 +213,13 @@ impl Model {
         self.traffic.generator().parts()
     }
 
-    /// Whether the runs of a job play the same steps of traffic, which are then drawn once. They do not
+    /// Whether the runs of a replication play the same steps of traffic, which are then drawn once. They do not
     /// if a failure moves traffic to another star, since each design learns of it in its own time.
     pub(crate) fn shares_traffic(&self) -> bool {
         self.flows.is_none() && (self.network.failures.is_empty() || self.network.stars == 1)
     }
 
-    /// Whether a run on this network asks for each forecast in the same step as the job's other runs.
+    /// Whether a run on this network asks for each forecast in the same step as the replication's other runs.
     pub(crate) fn shares_forecasts(&self, network: &Network) -> bool {
         self.shares_traffic()
             && network.lag() == self.network.lag()

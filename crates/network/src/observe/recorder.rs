@@ -1,4 +1,4 @@
-//! Keeps what a job asks to record.
+//! Keeps what a replication asks to record.
 
 use aapn_scheduler::Timetable;
 

@@ -1,4 +1,4 @@
-use crate::rig::{SMALL, assert_near, get, job, model, outcomes, record, run};
+use crate::rig::{SMALL, assert_near, get, model, outcomes, record, replication, run};
 
 const SLOT_MS: f64 = 0.01;
 
@@ -127,7 +127,7 @@ fn every_packet_is_sent_dropped_or_queued() {
                     traffic = { model = 'on-off', load = 1.1 }\nrun.duration = '100 ms'";
     let all = outcomes(
         &model(scenario),
-        &job(
+        &replication(
             0,
             &[
                 "fma1", "fma2", "esa", "mra", "mcs", "mcs-bare", "pim", "rotor", "ideal",
@@ -216,7 +216,10 @@ fn below_saturation_a_far_longer_warm_up_gives_the_same_delay() {
     let delays = ["20 ms", "400 ms"].map(|warmup| {
         let scenario =
             format!("traffic.load = 0.9\nrun = {{ warmup = '{warmup}', duration = '100 ms' }}");
-        outcomes(&model(&scenario), &job(0, &["fma2", "esa", "mcs-bare"]))
+        outcomes(
+            &model(&scenario),
+            &replication(0, &["fma2", "esa", "mcs-bare"]),
+        )
     });
     for (short, long) in delays[0].iter().zip(&delays[1]) {
         assert_near(get(short, "mean_delay_ms"), get(long, "mean_delay_ms"), 0.1);

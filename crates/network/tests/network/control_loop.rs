@@ -1,6 +1,6 @@
 use std::sync::mpsc;
 
-use aapn_network::{Job, Outcome};
+use aapn_network::{Outcome, Replication};
 use aapn_scheduler::{Answer, ControlLoop, Entry, Matrix, Registry};
 
 use crate::rig::{SMALL, get, model, outcomes, record, run, scheduler};
@@ -100,7 +100,7 @@ fn demand_is_the_mean_of_the_last_ten_reports_rounded_up() {
     });
     let scenario =
         format!("{SMALL}traffic.model = 'on-off'\nrun = {{ warmup = '0 s', duration = '40 ms' }}");
-    let outcome = outcomes(&model(&scenario), &Job::new(1, 0, vec![spy])).remove(0);
+    let outcome = outcomes(&model(&scenario), &Replication::new(1, 0, vec![spy])).remove(0);
     let seen: Vec<_> = seen.try_iter().collect();
     assert_eq!(
         seen.iter().map(|frame| frame.0).collect::<Vec<_>>(),

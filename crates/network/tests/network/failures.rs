@@ -1,12 +1,12 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use aapn_network::{Control, Job, RunError, simulate};
+use aapn_network::{Control, Replication, RunError, simulate};
 use aapn_scheduler::{
     Answer, Configuration, Entry, Error, Matrix, Options, Schedule, SlotScheduler,
 };
 
-use crate::rig::{SMALL, builtin, job, model, run, scheduler};
+use crate::rig::{SMALL, builtin, model, replication, run, scheduler};
 
 struct Fixed([Option<usize>; 4]);
 
@@ -79,12 +79,12 @@ fn a_scheduler_that_fails_or_conflicts_costs_only_its_own_run() {
     .into_iter()
     .unzip();
     let scenario = format!("{SMALL}run.duration = '20 ms'");
-    let job = Job::new(
+    let replication = Replication::new(
         1,
         0,
         schedulers.into_iter().chain([builtin("fma2")]).collect(),
     );
-    let mut results = simulate(&model(&scenario), &job, &Control::default());
+    let mut results = simulate(&model(&scenario), &replication, &Control::default());
     assert_eq!(
         results.pop().unwrap().unwrap().metrics,
         run(&scenario, "fma2").metrics
@@ -107,7 +107,7 @@ fn runs_that_draw_their_own_traffic_tell_their_progress_early() {
     control.progress = Some(&progress);
     let scenario = "run.duration = '0.2 s'
         network = { nodes = 4, failure = [{ node = 1, from = '10 ms', to = '20 ms' }] }";
-    simulate(&model(scenario), &job(0, &["fma2"]), &control);
+    simulate(&model(scenario), &replication(0, &["fma2"]), &control);
     assert!(first.get().is_some_and(|&done| done < 0.1), "{first:?}");
 }
 
@@ -125,7 +125,7 @@ fn a_cancelled_job_stops_at_once() {
     control.progress = Some(&progress);
     let results = simulate(
         &model(&format!("{SMALL}run.duration = '10 s'")),
-        &job(0, &["fma2", "pim"]),
+        &replication(0, &["fma2", "pim"]),
         &control,
     );
     assert!(

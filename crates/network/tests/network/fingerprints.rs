@@ -10,7 +10,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use aapn_network::{Job, Model, Outcome, REVISION, Record};
+use aapn_network::{Model, Outcome, REVISION, Record, Replication};
 use aapn_scheduler::{Entry, Options, Registry};
 use aapn_sim_core::Seed;
 use serde_json::json;
@@ -197,13 +197,17 @@ fn lines(case: &str, model: &Model) -> String {
         model.check_scheduler(entry, options).is_ok()
     };
     let (labels, schedulers): (Vec<_>, _) = schedulers().into_iter().filter(can_run).unzip();
-    let mut job = Job::new(3, 1, schedulers);
-    let unrecorded = outcomes(model, &job);
-    job.record = Record::new(true, true);
-    job.record.flows = true;
-    job.record.jobs = true;
+    let mut replication = Replication::new(3, 1, schedulers);
+    let unrecorded = outcomes(model, &replication);
+    replication.record = Record::new(true, true);
+    replication.record.flows = true;
+    replication.record.jobs = true;
     let mut lines = String::new();
-    for ((label, bare), whole) in labels.iter().zip(unrecorded).zip(outcomes(model, &job)) {
+    for ((label, bare), whole) in labels
+        .iter()
+        .zip(unrecorded)
+        .zip(outcomes(model, &replication))
+    {
         assert_eq!(figures(&bare), figures(&whole), "{case}, {label}");
         let recording = digest(&whole.recording);
         writeln!(

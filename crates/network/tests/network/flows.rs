@@ -5,16 +5,16 @@ use aapn_scheduler::Registry;
 use serde_json::json;
 
 use crate::rig::{
-    assert_near, builtin, get, job, model, outcomes, run, run_with, shared, try_model,
+    assert_near, builtin, get, model, outcomes, replication, run, run_with, shared, try_model,
 };
 
 /// A slot takes eight packets of 1,500 B, and a flight two slots.
 pub(crate) const RACKS: &str = "network = { nodes = 8, link_rate = '96 Gb/s', slot = '1 us', slots_per_frame = 14, propagation_delay = '1 us' }\n";
 
 pub(crate) fn flows_of(scenario: &str, label: &str) -> (Outcome, Vec<FlowRow>) {
-    let mut job = job(0, &[label]);
-    job.record.flows = true;
-    let mut outcome = outcomes(&model(scenario), &job).remove(0);
+    let mut replication = replication(0, &[label]);
+    replication.record.flows = true;
+    let mut outcome = outcomes(&model(scenario), &replication).remove(0);
     let flows = std::mem::take(&mut outcome.recording.flows);
     (outcome, flows)
 }

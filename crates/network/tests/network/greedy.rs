@@ -1,6 +1,6 @@
 //! The rivals that see flows and jobs.
 
-use aapn_network::Job;
+use aapn_network::Replication;
 use serde_json::json;
 
 use crate::rig::{ListFile, assert_near, get, model, outcomes, shared_case, times_us};
@@ -14,7 +14,10 @@ fn jobs_take_what_they_do_as_plain_fluids_and_in_ximulator() {
         ("jobs/dense", [788.0, 799.0], [1_108.0, 1_211.0]),
     ] {
         let (scenario, schedulers) = shared_case(case);
-        let runs = outcomes(&model(&scenario.to_string()), &Job::new(1, 0, schedulers));
+        let runs = outcomes(
+            &model(&scenario.to_string()),
+            &Replication::new(1, 0, schedulers),
+        );
         for (outcome, ([fluids, ximulator], tolerance)) in
             runs.iter()
                 .zip([(varys, 0.12), (varys, 0.12), (sunflow, 0.15)])

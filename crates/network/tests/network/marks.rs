@@ -2,14 +2,14 @@
 
 use aapn_network::{Control, RunError, simulate};
 
-use crate::rig::{SMALL, assert_near, get, job, model, outcomes, run};
+use crate::rig::{SMALL, assert_near, get, model, outcomes, replication, run};
 
 fn saturated_of_40(scenario: &str, label: &str) -> f64 {
     let model = model(scenario);
     (0..40)
-        .map(|replication| {
+        .map(|number| {
             get(
-                &outcomes(&model, &job(replication, &[label]))[0],
+                &outcomes(&model, &replication(number, &[label]))[0],
                 "saturated",
             )
         })
@@ -68,7 +68,8 @@ fn a_run_that_outgrows_its_memory_fails_alone() {
         ));
         let mut control = Control::default();
         control.memory = Some(2_000_000);
-        let [fine, outgrown] = &simulate(&model, &job(0, &["fma2", "rotor"]), &control)[..] else {
+        let [fine, outgrown] = &simulate(&model, &replication(0, &["fma2", "rotor"]), &control)[..]
+        else {
             unreachable!()
         };
         assert!(

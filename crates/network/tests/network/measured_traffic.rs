@@ -2,7 +2,7 @@ use std::fmt::Write;
 
 use tempfile::TempDir;
 
-use crate::rig::{assert_near, get, job, model, outcomes, record, run, shared, try_model};
+use crate::rig::{assert_near, get, model, outcomes, record, replication, run, shared, try_model};
 
 fn file(folder: &TempDir, name: &str, text: &str) -> String {
     let path = folder.path().join(name);
@@ -68,7 +68,7 @@ fn a_trace_is_stretched_to_its_load_in_every_replication() {
         capture(&folder)
     );
     let runs = [0, 1, 2]
-        .map(|replication| outcomes(&model(&scenario), &job(replication, &["fma2"])).remove(0));
+        .map(|number| outcomes(&model(&scenario), &replication(number, &["fma2"])).remove(0));
     for outcome in &runs {
         assert_near(get(outcome, "offered_load"), 0.2, 0.001);
         assert_eq!(
@@ -116,7 +116,7 @@ fn every_packet_of_a_real_capture_is_accounted_for() {
         let scenario = format!(
             "network = {{ link_rate = '10 Mb/s', slot = '1 ms' }}\ntraffic = {{ model = 'trace', file = {path:?} }}"
         );
-        for outcome in outcomes(&model(&scenario), &job(0, &["fma2", "mcs"])) {
+        for outcome in outcomes(&model(&scenario), &replication(0, &["fma2", "mcs"])) {
             let parts = ["sent", "dropped", "queued", "local", "not_ip"]
                 .map(|part| get(&outcome, &format!("packets_{part}")));
             assert_eq!(

@@ -1,6 +1,6 @@
 //! Each flow's completion time, against the simulators of Shale and Opera and a second implementation.
 
-use aapn_network::Job;
+use aapn_network::Replication;
 use aapn_scheduler::{Entry, Options};
 
 use crate::rig::{assert_near, model, outcomes, rows, shared, shared_case};
@@ -18,9 +18,9 @@ fn play(case: &str) -> Vec<Times> {
     let expected = rows(shared(&format!("cases/{case}-fct-ns.csv")));
     let under = |scheduler: &(Entry, Options)| {
         let name = scheduler.0.name();
-        let mut job = Job::new(1, 0, vec![scheduler.clone()]);
-        job.record.flows = true;
-        let outcome = outcomes(&model(&scenario.to_string()), &job).remove(0);
+        let mut replication = Replication::new(1, 0, vec![scheduler.clone()]);
+        replication.record.flows = true;
+        let outcome = outcomes(&model(&scenario.to_string()), &replication).remove(0);
         let flows = outcome.recording.flows;
         assert!(
             flows

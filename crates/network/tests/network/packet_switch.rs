@@ -1,6 +1,6 @@
 //! The electrical packet switch, as the baseline and beside the crossbar.
 
-use aapn_network::Job;
+use aapn_network::Replication;
 use aapn_scheduler::Options;
 use serde_json::json;
 
@@ -15,9 +15,9 @@ fn every_completion_time_is_that_of_a_second_implementation_whatever_the_slots()
     for case in ["packet-switch/independent", "packet-switch/dependent"] {
         let (mut scenario, schedulers) = shared_case(case);
         let expected = rows(shared(&format!("cases/{case}-fct-ns.csv")));
-        let mut job = Job::new(1, 0, schedulers);
-        job.record.flows = true;
-        let usual = outcomes(&model(&scenario.to_string()), &job);
+        let mut replication = Replication::new(1, 0, schedulers);
+        replication.record.flows = true;
+        let usual = outcomes(&model(&scenario.to_string()), &replication);
         for (outcome, sharing) in usual.iter().zip(["fair", "shortest", "fifo"]) {
             assert_eq!(outcome.recording.flows.len(), expected.len());
             for (flow, row) in outcome.recording.flows.iter().zip(&expected) {
@@ -30,7 +30,7 @@ fn every_completion_time_is_that_of_a_second_implementation_whatever_the_slots()
                 .parse()
                 .unwrap();
         scenario["network"].as_table_mut().unwrap().extend(slots);
-        for (other, usual) in outcomes(&model(&scenario.to_string()), &job)
+        for (other, usual) in outcomes(&model(&scenario.to_string()), &replication)
             .iter()
             .zip(&usual)
         {
@@ -44,7 +44,11 @@ fn every_completion_time_is_that_of_a_second_implementation_whatever_the_slots()
 #[test]
 fn contended_jobs_take_what_plain_fluids_do() {
     let (scenario, schedulers) = shared_case("jobs/dense-fair");
-    let outcome = outcomes(&model(&scenario.to_string()), &Job::new(1, 0, schedulers)).remove(0);
+    let outcome = outcomes(
+        &model(&scenario.to_string()),
+        &Replication::new(1, 0, schedulers),
+    )
+    .remove(0);
     assert_near(get(&outcome, "mean_job_ms"), 1_320.6, 0.005);
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rayon::iter::{IntoParallelIterator, ParallelIterator};
 
-use crate::rig::{get, job, model, outcomes, shared};
+use crate::rig::{get, model, outcomes, replication, shared};
 
 #[test_with::path(../shared)]
 #[test]
@@ -32,7 +32,7 @@ fn every_reference_figure_is_within_its_range() {
         labels.dedup();
         let replications = (0..replications.parse::<u64>().unwrap()).into_par_iter();
         let runs: Vec<_> = replications
-            .map(|replication| outcomes(&model, &job(replication, &labels)))
+            .map(|number| outcomes(&model, &replication(number, &labels)))
             .collect();
         for row in rows {
             let scheduler = labels.iter().position(|label| *label == row[0]).unwrap();

@@ -1,6 +1,6 @@
 use aapn_network::{Control, simulate};
 
-use crate::rig::{get, job, model, outcomes};
+use crate::rig::{get, model, outcomes, replication};
 
 const BURSTY: &str = "traffic = { model = 'on-off', load = 0.8, hot_spot = 2 }\nrun = { warmup = '20 ms', duration = '20 ms' }";
 
@@ -13,13 +13,13 @@ fn a_run_depends_neither_on_its_company_nor_on_threads() {
         .unwrap();
     let mut control = Control::default();
     control.pool = Some(&pool);
-    for (together, label) in simulate(&model, &job(3, &labels), &control)
+    for (together, label) in simulate(&model, &replication(3, &labels), &control)
         .into_iter()
         .zip(labels)
     {
         assert_eq!(
             together.unwrap().metrics,
-            outcomes(&model, &job(3, &[label]))[0].metrics,
+            outcomes(&model, &replication(3, &[label]))[0].metrics,
             "{label}"
         );
     }
@@ -27,11 +27,11 @@ fn a_run_depends_neither_on_its_company_nor_on_threads() {
 
 #[test]
 fn the_packets_depend_on_the_replication_and_not_on_the_predictor() {
-    let offered = |rest: &str, replication| {
+    let offered = |rest: &str, number| {
         get(
             &outcomes(
                 &model(&format!("{BURSTY}\n{rest}")),
-                &job(replication, &["fma2"]),
+                &replication(number, &["fma2"]),
             )[0],
             "packets_offered",
         )
@@ -46,7 +46,7 @@ fn the_packets_depend_on_the_replication_and_not_on_the_predictor() {
 #[test]
 fn the_fingerprint_of_the_random_streams_is_unchanged() {
     let fingerprint = ["traffic.load = 0.3\nrun.duration = '20 ms'", BURSTY].map(|scenario| {
-        let outcome = outcomes(&model(scenario), &job(0, &["rotor"])).remove(0);
+        let outcome = outcomes(&model(scenario), &replication(0, &["rotor"])).remove(0);
         (
             get(&outcome, "packets_offered"),
             get(&outcome, "mean_delay_ms"),

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use aapn_network::{Control, Inputs, Job, Model, Outcome, Record, RunError, simulate};
+use aapn_network::{Control, Inputs, Model, Outcome, Record, Replication, RunError, simulate};
 use aapn_scheduler::{Answer, Entry, Error, Frame, FrameScheduler, Options, Registry};
 use aapn_sim_core::SettingError;
 
@@ -48,29 +48,29 @@ pub(crate) fn builtin(label: &str) -> (Entry, Options) {
     )
 }
 
-pub(crate) fn job(replication: u64, labels: &[&str]) -> Job {
-    Job::new(
+pub(crate) fn replication(number: u64, labels: &[&str]) -> Replication {
+    Replication::new(
         1,
-        replication,
+        number,
         labels.iter().map(|label| builtin(label)).collect(),
     )
 }
 
-pub(crate) fn outcomes(model: &Model, job: &Job) -> Vec<Outcome> {
-    simulate(model, job, &Control::default())
+pub(crate) fn outcomes(model: &Model, replication: &Replication) -> Vec<Outcome> {
+    simulate(model, replication, &Control::default())
         .into_iter()
         .map(Result::unwrap)
         .collect()
 }
 
 pub(crate) fn run(scenario: &str, label: &str) -> Outcome {
-    outcomes(&model(scenario), &job(0, &[label])).remove(0)
+    outcomes(&model(scenario), &replication(0, &[label])).remove(0)
 }
 
 pub(crate) fn record(scenario: &str, label: &str) -> Outcome {
-    let mut job = job(0, &[label]);
-    job.record = Record::new(true, true);
-    outcomes(&model(scenario), &job).remove(0)
+    let mut replication = replication(0, &[label]);
+    replication.record = Record::new(true, true);
+    outcomes(&model(scenario), &replication).remove(0)
 }
 
 pub(crate) fn get(outcome: &Outcome, metric: &str) -> f64 {
@@ -118,7 +118,7 @@ pub(crate) fn run_with(scenario: &str, name: &str, options: serde_json::Value) -
     let options = serde_json::from_value(options).unwrap();
     outcomes(
         &model(scenario),
-        &Job::new(1, 0, vec![(builtin(name).0, options)]),
+        &Replication::new(1, 0, vec![(builtin(name).0, options)]),
     )
     .remove(0)
 }
@@ -171,9 +171,12 @@ impl ListFile {
 /// Each flow's completion time in microseconds, under a scheduler with options in JSON.
 pub(crate) fn times_us(scenario: &str, name: &str, options: serde_json::Value) -> Vec<f64> {
     let options = serde_json::from_value(options).unwrap();
-    let mut job = Job::new(1, 0, vec![(builtin(name).0, options)]);
-    job.record.flows = true;
-    let flows = outcomes(&model(scenario), &job).remove(0).recording.flows;
+    let mut replication = Replication::new(1, 0, vec![(builtin(name).0, options)]);
+    replication.record.flows = true;
+    let flows = outcomes(&model(scenario), &replication)
+        .remove(0)
+        .recording
+        .flows;
     flows
         .iter()
         .map(|flow| (flow.fct_ms * 1e9).round() / 1e6)
@@ -187,8 +190,8 @@ pub(crate) fn answer(json: serde_json::Value) -> Answer {
 
 /// One run that records its flows and its jobs.
 pub(crate) fn play(scenario: &str, scheduler: (Entry, Options)) -> Result<Outcome, RunError> {
-    let mut job = Job::new(1, 0, vec![scheduler]);
-    job.record.flows = true;
-    job.record.jobs = true;
-    simulate(&model(scenario), &job, &Control::default()).remove(0)
+    let mut replication = Replication::new(1, 0, vec![scheduler]);
+    replication.record.flows = true;
+    replication.record.jobs = true;
+    simulate(&model(scenario), &replication, &Control::default()).remove(0)
 }

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::flows::{RACKS, collective, list};
-use crate::rig::{builtin, get, job, model, outcomes, run_with};
+use crate::rig::{builtin, get, model, outcomes, replication, run_with};
 
 #[test]
 fn a_short_flow_waits_only_for_the_control_loop() {
@@ -12,10 +12,12 @@ fn a_short_flow_waits_only_for_the_control_loop() {
         let (_file, traffic) = list(&format!(
             "start_us,source,destination,bytes\n0,1,0,8000000\n0,2,0,9000000\n{rival}\n201,3,0,96000\n"
         ));
-        let mut job = job(0, &["feedback", "fma2"]);
-        job.schedulers[0].1.insert("mode".into(), "jobs".into());
-        job.record.flows = true;
-        let runs = outcomes(&model(&format!("{RACKS}{traffic}")), &job);
+        let mut replication = replication(0, &["feedback", "fma2"]);
+        replication.schedulers[0]
+            .1
+            .insert("mode".into(), "jobs".into());
+        replication.record.flows = true;
+        let runs = outcomes(&model(&format!("{RACKS}{traffic}")), &replication);
         let [ours, fma2] = [0, 1].map(|at| {
             let flows = &runs[at].recording.flows;
             flows.iter().find(|it| it.bytes == 96_000).unwrap().fct_ms
@@ -49,10 +51,10 @@ fn no_flow_starves_behind_a_stream_of_short_ones() {
         String::from_iter(short)
     ));
     let long_flow_ms = |options: serde_json::Value| {
-        let mut job = job(0, &["feedback"]);
-        job.schedulers[0].1 = serde_json::from_value(options).unwrap();
-        job.record.flows = true;
-        let outcome = outcomes(&model(&format!("{RACKS}{traffic}")), &job).remove(0);
+        let mut replication = replication(0, &["feedback"]);
+        replication.schedulers[0].1 = serde_json::from_value(options).unwrap();
+        replication.record.flows = true;
+        let outcome = outcomes(&model(&format!("{RACKS}{traffic}")), &replication).remove(0);
         let mut flows = outcome.recording.flows.iter();
         flows.find(|flow| flow.source == 2).unwrap().fct_ms
     };

@@ -3,7 +3,7 @@
 use aapn_network::{Record, RunError, Simulation};
 use aapn_scheduler::{Answer, Matrix};
 
-use crate::rig::{builtin, job, model, outcomes};
+use crate::rig::{builtin, model, outcomes, replication};
 
 const SCENARIO: &str = "network = { nodes = 5, stars = 2, link_rate = '1 Gb/s', propagation_delay = '1 ms' }\n\
     traffic = { model = 'on-off', load = 0.8 }\nrun.duration = '20 ms'";
@@ -20,7 +20,7 @@ fn a_run_stepped_by_hand_with_fma2s_allocation_gives_fma2s_row() {
         run.schedule(|_| Ok(Answer::Allocation(schedule.allocation(5))))
             .unwrap();
     }
-    let expected = outcomes(&model(SCENARIO), &job(2, &["fma2"])).remove(0);
+    let expected = outcomes(&model(SCENARIO), &replication(2, &["fma2"])).remove(0);
     assert_eq!(run.finish().metrics, expected.metrics);
 }
 

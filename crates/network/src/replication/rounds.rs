@@ -1,4 +1,4 @@
-//! The runs of a job, played in rounds. In each, all runs play a step while the next is drawn, or
+//! The runs of a replication, played in rounds. In each, all runs play a step while the next is drawn, or
 //! each plays some steps of its own traffic.
 
 use std::cmp::Reverse;
@@ -11,7 +11,7 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use super::driver::Driver;
 use super::memory::MemoryWatch;
-use super::{Control, Job};
+use super::{Control, Replication};
 use crate::config::{Design, Model};
 use crate::error::RunError;
 use crate::outcome::Outcome;
@@ -45,12 +45,12 @@ impl SharedTraffic {
 /// Plays the runs to their ends. One that has failed stays as its error.
 pub(crate) fn play(
     model: &Model,
-    job: &Job,
+    replication: &Replication,
     mut runs: Vec<Result<Driver, RunError>>,
     control: &Control,
 ) -> Vec<Result<Outcome, RunError>> {
     let mut traffic = SharedTraffic::default();
-    let played = play_rounds(model, job, &mut traffic, &mut runs, control);
+    let played = play_rounds(model, replication, &mut traffic, &mut runs, control);
     let finish = |run: Result<Driver, _>| {
         let run = run?;
         if !run.is_over {
@@ -64,13 +64,13 @@ pub(crate) fn play(
 /// It fails if the shared traffic does.
 fn play_rounds(
     model: &Model,
-    job: &Job,
+    replication: &Replication,
     traffic: &mut SharedTraffic,
     runs: &mut [Result<Driver, RunError>],
     control: &Control,
 ) -> Result<(), SettingError> {
     if model.shares_traffic() {
-        let design = Design::of_frames(model, job.root_seed())?;
+        let design = Design::of_frames(model, replication.root_seed())?;
         traffic.workload = Some(Workload::new(&design)?);
         traffic.draw();
     }

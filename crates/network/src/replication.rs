@@ -1,4 +1,4 @@
-//! Any number of schedulers, driven together over one stream of traffic, and timed.
+//! One replication: any number of schedulers, driven together over the same traffic, and timed.
 
 mod driver;
 mod memory;
@@ -24,58 +24,62 @@ pub(crate) use rounds::play;
 /// One replication of a model, under any number of schedulers.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
-pub struct Job {
+pub struct Replication {
     /// The scenario's seed.
     pub seed: u64,
-    /// The replication, counted from 0.
-    pub replication: u64,
+    /// Which of the seed's replications it is, counted from 0.
+    pub number: u64,
     /// The schedulers, each with its options.
     pub schedulers: Vec<(Entry, Options)>,
     /// What to keep besides the metrics.
     pub record: Record,
 }
 
-impl Job {
-    /// A job that records nothing.
-    pub fn new(seed: u64, replication: u64, schedulers: Vec<(Entry, Options)>) -> Self {
+impl Replication {
+    /// A replication that records nothing.
+    pub fn new(seed: u64, number: u64, schedulers: Vec<(Entry, Options)>) -> Self {
         Self {
             seed,
-            replication,
+            number,
             schedulers,
             record: Record::default(),
         }
     }
 
     fn root_seed(&self) -> Seed {
-        Seed::new(self.seed, self.replication)
+        Seed::new(self.seed, self.number)
     }
 }
 
-/// How the caller watches, stops and speeds up a job. None of it changes a result.
+/// How the caller watches, stops and speeds up a replication. None of it changes a result.
 #[derive(Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct Control<'a> {
-    /// Stops the job within a frame once it is true.
+    /// Stops the replication within a frame once it is true.
     pub cancel: Option<&'a AtomicBool>,
-    /// Told the share of the job that is done, from 0 to 1, as it goes.
+    /// Told the share of the replication that is done, from 0 to 1, as it goes.
     pub progress: Option<&'a (dyn Fn(f64) + Sync)>,
-    /// A pool whose idle threads take over parts of the job. Without one, all runs on the calling thread.
+    /// A pool whose idle threads take over some of the work. Without one, all runs on the calling thread.
     pub pool: Option<&'a ThreadPool>,
-    /// The bytes that the job's queues and recordings may hold. Past that, its largest run fails.
+    /// The bytes that the replication's queues and recordings may hold. Past that, its largest run fails.
     pub memory: Option<u64>,
 }
 
-/// Simulates a job, and returns one result for each of its schedulers, in order.
+/// Simulates a replication, and returns one result for each of its schedulers, in order.
 ///
 /// A scheduler that fails costs the others nothing, and no result depends on which other
-/// schedulers are in the job.
-pub fn simulate(model: &Model, job: &Job, control: &Control) -> Vec<Result<Outcome, RunError>> {
-    play(model, job, drivers(model, job), control)
+/// schedulers are in the replication.
+pub fn simulate(
+    model: &Model,
+    replication: &Replication,
+    control: &Control,
+) -> Vec<Result<Outcome, RunError>> {
+    play(model, replication, drivers(model, replication), control)
 }
 
-/// Puts together a run for each of the job's schedulers.
-pub(crate) fn drivers(model: &Model, job: &Job) -> Vec<Result<Driver, RunError>> {
-    let seed = job.root_seed();
+/// Puts together a run for each of the replication's schedulers.
+pub(crate) fn drivers(model: &Model, replication: &Replication) -> Vec<Result<Driver, RunError>> {
+    let seed = replication.root_seed();
     let forecaster = |design: &Design| Forecaster::new(design, &design.usual_predictor);
     let shared_forecaster = LazyCell::new(|| forecaster(&Design::of_frames(model, seed)?));
     let driver = |(entry, options): &(Entry, Options)| {
@@ -87,9 +91,13 @@ pub(crate) fn drivers(model: &Model, job: &Job) -> Vec<Result<Driver, RunError>>
         };
         let supplies = Supplies::new(&design, workload.transpose()?, usual)?;
         let setups = Vec::from_iter((0..design.network.stars).map(|star| design.setup(star)));
-        Driver::new(Run::new(design, supplies, job.record), entry, &setups)
+        Driver::new(
+            Run::new(design, supplies, replication.record),
+            entry,
+            &setups,
+        )
     };
-    job.schedulers.iter().map(driver).collect()
+    replication.schedulers.iter().map(driver).collect()
 }
 
 /// A design may fail for its scheduler's sake, or for its traffic's in this replication.

@@ -1,4 +1,4 @@
-//! The watch on a job's memory, so that a run that outgrows it fails alone.
+//! The watch on a replication's memory, so that a run that outgrows it fails alone.
 
 use std::time::{Duration, Instant};
 
