@@ -11,7 +11,7 @@ pub(crate) use books::{Books, Room};
 pub(crate) use flows::FlowsUnderWay;
 pub(crate) use ledger::{Ledger, PairBacklog, Piece};
 
-/// Those that all stars share.
+/// The accounts that all stars share. Each star has its own [`Ledger`] besides.
 pub(crate) struct Accounts {
     pub(crate) observers: Observers,
     pub(crate) flows: FlowsUnderWay,

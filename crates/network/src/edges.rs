@@ -6,7 +6,7 @@ use crate::node::{Nodes, Stars};
 use crate::store::{Chunks, Fifo, Pool, Ranked, Store, Turns};
 use crate::workload::Packet;
 
-/// Those of all its stars.
+/// The edge nodes of all the design's stars.
 pub(crate) fn of(design: &Design) -> Box<dyn Stars> {
     match design.storage {
         Storage::Packets => with_store::<Fifo<Packet>>(design),
@@ -17,7 +17,7 @@ pub(crate) fn of(design: &Design) -> Box<dyn Stars> {
     }
 }
 
-/// Packets leave in the order of their arrival.
+/// The order in which queues serve flows. Traffic of packets has no discipline, and is first in, first out.
 fn order(design: &Design) -> FlowOrder {
     FlowOrder::new(discipline::of(
         design.network.queueing.unwrap_or(Queueing::Fifo),

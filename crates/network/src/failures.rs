@@ -169,8 +169,8 @@ impl Failures {
         self.open_stars(ends).choose(key)
     }
 
-    /// The key of a flow. One more part does not change it.
-    pub(crate) fn key_of(&self, flow: &Flow) -> u64 {
+    /// The flow's id within its part, which other parts do not change.
+    pub(crate) fn id_in_part(&self, flow: &Flow) -> u64 {
         flow.id / self.parts
     }
 

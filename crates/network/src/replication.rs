@@ -84,12 +84,12 @@ pub(crate) fn drivers(model: &Model, replication: &Replication) -> Vec<Result<Dr
     let shared_forecaster = LazyCell::new(|| forecaster(&Design::of_frames(model, seed)?));
     let driver = |(entry, options): &(Entry, Options)| {
         let design = Design::new(model, entry, options, seed).map_err(refusal)?;
-        let workload = (!model.shares_traffic()).then(|| Workload::new(&design));
+        let own_workload = (!model.shares_traffic()).then(|| Workload::new(&design));
         let usual = || match model.shares_forecasts(&design.network) {
             true => (*shared_forecaster).clone(),
             false => forecaster(&design),
         };
-        let supplies = Supplies::new(&design, workload.transpose()?, usual)?;
+        let supplies = Supplies::new(&design, own_workload.transpose()?, usual)?;
         let setups = Vec::from_iter((0..design.network.stars).map(|star| design.setup(star)));
         Driver::new(
             Run::new(design, supplies, replication.record),

@@ -114,9 +114,8 @@ impl Run {
         if let Some(step) = &self.step {
             while let Some(star) = self.stars.get_mut(self.stars_done) {
                 let edges = self.edges.star_mut(self.stars_done);
-                if star.advance(edges, &self.design.network, step.end, &mut self.accounts)
-                    == Stop::ForAMatching
-                {
+                let stop = star.advance(edges, &self.design.network, step.end, &mut self.accounts);
+                if stop == Stop::ForAMatching {
                     return Ok(Need::Matching(self.stars_done));
                 }
                 self.stars_done += 1;
@@ -160,11 +159,8 @@ impl Run {
             for (number, star) in self.stars.iter_mut().enumerate() {
                 star.end_frame(self.edges.star_mut(number));
             }
-            if !self
-                .idle
-                .as_ref()
-                .is_some_and(|idle| idle.has_told_of(frame))
-            {
+            let is_replayed = |idle: &IdleSkipper| idle.has_told_of(frame);
+            if !self.idle.as_ref().is_some_and(is_replayed) {
                 self.tell_of_frame(frame, traffic);
             }
             self.stars.iter_mut().for_each(Star::begin_next_frame);
@@ -178,18 +174,16 @@ impl Run {
         self.stars
             .iter_mut()
             .for_each(|star| star.end_frame_of_fluids(now));
-        if self
-            .design
-            .timeline
-            .part_borders()
-            .any(|border| border == frame + 1)
-        {
+        let timeline = &self.design.timeline;
+        let ends_a_fifth = timeline.fifth_borders().any(|border| border == frame + 1);
+        if ends_a_fifth {
             for fluids in self.stars.iter().filter_map(|star| star.fluids.as_ref()) {
                 fluids.tell_progress(now, &mut self.accounts);
             }
         }
         let stars = Vec::from_iter(self.stars.iter().map(Star::ended_frame));
         let mut end = FrameEnd::new(frame, &self.design.network, traffic, &stars);
+        // Pieces that a failure has wasted were counted as sent, and are taken off again.
         let uncounted = self.accounts.wasted_bits.min(end.sent_bits);
         self.accounts.wasted_bits -= uncounted;
         end.sent_bits -= uncounted;

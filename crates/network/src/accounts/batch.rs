@@ -115,7 +115,7 @@ impl Batch for FlowPackets {
     }
 
     fn key(self, flows: &FlowsUnderWay) -> u64 {
-        flows.key(self.flow)
+        flows.id_in_part(self.flow)
     }
 
     #[inline(always)]

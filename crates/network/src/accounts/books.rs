@@ -21,7 +21,7 @@ impl Room {
     }
 }
 
-/// One star's, at one time.
+/// One star's accounts and settings, opened at one time for a queue or a rule.
 pub(crate) struct Books<'a> {
     /// The start of the slot that is being loaded.
     pub(crate) now: Time,
@@ -30,7 +30,8 @@ pub(crate) struct Books<'a> {
     pub(crate) order: &'a FlowOrder,
     pub(crate) ledger: &'a mut Ledger,
     pub(crate) accounts: &'a mut Accounts,
-    /// The bits that each of the slot's connections has been loaded with. It is empty if nobody asks.
+    /// The bits that each of the slot's connections has been loaded with. It is empty unless
+    /// several tracks share the connections, or requests must know what a grant took.
     pub(crate) spent: &'a mut [u64],
 }
 

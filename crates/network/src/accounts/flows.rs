@@ -121,7 +121,7 @@ impl FlowsUnderWay {
     }
 
     /// The id of that flow within its part, which other parts do not change.
-    pub(crate) fn key(&self, number: u32) -> u64 {
+    pub(crate) fn id_in_part(&self, number: u32) -> u64 {
         self.traffic().part_of(self.flow(number)).1
     }
 

@@ -10,7 +10,7 @@ pub(crate) struct PairBacklog {
     pub(crate) bits: u64,
 }
 
-/// That of one star. Within a step it may also have packets that are yet to arrive.
+/// What each pair of one star has queued. Within a step it may also have packets that are yet to arrive.
 pub(crate) struct Ledger {
     /// Each pair's whole packets. A routing rule says whether those at a relay count for their source or for that relay.
     backlog: Vec<Backlog>,

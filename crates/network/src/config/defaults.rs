@@ -20,13 +20,13 @@ const PAPERS_DURATION: Time = Time::from_micros(500_000);
 const LONGEST_PHASE: Time = Time::from_micros(4 * 86_400 * 1_000_000);
 
 /// What the default slot follows.
-pub(super) struct Timing {
+pub(super) struct LinkTiming {
     pub(super) link_rate: BitRate,
     pub(super) reconfiguration: Time,
     pub(super) round_trip: Time,
 }
 
-impl Timing {
+impl LinkTiming {
     /// The shortest slot that is dark for `dark`, then carries 2 whole packets or more, and lasts at least `least`.
     fn slot_of_packets(&self, packet_bits: u64, dark: Time, least: Time) -> Time {
         let rate = u128::from(self.link_rate.get());
@@ -50,7 +50,7 @@ impl Timing {
 ///
 /// A scheduler that holds its circuits may have a far shorter one, which wastes less of a slow switch's
 /// time. That needs a list of flows, since under drawn ones it could switch in every slot and stall.
-pub(super) fn slot(offer: &Offer, timing: &Timing, habits: &Habits) -> Time {
+pub(super) fn slot(offer: &Offer, timing: &LinkTiming, habits: &Habits) -> Time {
     let Some(packet_bits) = offer.flow_packet_bits else {
         return PAPERS_SLOT;
     };
@@ -66,7 +66,7 @@ pub(super) fn slot(offer: &Offer, timing: &Timing, habits: &Habits) -> Time {
 /// With flows, a frame is a tenth of the round trip, as the paper's is.
 pub(super) fn slots_per_frame(
     offer: &Offer,
-    timing: &Timing,
+    timing: &LinkTiming,
     slot: Time,
     wavelengths: usize,
     habits: &Habits,

@@ -42,8 +42,9 @@ pub(crate) struct Design {
     supply: Option<Supply>,
     pub(crate) preset: Preset,
     pub(crate) habits: Habits,
-    /// The rule for what it is asked for, and the scenario's, against which rejection is measured.
+    /// The rule for what the scheduler is asked for.
     pub(crate) demand: DemandRule,
+    /// The scenario's rule, against which rejection is measured. *Usual* always means the scenario's.
     pub(crate) usual_demand: DemandRule,
     /// The priority of each class of the traffic.
     pub(crate) priorities: Vec<i64>,
@@ -64,9 +65,9 @@ pub(crate) struct Design {
 }
 
 impl Design {
-    /// That of a frame scheduler of which nothing else is known.
+    /// The design for a frame scheduler of which nothing else is known.
     pub(crate) fn of_frames(model: &Model, seed: Seed) -> Result<Self, SettingError> {
-        Self::plain(
+        Self::basic(
             model,
             model.network.clone(),
             Preset::direct(ControlLoop::Frames),
@@ -74,8 +75,8 @@ impl Design {
         )
     }
 
-    /// That of a scheduler with no habits and no values of its own.
-    fn plain(
+    /// The design for a scheduler with no habits and no values of its own.
+    fn basic(
         model: &Model,
         network: Network,
         preset: Preset,
@@ -108,7 +109,7 @@ impl Design {
         })
     }
 
-    /// That of the model's first replication, which stands for all of them in checks.
+    /// The design in the model's first replication, which stands for all of them in checks.
     pub(crate) fn first(
         model: &Model,
         entry: &Entry,
@@ -172,7 +173,7 @@ impl Design {
             own_keys: own_values.keys().cloned().collect(),
             options,
             notes,
-            ..Self::plain(model, network, preset, seed)?
+            ..Self::basic(model, network, preset, seed)?
         };
         if design.predictor.is_some() && !design.predicts() {
             return Err(refusal(format!(

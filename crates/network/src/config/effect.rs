@@ -11,6 +11,7 @@ use super::settings::{Routes, Settings, Timeout};
 /// A setting that bears on only some designs.
 struct Conditional {
     key: &'static str,
+    /// Whether the scenario sets it. It is always false where only a scheduler's own value is refused.
     is_set: fn(&Settings) -> bool,
     bears_on: fn(&Design) -> bool,
     /// The schedulers that it bears on, in words.

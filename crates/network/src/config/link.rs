@@ -6,8 +6,8 @@ use super::defaults;
 use super::offer::TrafficKind;
 use super::settings::{NetworkSettings, Packing};
 
-/// With one packet a slot, sizes are counted in these parts of a slot, whatever the link's rate.
-const PARTS_OF_A_SLOT: u32 = 10_000;
+/// With one packet a slot, a packet and a slot both count for so many bits, whatever the link's rate.
+const CELL_BITS: u32 = 10_000;
 
 pub(super) struct Link {
     /// In bits per second.
@@ -41,9 +41,9 @@ impl Link {
             return Err(SettingError::new("network.link_rate", message));
         }
         Ok(Self {
-            rate: f64::from(PARTS_OF_A_SLOT) / slot.seconds(),
-            slot_bits: PARTS_OF_A_SLOT.into(),
-            fixed_size: Some(PARTS_OF_A_SLOT),
+            rate: f64::from(CELL_BITS) / slot.seconds(),
+            slot_bits: CELL_BITS.into(),
+            fixed_size: Some(CELL_BITS),
         })
     }
 

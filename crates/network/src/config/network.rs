@@ -6,7 +6,7 @@ use aapn_scheduler::{Habits, MAX_NODES, Options, Setup};
 use aapn_sim_core::{Seed, SettingError, Time};
 use aapn_traffic::flow::Flow;
 
-use super::defaults::{self, Scale, Timing};
+use super::defaults::{self, LinkTiming, Scale};
 use super::failure;
 use super::link::{Link, link_rate};
 use super::offer::Offer;
@@ -108,7 +108,7 @@ impl Network {
             "control.compute_time",
             given.control.compute_time.unwrap_or_default(),
         )?;
-        let timing = Timing {
+        let timing = LinkTiming {
             link_rate: link_rate(settings)?,
             reconfiguration,
             round_trip: farthest * 2 + compute_time,
@@ -224,6 +224,11 @@ impl Network {
             room: self.pooled_buffer(),
             dark_share: self.reconfiguration.seconds() / self.slot.seconds(),
         }
+    }
+
+    /// Whether the traffic is flows, since only they have a discipline.
+    pub(crate) fn has_flows(&self) -> bool {
+        self.queueing.is_some()
     }
 
     /// The slots that a node has in one star's frame, over all wavelengths.
@@ -359,7 +364,7 @@ impl Network {
         setup.star = star;
         setup.diagonal = self.self_traffic;
         setup.self_traffic = self.self_traffic;
-        setup.has_flows = self.queueing.is_some();
+        setup.has_flows = self.has_flows();
         setup.reconfiguration_slots =
             self.reconfiguration.picos() as f64 / self.slot.picos() as f64;
         setup.protocol = self.protocol;

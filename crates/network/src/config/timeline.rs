@@ -17,8 +17,8 @@ use super::settings::{RunSettings, Start};
 /// The longest run. Time itself ends after 213 days.
 const MAX_TIME: Time = Time::from_micros(100 * 86_400 * 1_000_000);
 const MAX_SLOTS: u64 = 1_000_000_000_000;
-/// Saturation is judged in so many parts of the measured time.
-const PARTS: u64 = 5;
+/// Saturation is judged in each fifth of the measured time.
+const FIFTHS: u64 = 5;
 
 /// What happens until the first grant.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -56,8 +56,9 @@ pub(crate) struct Timeline {
     /// What arrives in this time counts.
     pub(crate) counted: Range<Time>,
     pub(crate) closing: Closing,
-    /// The run ends here at the latest, and at the other if it is saturated.
+    /// The run ends here at the latest.
     pub(crate) horizon: Time,
+    /// It ends here already if it is saturated.
     pub(crate) saturated_horizon: Time,
 }
 
@@ -223,15 +224,15 @@ impl Timeline {
         self.measured.start.midpoint(self.measured.end)
     }
 
-    /// The same for the start of the measured time, and for the end of each of its equal parts.
-    pub(crate) fn part_borders(&self) -> impl Iterator<Item = u64> {
+    /// The same for the start of the measured time, and for the end of each of its fifths.
+    pub(crate) fn fifth_borders(&self) -> impl Iterator<Item = u64> {
         let Range { start, end } = self.measured;
-        (0..=PARTS).map(move |part| start + (end - start) * part / PARTS)
+        (0..=FIFTHS).map(move |fifth| start + (end - start) * fifth / FIFTHS)
     }
 
     /// The next number of ended frames, past `frames`, at which the run or a meter takes stock.
     pub(crate) fn next_landmark(&self, frames: u64) -> u64 {
-        let landmarks = self.part_borders().chain([self.middle()]);
+        let landmarks = self.fifth_borders().chain([self.middle()]);
         let later = landmarks.filter(|&landmark| landmark > frames);
         later.min().unwrap_or(self.max_frames())
     }

@@ -32,13 +32,14 @@ pub(crate) struct Nodes<S: Store> {
     inbox: Inbox,
 }
 
+/// Some classes of the traffic, with their queues and their routing rule.
 pub(super) struct Track<S: Store> {
     pub(super) classes: Range<usize>,
     pub(super) sources: Sources<S>,
     pub(super) rule: Box<dyn Rule<S>>,
 }
 
-/// What the books are opened from.
+/// What a star keeps between slots, and lends out as [`Books`] in each.
 pub(super) struct Desk {
     pub(super) network: Network,
     pub(super) links: LinkStates,
@@ -357,9 +358,10 @@ impl<S: Store> Edges for Nodes<S> {
     }
 
     fn tell_queued(&self, accounts: &mut Accounts) {
-        for Track { sources, rule, .. } in
-            self.tracks.iter().filter(|_| !self.desk.ledger.is_empty())
-        {
+        if self.desk.ledger.is_empty() {
+            return;
+        }
+        for Track { sources, rule, .. } in &self.tracks {
             sources
                 .bank
                 .all()

@@ -53,9 +53,10 @@ pub(crate) struct Relays<B, T> {
     /// The queues that hold something.
     busy: PairSet,
     /// The bits that each node holds for others.
-    held: Vec<u64>,
+    held_bits: Vec<u64>,
 }
 
+/// The packets that are in flight to a relay.
 struct Detours<B, T> {
     flying: EventQueue<Flying<B, T>>,
     /// The bits that fly to each queue or wait in it.
@@ -117,13 +118,13 @@ impl<B: Batch, T: Trail> Relays<B, T> {
                 promised: vec![0; pairs],
             },
             busy: PairSet::new(pairs),
-            held: vec![0; nodes],
+            held_bits: vec![0; nodes],
         }
     }
 
     #[inline(always)]
     pub(crate) fn is_open(&self) -> bool {
-        !self.held.is_empty()
+        !self.held_bits.is_empty()
     }
 
     pub(crate) fn open(&mut self, network: &Network) {
@@ -231,7 +232,7 @@ impl<B: Batch, T: Trail> Relays<B, T> {
     fn note_left(&mut self, queue: usize, relay: usize, bits: u64) {
         self.busy.remove_if(queue, self.queues.bits(queue) == 0);
         self.detours.promised[queue] -= bits;
-        self.held[relay] -= bits;
+        self.held_bits[relay] -= bits;
     }
 
     /// Queues packets that were promised to the queue, or drops them if it is full.
@@ -247,9 +248,9 @@ impl<B: Batch, T: Trail> Relays<B, T> {
         store.push(relayed);
         self.busy.insert(queue);
         let relay = network.ends(queue).source;
-        self.held[relay] += relayed.bits();
+        self.held_bits[relay] += relayed.bits();
         let accounts = &mut *books.accounts;
-        accounts.observers.on_relay_holds(self.held[relay]);
+        accounts.observers.on_relay_holds(self.held_bits[relay]);
         accounts.has_relayed = true;
         accounts.has_circled |= relayed.trail.path(relay, network).relays >= network.nodes as u64;
     }
@@ -301,11 +302,9 @@ impl<B: Batch, T: Trail> Holding<B> for Relays<B, T> {
     fn withdraw(&mut self, is_leaving: &dyn Fn(Ends) -> bool, books: &mut Books) -> Vec<Held<B>> {
         let network = books.network;
         let mut leaving = Vec::new();
-        for queue in Vec::from_iter(
-            self.busy
-                .iter()
-                .filter(|&queue| is_leaving(network.ends(queue))),
-        ) {
+        let is_cut = |&queue: &usize| is_leaving(network.ends(queue));
+        let cut_queues = Vec::from_iter(self.busy.iter().filter(is_cut));
+        for queue in cut_queues {
             let bits = self.queues.bits(queue);
             for store in self
                 .queues

@@ -36,6 +36,7 @@ enum Watch {
     },
 }
 
+/// Bits that joined a queue together, and so wait out the timeout together.
 struct Lot {
     pair: usize,
     bits: u64,

@@ -22,6 +22,7 @@ pub(crate) enum Layout {
     },
 }
 
+/// One track's queues at all the sources of a star.
 pub(crate) struct Sources<S> {
     pub(super) bank: Bank<S>,
     pub(super) layout: Layout,
@@ -224,7 +225,7 @@ impl<S: Store> Sources<S> {
         )
     }
 
-    /// The same for so many slots of `room` bits each, in which nothing arrives and nothing else takes from the queue.
+    /// The same for so many slots with this room each, in which nothing arrives and nothing else takes from the queue.
     #[inline(always)]
     pub(crate) fn send_in(
         &mut self,

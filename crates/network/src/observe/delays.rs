@@ -38,11 +38,11 @@ pub(crate) struct Delays {
     counts: Vec<u64>,
 }
 
-/// The end of a slot, in a chunk's ticks. A packet's delay is `whole − offset + part` of them.
+/// The end of a slot, in a chunk's ticks. A packet's delay is `whole − offset + fraction` of them.
 #[derive(Clone, Copy)]
 struct Departure {
     whole: u64,
-    part: f32,
+    fraction: f32,
     /// Subtracted from the top of a float's bits, it gives the bin in picoseconds.
     bias: u32,
 }
@@ -85,11 +85,11 @@ impl Delays {
     #[inline(always)]
     pub(crate) fn record_all(&mut self, chunk: &Chunk, packets: Range<usize>, end: Time) -> u128 {
         let shift = chunk.shift();
-        let part = end.picos() & ((1 << shift) - 1);
+        let fraction = end.picos() & ((1 << shift) - 1);
         let departure = Departure {
             whole: (end.picos() >> shift) - chunk.base(),
             // The factor is 2^-shift, built from an `f32`'s exponent. It turns picoseconds into ticks.
-            part: part as i64 as f32 * f32::from_bits((127 - shift) << 23),
+            fraction: fraction as i64 as f32 * f32::from_bits((127 - shift) << 23),
             bias: BIN_OF_ONE - shift * BINS_PER_OCTAVE,
         };
         let mut next = packets.start;
@@ -203,7 +203,7 @@ fn lower_edge(bin: usize) -> f64 {
 fn long_bins(offsets: &[u32], departure: Departure, bins: &mut [u32]) -> u64 {
     for (turn, (place, &offset)) in bins.iter_mut().zip(offsets).enumerate() {
         *place = counter(
-            (departure.whole - u64::from(offset)) as i64 as f32 + departure.part,
+            (departure.whole - u64::from(offset)) as i64 as f32 + departure.fraction,
             departure.bias,
             turn,
         );
@@ -225,7 +225,11 @@ impl Kernel for Bins<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> u64 {
-        let Departure { whole, part, bias } = self.departure;
+        let Departure {
+            whole,
+            fraction,
+            bias,
+        } = self.departure;
         let bias =
             u32x8::splat(simd, bias * COUNTERS) - u32x8::simd_from(simd, [0, 1, 2, 3, 0, 1, 2, 3]);
         let mut places = i32x8::simd_from(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
@@ -238,7 +242,7 @@ impl Kernel for Bins<'_> {
             .zip(self.bins.as_chunks_mut().0)
         {
             let offsets = signed(simd, offsets);
-            let delays = (whole as i32 - offsets).to_float::<f32x8<S>>() + part;
+            let delays = (whole as i32 - offsets).to_float::<f32x8<S>>() + fraction;
             let tops = delays.bitcast::<u32x8<S>>() >> IGNORED_BITS;
             *bins = ((tops << COUNTERS.ilog2()) - bias).into();
             // Two offsets at a time are summed as one 64-bit number, and the upper ones again apart.

@@ -54,7 +54,7 @@ impl SaturationMeter {
         let network = &design.network;
         let mut times = Vec::from_iter(
             timeline
-                .part_borders()
+                .fifth_borders()
                 .map(|frames| timeline.end_of(frames)),
         );
         times.dedup();

@@ -11,8 +11,8 @@ use crate::node::Sources;
 use crate::pairs::PairSet;
 use crate::store::Store;
 
-/// Credit is counted in so many parts of a bit.
-const PARTS_OF_A_BIT: u128 = 1 << 16;
+/// Credit is in fixed point, so that fractions of a bit add up exactly.
+const CREDIT_PER_BIT: u128 = 1 << 16;
 
 pub(crate) struct LeftoverSwitch {
     /// The bits that a port carries in a slot.
@@ -68,14 +68,14 @@ impl LeftoverSwitch {
             // Float residue must not round an exact share down.
             let share = claim.share() + 1e-13 * self.port_bits;
             let credit = &mut self.credits[pair];
-            *credit += (share * PARTS_OF_A_BIT as f64) as u128;
-            let allowed = (*credit / PARTS_OF_A_BIT) as u64;
+            *credit += (share * CREDIT_PER_BIT as f64) as u128;
+            let allowed = (*credit / CREDIT_PER_BIT) as u64;
             let mut unused = allowed;
             for sources in &mut *tracks {
                 sources.send_of_pair(pair, &mut unused, books);
             }
             let bits = allowed - unused;
-            *credit -= u128::from(bits) * PARTS_OF_A_BIT;
+            *credit -= u128::from(bits) * CREDIT_PER_BIT;
             self.with_credit.insert(pair);
             sent_bits += bits;
         }

@@ -39,7 +39,7 @@ enum Owner {
 }
 
 /// What a queue could hand on next, in bits.
-struct Offer {
+struct Ready {
     packet: u64,
     /// All the packets that are known to be free to follow it, itself included.
     all: u64,
@@ -136,23 +136,23 @@ impl<B: Batch> RouteTable<B> {
     }
 
     #[inline(always)]
-    fn offer(
+    fn ready(
         &self,
         sources: &mut Sources<impl Store>,
         owner: Owner,
         pair: usize,
         books: &mut Books,
-    ) -> Option<Offer> {
+    ) -> Option<Ready> {
         match owner {
             Owner::Source if self.most_relays == 0 => None,
-            Owner::Source => Some(Offer {
+            Owner::Source => Some(Ready {
                 packet: sources.next_whole_bits(pair, books)?,
                 all: u64::MAX,
             }),
             Owner::Others => {
                 // The packets behind a relay's first batch may have come farther.
                 let next = self.relays.next_whole(pair, books)?;
-                (next.trail.relays < self.most_relays).then(|| Offer {
+                (next.trail.relays < self.most_relays).then(|| Ready {
                     packet: next.packet_bits(),
                     all: next.bits(),
                 })
@@ -189,17 +189,17 @@ impl<B: Batch> RouteTable<B> {
             }
             let pair = self.candidates[place];
             // A packet that no empty slot of this link could take waits for another link.
-            let offer = self.offer(sources, owner, pair, books);
-            let Some(offer) = offer.filter(|offer| offer.packet <= connection.room) else {
+            let ready = self.ready(sources, owner, pair, books);
+            let Some(ready) = ready.filter(|ready| ready.packet <= connection.room) else {
                 self.candidates.remove(place);
                 continue;
             };
-            if offer.packet > *left {
+            if ready.packet > *left {
                 return false;
             }
             let allowed = match self.candidates.len() {
-                1 => offer.all.min(*left),
-                _ => offer.packet,
+                1 => ready.all.min(*left),
+                _ => ready.packet,
             };
             let mut unused = allowed;
             match owner {

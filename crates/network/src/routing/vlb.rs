@@ -18,7 +18,7 @@ impl<B: Batch> Vlb<B> {
     pub(super) fn new(design: &Design) -> Self {
         let network = &design.network;
         // The packets of flows are known to fit, and so are cells.
-        let sizes_vary = network.queueing.is_none() && network.fixed_size.is_none();
+        let sizes_vary = !network.has_flows() && network.fixed_size.is_none();
         Self {
             largest: sizes_vary.then(|| network.best_room(design.hold())),
             relays: Relays::new(network, design.has_classes()),

@@ -33,12 +33,13 @@ impl Run {
         let mut fluids = vec![Vec::new(); stars.len()];
         for (number, star) in stars.iter_mut().enumerate() {
             let is_leaving = |pair| failures.diverts(number, network.ends(pair));
-            let switch = star.fluids.as_mut();
-            for fluid in switch.map_or(Vec::new(), |switch| {
-                switch.withdraw(&is_leaving, now, accounts)
-            }) {
+            let Some(switch) = &mut star.fluids else {
+                continue;
+            };
+            for fluid in switch.withdraw(&is_leaving, now, accounts) {
                 let flow = accounts.flows.flow(fluid.number);
-                fluids[failures.other_star(Ends::of(flow), failures.key_of(flow))].push(fluid);
+                let other = failures.other_star(Ends::of(flow), failures.id_in_part(flow));
+                fluids[other].push(fluid);
             }
         }
 

@@ -7,7 +7,7 @@ use crate::config::Design;
 use crate::observe::Measured;
 
 /// What only the run itself knows of how it ended.
-pub(super) struct LastState<'a> {
+pub(super) struct Aftermath<'a> {
     /// Present if it stalled.
     pub(super) stall: Option<&'a StallWatch>,
     pub(super) has_circled: bool,
@@ -17,24 +17,24 @@ pub(super) struct LastState<'a> {
 
 const CIRCLING: &str = "packets were handed on as often as there are nodes, and then waited for a direct link, so the routes circle; let each `via` lead nearer to its destinations";
 
-pub(super) fn of(run: &Measured, last: &LastState, design: &Design) -> Vec<String> {
+pub(super) fn of(run: &Measured, aftermath: &Aftermath, design: &Design) -> Vec<String> {
     let notes = [
-        standstill(run, last, design),
+        standstill(run, aftermath, design),
         no_flows(run),
         flows_not_due(run),
-        failures_not_met(last),
+        failures_not_met(aftermath),
     ];
     notes.into_iter().flatten().collect()
 }
 
 /// Why nothing moved, if that is so.
-fn standstill(run: &Measured, last: &LastState, design: &Design) -> Option<String> {
+fn standstill(run: &Measured, aftermath: &Aftermath, design: &Design) -> Option<String> {
     let switching_fills_a_slot = run.network.reconfiguration >= run.network.slot;
-    if let Some(stall) = last.stall {
-        let cause = if last.is_a_link_down {
+    if let Some(stall) = aftermath.stall {
+        let cause = if aftermath.is_a_link_down {
             "a link is down and is never repaired; give its failure a `to`, or add a star"
                 .to_owned()
-        } else if last.has_circled && !design.has_shortest_routes() {
+        } else if aftermath.has_circled && !design.has_shortest_routes() {
             CIRCLING.to_owned()
         } else if stall.was_granted && switching_fills_a_slot {
             held_too_briefly(design)
@@ -47,17 +47,14 @@ fn standstill(run: &Measured, last: &LastState, design: &Design) -> Option<Strin
         ));
     }
     // Shortest routes that change with every slot may lead a packet about for a while.
-    if last.has_circled && run.packets.all.queued > 0 && !design.has_shortest_routes() {
+    if aftermath.has_circled && run.packets.all.queued > 0 && !design.has_shortest_routes() {
         return Some(CIRCLING.to_owned());
     }
     let sent_nothing = run.totals.sent_bits == 0 && run.packets.all.offered > 0;
-    (sent_nothing
-        && switching_fills_a_slot
-        && run
-            .totals
-            .changes
-            .is_some_and(|changes| changes.granted_slots > 0))
-    .then(|| format!("nothing was sent: {}", held_too_briefly(design)))
+    let changes = run.totals.changes;
+    let was_granted = changes.is_some_and(|changes| changes.granted_slots > 0);
+    (sent_nothing && switching_fills_a_slot && was_granted)
+        .then(|| format!("nothing was sent: {}", held_too_briefly(design)))
 }
 
 fn held_too_briefly(design: &Design) -> String {
@@ -102,7 +99,7 @@ fn flows_not_due(run: &Measured) -> Option<String> {
     })
 }
 
-fn failures_not_met(last: &LastState) -> Option<String> {
-    let count = last.failures_not_met;
+fn failures_not_met(aftermath: &Aftermath) -> Option<String> {
+    let count = aftermath.failures_not_met;
     (count > 0).then(|| format!("the flows had completed before {count} of the failures began; give those an earlier `from`"))
 }

@@ -4,7 +4,7 @@ use aapn_sim_core::Time;
 use aapn_traffic::flow::{Flow, Remainder, RunEnd};
 
 use super::Run;
-use super::notes::{self, LastState};
+use super::notes::{self, Aftermath};
 use crate::metrics::METRICS;
 use crate::observe::Observer;
 use crate::outcome::Outcome;
@@ -52,7 +52,7 @@ impl Run {
         let network = self.network().clone();
         let outages = self.outages();
         let is_disturbed = self.is_disturbed();
-        let last_state = LastState {
+        let aftermath = Aftermath {
             stall: self.ending.stall.as_ref().filter(|_| has_stalled),
             has_circled: self.accounts.has_circled,
             is_a_link_down: self.failures.is_any_down(),
@@ -76,28 +76,23 @@ impl Run {
         if !recording.frames.is_empty() {
             recording.outages = outages;
         }
-        let of_parts =
-            self.design
-                .parts()
-                .iter()
-                .zip(&measured.parts)
-                .flat_map(|(part, measured)| {
-                    let metrics = METRICS.iter().filter(|metric| metric.is_of_parts);
-                    metrics.map(|metric| (metric.column_of(&part.name), metric.value(measured)))
-                });
+        let of_whole = METRICS
+            .iter()
+            .map(|metric| (metric.name.to_owned(), metric.value(&measured)));
+        let parts = self.design.parts().iter().zip(&measured.parts);
+        let of_parts = parts.flat_map(|(part, measured)| {
+            let metrics = METRICS.iter().filter(|metric| metric.is_of_parts);
+            metrics.map(|metric| (metric.column_of(&part.name), metric.value(measured)))
+        });
         Outcome {
-            metrics: METRICS
-                .iter()
-                .map(|metric| (metric.name.to_owned(), metric.value(&measured)))
-                .chain(of_parts)
-                .collect(),
+            metrics: of_whole.chain(of_parts).collect(),
             timing: Default::default(),
             recording,
             flows: measured
                 .flows
                 .as_ref()
                 .map(|flows| flows.profile(&measured.remainder, has_stalled)),
-            notes: notes::of(&measured, &last_state, &self.design),
+            notes: notes::of(&measured, &aftermath, &self.design),
         }
     }
 }

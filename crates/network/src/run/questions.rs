@@ -43,7 +43,8 @@ impl Run {
                 usual: usual.next(),
             };
             star.report(network, scheduled, arrivals, forecasts);
-            let has_flow_started = network.queueing.is_some() && !arrivals.pairs.is_empty();
+            let has_flow_started = network.has_flows() && !arrivals.pairs.is_empty();
+            // The scheduler is asked, unless its grant would come too late or its last schedule still stands.
             if is_too_late
                 && !self.ending.is_over
                 && let Some(frame_loop) = star.frame_loop_mut()

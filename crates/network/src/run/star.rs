@@ -42,6 +42,7 @@ pub(super) struct Star {
     pub(super) known_down: DownLinks,
 }
 
+/// A crossbar, and what sets it.
 struct Core {
     controller: Controller,
     crossbar: Crossbar,
@@ -84,7 +85,7 @@ impl Star {
 
     pub(super) fn frame_loop(&self) -> Option<&FrameLoop> {
         match &self.core.as_ref()?.controller {
-            Controller::Frames(frames) => Some(frames),
+            Controller::Frames(frame_loop) => Some(frame_loop),
             _ => None,
         }
     }
@@ -107,8 +108,8 @@ impl Star {
             backlog: &self.backlog,
             known_down: &self.known_down,
         };
-        if let Some(frames) = self.core.as_mut().and_then(Core::frame_loop) {
-            frames.report(scheduled, &measurements, forecasts);
+        if let Some(frame_loop) = self.core.as_mut().and_then(Core::frame_loop) {
+            frame_loop.report(scheduled, &measurements, forecasts);
         }
     }
 
@@ -146,11 +147,11 @@ impl Star {
         if answer.repeat > 1 {
             self.flows_when_asked = self.waiting_flows(edges, network).len();
         }
-        let Some(frames) = self.core.as_mut().and_then(Core::frame_loop) else {
+        let Some(frame_loop) = self.core.as_mut().and_then(Core::frame_loop) else {
             return Ok(());
         };
-        frames.answer(answer)?;
-        self.has_routes |= frames.has_granted_routes();
+        frame_loop.answer(answer)?;
+        self.has_routes |= frame_loop.has_granted_routes();
         Ok(())
     }
 
@@ -158,15 +159,15 @@ impl Star {
     pub(super) fn repeat_schedule(&mut self, edges: &dyn Edges, network: &Network) {
         if self.frame_loop().is_some_and(FrameLoop::may_repeat)
             && self.waiting_flows(edges, network).len() == self.flows_when_asked
-            && let Some(frames) = self.frame_loop_mut()
+            && let Some(frame_loop) = self.frame_loop_mut()
         {
-            frames.repeat();
+            frame_loop.repeat();
         }
     }
 
     pub(super) fn slot_loop(&mut self) -> Option<&mut SlotLoop> {
         match &mut self.core.as_mut()?.controller {
-            Controller::Slots(slots) => Some(slots),
+            Controller::Slots(slot_loop) => Some(slot_loop),
             _ => None,
         }
     }
@@ -189,12 +190,12 @@ impl Star {
     ) -> Stop {
         while self.now < end {
             if let Some(Core {
-                controller: Controller::Slots(slots),
+                controller: Controller::Slots(slot_loop),
                 ..
             }) = &mut self.core
-                && !slots.is_matched
+                && !slot_loop.is_matched
             {
-                edges.request(self.now, &mut slots.requests, accounts);
+                edges.request(self.now, &mut slot_loop.requests, accounts);
                 return Stop::ForAMatching;
             }
             let slots = self.carry(edges, network, end, accounts);
@@ -229,8 +230,8 @@ impl Star {
                 ));
             }
             if self.slot == 0
-                && let Controller::Frames(frames) = &core.controller
-                && let Some(jobs) = frames.order(self.frame)
+                && let Controller::Frames(frame_loop) = &core.controller
+                && let Some(jobs) = frame_loop.order(self.frame)
             {
                 edges.set_order(jobs, self.now, accounts);
             }
@@ -274,7 +275,9 @@ impl Star {
 
     /// The frame that has ended, as observers see it.
     pub(super) fn ended_frame(&self) -> StarFrame<'_> {
-        let demand = self.frame_loop().map(|frames| frames.demand(self.frame));
+        let demand = self
+            .frame_loop()
+            .map(|frame_loop| frame_loop.demand(self.frame));
         StarFrame {
             sent_bits: self.sent_bits,
             leftover_bits: self.leftover_bits,
@@ -307,7 +310,7 @@ impl Star {
 impl Core {
     fn frame_loop(&mut self) -> Option<&mut FrameLoop> {
         match &mut self.controller {
-            Controller::Frames(frames) => Some(frames),
+            Controller::Frames(frame_loop) => Some(frame_loop),
             _ => None,
         }
     }
@@ -315,12 +318,14 @@ impl Core {
     #[inline(always)]
     fn begin_slot(&mut self, frame: u64, slot: u64, now: Time) {
         match &mut self.controller {
-            Controller::Slots(slots) => {
-                return self.crossbar.begin_slot_with(slot, now, slots.begin_slot());
+            Controller::Slots(slot_loop) => {
+                return self
+                    .crossbar
+                    .begin_slot_with(slot, now, slot_loop.begin_slot());
             }
-            Controller::Frames(frames) if slot == 0 => {
-                self.crossbar.begin_frame(frames.timetable(frame));
-                if frames.ends_stand_in(frame) {
+            Controller::Frames(frame_loop) if slot == 0 => {
+                self.crossbar.begin_frame(frame_loop.timetable(frame));
+                if frame_loop.ends_stand_in(frame) {
                     self.crossbar.end_connections(now);
                 }
             }

@@ -111,6 +111,6 @@ impl Parcel for WaitingFlow {
     }
 
     fn star_key(self, flows: &FlowsUnderWay) -> u64 {
-        flows.key(self.flow)
+        flows.id_in_part(self.flow)
     }
 }

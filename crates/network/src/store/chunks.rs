@@ -241,12 +241,12 @@ impl Store for Chunks {
             if end == self.head {
                 return;
             }
-            let is_last = end < front.len();
+            let is_stopped = end < front.len();
             let packets = PacketGroup::in_chunk(self.tag, front, self.head..end);
             let bits = packets.bits();
             books.deliver_group(packets);
             *left -= self.advance(end - self.head, bits);
-            if is_last {
+            if is_stopped {
                 return;
             }
         }

@@ -30,6 +30,7 @@ impl Level {
     }
 }
 
+/// One class of one queue, at a source or on the way. This is the end at which packets leave.
 pub(crate) trait Queue: Default + Send + 'static {
     type Batch: Batch;
 
@@ -66,13 +67,14 @@ pub(crate) trait Queue: Default + Send + 'static {
     fn prefetch(&self);
 }
 
-/// A queue at a source.
+/// A [`Queue`] at a source, which the traffic joins.
 pub(crate) trait Store: Queue {
-    /// What the traffic brings, and what a failure moves to another queue.
+    /// What the traffic brings.
     type Item: Arrival;
+    /// What a failure moves to another queue.
     type Parcel: Parcel;
 
-    /// Queues the item, or returns false if so many packets fill the queue. Flows need no buffer.
+    /// Queues the item, or returns false if it already holds `buffer` packets. Flows need no buffer.
     fn join(&mut self, item: &Self::Item, buffer: u64, books: &mut Books) -> bool;
 
     /// Delivers the packets that [`take`](Queue::take) would hand over. They leave together, so their order is free.

@@ -21,7 +21,7 @@ pub(crate) struct Ranked {
     level: Level,
 }
 
-/// The greatest goes first.
+/// A flow with its key. The least place goes first, so the order is reversed for the heap.
 struct Keyed {
     key: u64,
     flow: WaitingFlow,

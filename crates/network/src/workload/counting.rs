@@ -110,7 +110,7 @@ impl FrameCounter {
         star: usize,
         single: &[Packet],
         chunks: &[PairChunk],
-        count: bool,
+        is_counted: bool,
     ) {
         let pairs = &mut self.stars[star];
         let mut bits = 0;
@@ -124,7 +124,7 @@ impl FrameCounter {
             );
         }
         self.totals.bits += bits;
-        self.totals.counted_bits += if count { bits } else { 0 };
+        self.totals.counted_bits += if is_counted { bits } else { 0 };
     }
 
     pub(super) fn add_flows(&mut self, star: usize, flows: &[Flow], counted: &Range<Time>) {

@@ -82,7 +82,7 @@ fn in_time_order(mut chunks: Vec<PairChunk>) -> Vec<PairChunk> {
 
 /// Moves flows between the stars' lists.
 pub(super) fn divert_flows(lists: Vec<&mut Vec<Flow>>, failures: &Failures) {
-    let way = |flow: &Flow| (Ends::of(flow), failures.key_of(flow));
+    let way = |flow: &Flow| (Ends::of(flow), failures.id_in_part(flow));
     divert(lists, failures, way, |flow| (flow.start, flow.id));
 }
 
