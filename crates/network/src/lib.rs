@@ -8,7 +8,7 @@
 //! A [`Simulation`] is one run that you step yourself.
 //!
 //! ```
-//! use aapn_network::{Control, Inputs, Replication, Model, Settings, simulate};
+//! use aapn_network::{Control, Inputs, Model, Replication, Settings, simulate};
 //!
 //! let mut settings = Settings::default();
 //! settings.traffic.insert("load".to_owned(), 0.1.into());

@@ -37,7 +37,7 @@ pub enum Error {
     /// A schedule has a conflict, the wrong length or a node that does not exist.
     #[error("{0}")]
     Schedule(String),
-    /// The scheduler cannot do that kind of job, or not at that size.
+    /// The scheduler cannot build that kind of schedule, or not at that size.
     #[error("{0}")]
     Unsupported(String),
     /// A user's own scheduler failed.

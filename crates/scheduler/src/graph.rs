@@ -1,11 +1,11 @@
-//! Matchings and flows between sources and destinations.
+//! Matchings and maximum flows between sources and destinations.
 
 mod assignment;
-mod flow;
 mod matching;
+mod max_flow;
 mod node_set;
 
 pub(crate) use assignment::Assignment;
-pub(crate) use flow::Flow;
 pub(crate) use matching::{Matching, UNMATCHED, destinations};
+pub(crate) use max_flow::MaxFlow;
 pub(crate) use node_set::{NodeSet, with_words};

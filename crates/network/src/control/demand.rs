@@ -72,14 +72,14 @@ impl Asking {
         }
     }
 
-    /// The lines of a report. `granted` has each pair's slots in the frames after the reported one.
-    pub(super) fn lines(
+    /// The pairs of a report, in order. `granted` has each pair's slots in the frames after the reported one.
+    pub(super) fn report(
         &self,
         measurements: &Measurements,
         granted: &[u64],
         predicted: Option<&Matrix<f64>>,
     ) -> Vec<PairReport> {
-        let mut lines = match (self.rule, predicted) {
+        let mut report = match (self.rule, predicted) {
             (DemandRule::Predicted, Some(predicted)) => {
                 measurements.asking_for_predicted(predicted)
             }
@@ -90,11 +90,11 @@ impl Asking {
         };
         let known_down = measurements.known_down;
         if !known_down.is_empty() {
-            lines.retain(|line| {
-                !known_down.contains(line.source) && !known_down.contains(line.destination)
+            report.retain(|entry| {
+                !known_down.contains(entry.source) && !known_down.contains(entry.destination)
             });
         }
-        lines
+        report
     }
 
     /// One more frame has been granted.
@@ -131,7 +131,7 @@ impl Measurements<'_> {
     fn asking_for_backlog(&self, granted: &[u64]) -> Vec<PairReport> {
         let network = self.network;
         let capacity = network.slots_per_node() as u32;
-        let mut lines = Vec::with_capacity(self.backlog.len() + self.arrivals.pairs.len());
+        let mut report = Vec::with_capacity(self.backlog.len() + self.arrivals.pairs.len());
         let mut arrivals = self.arrivals.pairs.iter().peekable();
         let mut backlog = self.backlog.iter().peekable();
         loop {
@@ -139,19 +139,19 @@ impl Measurements<'_> {
             let next_queued = backlog.peek().map_or(usize::MAX, |queued| queued.pair);
             let pair = next_arrived.min(next_queued);
             if pair == usize::MAX {
-                return lines;
+                return report;
             }
             let ends = network.ends(pair);
-            let mut line = PairReport::new(ends.source, ends.destination);
+            let mut entry = PairReport::new(ends.source, ends.destination);
             if let Some(arrived) = arrivals.next_if(|_| next_arrived == pair) {
-                line.arrivals = network.in_slots(arrived.bits);
+                entry.arrivals = network.in_slots(arrived.bits);
             }
             if let Some(queued) = backlog.next_if(|_| next_queued == pair) {
-                line.backlog = network.in_slots(queued.bits);
+                entry.backlog = network.in_slots(queued.bits);
                 // A backlog is exact, so `RESIDUE` is not subtracted, and even one bit gets a slot.
-                line.demand = rounded_up(line.backlog - granted[pair] as f64, capacity);
+                entry.demand = rounded_up(entry.backlog - granted[pair] as f64, capacity);
             }
-            lines.push(line);
+            report.push(entry);
         }
     }
 
@@ -193,20 +193,20 @@ impl Measurements<'_> {
         let network = self.network;
         let arrivals = self.arrivals.matrix(network).as_slice();
         let mut backlog = self.backlog.iter().peekable();
-        let mut lines = Vec::with_capacity(self.backlog.len().max(self.arrivals.pairs.len()));
+        let mut report = Vec::with_capacity(self.backlog.len().max(self.arrivals.pairs.len()));
         for (pair, (&wanted, &arrivals)) in wanted.iter().zip(arrivals).enumerate() {
             let demand = rounded_up(wanted - RESIDUE, most);
             let queued = backlog.next_if(|queued| queued.pair == pair);
             if demand > 0 || arrivals > 0.0 || queued.is_some() {
                 let ends = network.ends(pair);
-                let mut line = PairReport::new(ends.source, ends.destination);
-                line.demand = demand;
-                line.arrivals = arrivals;
-                line.backlog = queued.map_or(0.0, |queued| network.in_slots(queued.bits));
-                lines.push(line);
+                let mut entry = PairReport::new(ends.source, ends.destination);
+                entry.demand = demand;
+                entry.arrivals = arrivals;
+                entry.backlog = queued.map_or(0.0, |queued| network.in_slots(queued.bits));
+                report.push(entry);
             }
         }
-        lines
+        report
     }
 }
 

@@ -7,6 +7,7 @@ use aapn_scheduler::{Answer, Error, Matrix, PairReport, Rotation, Setup, Timetab
 use super::demand::{Asking, Forecasts, FrameDemand, Measurements};
 use crate::config::{Design, Opening};
 
+/// One star's reports and grants in flight.
 pub(crate) struct FrameLoop {
     setup: Setup,
     asking: Asking,
@@ -36,9 +37,10 @@ struct Standing {
 pub(crate) struct Question {
     /// The number of the frame to be scheduled.
     pub(crate) frame: u64,
-    pub(crate) lines: Vec<PairReport>,
-    /// The report's lines under the scenario's demand, if that is another.
-    usual_lines: Option<Vec<PairReport>>,
+    /// The pairs that have something, in order.
+    pub(crate) report: Vec<PairReport>,
+    /// The same under the scenario's demand, if that is another.
+    usual_report: Option<Vec<PairReport>>,
     forecasts: Forecasts,
 }
 
@@ -84,15 +86,15 @@ impl FrameLoop {
             Some(reported) => self.forget(reported),
         }
         let granted = &self.granted;
-        let lines = self
+        let report = self
             .asking
-            .lines(measurements, granted, forecasts.own.as_deref());
+            .report(measurements, granted, forecasts.own.as_deref());
         let usual = self.usual_asking.as_ref();
         self.question = Some(Question {
             frame: scheduled,
-            lines,
-            usual_lines: usual
-                .map(|usual| usual.lines(measurements, granted, forecasts.usual.as_deref())),
+            report,
+            usual_report: usual
+                .map(|usual| usual.report(measurements, granted, forecasts.usual.as_deref())),
             forecasts,
         });
     }
@@ -118,6 +120,7 @@ impl FrameLoop {
         }
     }
 
+    /// Adds a frame to what is granted.
     fn count(&mut self, timetable: &Timetable, forecasts: Forecasts) {
         let nodes = self.setup.nodes;
         timetable.for_each_grant(|pair, slots| self.granted[pair] += slots);
@@ -196,10 +199,10 @@ impl FrameLoop {
         let Some(question) = self.question.take() else {
             return;
         };
-        let lines = question.usual_lines.as_ref().unwrap_or(&question.lines);
+        let report = question.usual_report.as_ref().unwrap_or(&question.report);
         let nodes = self.setup.nodes;
-        let asking = lines.iter().filter(|line| line.demand > 0);
-        let asking = asking.map(|line| (line.source * nodes + line.destination, line.demand));
+        let asking = report.iter().filter(|entry| entry.demand > 0);
+        let asking = asking.map(|entry| (entry.source * nodes + entry.destination, entry.demand));
         // What a pair gets in this frame is the rise in what it has been granted.
         let granted_before: Vec<u64> = asking.clone().map(|(pair, _)| self.granted[pair]).collect();
         self.count(&timetable, question.forecasts.clone());

@@ -77,7 +77,7 @@ impl Run {
         Some(Frame::lend(
             question.frame,
             nodes,
-            &question.lines,
+            &question.report,
             &details,
             read,
         ))

@@ -1,4 +1,4 @@
-//! The sizes past which a job is refused, before any of it is done.
+//! The sizes past which a schedule is refused, before any of it is built.
 
 use crate::{Demand, Error, Setup};
 

@@ -30,6 +30,7 @@ pub struct Answer {
     pub repeat: u64,
 }
 
+/// The form in which the scheduler gave the frame's slots.
 #[derive(Clone, Debug)]
 enum Slots {
     Allocation(Allocation),

@@ -173,7 +173,7 @@ impl Entry {
     }
 
     /// Marks one that draws random numbers from its setup's seed.
-    pub(crate) fn drawing(self) -> Self {
+    pub(crate) fn with_random_draws(self) -> Self {
         Self {
             may_draw: true,
             ..self

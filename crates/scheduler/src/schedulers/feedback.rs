@@ -148,8 +148,8 @@ fn unsound() -> Error {
 
 impl FrameScheduler for Feedback {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
-        let fits = |pair: &PairReport| is_sound(&pair.arrivals) && is_sound(&pair.backlog);
-        match frame.pairs.iter().all(fits) {
+        let is_sound_pair = |pair: &PairReport| is_sound(&pair.arrivals) && is_sound(&pair.backlog);
+        match frame.pairs.iter().all(is_sound_pair) {
             true => self.0.schedule(frame),
             false => Err(unsound()),
         }

@@ -72,13 +72,16 @@ impl Greedy {
             return None;
         };
         let mut is_waiting = vec![false; self.ranks.len()];
-        let is_ranked = |flow: &FlowReport| {
-            self.ranks
-                .get(&flow.job)
-                .map(|&rank| is_waiting[rank] = true)
-                .is_some()
-        };
-        if flows.iter().all(is_ranked) && !is_waiting.contains(&false) {
+        let mut has_new_job = false;
+        for flow in flows {
+            let Some(&rank) = self.ranks.get(&flow.job) else {
+                has_new_job = true;
+                break;
+            };
+            is_waiting[rank] = true;
+        }
+        let has_job_ended = is_waiting.contains(&false);
+        if !has_new_job && !has_job_ended {
             return None;
         }
         let mut loads = JobLoads::new(self.setup.nodes);

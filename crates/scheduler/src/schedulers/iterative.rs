@@ -18,7 +18,7 @@ pub(super) fn pim() -> Entry {
         Options::default(),
     )
     .with_slot(|setup| boxed(setup, Random(Xoshiro256PlusPlus::seed_from_u64(setup.seed))))
-    .drawing()
+    .with_random_draws()
 }
 
 pub(super) fn islip() -> Entry {
@@ -41,7 +41,7 @@ pub(super) fn qps_islip() -> Entry {
         let QpsOptions { iterations } = setup.typed_options();
         with_words!(setup.nodes, WORDS => Box::new(Qps::<WORDS>::new(Iterative::new(setup, arbiter, iterations), setup)))
     })
-    .drawing()
+    .with_random_draws()
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]

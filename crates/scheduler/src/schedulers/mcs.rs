@@ -60,7 +60,7 @@ pub(super) fn entry() -> Entry {
     .with_label(|setup| (setup.typed_options::<Options>().fill == Fill::None).then_some("mcs-bare"))
     .with_habits(|_| Habits::RESTS)
     .with_check(check)
-    .drawing()
+    .with_random_draws()
 }
 
 fn check(setup: &Setup) -> Result<(), Error> {

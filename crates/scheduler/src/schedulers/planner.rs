@@ -23,7 +23,7 @@ pub(super) struct Pair {
 
 /// How far ahead of its source a destination lies, less one. Pairs that are otherwise equal go in this
 /// order, and so fall into perfect matchings.
-pub(super) fn diagonal(source: usize, destination: usize, nodes: usize) -> usize {
+pub(super) fn nodes_between(source: usize, destination: usize, nodes: usize) -> usize {
     (destination + nodes - 1 - source) % nodes
 }
 
@@ -44,8 +44,8 @@ pub(super) fn queues(
     setup: &Setup,
 ) -> impl Iterator<Item = Queued> {
     let mut next_flow = 0;
-    frame.pairs.iter().filter_map(move |line| {
-        let ends = (line.source, line.destination);
+    frame.pairs.iter().filter_map(move |pair| {
+        let ends = (pair.source, pair.destination);
         // A wrapper may have left out a pair that has flows.
         let ends_of = |flow: &FlowReport| (flow.source, flow.destination);
         let skipped = flows[next_flow..]
@@ -57,13 +57,13 @@ pub(super) fn queues(
             .take_while(|flow| ends_of(flow) == ends);
         next_flow = first + own.count();
         let own_bytes: u64 = flows[first..next_flow].iter().map(|flow| flow.left).sum();
-        let rest = line.backlog - own_bytes as f64 / setup.slot_bytes;
-        let is_switched = line.source != line.destination || setup.diagonal;
-        (line.backlog > 0.0 && is_switched).then(|| Queued {
-            source: line.source,
-            destination: line.destination,
+        let rest = pair.backlog - own_bytes as f64 / setup.slot_bytes;
+        let is_switched = pair.source != pair.destination || setup.diagonal;
+        (pair.backlog > 0.0 && is_switched).then(|| Queued {
+            source: pair.source,
+            destination: pair.destination,
             flows: first..next_flow,
-            rest: (rest > RESIDUE * line.backlog).then_some(rest),
+            rest: (rest > RESIDUE * pair.backlog).then_some(rest),
         })
     })
 }
@@ -136,7 +136,7 @@ impl Planner {
                 matching = self.matching(&waiting, wavelength);
             }
             timetable.push(wavelength, 1, &matching);
-            self.hold(wavelength, &matching, &mut is_taken);
+            self.play_slot(wavelength, &matching, &mut is_taken);
         }
         timetable
     }
@@ -156,7 +156,7 @@ impl Planner {
     }
 
     /// Plays one slot of a wavelength as the crossbar will, and notes what each connection carries.
-    fn hold(&mut self, wavelength: usize, matching: &[u16], is_taken: &mut [bool]) {
+    fn play_slot(&mut self, wavelength: usize, matching: &[u16], is_taken: &mut [bool]) {
         let setup = &self.setup;
         is_taken.fill(!setup.keeps_idle_ports);
         for destination in destinations(matching).flatten() {

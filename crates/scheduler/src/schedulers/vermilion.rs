@@ -43,7 +43,7 @@ pub(super) fn entry() -> Entry {
             ..Habits::default()
         })
         .with_check(check)
-        .drawing()
+        .with_random_draws()
 }
 
 fn least_capacity(setup: &Setup) -> usize {

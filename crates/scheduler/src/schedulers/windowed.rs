@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// Perfect matchings that serve a demand, or as much of it as fits the window.
-type Decompose = fn(&Demand, Window) -> Matchings;
+pub(super) type Decompose = fn(&Demand, Window) -> Matchings;
 
 /// Refuses a demand that is too large to decompose in full.
 type Limit = fn(&Demand) -> Result<(), Error>;
@@ -38,13 +38,13 @@ pub(super) fn entry(
     help: &str,
     decompose: Decompose,
     limit: Limit,
-    usual: Overload,
+    default_overload: Overload,
 ) -> Entry {
     let new = move |setup: &Setup| Windowed {
         decompose,
         limit,
         overload: setup.typed_options::<Options>().overload,
-        usual,
+        default_overload,
         setup: setup.clone(),
     };
     Entry::builtin(name, help, Options::default())
@@ -59,16 +59,16 @@ pub(super) fn entry(
 struct Windowed {
     decompose: Decompose,
     limit: Limit,
-    /// The rule for overload that is given, and the one for when none is.
+    /// The rule for overload, if the options give one.
     overload: Option<Overload>,
-    usual: Overload,
+    default_overload: Overload,
     setup: Setup,
 }
 
 impl FrameScheduler for Windowed {
     fn schedule(&mut self, frame: &Frame) -> Result<Answer, Error> {
         let capacity = self.setup.capacity();
-        let is_fair = self.overload.unwrap_or(self.usual) == Overload::Fair;
+        let is_fair = self.overload.unwrap_or(self.default_overload) == Overload::Fair;
         let window = Window {
             length: capacity as f64,
             switch_time: self.setup.reconfiguration_slots,

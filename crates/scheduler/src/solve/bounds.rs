@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::graph::Flow;
+use crate::graph::MaxFlow;
 use crate::{Demand, Log};
 
 /// Lower bounds for a demand. Each holds on its own: one schedule need not be able to reach them all.
@@ -24,7 +24,7 @@ impl Bounds {
         let total = |cells: &Demand| cells.as_slice().iter().copied().map(u64::from).sum::<u64>();
         let rejected = slots.map_or(0, |slots| {
             let lines = vec![(slots as u64).saturating_mul(wavelengths); demand.nodes()];
-            total(demand) - total(&Flow::new(demand, &lines, &lines, Log::OFF).maximum())
+            total(demand) - total(&MaxFlow::new(demand, &lines, &lines, Log::OFF).maximum())
         });
         let pairs = demand.by_line(|&cell| u64::from(cell > 0));
         let configurations = pairs.into_iter().max().unwrap_or(0);

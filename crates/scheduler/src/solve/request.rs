@@ -69,22 +69,7 @@ pub(super) fn whole_slots(
     request: &Request,
     notes: &mut Vec<String>,
 ) -> Result<Demand, Error> {
-    let refuse = |matrix: &Matrix<f64>, is_bad: fn(f64) -> bool, rule: &str| match matrix
-        .as_slice()
-        .iter()
-        .position(|&cell| is_bad(cell))
-    {
-        Some(cell) => {
-            let source = cell / matrix.nodes();
-            let destination = cell % matrix.nodes();
-            let value = matrix.as_slice()[cell];
-            Err(Error::Matrix(format!(
-                "the demand from source {source} to destination {destination} is {value:?}, but {rule}"
-            )))
-        }
-        None => Ok(()),
-    };
-    refuse(
+    refuse_cells(
         matrix,
         |cell| !(0.0..f64::INFINITY).contains(&cell),
         "a demand is a number of slots, 0 or more",
@@ -97,7 +82,7 @@ pub(super) fn whole_slots(
         )?,
         None => matrix,
     };
-    refuse(
+    refuse_cells(
         scaled,
         |cell| cell > f64::from(MAX_DEMAND),
         &format!("the limit is {MAX_DEMAND} slots; scale the matrix to a load that fits"),
@@ -125,6 +110,19 @@ pub(super) fn whole_slots(
         ));
     }
     Ok(demand)
+}
+
+/// Refuses the first cell that `is_bad`, and names the `rule` that it breaks.
+fn refuse_cells(matrix: &Matrix<f64>, is_bad: fn(f64) -> bool, rule: &str) -> Result<(), Error> {
+    let Some(cell) = matrix.as_slice().iter().position(|&cell| is_bad(cell)) else {
+        return Ok(());
+    };
+    let source = cell / matrix.nodes();
+    let destination = cell % matrix.nodes();
+    let value = matrix.as_slice()[cell];
+    Err(Error::Matrix(format!(
+        "the demand from source {source} to destination {destination} is {value:?}, but {rule}"
+    )))
 }
 
 fn scale(matrix: &Matrix<f64>, target: f64, notes: &mut Vec<String>) -> Result<Matrix<f64>, Error> {

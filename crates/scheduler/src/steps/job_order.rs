@@ -29,7 +29,7 @@ impl JobLoads {
     }
 
     /// Each job's loads, one for each of its ports, in the order of the jobs' numbers.
-    fn jobs(&mut self) -> Vec<&[Load]> {
+    fn merge_by_job(&mut self) -> Vec<&[Load]> {
         self.loads
             .sort_unstable_by_key(|load| (load.job, load.port));
         self.loads.dedup_by(|load, kept| {
@@ -45,7 +45,7 @@ impl JobLoads {
     /// Sunflow's order (Huang et al., 2016): by the bytes at each job's busiest port, and then by number.
     pub fn by_busiest_port(mut self) -> Vec<u64> {
         let ranked = |loads: &&[Load]| (loads.iter().map(|load| load.bytes).max(), loads[0].job);
-        let mut jobs = Vec::from_iter(self.jobs().iter().map(ranked));
+        let mut jobs = Vec::from_iter(self.merge_by_job().iter().map(ranked));
         jobs.sort_unstable();
         jobs.into_iter().map(|(_, job)| job).collect()
     }
@@ -58,7 +58,7 @@ impl JobLoads {
     pub fn primal_dual(mut self) -> Vec<u64> {
         let mut port_bytes = vec![0; 2 * self.nodes];
         let mut jobs_at = vec![Vec::new(); 2 * self.nodes];
-        let jobs = self.jobs();
+        let jobs = self.merge_by_job();
         for (place, loads) in jobs.iter().enumerate() {
             for load in *loads {
                 port_bytes[load.port] += load.bytes;

@@ -10,7 +10,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::schedulers::planner::{
-    Contenders, Grants, Pair, Planner, RESIDUE, diagonal, drop_covered, queues,
+    Contenders, Grants, Pair, Planner, RESIDUE, drop_covered, nodes_between, queues,
 };
 use crate::schedulers::port::Port;
 use crate::{Answer, Error, FlowReport, Frame, FrameScheduler, Setup};
@@ -46,6 +46,7 @@ pub(super) struct Jobs {
     order: Vec<u64>,
 }
 
+/// What decides a job's place: its length in slots, and its weight.
 #[derive(Clone, Copy)]
 struct Job {
     length: f64,
@@ -83,6 +84,7 @@ struct Item {
     slots: f64,
 }
 
+/// The pairs that wait, each with its items in the order in which its queue serves them.
 struct Waiting {
     without: Option<Idea>,
     nodes: usize,
@@ -110,6 +112,7 @@ impl Jobs {
         self.without != Some(idea)
     }
 
+    /// The job that has this load at its busiest port, and has waited for `age` slots.
     fn job(&self, load: PortLoad, age: f64) -> Job {
         let Setup {
             slots,
@@ -308,7 +311,7 @@ impl Contenders for Waiting {
             (
                 std::cmp::Reverse(urgency),
                 must_switch,
-                diagonal(pair.source, pair.destination, self.nodes),
+                nodes_between(pair.source, pair.destination, self.nodes),
                 (pair.source, pair.destination),
             )
         };

@@ -143,7 +143,7 @@ impl Rates {
             }
         }
         let long = LONG_BACKLOG * self.setup.capacity() as f64;
-        self.connections(|pair| {
+        self.matrix_of(|pair| {
             // Up to one visit's worth is only waiting for its turn.
             let queued = (backlog[pair] - self.hold as f64).max(0.0);
             rates[pair] + self.options.drain() * queued * (1.0 + queued / long)
@@ -154,7 +154,7 @@ impl Rates {
     fn allocate(&self, needs: &Matrix<f64>, efficiency: f64) -> Matrix<f64> {
         let capacity = self.setup.capacity() as f64;
         let fitted = fair(&Sparse::of(needs), capacity, Log::OFF).to_matrix();
-        let met = self.connections(|pair| fitted[pair].min(needs[pair] / efficiency));
+        let met = self.matrix_of(|pair| fitted[pair].min(needs[pair] / efficiency));
         let room = met
             .by_line(|&slots| slots)
             .iter()
@@ -163,9 +163,9 @@ impl Rates {
         let spread = |estimate: &Estimate| {
             (estimate.variance + VARIANCE_PER_SLOT * estimate.rate + LEAST_VARIANCE).sqrt()
         };
-        let spreads = self.connections(|pair| spread(&self.estimates[pair]));
+        let spreads = self.matrix_of(|pair| spread(&self.estimates[pair]));
         let spare = fair_within(&Sparse::of(&spreads), room, Log::OFF).to_matrix();
-        self.connections(|pair| met[pair] + spare[pair])
+        self.matrix_of(|pair| met[pair] + spare[pair])
     }
 
     /// Each pair's slots in the next frame, less the time in which its connection is still being set up.
@@ -188,7 +188,8 @@ impl Rates {
         usable
     }
 
-    fn connections(&self, value: impl Fn((usize, usize)) -> f64) -> Matrix<f64> {
+    /// Each pair's value, with 0 on the diagonal unless that can be connected.
+    fn matrix_of(&self, value: impl Fn((usize, usize)) -> f64) -> Matrix<f64> {
         let is_connection = |source, destination| self.setup.diagonal || source != destination;
         Matrix::from_fn(self.setup.nodes, |source, destination| {
             if is_connection(source, destination) {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::schedulers::planner::{Contenders, Grants, Pair, diagonal, drop_covered, queues};
+use crate::schedulers::planner::{Contenders, Grants, Pair, drop_covered, nodes_between, queues};
 use crate::schedulers::port::Port;
 use crate::{FlowReport, Frame, JobLoads, Setup};
 
@@ -59,13 +59,13 @@ impl Waiting {
             }
             // What a node relays leaves before its own flows.
             if let Some(rest) = queue.rest {
-                let diagonal = diagonal(queue.source, queue.destination, nodes);
+                let between = nodes_between(queue.source, queue.destination, nodes);
                 items.insert(
                     first,
                     Item {
                         slots: rest,
                         job_rank: 0,
-                        tie_break: diagonal as u64,
+                        tie_break: between as u64,
                     },
                 );
             }

@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 
 use crate::Setup;
 
-/// Slots are counted in so many parts, so that what is added is later taken off exactly.
-const PARTS_OF_A_SLOT: f64 = (1 << 24) as f64;
+/// Slots are counted in fixed point, so that what is added is later taken off exactly.
+const UNITS_PER_SLOT: f64 = (1 << 24) as f64;
 
+/// They count only the time in which a connection carries, and not that in which it switches.
 pub(crate) struct Grants {
     lag_frames: u64,
     by_pair: Vec<u64>,
@@ -15,7 +16,7 @@ pub(crate) struct Grants {
 
 struct FrameGrants {
     frame: u64,
-    /// Pairs with their parts of slots. A pair may stand here more than once.
+    /// Pairs with their units. A pair may stand here more than once.
     carried: Vec<(usize, u64)>,
 }
 
@@ -33,8 +34,8 @@ impl Grants {
         let is_reported =
             |earlier: &mut FrameGrants| frame.wrapping_sub(earlier.frame) > self.lag_frames;
         while let Some(reported) = self.frames.pop_front_if(is_reported) {
-            for (pair, parts) in reported.carried {
-                self.by_pair[pair] -= parts;
+            for (pair, units) in reported.carried {
+                self.by_pair[pair] -= units;
             }
         }
         self.frames.push_back(FrameGrants {
@@ -45,14 +46,14 @@ impl Grants {
 
     /// The pair can send so many more slots' worth in the frame being scheduled.
     pub(super) fn add(&mut self, pair: usize, slots: f64) {
-        let parts = (slots * PARTS_OF_A_SLOT) as u64;
+        let units = (slots * UNITS_PER_SLOT) as u64;
         if let Some(newest) = self.frames.back_mut() {
-            self.by_pair[pair] += parts;
-            newest.carried.push((pair, parts));
+            self.by_pair[pair] += units;
+            newest.carried.push((pair, units));
         }
     }
 
     pub(crate) fn slots_of(&self, pair: usize) -> f64 {
-        self.by_pair[pair] as f64 / PARTS_OF_A_SLOT
+        self.by_pair[pair] as f64 / UNITS_PER_SLOT
     }
 }

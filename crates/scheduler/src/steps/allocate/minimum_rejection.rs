@@ -1,7 +1,7 @@
 //! The Minimum Rejection Algorithm's allocation (section 5.4).
 
 use super::fair;
-use crate::graph::Flow;
+use crate::graph::MaxFlow;
 use crate::steps::sparse::Sparse;
 use crate::{Demand, Log, Matrix, Step};
 
@@ -22,7 +22,7 @@ pub(crate) fn minimum_rejection(demand: &Demand, capacity: u64, log: Log) -> Spa
         let critical = Matrix::from_fn(demand.nodes(), |row, column| {
             demand[(row, column)] * u32::from(is_critical(row, column))
         });
-        let rejected = Flow::new(&critical, &rows, &columns, log)
+        let rejected = MaxFlow::new(&critical, &rows, &columns, log)
             .depth_first(DEPTH_FIRST_STEPS)
             .maximum();
         for (weight, &slots) in weights.as_mut_slice().iter_mut().zip(rejected.as_slice()) {

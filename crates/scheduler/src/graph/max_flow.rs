@@ -5,7 +5,7 @@ use crate::{Log, Matrix, Step};
 /// A flow in which each cell, row and column has a capacity.
 ///
 /// Rows are vertices 0 to N − 1, and columns N to 2N − 1.
-pub(crate) struct Flow<'a> {
+pub(crate) struct MaxFlow<'a> {
     capacity: &'a Matrix<u32>,
     flow: Matrix<u32>,
     /// Per vertex, what its line can still carry.
@@ -13,7 +13,7 @@ pub(crate) struct Flow<'a> {
     log: Log<'a>,
 }
 
-impl<'a> Flow<'a> {
+impl<'a> MaxFlow<'a> {
     pub(crate) fn new(
         capacity: &'a Matrix<u32>,
         rows: &[u64],
@@ -30,7 +30,7 @@ impl<'a> Flow<'a> {
 
     /// Augments along depth-first paths in index order, each search from scratch (Ford and Fulkerson).
     ///
-    /// That rule has no polynomial bound, so it stops after `steps` steps; [`Flow::maximum`] does what is left.
+    /// That rule has no polynomial bound, so it stops after `steps` steps; [`MaxFlow::maximum`] does what is left.
     pub(crate) fn depth_first(mut self, mut steps: u64) -> Self {
         let nodes = self.capacity.nodes();
         let mut visited = vec![false; 2 * nodes];
