@@ -45,6 +45,7 @@ struct Given<'py> {
     self_traffic: bool,
     slot_bytes: f64,
     keeps_idle_ports: bool,
+    has_flows: bool,
     packet_switch_share: f64,
     packet_switch_takes_leftovers: bool,
 }
@@ -59,6 +60,7 @@ impl Given<'_> {
         setup.seed = self.seed;
         setup.diagonal = self.self_traffic;
         setup.self_traffic = self.self_traffic;
+        setup.has_flows = self.has_flows;
         setup.slot_bytes = self.slot_bytes;
         setup.keeps_idle_ports = self.keeps_idle_ports;
         setup.packet_switch_share = self.packet_switch_share;

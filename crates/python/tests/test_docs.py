@@ -138,11 +138,12 @@ def test_a_repeat_saves_calls():
     scenario["run"] = {"replications": 1}
     result = aapn.run(scenario, schedulers={"mine": counted}, flows=flows, out="long")
     assert result.runs["mean_slowdown"][0] < 1.02
-    assert len(frames) == 1
+    # The first report is empty, and the second has the flow.
+    assert len(frames) == 2
     # A frame that is kept, copied or pickled still has all its fields.
-    assert pickle.loads(pickle.dumps(frames[0])).flows.bytes.tolist() == [10**9]
-    assert frames[0].granted.sum() == frames[0].nodes * 4
-    assert not frames[0].down.any()
+    assert pickle.loads(pickle.dumps(frames[1])).flows.bytes.tolist() == [10**9]
+    assert frames[1].granted.sum() == 0
+    assert not frames[1].down.any()
 
 
 def test_a_built_in_scheduler_that_is_called_from_python_sees_flows_and_orders_jobs():
@@ -153,4 +154,8 @@ def test_a_built_in_scheduler_that_is_called_from_python_sees_flows_and_orders_j
         "run": {"duration": "100 ms", "replications": 1},
     }
     runs = aapn.run(scenario, schedulers={"mine": aapn.Scheduler("sunflow")}).runs
+    assert runs["mean_fct_ms"].nunique() == 1
+    # The default mode of `feedback` follows the traffic, inside a wrapper too.
+    scenario["schedulers"] = ["feedback", {"name": "mine", "network": {"queueing": "shortest"}}]
+    runs = aapn.run(scenario, schedulers={"mine": aapn.Scheduler("feedback")}).runs
     assert runs["mean_fct_ms"].nunique() == 1

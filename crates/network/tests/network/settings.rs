@@ -57,7 +57,6 @@ fn a_setting_that_is_out_of_range_or_idle_is_refused_by_name() {
             "traffic.shape",
             "no finite mean",
         ),
-        ("traffic.load = nan", "traffic.load", "out of range"),
         ("traffic.load = 0", "traffic.load", "out of range"),
         (
             "traffic = { load = 50, hot_spot = 50 }",

@@ -56,6 +56,8 @@ class Frame:
     """The rate of the packet switch beside the crossbar over a link's, or 0 if there is none."""
     packet_switch_takes_leftovers: bool = False
     """Whether it takes what the circuits leave over, and not short flows that no frame shows."""
+    has_flows: bool = False
+    """Whether the traffic is flows."""
     _details: Any = dataclasses.field(default=None, repr=False)
 
     @property

@@ -43,7 +43,6 @@ pub struct Setup {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub self_traffic: bool,
     /// Whether the traffic is flows.
-    #[serde(skip)]
     pub has_flows: bool,
     /// What a slot carries on one wavelength.
     pub slot_bytes: f64,

@@ -9,7 +9,8 @@ use serde_json::Value;
 /// How much of a bad answer an error quotes, in characters.
 const QUOTED: usize = 80;
 /// The fields of the setup that protocol 1 does not send.
-const SINCE_PROTOCOL_2: [&str; 5] = [
+const SINCE_PROTOCOL_2: [&str; 6] = [
+    "has_flows",
     "slot_bytes",
     "slot_seconds",
     "keeps_idle_ports",
