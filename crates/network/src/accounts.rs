@@ -9,7 +9,7 @@ use crate::observe::Observers;
 pub(crate) use batch::{Batch, FlowPackets};
 pub(crate) use books::{Books, Room};
 pub(crate) use flows::FlowsUnderWay;
-pub(crate) use ledger::{Ledger, PairBacklog, Piece};
+pub(crate) use ledger::{Ledger, Piece};
 
 /// The accounts that all stars share. Each star has its own [`Ledger`] besides.
 pub(crate) struct Accounts {

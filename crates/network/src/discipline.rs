@@ -6,7 +6,6 @@
 mod fair;
 mod fifo;
 mod interface;
-pub(crate) mod priority;
 mod shortest;
 
 use crate::config::Queueing;

@@ -1,10 +1,19 @@
-//! Puts a design's edge nodes together from their store and their discipline.
+//! The edge nodes of a star. They take in traffic, request slots and load them.
+//!
+//! Their traffic lies on one or more *tracks*. A track has some of the classes, their queues and a
+//! routing rule. In each slot the tracks load in turn, each into the room that those before it have left.
+
+mod failover;
+mod interface;
+mod nodes;
+mod requests;
 
 use crate::config::{Design, Queueing, Storage};
 use crate::discipline::{self, FlowOrder};
-use crate::node::{Nodes, Stars};
 use crate::store::{Chunks, Fifo, Pool, Ranked, Store, Turns};
 use crate::workload::Packet;
+pub(crate) use interface::{Edges, Slots, Stars};
+use nodes::Nodes;
 
 /// The edge nodes of all the design's stars.
 pub(crate) fn of(design: &Design) -> Box<dyn Stars> {

@@ -4,6 +4,14 @@
 
 use std::ops::Range;
 
+/// What one pair has queued.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct PairBacklog {
+    pub(crate) pair: usize,
+    pub(crate) packets: u64,
+    pub(crate) bits: u64,
+}
+
 /// A set that lists its members in order, at a cost that follows their number.
 #[derive(Default)]
 pub(crate) struct PairSet {

@@ -25,10 +25,9 @@ use aapn_sim_core::Time;
 
 use crate::accounts::{Accounts, FlowsUnderWay};
 use crate::config::{Design, Network, Opening};
-use crate::edges;
+use crate::edges::{self, Stars};
 use crate::error::{RunError, guarded};
 use crate::failures::Failures;
-use crate::node::Stars;
 use crate::observe::{FrameEnd, Observer, Observers};
 use crate::recording::Record;
 use crate::workload::{FrameTraffic, Step};

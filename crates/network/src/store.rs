@@ -15,6 +15,7 @@ mod chunks;
 mod fifo;
 mod interface;
 mod pool;
+pub(crate) mod priority;
 mod ranked;
 mod search;
 mod turns;

@@ -1,14 +1,6 @@
 //! The account of each pair's packets, from their arrival to their last hop.
 
-use crate::pairs::PairSet;
-
-/// What one pair has queued.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct PairBacklog {
-    pub(crate) pair: usize,
-    pub(crate) packets: u64,
-    pub(crate) bits: u64,
-}
+use crate::pairs::{PairBacklog, PairSet};
 
 /// What each pair of one star has queued. Within a step it may also have packets that are yet to arrive.
 pub(crate) struct Ledger {

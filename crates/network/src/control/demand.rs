@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use aapn_scheduler::{Allocation, DemandRule, MAX_DEMAND, Matrix, PairReport, Timetable};
 
-use crate::accounts::PairBacklog;
 use crate::config::Network;
 use crate::failures::DownLinks;
+use crate::pairs::PairBacklog;
 use crate::workload::StarArrivals;
 
 /// A prediction this close above a whole number is that number, not the next.

@@ -2,16 +2,17 @@
 
 use aapn_sim_core::{EventQueue, Time};
 
-use super::interface::AddBits;
 use super::trail::{Path, Relayed, Trail};
 use crate::accounts::{Accounts, Batch, Books, Piece, Room};
 use crate::config::{Ends, Network};
-use crate::discipline::priority;
 use crate::fabric::Connection;
 use crate::observe::Observer;
 use crate::pairs::PairSet;
-use crate::store::{Bank, Fifo, Queue};
+use crate::store::{Bank, Fifo, Queue, priority};
 use crate::tag::Tagged;
+
+/// Takes a pair, a class and some of its bits.
+pub(crate) type AddBits<'a> = dyn FnMut(usize, usize, u64) + 'a;
 
 /// What has been taken from the middle of its way, to go on over another star.
 pub(crate) struct Held<B> {

@@ -2,9 +2,8 @@
 
 use crate::accounts::{Batch, Books, Piece, Room};
 use crate::config::Network;
-use crate::discipline::priority;
 use crate::observe::{Observer, PacketGroup};
-use crate::store::{Arrival, Bank, Parcel, Store};
+use crate::store::{Arrival, Bank, Parcel, Store, priority};
 use crate::tag::Tagged;
 
 /// Which queue a packet joins.
@@ -24,21 +23,21 @@ pub(crate) enum Layout {
 
 /// One track's queues at all the sources of a star.
 pub(crate) struct Sources<S> {
-    pub(super) bank: Bank<S>,
-    pub(super) layout: Layout,
+    pub(crate) bank: Bank<S>,
+    pub(crate) layout: Layout,
     /// Each pair's bits in its source's one queue. It is empty unless a packet switch asks for them.
     pooled_bits: Vec<u64>,
 }
 
 /// The queue that a packet joins, and the packets at which that is full.
 #[derive(Clone, Copy)]
-pub(super) struct Entrance {
-    pub(super) queue: usize,
-    pub(super) buffer: u64,
+struct Entrance {
+    queue: usize,
+    buffer: u64,
 }
 
 impl<S: Store> Sources<S> {
-    pub(super) fn new(network: &Network, layout: Layout, has_classes: bool) -> Self {
+    pub(crate) fn new(network: &Network, layout: Layout, has_classes: bool) -> Self {
         let queues = match layout {
             Layout::ByPair => network.pairs(),
             Layout::BySource {
@@ -56,7 +55,7 @@ impl<S: Store> Sources<S> {
     }
 
     #[inline(always)]
-    pub(super) fn entrance(&self, packets: PacketGroup, books: &Books) -> Entrance {
+    fn entrance(&self, packets: PacketGroup, books: &Books) -> Entrance {
         let network = books.network;
         let pair = packets.pair();
         let Layout::BySource {
@@ -85,7 +84,7 @@ impl<S: Store> Sources<S> {
 
     /// Queues the arrival, or drops it and returns false.
     #[inline(always)]
-    pub(super) fn join(&mut self, item: &S::Item, packets: PacketGroup, books: &mut Books) -> bool {
+    pub(crate) fn join(&mut self, item: &S::Item, packets: PacketGroup, books: &mut Books) -> bool {
         let Entrance { queue, buffer } = self.entrance(packets, books);
         let fits = self
             .bank
@@ -111,7 +110,7 @@ impl<S: Store> Sources<S> {
     }
 
     /// Queues what other queues have held, in this order. Returns the pairs for which some of it found room.
-    pub(super) fn take_over(
+    pub(crate) fn take_over(
         &mut self,
         mut parcels: Vec<S::Parcel>,
         may_drop: bool,
@@ -143,7 +142,7 @@ impl<S: Store> Sources<S> {
     }
 
     /// Takes out what some pairs have queued, oldest first, with the bits of the pieces that this wastes.
-    pub(super) fn withdraw(
+    pub(crate) fn withdraw(
         &mut self,
         is_leaving: &dyn Fn(usize) -> bool,
         books: &mut Books,
@@ -169,7 +168,7 @@ impl<S: Store> Sources<S> {
         (parcels, wasted_bits)
     }
 
-    pub(super) fn list_pieces(&mut self, pieces: &mut Vec<Piece>) {
+    pub(crate) fn list_pieces(&mut self, pieces: &mut Vec<Piece>) {
         self.bank.list_pieces(self.layout == Layout::ByPair, pieces);
     }
 

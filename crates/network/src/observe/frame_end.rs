@@ -2,10 +2,10 @@
 
 use aapn_scheduler::Timetable;
 
-use crate::accounts::PairBacklog;
 use crate::config::Network;
 use crate::control::FrameDemand;
 use crate::fabric::Changes;
+use crate::pairs::PairBacklog;
 use crate::workload::FrameTraffic;
 
 /// One star's part of it.

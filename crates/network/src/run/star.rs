@@ -5,14 +5,15 @@ use std::sync::Arc;
 use aapn_scheduler::{Answer, Error};
 use aapn_sim_core::Time;
 
-use crate::accounts::{Accounts, PairBacklog};
+use crate::accounts::Accounts;
 use crate::config::{Design, Network};
 use crate::control::{Controller, Forecasts, FrameLoop, Measurements, SlotLoop};
+use crate::edges::{Edges, Slots};
 use crate::fabric::{Changes, Crossbar};
 use crate::failures::{DownLinks, LinkStates};
-use crate::node::{Edges, Slots};
 use crate::observe::{FluidFrame, StarFrame};
 use crate::packet_switch::{Fluid, FluidSwitch};
+use crate::pairs::PairBacklog;
 use crate::store::WaitingFlow;
 use crate::tag::Tagged;
 use crate::workload::{StarArrivals, Step};

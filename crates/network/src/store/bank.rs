@@ -3,8 +3,8 @@
 use aapn_sim_core::Time;
 
 use super::interface::Queue;
+use super::priority;
 use crate::accounts::{Books, Piece, Room};
-use crate::discipline::priority;
 use crate::pairs::PairSet;
 use crate::tag::Tagged;
 

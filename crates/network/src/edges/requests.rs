@@ -2,10 +2,10 @@
 
 use aapn_sim_core::{EventQueue, Time};
 
-use super::sources::Sources;
 use crate::accounts::Books;
 use crate::config::Network;
 use crate::control::Request;
+use crate::node::Sources;
 use crate::pairs::PairSet;
 use crate::store::Store;
 

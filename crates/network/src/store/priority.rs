@@ -2,8 +2,8 @@
 
 use aapn_sim_core::Time;
 
+use super::interface::Queue;
 use crate::accounts::{Batch, Books, Room};
-use crate::store::Queue;
 
 /// The class whose packet is next. One that has begun to leave in pieces is finished first.
 #[inline(always)]

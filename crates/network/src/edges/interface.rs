@@ -5,15 +5,14 @@ use std::sync::Arc;
 use aapn_scheduler::Via;
 use aapn_sim_core::Time;
 
-use crate::accounts::{Accounts, PairBacklog};
+use crate::accounts::Accounts;
 use crate::control::Request;
 use crate::fabric::Connection;
 use crate::failures::Failures;
+use crate::node::{AddBits, Loaded};
+use crate::pairs::PairBacklog;
 use crate::store::WaitingFlow;
 use crate::workload::Step;
-
-/// Takes a pair, a class and some of its bits.
-pub(crate) type AddBits<'a> = dyn FnMut(usize, usize, u64) + 'a;
 
 /// Some slots in a row.
 #[derive(Clone, Copy)]
@@ -21,29 +20,6 @@ pub(crate) struct Slots {
     /// When the first starts.
     pub(crate) start: Time,
     pub(crate) count: u64,
-}
-
-/// How many slots were loaded, and the bits that they take to their destination.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Loaded {
-    pub(crate) slots: u64,
-    pub(crate) bits: u64,
-    /// Those of the bits that the circuits left over for the packet switch.
-    pub(crate) leftover_bits: u64,
-}
-
-impl Loaded {
-    pub(crate) fn new(slots: u64, bits: u64) -> Self {
-        Self {
-            slots,
-            bits,
-            leftover_bits: 0,
-        }
-    }
-
-    pub(crate) fn one_slot(bits: u64) -> Self {
-        Self::new(1, bits)
-    }
 }
 
 /// The edge nodes of one star. A step is offered to them, its slots are loaded, and then it is settled.

@@ -2,13 +2,12 @@
 
 use aapn_sim_core::Time;
 
-use super::edges::{Nodes, Track, track_of};
 use super::interface::{Edges, Stars};
-use super::relays::Held;
-use super::sources::Layout;
+use super::nodes::{Nodes, Track, track_of};
 use crate::accounts::{Accounts, Batch};
 use crate::config::Ends;
 use crate::failures::{Failures, LinkStates};
+use crate::node::{Held, Layout};
 use crate::store::{Parcel, Store};
 use crate::tag::Tagged;
 
