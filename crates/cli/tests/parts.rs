@@ -91,6 +91,33 @@ fn a_failures_keys_are_swept_and_a_recorded_run_shades_it() {
 }
 
 #[test]
+fn a_recovery_that_never_comes_is_a_lower_bound_and_every_scheduler_is_drawn() {
+    let desk = Desk::new();
+    let labels = ["fma2", "fma1", "mcs", "rotor", "ideal"];
+    let scenario = format!(
+        "schedulers = {labels:?}\nreport.y = 'recovery_ms'\ntraffic.load = 0.5
+        run = {{ warmup = '5 ms', duration = '25 ms', replications = 1 }}
+        [network]\nnodes = 4\nlink_rate = '1 Gb/s'\npropagation_delay = '0.1 ms'
+        failure = [{{ node = 1, from = '10 ms', to = '12 ms' }}]"
+    );
+    let printed = desk.run(0, &scenario, &["--record=frames"]).stdout;
+    assert!(
+        printed.contains("≥ 18") && printed.contains("before the backlog had recovered"),
+        "{printed}"
+    );
+    // Drawing again reads the mark from the journal.
+    desk.expect(0, &["report", "out/s"]);
+    assert_eq!(
+        desk.column("out/s/summary.csv", "censored")[3..],
+        ["1", "0"]
+    );
+    let plot = desk.read("out/s/over_time.svg");
+    for label in labels {
+        assert!(plot.contains(&format!("<title>{label}: ")), "{label}");
+    }
+}
+
+#[test]
 fn a_failure_that_the_means_would_hide_gets_a_note() {
     let desk = Desk::new();
     let said = |failure: &str| {

@@ -47,6 +47,8 @@ pub enum Role {
     Rejection,
     /// Whether flows waited for ever, so that the run has no times.
     Stall,
+    /// How long the backlog took to return to its old level.
+    Recovery,
 }
 
 /// Where a report shows a metric unasked.
@@ -75,6 +77,8 @@ pub(crate) enum Scope {
     Relaying,
     /// Those with a packet switch beside the crossbar.
     Hybrid,
+    /// Those with a failure or a surge.
+    Disturbed,
 }
 
 /// A figure that a run measures.
@@ -165,10 +169,10 @@ const fn metric(
 use Better::{Higher, Lower, Neither};
 use Prominence::{Essential, Plotted, Tabulated};
 use Role::{
-    Backlog, Completion, Delay, Delivery, Drift, Loss, Offer, Rejection, Saturation, Stall,
-    Unfinished,
+    Backlog, Completion, Delay, Delivery, Drift, Loss, Offer, Recovery, Rejection, Saturation,
+    Stall, Unfinished,
 };
-use Scope::{Flows, Hybrid, Jobs, Listed, Relaying, Unlisted};
+use Scope::{Disturbed, Flows, Hybrid, Jobs, Listed, Relaying, Unlisted};
 
 /// Counts the changes that have moved a row or added a column. Stored rows of another revision are done again.
 pub const REVISION: u32 = 4;
@@ -218,6 +222,7 @@ pub const METRICS: &[Metric] = &[
     metric("peak_relay_bytes", "Peak relay memory", "B", Lower, |run| Some(run.network.in_bytes(run.packets.relays.peak_bits))).of(Relaying).shown(Plotted).of_whole_run(),
     metric("packet_switch_pct", "Share of the packet switch", "%", Neither, packet_switch_pct).of(Hybrid).shown(Plotted).of_whole_run(),
     metric("stalled", "Stalled", "", Lower, |run| Some(u8::from(run.has_stalled?).into())).role(Stall).of(Listed).of_whole_run(),
+    metric("recovery_ms", "Recovery time", "ms", Lower, |run| Some(run.recovery?.time.millis())).role(Recovery).of(Disturbed).shown(Tabulated).of_whole_run(),
 ];
 
 fn flows(run: &Measured) -> Option<&FlowMeter> {
@@ -269,6 +274,9 @@ impl Model {
             Scope::All => true,
             Scope::Unlisted => !flows.is_some_and(FlowTraffic::are_all_listed),
             Scope::Listed => self.is_listed(),
+            Scope::Disturbed => {
+                !self.network.failures.is_empty() || !self.traffic.generator().surges().is_empty()
+            }
             Scope::Flows => flows.is_some(),
             Scope::Jobs => listings.any(|listing| listing.list.jobs > 0),
             Scope::Relaying => design().is_ok_and(|design| design.relays()),

@@ -11,6 +11,7 @@ mod measured;
 mod packets;
 mod parts;
 mod recorder;
+mod recovery;
 mod sample;
 mod saturation;
 
@@ -28,6 +29,7 @@ use packets::PacketMeter;
 pub(crate) use packets::PairTally;
 use parts::PartMeters;
 use recorder::Recorder;
+use recovery::RecoveryMeter;
 use saturation::SaturationMeter;
 
 /// Declares each event once: as a method that an observer may leave out, and as its way to all of them.
@@ -51,6 +53,9 @@ macro_rules! events {
                 self.frames.$event($($name),*);
                 if let Some(saturation) = &mut self.saturation {
                     saturation.$event($($name),*);
+                }
+                if let Some(recovery) = &mut self.recovery {
+                    recovery.$event($($name),*);
                 }
                 if let Some(flows) = &mut self.flows {
                     flows.$event($($name),*);
@@ -110,6 +115,7 @@ pub(crate) struct Observers {
     frames: FrameMeter,
     /// A list of flows has no steady state, and so none of these.
     saturation: Option<SaturationMeter>,
+    recovery: Option<Box<RecoveryMeter>>,
     flows: Option<Box<FlowMeter>>,
     parts: Option<Box<PartMeters>>,
     pub(crate) others: Vec<Box<dyn Observer>>,
@@ -156,6 +162,7 @@ impl Observers {
             packets: PacketMeter::new(network, timeline, kernels),
             frames: FrameMeter::new(timeline),
             saturation: (!design.is_listed()).then(saturation_meter),
+            recovery: RecoveryMeter::new(design).map(Box::new),
             parts: (!parts.is_empty()).then(part_meters),
             flows: flows.map(flow_meter),
             others,
@@ -168,6 +175,11 @@ impl Observers {
         self.saturation
             .as_ref()
             .is_some_and(SaturationMeter::is_saturated)
+    }
+
+    /// The first frame from `frame` on that must not be passed over, since fluids move even in idle frames.
+    pub(crate) fn next_watched(&self, frame: u64) -> Option<u64> {
+        self.recovery.as_ref()?.next_watched(frame)
     }
 
     /// Hints that the pair will soon send.
@@ -192,6 +204,7 @@ impl Observers {
             totals: self.frames.totals,
             is_saturated: self.saturation.map(|meter| meter.is_saturated()),
             has_stalled: None,
+            recovery: self.recovery.and_then(|meter| meter.recovery),
             drift_pct: self.packets.drift_pct().filter(|_| !is_listed),
             packets: self.packets.finish(),
             flows: self.flows,

@@ -10,6 +10,8 @@ use crate::recording::{FlowProfile, Recording};
 pub struct Outcome {
     /// Each metric's column and value, which is `None` where it is undefined. The whole traffic's come first.
     pub metrics: Vec<(String, Option<f64>)>,
+    /// Whether the run ended before its backlog had recovered, so that `recovery_ms` is a lower bound.
+    pub is_recovering: bool,
     /// What depends on the machine.
     pub timing: Timing,
     /// What the replication asked to record.

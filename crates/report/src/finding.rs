@@ -26,7 +26,7 @@ enum Group {
     Behind,
     #[strum(to_string = "No winner, since the lower figure goes with less delivered")]
     DeliversLess,
-    #[strum(to_string = "No winner, since both left flows unfinished")]
+    #[strum(to_string = "No winner, since both figures are lower bounds")]
     Unfinished,
     #[strum(to_string = "No winner, since both stalled")]
     BothStalled,
@@ -260,6 +260,12 @@ fn clause(sweep: &Sweep, comparison: &Comparison) -> Clause {
     } else {
         wording::in_sentence(&metric.label)
     };
+    let only_a_bound = |label: &str| {
+        Clause::FromWord(format!(
+            "no winner on {name}: {label} {}",
+            marks::cause_of_bound(metric)
+        ))
+    };
     let withheld = |by: usize, other: usize| {
         let sent = sweep
             .results
@@ -275,6 +281,7 @@ fn clause(sweep: &Sweep, comparison: &Comparison) -> Clause {
             .unwrap_or_default();
         let fault = match metric.role() {
             Role::Completion => "leaves more flows unfinished".to_owned(),
+            Role::Recovery => return only_a_bound(sweep.label(by)),
             _ => format!("delivers {share}fewer packets"),
         };
         let by = sweep.label(by);
@@ -285,11 +292,6 @@ fn clause(sweep: &Sweep, comparison: &Comparison) -> Clause {
     };
     let gap = &comparison.difference;
     let is_open = gap.mean == 0.0 || gap.ci95.is_some() && !gap.excludes_zero();
-    let only_a_bound = |label: &str| {
-        Clause::FromWord(format!(
-            "no winner on {name}: {label} left flows unfinished"
-        ))
-    };
     match comparison.verdict {
         Verdict::Stalled
             if sweep

@@ -1,5 +1,7 @@
 //! The notes under a table of figures. A mark that a whole column has moves to its head.
 
+use aapn_study::Role;
+
 use crate::note::Note;
 use crate::sweep::{Sweep, Unsteady};
 use crate::table::{Cell, Column, PrintedTable};
@@ -76,7 +78,7 @@ pub(crate) fn annotated(
     table.notes.extend(points.iter().any(has_stall).then(|| {
         Note::new("Stalled: in a run, flows waited and none could move, so there is no time.")
     }));
-    table.note_bounds();
+    table.note_bounds(sweep);
     if table.figures().any(|cell| cell.lacks_interval) {
         table.notes.push(Note::withheld());
     }
@@ -93,9 +95,22 @@ impl PrintedTable {
         cells.filter_map(|(cell, column)| column.numeric.then_some(cell))
     }
 
-    fn note_bounds(&mut self) {
+    fn note_bounds(&mut self, sweep: &Sweep) {
+        let causes = [
+            (
+                Role::Unfinished,
+                "with flows unfinished, which count only the time that they had",
+            ),
+            (Role::Recovery, "before the backlog had recovered"),
+        ];
+        let causes = causes
+            .iter()
+            .filter_map(|&(role, cause)| sweep.results.metric_for(role).and(Some(cause)));
+        let cause = Vec::from_iter(causes).join(", or ");
         if self.figures().any(|cell| cell.text.starts_with(['≥', '≤'])) {
-            self.notes.push(Note::new("≥ A lower bound: the runs ended with flows unfinished, which count only the time that they had."));
+            self.notes.push(Note::new(format!(
+                "≥ A lower bound: the runs ended {cause}."
+            )));
         }
         if self.figures().any(|cell| cell.text.starts_with('≤')) {
             self.notes

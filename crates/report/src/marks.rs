@@ -1,7 +1,7 @@
 //! The marks that keep a figure from being taken at its word, in plots and in text.
 
 use aapn_chart::{Arrow, Mark};
-use aapn_study::{Censoring, Estimate, Withheld};
+use aapn_study::{Censoring, Estimate, Metric, Role, Withheld};
 
 use crate::number;
 
@@ -13,6 +13,14 @@ pub(crate) fn bounded(mean: f64, half_width: Option<f64>, censoring: Censoring) 
         Censoring::AtLeast => format!("≥ {figure}"),
         Censoring::AtMost => format!("≤ {figure}"),
         Censoring::Unknown => "–".to_owned(),
+    }
+}
+
+/// What a scheduler did, if its figure of this metric is a lower bound.
+pub(crate) fn cause_of_bound(metric: &Metric) -> &'static str {
+    match metric.role() {
+        Role::Recovery => "had not recovered when a run ended",
+        _ => "left flows unfinished",
     }
 }
 

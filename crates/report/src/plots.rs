@@ -391,7 +391,7 @@ pub(crate) fn heat_map(sweep: &Sweep) -> Option<Figure> {
             rows: Axis::names(&heading(down), rows),
             columns: Axis::names(&heading(across), columns),
             scale: scale.unwrap_or_else(|| Axis::linear(&label, least, most)),
-            crossed: "it stalled, or flows were left unfinished",
+            crossed: "it stalled, or its figure is a lower bound",
             values,
         };
         let others = sweep
@@ -414,7 +414,8 @@ pub(crate) fn heat_map(sweep: &Sweep) -> Option<Figure> {
         points.len() > 1 && points.iter().any(|&point| is_crossed(point, scheduler))
     };
     if sweep.schedulers.iter().any(is_censored) {
-        figure.remark("A crossed cell stalled, or left flows unfinished");
+        let cause = marks::cause_of_bound(&results.metrics()[sweep.lead]);
+        figure.remark(&format!("A crossed cell stalled, or {cause}"));
     }
     (!figure.panels.is_empty()).then_some(figure)
 }

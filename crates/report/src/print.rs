@@ -42,10 +42,8 @@ fn caption(figure: &Figure) -> String {
         "unsettled" => {
             "A ringed marker is an unsettled point, at which the delay still changes during a run."
         }
-        "lower bound" => {
-            "An arrow marks a lower bound, from runs that ended with flows unfinished."
-        }
-        _ => "A downward arrow marks an upper bound, since the baseline left flows unfinished.",
+        "lower bound" => "An arrow marks a lower bound, from runs that ended too soon.",
+        _ => "A downward arrow marks an upper bound, since the baseline's runs ended too soon.",
     };
     let note = capitalised(&figure.note);
     let parts = [&figure.title, &figure.caption, &note, &figure.caveat].map(String::as_str);

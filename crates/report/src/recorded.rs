@@ -82,6 +82,8 @@ pub(crate) struct Views<'a> {
     pub run: String,
     /// The scheduler of most interest first, the baseline last.
     shown: Vec<Shown<'a>>,
+    /// The other recorded schedulers, with their frames alone.
+    others: Vec<Shown<'a>>,
     /// The frame whose schedule is drawn, and the first and last that could be.
     pub frame: Option<(u64, u64, u64)>,
     /// What is recorded but not shown, or missing.
@@ -124,14 +126,12 @@ impl<'a> Views<'a> {
         runs.retain(|run| Some(run.scheduler) != baseline);
         runs.sort_by_key(|run| sweep.interest(run.scheduler));
         let mut remarks = Vec::new();
-        if runs.len() > MOST_SCHEDULERS {
-            let others: Vec<&str> = runs
-                .drain(MOST_SCHEDULERS..)
-                .map(|run| sweep.label(run.scheduler))
-                .collect();
+        let left_out = runs.split_off(runs.len().min(MOST_SCHEDULERS));
+        if !left_out.is_empty() {
+            let labels = Vec::from_iter(left_out.iter().map(|run| sweep.label(run.scheduler)));
             remarks.push(format!(
-                "Recorded too, but not shown: {}.",
-                others.join(", ")
+                "Recorded too, but shown at most in the throughput and backlog: {}.",
+                labels.join(", ")
             ));
         }
         if let Some(baseline) = baseline {
@@ -165,6 +165,21 @@ impl<'a> Views<'a> {
                 recording,
             });
         }
+        let mut others = Vec::new();
+        for run in left_out.iter().filter(|run| run.recorded.frames) {
+            let Some((whole, _)) = results.recording_to_show(run, runs.len() + left_out.len())?
+            else {
+                continue;
+            };
+            let mut recording = Recording::default();
+            recording.frames = whole.frames;
+            recording.outages = whole.outages;
+            others.push(Shown {
+                label: sweep.label(run.scheduler),
+                pen: sweep.pens[run.scheduler],
+                recording,
+            });
+        }
         let mut frame = choose_frame(results, &shown, sweep.options.frame);
         if frame.is_err() && given.frame.is_none() {
             remarks
@@ -182,6 +197,7 @@ impl<'a> Views<'a> {
             is_print: sweep.options.print,
             run: run.trim_start_matches(", ").to_owned(),
             shown,
+            others,
             frame,
             remarks,
         }))

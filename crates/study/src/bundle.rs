@@ -341,6 +341,7 @@ fn finished(outcome: Outcome, bundle: &Bundle) -> Finished {
     Finished {
         measured: Measured {
             metrics,
+            is_recovering: outcome.is_recovering,
             timing,
             recorded: bundle.record,
             flows: outcome.flows,

@@ -1,10 +1,10 @@
-//! When completion times are only lower bounds, since the runs ended before their flows did.
+//! When times are only lower bounds, since the runs ended before their flows or their recovery did.
 
 use std::collections::BTreeMap;
 
-use aapn_network::FlowProfile;
+use aapn_network::{FlowProfile, Role};
 
-use crate::row::{Row, column_for};
+use crate::row::{Row, column_for, declaration, part_of};
 
 /// Up to this share of the drawn flows may be unfinished, as a few of the very longest always are.
 const TOLERATED_SHARE: f64 = 0.001;
@@ -40,6 +40,7 @@ impl Censoring {
 pub(crate) struct Undone {
     whole: Tally,
     parts: BTreeMap<String, Tally>,
+    pub(crate) is_recovering: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -77,7 +78,7 @@ impl Tally {
 }
 
 impl Undone {
-    pub(crate) fn new(row: &Row, flows: Option<&FlowProfile>) -> Self {
+    pub(crate) fn new(row: &Row, flows: Option<&FlowProfile>, is_recovering: bool) -> Self {
         let of_part = |part: &str| {
             let jobs = flows.and_then(|flows| flows.listed_parts.get(part).copied());
             (
@@ -93,7 +94,17 @@ impl Undone {
         Self {
             whole: of_parts.unwrap_or_else(|| Tally::new(row, None, jobs, is_drawn)),
             parts,
+            is_recovering,
         }
+    }
+}
+
+/// Whether this column's mean over these replications is a lower bound.
+pub(crate) fn is_lower_bound<'a>(column: &str, runs: impl IntoIterator<Item = &'a Undone>) -> bool {
+    match declaration(column).map(|metric| metric.role) {
+        Some(Role::Completion) => is_censored(runs, part_of(column)),
+        Some(Role::Recovery) => runs.into_iter().any(|run| run.is_recovering),
+        _ => false,
     }
 }
 
@@ -116,7 +127,7 @@ mod tests {
 
     fn run(values: &[(&str, f64)], flows: &FlowProfile) -> Undone {
         let row = Row::new(values.iter().map(|&(column, value)| (column, Some(value))));
-        Undone::new(&row, Some(flows))
+        Undone::new(&row, Some(flows), false)
     }
 
     #[test]

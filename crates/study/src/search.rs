@@ -7,7 +7,7 @@ use aapn_sim_core::SettingError;
 use serde::{Deserialize, Serialize};
 
 use crate::Estimate;
-use crate::censoring::{Undone, is_censored};
+use crate::censoring::{Undone, is_lower_bound};
 use crate::intervals::Rule;
 use crate::row::{Row, declaration, part_of};
 use crate::statistics::is_one_sample;
@@ -107,7 +107,7 @@ impl Condition {
         };
         let role = self.role();
         let part = part_of(&self.metric);
-        if role == Role::Completion && is_censored(undone, part) {
+        if is_lower_bound(&self.metric, undone) {
             high = f64::INFINITY;
         }
         if role == Role::Loss && high == 0.0 && self.value > 0.0 {

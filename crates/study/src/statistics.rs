@@ -25,7 +25,7 @@ pub struct Estimate {
     pub nonzero: usize,
     /// Why it has no interval, although its runs could have given one.
     pub withheld: Option<Withheld>,
-    /// Whether unfinished flows make it a bound.
+    /// Whether runs that ended too soon make it a bound.
     pub censoring: Censoring,
     pub(crate) form: Form,
 }

@@ -6,6 +6,7 @@ use aapn_traffic::flow::{JobTime, Remainder};
 use super::flows::FlowMeter;
 use super::frames::Totals;
 use super::packets::PacketCounts;
+use super::recovery::Recovery;
 use crate::config::Network;
 use crate::fabric::Changes;
 
@@ -21,6 +22,8 @@ pub(crate) struct Measured {
     pub(crate) drift_pct: Option<f64>,
     /// Only a list of flows has this.
     pub(crate) has_stalled: Option<bool>,
+    /// Present if the run outlasted its failures and surges.
+    pub(crate) recovery: Option<Recovery>,
     pub(crate) flows: Option<Box<FlowMeter>>,
     pub(crate) remainder: Remainder,
     pub(crate) parts: Vec<Measured>,

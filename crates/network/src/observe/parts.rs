@@ -90,6 +90,7 @@ impl PartMeters {
                 },
                 is_saturated: None,
                 has_stalled: None,
+                recovery: None,
                 drift_pct: meter.packets.drift_pct().filter(|_| !is_listed),
                 packets: meter.packets.finish(),
                 flows: meter.flows,

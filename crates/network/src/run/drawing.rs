@@ -82,6 +82,8 @@ impl Run {
             .min(next_change.since(Time::from_picos(1)));
         let next_busy = next_event.div_floor(self.design.timeline.frame_length);
         let end = next_busy.min(self.design.timeline.next_landmark(self.ended_frames) - 1);
+        let watched = self.accounts.observers.next_watched(self.ended_frames);
+        let end = watched.map_or(end, |watched| watched.min(end));
         let Some(skip) = self
             .idle
             .as_mut()

@@ -86,6 +86,9 @@ impl Run {
         });
         Outcome {
             metrics: of_whole.chain(of_parts).collect(),
+            is_recovering: measured
+                .recovery
+                .is_some_and(|recovery| !recovery.is_complete),
             timing: Default::default(),
             recording,
             flows: measured

@@ -19,6 +19,7 @@ mod packet_switch;
 mod parts;
 mod programs;
 mod recording;
+mod recovery;
 mod reference;
 mod repeatability;
 mod rig;

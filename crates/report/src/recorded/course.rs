@@ -34,7 +34,8 @@ fn curve(shown: &Shown, series: Series, unit: &'static str, factor: f64) -> Curv
 
 impl Views<'_> {
     pub(super) fn course(&self) -> Option<Figure> {
-        let recordings = || self.shown.iter().map(|shown| &shown.recording);
+        let all = || self.others.iter().chain(&self.shown);
+        let recordings = || all().map(|shown| &shown.recording);
         let last_frames = recordings().filter_map(|recording| recording.frames.last());
         // An earlier version recorded no throughput.
         let end = last_frames
@@ -52,12 +53,8 @@ impl Views<'_> {
         );
         let panel = |label: &str, series: Series| {
             // The baseline is drawn first, and so lies beneath.
-            let curves = Vec::from_iter(
-                self.shown
-                    .iter()
-                    .rev()
-                    .map(|shown| curve(shown, series, unit, factor)),
-            );
+            let curves =
+                Vec::from_iter(all().rev().map(|shown| curve(shown, series, unit, factor)));
             let x = Axis::linear(&wording::with_unit("Time", unit), 0.0, factor * end);
             let y = Axis::spanning(label, curves.iter().flat_map(Curve::estimates));
             Curves {
@@ -77,7 +74,9 @@ impl Views<'_> {
             }));
         }
         let mut figure = Figure {
-            legend: self.legend(),
+            legend: all()
+                .map(|shown| (shown.label.to_owned(), shown.pen))
+                .collect(),
             panels,
             ..self.figure(1)
         };

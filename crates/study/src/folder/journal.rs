@@ -69,6 +69,8 @@ pub(crate) const TIMINGS: [TimingColumn; 3] = [
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Measured {
     pub(crate) metrics: Row,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_recovering: bool,
     pub(crate) timing: Timing,
     #[serde(default, skip_serializing_if = "is_off")]
     pub(crate) recorded: Record,
@@ -84,7 +86,7 @@ fn is_off(record: &Record) -> bool {
 
 impl Measured {
     pub(crate) fn undone(&self) -> Undone {
-        Undone::new(&self.metrics, self.flows.as_ref())
+        Undone::new(&self.metrics, self.flows.as_ref(), self.is_recovering)
     }
 }
 

@@ -13,7 +13,7 @@ mod table;
 
 use std::path::{Path, PathBuf};
 
-use crate::censoring::{Censoring, Undone, is_censored};
+use crate::censoring::{Censoring, Undone, is_censored, is_lower_bound};
 use crate::folder::journal::{Ledger, Line, Measured, TIMINGS, TimingColumn};
 use crate::folder::manifest::Manifest;
 use crate::folder::needs::{Needs, Probes};
@@ -241,15 +241,14 @@ impl Results {
         let is_one_sample = is_one_sample(runs.iter().map(|run| &run.metrics[..]));
         let rule = self.points()[point].rule();
         let is_stalled = runs.iter().any(|run| run.has_stalled);
-        let is_censored =
-            |part| !is_stalled && is_censored(runs.iter().map(|run| &run.undone), part);
+        let undone = || runs.iter().map(|run| &run.undone);
         let estimate = |metric: usize| {
             let mut estimate = Estimate::of(runs.iter().filter_map(|run| run.metrics[metric]))?;
             let about = &self.metrics()[metric];
             if is_stalled && about.is_time() {
                 return None;
             }
-            if about.role() == Role::Completion && is_censored(about.part()) {
+            if is_lower_bound(&about.name, undone()) {
                 estimate.censoring = Censoring::AtLeast;
             }
             Some(rule.apply(&about.name, estimate.of_runs(is_one_sample)))
@@ -263,7 +262,7 @@ impl Results {
             saturated: of(Role::Saturation).map_or(0.0, |share| share.mean),
             is_unsettled: of(Role::Drift)
                 .is_some_and(|drift| drift.excludes_zero() && drift.mean.abs() > SETTLED_PCT),
-            is_censored: is_censored(None),
+            is_censored: !is_stalled && is_censored(undone(), None),
             is_stalled,
             is_one_sample,
             metrics,
@@ -578,6 +577,7 @@ impl Results {
             replication,
             Ok(Measured {
                 metrics,
+                is_recovering: run.undone.is_recovering,
                 timing,
                 recorded,
                 flows,

@@ -164,9 +164,12 @@ impl Results {
                 cells.push(estimate.map(|estimate| estimate.mean).into());
                 cells.push(estimate.and_then(|estimate| estimate.ci95).into());
             }
+            let recovery = self.metric_for(Role::Recovery);
+            let is_recovering =
+                recovery.is_some_and(|metric| self.is_censored((row.point, row.scheduler), metric));
             let marks = [
                 Cell::Integer(row.is_unsettled.into()),
-                Cell::Integer(row.is_censored.into()),
+                Cell::Integer((row.is_censored || is_recovering).into()),
             ];
             cells.extend(
                 marks
@@ -218,7 +221,9 @@ impl Results {
 
     /// Whether the tables have the column `censored`, which only a study of flows needs.
     pub(super) fn marks_censoring(&self) -> bool {
-        self.metric_for(Role::Unfinished).is_some()
+        self.metric_for(Role::Unfinished)
+            .or(self.metric_for(Role::Recovery))
+            .is_some()
     }
 
     pub(crate) fn point_columns(&self, then: &[&str]) -> Vec<String> {
