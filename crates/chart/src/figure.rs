@@ -86,10 +86,15 @@ impl Figure {
         self.note += text;
     }
 
-    /// This figure with the panels of `other`, which has the same curves, beside its own.
+    /// This figure with the panels of `other` beside its own.
     pub fn joined(mut self, other: Self) -> Self {
         self.panels.extend(other.panels);
         self.caption = format!("{} {}", self.caption, other.caption);
+        for (name, pen) in other.legend {
+            if self.legend.iter().all(|(_, known)| *known != pen) {
+                self.legend.push((name, pen));
+            }
+        }
         for mark in other.marks {
             if !self.marks.contains(&mark) {
                 self.marks.push(mark);

@@ -202,6 +202,8 @@ fn the_report_table_is_kept_with_the_study_and_checked_before_it_runs() {
     };
     for wrong in [
         "y = 'nothing'",
+        "y = ['loss_pct', 'nothing']",
+        "y = []",
         "ylim = [2, 1]",
         "yscale = 'cubic'",
         "ylim = [0, 1]\nyscale = 'log'",
@@ -285,4 +287,37 @@ fn for_print_all_words_leave_the_plots_and_tables_for_their_captions() {
 
     desk.expect(0, &["report", "out/s"]);
     assert!(!desk.path("out/s/delay.txt").exists());
+}
+
+#[test]
+fn several_metrics_get_a_panel_each_and_packets_always_have_three() {
+    let desk = Desk::new();
+    let labels = [
+        "Mean queueing delay (ms)",
+        "Packet loss (%)",
+        "Rejected demand (%)",
+        "Throughput",
+    ];
+    let panels = || {
+        let plot = desk.read("out/s/metrics.svg");
+        labels.map(|label| plot.contains(&format!(">{label}<")))
+    };
+    desk.run(0, crate::run::TINY, &[]);
+    assert_eq!(panels(), [true, true, true, false]);
+
+    desk.run(
+        0,
+        crate::run::TINY,
+        &["--set=report.y=[loss_pct, throughput]"],
+    );
+    assert_eq!(panels(), [false, true, false, true]);
+
+    desk.expect(0, &["report", "out/s", "--y=throughput,delay", "--print"]);
+    desk.run(0, crate::run::TINY, &[]);
+    assert_eq!(panels(), [true, false, false, true]);
+    let caption = desk.read("out/s/metrics.txt");
+    assert!(
+        caption.contains("Throughput and mean queueing delay (ms)."),
+        "{caption}"
+    );
 }

@@ -21,7 +21,7 @@ pub(crate) struct Results(pub(crate) aapn_study::Results);
 struct ReportSettings {
     baselines: Vec<String>,
     x: Option<String>,
-    y: Option<String>,
+    y: Vec<String>,
     panel: Option<String>,
     only: Vec<(String, String)>,
     frame: Option<u64>,
@@ -98,7 +98,7 @@ impl Results {
     fn best(&self, label: &str, metric: Option<&str>, only: Vec<String>) -> PyResult<usize> {
         let results = &self.0;
         let scheduler = results.scheduler(label).map_err(of_study)?;
-        let metric = metric.or(results.presentation().y.as_deref());
+        let metric = metric.or(results.presentation().metrics().first().map(String::as_str));
         let metric = metric
             .map_or(Ok(results.lead()), |name| results.metric(name))
             .map_err(of_study)?;

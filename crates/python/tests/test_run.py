@@ -83,6 +83,8 @@ def test_a_notebook_shows_the_plots_and_text_stays_text(scenario):
 def test_the_report_takes_the_commands_options(scenario):
     result = aapn.run(scenario)
     assert result.report(y="p99_delay_ms", width_mm=88, title=False).name == "report.html"
+    result.report(y=["p99_delay_ms", "throughput"])
+    assert ">Throughput<" in (result.path / "metrics.svg").read_text()
     with pytest.raises(aapn.InputError, match="mean_delay_ms"):
         result.report(y="latency")
 

@@ -260,7 +260,7 @@ fn draw_all(writer: &Writer, results: &Results, given: &Options) -> Result<Writt
     })
 }
 
-/// The plot of the metric that is named, or else the usual ones and those that were once asked for.
+/// The plots of the metrics that are named, or else the usual ones and those that were once asked for.
 fn metric_figures(
     writer: &Writer,
     sweep: &Sweep,
@@ -270,7 +270,8 @@ fn metric_figures(
     let results = sweep.results;
     let stem = |metric: usize| results.metrics()[metric].file_stem();
     let mut figures = vec![(stem(sweep.lead), plotter.metric(sweep.lead))];
-    if options.y.is_none() {
+    let is_undefined = |&&metric: &&usize| plotter.metric(metric).is_none();
+    if options.y.is_empty() {
         let wanted = |&metric: &usize| {
             let about = &results.metrics()[metric];
             let is_usual = match sweep.has_flows() {
@@ -286,7 +287,7 @@ fn metric_figures(
             .filter(|&metric| metric != sweep.lead)
             .filter(wanted);
         figures.extend(others.map(|metric| (stem(metric), plotter.metric(metric))));
-    } else if figures[0].1.is_none() {
+    } else if let Some(&undefined) = sweep.chosen.iter().find(is_undefined) {
         let defined = |&metric: &usize| {
             results
                 .summary()
@@ -296,17 +297,33 @@ fn metric_figures(
         let name = |metric: usize| results.metrics()[metric].name.as_str();
         let known: Vec<&str> = (0..results.metrics().len())
             .filter(defined)
-            .filter(|&metric| metric != sweep.lead)
+            .filter(|&metric| metric != undefined)
             .map(name)
             .collect();
         let dir = results.dir().display();
-        let name = name(sweep.lead);
+        let name = name(undefined);
         return Err(Error::Input(format!(
             "`{name}` is undefined in these runs of {dir}; it has {}",
             known.join(", ")
         )));
     }
+    if options.y.len() != 1 {
+        figures.push((
+            Drawn::Metrics.to_string(),
+            plotter.metrics(&side_by_side(sweep)),
+        ));
+    }
     Ok(figures)
+}
+
+/// The metrics of the figure `metrics`: those that are named, or else the paper's three.
+fn side_by_side(sweep: &Sweep) -> Vec<usize> {
+    if sweep.options.y.len() > 1 {
+        return sweep.chosen.clone();
+    }
+    let usual = [Role::Delay, Role::Loss, Role::Rejection].into_iter();
+    let usual = usual.filter_map(|role| sweep.results.metric_for(role));
+    usual.filter(|_| !sweep.has_flows()).collect()
 }
 
 fn other_figures(sweep: &Sweep, plotter: &Plotter) -> Vec<Named> {

@@ -19,8 +19,8 @@ pub struct Options {
     pub baselines: Vec<String>,
     /// The swept key, the metric or `scheduler` on the x axis. The default is the first that is not `panel`.
     pub x: Option<String>,
-    /// The one metric to write plots of. It also leads the page and the tables.
-    pub y: Option<String>,
+    /// The metrics to plot, in place of the usual ones. The first leads the page and the tables.
+    pub y: Vec<String>,
     /// The swept key whose values are side by side as panels, or `scheduler`.
     pub panel: Option<String>,
     /// Keeps what has this value of a swept key, of `scheduler` or, for the recorded views, of
@@ -50,7 +50,7 @@ impl Default for Options {
         Self {
             baselines: Vec::new(),
             x: None,
-            y: None,
+            y: Vec::new(),
             panel: None,
             only: Vec::new(),
             frame: None,
@@ -115,8 +115,16 @@ impl Options {
         let kept = results.presentation().clone();
         let mut options = self.clone();
         let refusal = |key| move |cause: String| Error::Input(format!("report.{key}: {cause}"));
+        if kept.y.is_some() && kept.metrics().is_empty() {
+            return Err(refusal("y")(
+                "is empty; name a metric, or remove it".to_owned(),
+            ));
+        }
+        if options.y.is_empty() {
+            options.y = kept.metrics().to_vec();
+        }
         // A scale, limits and a target belong to their metric.
-        if options.y.is_none() || options.y == kept.y {
+        if options.y.first() == kept.metrics().first() {
             let ends = kept.ylim.map(|ends| {
                 ends.try_into()
                     .map_err(|_| "give the two ends, as in [0, 2]".to_owned())
@@ -124,14 +132,15 @@ impl Options {
             options.ylim = options.ylim.or(ends.transpose().map_err(refusal("ylim"))?);
             options.yscale = options.yscale.or(kept.yscale);
             options.target = options.target.or(kept.target);
-            options.y = options.y.or(kept.y);
         }
         if let Some(condition) = results
             .search()
             .and_then(|search| search.conditions.first())
         {
-            let is_lead =
-                *options.y.get_or_insert_with(|| condition.metric.clone()) == condition.metric;
+            if options.y.is_empty() {
+                options.y.push(condition.metric.clone());
+            }
+            let is_lead = options.y[0] == condition.metric;
             let is_shown = is_lead && options.axis().contains(&condition.value);
             options.target = options.target.or(is_shown.then_some(condition.value));
         }

@@ -87,6 +87,36 @@ impl<'a> Plotter<'a> {
             .reduce(Figure::joined)
     }
 
+    /// A panel for each of the metrics that some run has, in a row for each value of any further key.
+    pub(crate) fn metrics(&self, metrics: &[usize]) -> Option<Figure> {
+        let drawn = |&metric: &usize| Some((metric, self.metric(metric)?));
+        let (metrics, figures): (Vec<_>, Vec<_>) = metrics.iter().filter_map(drawn).unzip();
+        let heading = |&metric: &usize| {
+            wording::in_sentence(&wording::metric_heading(
+                &self.sweep.results.metrics()[metric],
+            ))
+        };
+        let headings = wording::listed(&Vec::from_iter(metrics.iter().map(heading)));
+        let row = |facet: usize| {
+            figures
+                .iter()
+                .map(move |figure| figure.panels[facet].clone())
+        };
+        // The caveats differ only in whether they go on to explain a missing interval.
+        let caveats = figures.iter().map(|figure| &figure.caveat);
+        Some(Figure {
+            panels: (0..self.facets.len()).flat_map(row).collect(),
+            columns: if metrics.len() == 4 {
+                2
+            } else {
+                3.min(metrics.len())
+            },
+            caption: format!("{}.", wording::capitalised(&headings)),
+            caveat: caveats.max_by_key(|caveat| caveat.len())?.clone(),
+            ..figures.into_iter().reduce(Figure::joined)?
+        })
+    }
+
     /// One metric of several studies on one scale, each under its heading. The last gives the title.
     pub(crate) fn side_by_side(plotters: &[(&str, &Self)], metric: usize) -> Option<Figure> {
         let sweep = plotters.last()?.1.sweep;

@@ -11,8 +11,9 @@ use crate::sweep::{Sweep, Unsteady, distinct};
 use crate::table::{Cell, Column, PrintedTable};
 use crate::{marks, wording};
 
-/// The lead metric, and then those without which it can mislead.
+/// The chosen metrics, and then those without which the first can mislead.
 pub(crate) fn essentials(sweep: &Sweep) -> Vec<usize> {
+    let chosen = || sweep.chosen.iter().copied();
     let results = sweep.results;
     let role = |metric: usize| results.metrics()[metric].role();
     let is_of_flows = |metric| matches!(role(metric), Role::Completion | Role::Unfinished);
@@ -27,7 +28,7 @@ pub(crate) fn essentials(sweep: &Sweep) -> Vec<usize> {
     }
     if !sweep.has_flows() {
         beside.retain(|&metric| role(metric) != role(sweep.lead));
-        return distinct([sweep.lead].into_iter().chain(of_parts).chain(beside));
+        return distinct(chosen().chain(of_parts).chain(beside));
     }
     beside.retain(|&metric| {
         results
@@ -37,13 +38,7 @@ pub(crate) fn essentials(sweep: &Sweep) -> Vec<usize> {
     });
     beside.sort_by_key(|&metric| role(metric) == Role::Unfinished);
     let usual = of_parts.is_empty().then(|| results.lead());
-    distinct(
-        [sweep.lead]
-            .into_iter()
-            .chain(usual)
-            .chain(of_parts)
-            .chain(beside),
-    )
+    distinct(chosen().chain(usual).chain(of_parts).chain(beside))
 }
 
 fn head(metric: &Metric) -> String {

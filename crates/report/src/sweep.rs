@@ -56,6 +56,8 @@ pub(crate) struct Sweep<'a> {
     pub baselines: Vec<usize>,
     /// The metric that leads the page.
     pub lead: usize,
+    /// That one, and then the others that the user has named.
+    pub chosen: Vec<usize>,
     pub replications: Vec<u32>,
     /// One for each scheduler of the study.
     pub pens: Vec<Pen>,
@@ -102,6 +104,11 @@ impl<'a> Sweep<'a> {
                 results.setting(&format!("schedulers.{label}.name")),
             )
         };
+        let chosen = options.y.iter().map(|name| find_metric(results, name));
+        let mut chosen = distinct(chosen.collect::<Result<Vec<_>, _>>()?);
+        if chosen.is_empty() {
+            chosen.push(results.lead());
+        }
         let mut sweep = Self {
             results,
             options: options.clone(),
@@ -113,10 +120,8 @@ impl<'a> Sweep<'a> {
             } else {
                 distinct(baselines)
             },
-            lead: match &options.y {
-                Some(name) => find_metric(results, name)?,
-                None => results.lead(),
-            },
+            lead: chosen[0],
+            chosen,
             replications: Vec::new(),
             pens: palette::pens(&Vec::from_iter(results.schedulers().iter().map(named))),
             x: Key::Scheduler,

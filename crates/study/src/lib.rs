@@ -69,7 +69,7 @@ pub use folder::results::{
 pub use folder::writer::Writer;
 pub use memory::limit as memory_limit;
 pub use plan::Plan;
-pub use presentation::Presentation;
+pub use presentation::{Names, Presentation};
 pub use presentation::Scale;
 pub use registries::Registries;
 pub use resampling::Spread;

@@ -128,7 +128,7 @@ impl Plan {
         let named = conditions
             .map(|condition| &condition.metric)
             .chain(&presentation.x)
-            .chain(&presentation.y);
+            .chain(presentation.metrics());
         let is_idle = |column: &String| {
             !planner.measured.contains(column) && named.clone().all(|name| name != column)
         };

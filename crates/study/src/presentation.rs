@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 pub struct Presentation {
     /// The swept key, `scheduler` or the metric on the x axis.
     pub x: Option<String>,
-    /// The metric that leads the plots, the tables and the finding.
-    pub y: Option<String>,
+    /// The metric that leads the plots, the tables and the finding. In a list the first leads, and each gets a panel of the figure `metrics`.
+    pub y: Option<Names>,
     /// The swept key whose values stand side by side as panels, or `scheduler`.
     pub panel: Option<String>,
     /// Show only these values, each as "KEY=VALUE".
@@ -27,6 +27,27 @@ pub struct Presentation {
     pub ylim: Option<Vec<f64>>,
     /// A value of that metric at which a line crosses the plot.
     pub target: Option<f64>,
+}
+
+impl Presentation {
+    /// The metrics that `y` names, the leading one first.
+    pub fn metrics(&self) -> &[String] {
+        match &self.y {
+            None => &[],
+            Some(Names::One(name)) => std::slice::from_ref(name),
+            Some(Names::Several(names)) => names,
+        }
+    }
+}
+
+/// A name, or a list of them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub enum Names {
+    /// It is written without brackets.
+    One(String),
+    /// It is written as a list.
+    Several(Vec<String>),
 }
 
 /// How an axis spaces its values.

@@ -18,9 +18,9 @@ pub(crate) struct Arguments {
     /// The swept key, the metric or `scheduler` on the x axis [default: the first key]
     #[arg(long, value_name = "KEY")]
     x: Option<String>,
-    /// Plot this column of runs.csv or timing.csv, and lead the page and the tables with it
-    #[arg(long, value_name = "METRIC")]
-    y: Option<String>,
+    /// Plot this column of runs.csv or timing.csv, and lead the page and the tables with it. Several, as A,B,C, each get a panel of the figure `metrics`
+    #[arg(long, value_name = "METRIC", value_delimiter = ',')]
+    y: Vec<String>,
     /// The swept key whose values stand side by side as panels, or `scheduler`
     #[arg(long, value_name = "KEY")]
     panel: Option<String>,
@@ -65,7 +65,11 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     let options = aapn_report::Options {
         baselines: arguments.baseline,
         x: arguments.x,
-        y: arguments.y,
+        y: arguments
+            .y
+            .iter()
+            .map(|name| name.trim().to_owned())
+            .collect(),
         panel: arguments.panel,
         only: arguments.only,
         frame: arguments.frame,

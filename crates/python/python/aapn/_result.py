@@ -146,7 +146,7 @@ class Result:
         *,
         baseline: str | Iterable[str] = (),
         x: str | None = None,
-        y: str | None = None,
+        y: str | Iterable[str] | None = None,
         panel: str | None = None,
         only: Mapping[str, object] | None = None,
         frame: int | None = None,
@@ -161,7 +161,7 @@ class Result:
         settings = {
             "baselines": [baseline] if isinstance(baseline, str) else list(baseline),
             "x": x,
-            "y": y,
+            "y": [name.strip() for name in y.split(",")] if isinstance(y, str) else list(y or ()),
             "panel": panel,
             "only": [(key, str(value)) for key, value in (only or {}).items()],
             "frame": frame,

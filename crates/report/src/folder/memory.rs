@@ -5,7 +5,7 @@ use aapn_study::Writer;
 use crate::{Error, Options};
 
 /// The drawings that a folder's files come from, the latest last. The first drew every plot, and
-/// each of the others led with one metric.
+/// each of the others drew the metrics that it named.
 pub(super) struct Drawings(Vec<Options>);
 
 impl Drawings {
@@ -22,7 +22,7 @@ impl Drawings {
     /// Adds a drawing, and forgets those whose files it has replaced.
     pub(super) fn add(&mut self, options: &Options) {
         self.0
-            .retain(|earlier| options.y.is_some() && earlier.y != options.y);
+            .retain(|earlier| !options.y.is_empty() && earlier.y != options.y);
         self.0.push(options.clone());
     }
 

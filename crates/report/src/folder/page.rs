@@ -151,6 +151,12 @@ fn add_plots(page: &mut Page, sweep: &Sweep, plotter: &Plotter) {
     page.section("Plots");
     page.styled("small", "Point at a marker for its value.");
     page.within("plots", |page| {
+        if sweep.chosen.len() > 1 {
+            plotter
+                .metrics(&sweep.chosen)
+                .iter()
+                .for_each(|figure| page.figure(figure, ""));
+        }
         plotter
             .parts()
             .iter()
@@ -203,7 +209,7 @@ fn add_tables(page: &mut Page, sweep: &Sweep) {
     }
     let mut metrics = summaries::essentials(sweep);
     let usual = sweep.metrics_shown(Prominence::Tabulated).into_iter();
-    metrics.extend(usual.filter(|&metric| metric != sweep.lead && !sweep.has_flows()));
+    metrics.extend(usual.filter(|metric| !sweep.chosen.contains(metric) && !sweep.has_flows()));
     page.heading("Summary");
     page.table(&summaries::summary(sweep, &points, &metrics, None));
     let comparison = summaries::comparison(sweep, &points);

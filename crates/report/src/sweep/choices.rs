@@ -45,9 +45,12 @@ pub(super) fn find_metric(results: &Results, name: &str) -> Result<usize, Error>
 /// The results, with their computing times as metrics if those are to be drawn.
 pub(crate) fn timed<'a>(results: &'a Results, options: &Options) -> Cow<'a, Results> {
     let kept = results.presentation();
-    let names = [&options.x, &options.y, &kept.x, &kept.y]
-        .into_iter()
-        .flatten();
+    let names = options
+        .x
+        .iter()
+        .chain(&options.y)
+        .chain(&kept.x)
+        .chain(kept.metrics());
     let mut others = names
         .filter(|name| find_key(results, name).is_err() && find_metric(results, name).is_err());
     match others.next().is_some() {

@@ -111,7 +111,7 @@ fn the_first_key_is_on_the_x_axis_and_the_others_make_panels() {
     let labels = |choose: fn(&mut aapn_report::Options)| {
         folder
             .draw(|options| {
-                options.y = Some("delay".into());
+                options.y = vec!["delay".into()];
                 choose(options)
             })
             .unwrap();
@@ -203,7 +203,7 @@ fn a_sweep_of_many_panels_says_what_it_leaves_out() {
         SMALL.replace("replications = 4", "replications = 1")
     ));
     let written = folder
-        .draw(|options| options.y = Some("delay".into()))
+        .draw(|options| options.y = vec!["delay".into()])
         .unwrap();
     assert!(has(
         &texts(&folder.read("delay.svg"), "text"),

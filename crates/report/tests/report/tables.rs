@@ -16,7 +16,7 @@ fn awkward(loads: &str) -> Folder {
 fn a_table_gives_each_mean_to_within_its_interval() {
     let folder = awkward("[0.2, 1.5]");
     folder
-        .draw(|options| options.y = Some("delay".into()))
+        .draw(|options| options.y = vec!["delay".into()])
         .unwrap();
     let table = folder.read("summary.md");
     assert!(

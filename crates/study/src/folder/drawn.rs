@@ -20,6 +20,7 @@ pub enum Drawn {
     ComparisonTable,
     Ranking,
     Search,
+    Metrics,
     HeatMap,
     Parts,
     SlowdownBySize,
