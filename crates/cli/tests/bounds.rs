@@ -55,7 +55,7 @@ fn a_stalled_run_is_named_in_tables_and_legends_and_has_no_point() {
     let stalled = ["0", "0", "0", "1", "1", "0"];
     assert_eq!(desk.column("out/s/summary.csv", "stalled"), stalled);
     for (table, row) in [
-        ("summary.md", "| 25 ms | fma2 | stalled |"),
+        ("summary.md", "| 25 ms | stalled | stalled |"),
         ("comparison.md", "| fma2 | stalled | – | baseline stalled |"),
     ] {
         let table = desk.read(&format!("out/s/{table}"));

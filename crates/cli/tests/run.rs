@@ -205,7 +205,7 @@ fn each_points_network_is_told_and_a_schedulers_own_slot_is_shown() {
     );
     assert!(
         desk.read("out/s/summary.md")
-            .contains("| mcs | 20 µs | 10 |")
+            .contains("for fma2; 20 µs in frames of 10 for mcs.")
     );
     let column = |name| desk.column("out/s/points.csv", name);
     assert_eq!(column("nodes"), ["3", "3", "3", "10", "10", "10"]);

@@ -233,10 +233,11 @@ fn draw_all(writer: &Writer, results: &Results, given: &Options) -> Result<Writt
             options,
         )
     };
-    put_table(
-        Drawn::Summary,
-        summaries::summary(sweep, &points, &summaries::essentials(sweep), None),
-    )?;
+    let summary = match sweep.sole_axis() {
+        Some(axis) => summaries::by_scheduler(sweep, &points, axis),
+        None => summaries::summary(sweep, &points, &summaries::essentials(sweep), None),
+    };
+    put_table(Drawn::Summary, summary)?;
     put_table(Drawn::Comparison, summaries::comparison(sweep, &points))?;
     if sweep.is_trial() {
         put_table(Drawn::Ranking, ranking::mean_ranks(sweep))?;

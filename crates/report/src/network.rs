@@ -3,6 +3,7 @@
 use aapn_study::Results;
 
 use crate::footnotes::UNDEFINED;
+use crate::note::Note;
 use crate::number;
 use crate::sweep::Sweep;
 use crate::table::{Cell, Column};
@@ -99,6 +100,21 @@ impl<'a> OwnColumns<'a> {
             &[]
         };
         Self { results, shown }
+    }
+
+    /// The same in words, for a table whose columns are the schedulers.
+    pub(crate) fn note(&self, sweep: &Sweep, points: &[usize]) -> Option<Note> {
+        let words = |&scheduler: &usize| {
+            let range = |column| self.results.simulated_range(points, &[scheduler], column);
+            let slot = span(range("slot")?);
+            let frame = span(range("slots_per_frame")?);
+            Some(format!(
+                "{slot} in frames of {frame} for {}",
+                sweep.label(scheduler)
+            ))
+        };
+        let each = Vec::from_iter(sweep.schedulers.iter().filter_map(words));
+        (!self.shown.is_empty()).then(|| Note::new(format!("Slots are {}.", each.join("; "))))
     }
 
     pub(crate) fn columns(&self) -> impl Iterator<Item = Column> {

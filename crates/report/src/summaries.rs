@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use aapn_study::{Comparison, Estimate, Metric, Prominence, Role, Verdict};
+use aapn_study::{Comparison, Estimate, Metric, Prominence, Role, Summary, Verdict};
 
 use crate::footnotes::{STALLED, UNDEFINED, annotated};
 use crate::network::OwnColumns;
-use crate::note::lacks_interval;
+use crate::note::{Note, lacks_interval};
 use crate::sweep::{Sweep, Unsteady, distinct};
 use crate::table::{Cell, Column, PrintedTable};
 use crate::{marks, wording};
@@ -57,6 +57,13 @@ pub(crate) fn cell(estimate: Option<Estimate>) -> Cell {
             strong: false,
             lacks_interval: lacks_interval(&estimate),
         },
+    }
+}
+
+fn mean_cell(sweep: &Sweep, summary: &Summary, metric: usize) -> Cell {
+    match summary.is_stalled && sweep.results.metrics()[metric].is_time() {
+        true => STALLED.into(),
+        false => cell(summary.metrics[metric]),
     }
 }
 
@@ -145,12 +152,11 @@ pub(crate) fn summary(
         seen.insert(identities(sweep, point, &both)).then_some(())?;
         let mut cells = leading_cells(sweep, point, &both);
         cells.extend(own.cells(point, scheduler));
-        cells.extend(metrics.iter().map(|&metric| {
-            match summary.is_stalled && sweep.results.metrics()[metric].is_time() {
-                true => STALLED.into(),
-                false => cell(summary.metrics[metric]),
-            }
-        }));
+        cells.extend(
+            metrics
+                .iter()
+                .map(|&metric| mean_cell(sweep, summary, metric)),
+        );
         let against =
             rival.and_then(|rival| sweep.results.compare(point, scheduler, rival, sweep.lead));
         cells.extend(against.iter().flat_map(judgement));
@@ -165,6 +171,98 @@ pub(crate) fn summary(
     };
     let groups: Vec<_> = points.iter().map(rows).collect();
     annotated(sweep, points, "Means", columns, groups)
+}
+
+/// The chosen metrics, and those of what was not delivered, where that flatters a time.
+fn headlines(sweep: &Sweep) -> Vec<usize> {
+    let is_shown = |row: &&Summary| {
+        sweep.points.binary_search(&row.point).is_ok() && sweep.schedulers.contains(&row.scheduler)
+    };
+    let rows = Vec::from_iter(sweep.results.summary().iter().filter(is_shown));
+    let flatters = |&metric: &usize| match sweep.results.metrics()[metric].role() {
+        Role::Loss | Role::Unfinished => {
+            let mut estimates = rows.iter().filter_map(|row| row.metrics[metric]);
+            estimates.any(|estimate| estimate.mean > 0.0)
+        }
+        // A few packets are always still queued.
+        Role::Backlog => rows.iter().any(|row| row.is_saturated()),
+        _ => false,
+    };
+    let chosen = sweep.chosen.iter().copied().chain(sweep.leads_of_parts());
+    distinct(chosen.chain(essentials(sweep).into_iter().filter(flatters)))
+}
+
+/// A row for each value of one key, and a column for each scheduler. Several metrics stand one below the other.
+pub(crate) fn by_scheduler(sweep: &Sweep, points: &[usize], axis: usize) -> PrintedTable {
+    let results = sweep.results;
+    let key = &results.axes()[axis];
+    let mut columns = vec![Column::text(wording::key_heading(key))];
+    columns.extend(
+        sweep
+            .schedulers
+            .iter()
+            .map(|&scheduler| Column::number(sweep.label(scheduler))),
+    );
+    let figure = |point: usize, scheduler: usize, metric: usize| {
+        let summary = results.summary_of(point, scheduler);
+        let mut cell = summary.map_or(UNDEFINED.into(), |summary| {
+            mean_cell(sweep, summary, metric)
+        });
+        if cell.text != UNDEFINED {
+            cell.text += sweep.unsteady(point, scheduler).map_or("", Unsteady::mark);
+        }
+        cell
+    };
+    let metrics = headlines(sweep);
+    let heading = |metric: usize| wording::metric_heading(&results.metrics()[metric]);
+    let group = |&metric: &usize| {
+        let row = |&point: &usize| {
+            let mut cells = vec![Cell::from(wording::value_text(
+                key,
+                sweep.text(point, axis),
+            ))];
+            cells.extend(
+                sweep
+                    .schedulers
+                    .iter()
+                    .map(|&scheduler| figure(point, scheduler, metric)),
+            );
+            cells
+        };
+        let head = (metrics.len() > 1).then(|| {
+            vec![Cell {
+                strong: true,
+                ..heading(metric).into()
+            }]
+        });
+        head.into_iter().chain(points.iter().map(row)).collect()
+    };
+    let mut table = annotated(
+        sweep,
+        points,
+        "Means",
+        columns,
+        metrics.iter().map(group).collect(),
+    );
+    let headings = metrics
+        .iter()
+        .map(|&metric| wording::in_sentence(&heading(metric)));
+    let mut subject = wording::capitalised(&wording::listed(&Vec::from_iter(headings)));
+    let constants = sweep.words_for(
+        points[0],
+        sweep
+            .telling_axes()
+            .into_iter()
+            .filter(|&other| other != axis),
+    );
+    if !constants.is_empty() {
+        subject += &format!(", at {constants}");
+    }
+    table.notes.insert(0, Note::new(subject + "."));
+    table
+        .notes
+        .extend(OwnColumns::at(sweep, points).note(sweep, points));
+    table
 }
 
 /// Equal for two rows that show the same runs under the same name.

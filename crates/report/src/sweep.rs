@@ -170,6 +170,16 @@ impl<'a> Sweep<'a> {
         matches!(self.telling_axes()[..], [only] if self.results.axes()[only].names_workloads())
     }
 
+    /// The one key along which every scheduler has been run, if the points that are shown differ in no other.
+    pub(crate) fn sole_axis(&self) -> Option<usize> {
+        let mut axes = self.telling_axes();
+        if axes.len() > 1 {
+            axes.retain(|&axis| self.varies(axis));
+        }
+        let [axis] = axes.try_into().ok()?;
+        (self.results.search().is_none() && !self.is_trial()).then_some(axis)
+    }
+
     /// The name of a trial's point.
     pub(crate) fn workload(&self, point: usize) -> &'a str {
         self.text(point, self.telling_axes()[0])

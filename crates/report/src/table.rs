@@ -69,7 +69,7 @@ impl Column {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct PrintedTable {
     pub columns: Vec<Column>,
-    /// Rows that belong together, such as those of one point.
+    /// Rows that belong together, such as those of one point. A row of one cell is a heading.
     pub groups: Vec<Vec<Vec<Cell>>>,
     pub notes: Vec<Note>,
 }
@@ -121,7 +121,9 @@ impl PrintedTable {
         );
         for row in self.groups.iter().flatten() {
             let cell = |cell: &Cell| cell.marked_up(markdown, ["**", "**"]);
-            text += &line(row.iter().map(cell).collect());
+            let mut cells = Vec::from_iter(row.iter().map(cell));
+            cells.resize(self.columns.len(), String::new());
+            text += &line(cells);
         }
         if !self.notes.is_empty() {
             let _ = write!(text, "\n{}\n", markdown(&meanings(&self.notes)));
@@ -161,7 +163,14 @@ impl PrintedTable {
                 let cells = row
                     .iter()
                     .map(|cell| cell.marked_up(latex, ["\\textbf{", "}"]));
-                let _ = writeln!(text, "{} \\\\", Vec::from_iter(cells).join(" & "));
+                let mut line = Vec::from_iter(cells).join(" & ");
+                if row.len() == 1 {
+                    line = format!(
+                        "\\multicolumn{{{}}}{{@{{}}l@{{}}}}{{{line}}}",
+                        self.columns.len()
+                    );
+                }
+                let _ = writeln!(text, "{line} \\\\");
             }
         }
         text += &end;

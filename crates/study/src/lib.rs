@@ -69,8 +69,8 @@ pub use folder::results::{
 pub use folder::writer::Writer;
 pub use memory::limit as memory_limit;
 pub use plan::Plan;
-pub use presentation::{Names, Presentation};
 pub use presentation::Scale;
+pub use presentation::{Names, Presentation};
 pub use registries::Registries;
 pub use resampling::Spread;
 pub use scenario::{Scenario, schema};
