@@ -68,6 +68,43 @@ fn the_fewest_wavelengths_are_those_of_a_full_grid_for_far_fewer_runs() {
 }
 
 #[test]
+fn a_limit_relative_to_a_label_is_found_on_a_log_scale() {
+    // Both cross the star twice, and neither one's queueing delay depends on the distance d.
+    let scenario = "schedulers = ['rotor', 'ideal']\ntraffic.load = 0.1
+        network = { nodes = 4, link_rate = '1 Gb/s' }
+        run = { warmup = '1 ms', duration = '10 ms', replications = 1 }";
+    let desk = Desk::new();
+    let flags = "--min network.propagation_delay --from 1us --to 10ms --where mean_end_to_end_ms<1.05*ideal";
+    let printed = search(&desk, 0, scenario, flags).stdout;
+    assert!(printed.contains("< 1.05 × ideal"), "{printed}");
+    let found = desk.rows("found/search.csv");
+    assert_eq!(found.len(), 1);
+    let runs = desk.rows("found/runs.csv");
+    let figure = |label: &str, column: &str| {
+        let mut at_border = runs
+            .iter()
+            .filter(|row| row["network.propagation_delay"] == found[0]["value"]);
+        let row = at_border.find(|row| row["scheduler"] == label).unwrap();
+        row[column].parse::<f64>().unwrap()
+    };
+    // The border solves rotor + 2d = 1.05 (ideal + 2d).
+    let border = (figure("rotor", "mean_delay_ms") - 1.05 * figure("ideal", "mean_delay_ms")) / 0.1;
+    let distance = figure("rotor", "network.propagation_delay_ms");
+    assert!(
+        (1.0..1.05).contains(&(distance / border)),
+        "{distance} against {border}"
+    );
+
+    let refusal = search(
+        &desk,
+        2,
+        scenario,
+        &format!("{flags} --only scheduler=rotor"),
+    );
+    assert!(refusal.stderr.contains("pick it too"), "{refusal:?}");
+}
+
+#[test]
 fn it_says_when_nothing_meets_the_conditions_or_the_results_turn() {
     for (flags, said) in [
         (
@@ -103,6 +140,10 @@ fn a_wrong_search_is_refused_before_anything_runs() {
         (
             "--max traffic.load --from 0.1 --to 1 --where loss_pct",
             "METRIC<VALUE",
+        ),
+        (
+            "--max traffic.load --from 0.1 --to 1 --where loss_pct<2*nobody",
+            "unknown label",
         ),
         ("--max traffic.laod --from 0.1 --to 1", "load"),
         ("--max traffic.load --from 1 --to 0.1", "the lower first"),

@@ -141,7 +141,9 @@ impl Options {
                 options.y.push(condition.metric.clone());
             }
             let is_lead = options.y[0] == condition.metric;
-            let is_shown = is_lead && options.axis().contains(&condition.value);
+            let is_shown = is_lead
+                && condition.relative_to.is_none()
+                && options.axis().contains(&condition.value);
             options.target = options.target.or(is_shown.then_some(condition.value));
         }
         if options.only.is_empty() {

@@ -38,12 +38,7 @@ impl<'a> Searched<'a> {
 
     /// As in "meets p99_delay_ms < 2".
     fn feat(&self) -> String {
-        let conditions = self.search.conditions.iter().map(|condition| {
-            format!(
-                "{} {} {}",
-                condition.metric, condition.sign, condition.value
-            )
-        });
+        let conditions = self.search.conditions.iter().map(ToString::to_string);
         match Vec::from_iter(conditions)[..] {
             [] => "carries its load".to_owned(),
             ref all if self.search.also_carries_load => {

@@ -290,12 +290,13 @@ fn search(goal: &Goal, draft: &Draft, metrics: &[Metric]) -> Result<Search, Sett
         ));
     }
     let names: Vec<_> = metrics.iter().map(|metric| &*metric.name).collect();
+    let labels = Vec::from_iter(draft.schedulers.iter().map(|spec| spec.label.as_str()));
     let conditions = goal
         .conditions
         .iter()
-        .map(|text| Condition::parse(text, &names));
+        .map(|text| Condition::parse_among(text, &names, &labels));
     let conditions: Vec<_> = conditions.collect::<Result<_, _>>().map_err(refusal)?;
-    Ok(Search {
+    let search = Search {
         axis: draft
             .sweep
             .keys()
@@ -304,7 +305,12 @@ fn search(goal: &Goal, draft: &Draft, metrics: &[Metric]) -> Result<Search, Sett
         is_largest: goal.is_largest,
         also_carries_load: can_saturate && overlook_overload(&conditions),
         conditions,
-    })
+    };
+    if labels.iter().all(|label| search.refers_to(label)) {
+        let message = "a scheduler that sets a limit is not searched, and there is no other; add one to `schedulers`";
+        return Err(refusal(message.to_owned()));
+    }
+    Ok(search)
 }
 
 impl std::fmt::Debug for Plan {

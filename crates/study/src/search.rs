@@ -23,7 +23,7 @@ pub struct Goal {
     pub between: [String; 2],
     /// The distance between the values that may be tried.
     pub step: Option<String>,
-    /// Each as `METRIC<VALUE`. With none, the point must not saturate.
+    /// Each as `METRIC<VALUE` or `METRIC<FACTOR*LABEL`. With none, the point must not saturate.
     pub conditions: Vec<String>,
 }
 
@@ -48,8 +48,17 @@ pub struct Condition {
     pub metric: String,
     /// `<`, `<=`, `>` or `>=`.
     pub sign: String,
-    /// The limit.
+    /// The limit, or the factor of one that is relative.
     pub value: f64,
+    /// The label of the scheduler whose figure at the same point is multiplied by that factor.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub relative_to: Option<String>,
+}
+
+/// The runs of one scheduler at one point, in the order of their replications.
+pub(crate) struct Runs<'a> {
+    pub(crate) rows: Vec<&'a Row>,
+    pub(crate) undone: Vec<Undone>,
 }
 
 /// A metric over the runs of one point.
@@ -65,20 +74,67 @@ fn least_visible_loss_pct(packets: Estimate) -> f64 {
     (300.0 / (packets.mean * samples as f64)).min(100.0)
 }
 
+/// The factor and the label of a limit such as `1.05*ideal` or `ideal`.
+fn relative_limit<'a>(limit: &'a str, labels: &[&str]) -> Option<(f64, &'a str)> {
+    if labels.contains(&limit) {
+        return Some((1.0, limit));
+    }
+    let (factor, label) = limit.split_once('*')?;
+    let factor = factor.trim().parse().ok()?;
+    (factor > 0.0 && !labels.is_empty()).then_some((factor, label.trim()))
+}
+
+/// The ends of a figure's interval, or the extremes of its values if that is withheld.
+fn ends(figure: Estimate, values: impl Iterator<Item = f64> + Clone) -> Option<(f64, f64)> {
+    let half_width = figure.ci95.unwrap_or(0.0);
+    Some(match figure.withheld {
+        Some(_) => (values.clone().reduce(f64::min)?, values.reduce(f64::max)?),
+        None => (figure.mean - half_width, figure.mean + half_width),
+    })
+}
+
+impl std::fmt::Display for Condition {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{} {} {}", self.metric, self.sign, self.value)?;
+        self.relative_to
+            .iter()
+            .try_for_each(|label| write!(out, " × {label}"))
+    }
+}
+
 impl Condition {
-    pub(crate) fn parse(text: &str, metrics: &[&str]) -> Result<Self, String> {
+    /// A condition whose limit is a number.
+    pub fn parse(text: &str, metrics: &[&str]) -> Result<Self, String> {
+        Self::parse_among(text, metrics, &[])
+    }
+
+    /// The same, where the limit may also be relative to the scheduler with one of these labels.
+    pub(crate) fn parse_among(
+        text: &str,
+        metrics: &[&str],
+        labels: &[&str],
+    ) -> Result<Self, String> {
         let form = || {
+            let relative = labels
+                .last()
+                .map(|label| format!(" or 'p99_delay_ms<1.05*{label}'"));
             format!(
-                "`{text}` is no condition; write METRIC<VALUE or METRIC>VALUE, as in 'p99_delay_ms<2'"
+                "`{text}` is no condition; write METRIC<VALUE or METRIC>VALUE, as in 'p99_delay_ms<2'{}",
+                relative.unwrap_or_default()
             )
         };
         let (metric, rest) = text.split_at(text.find(['<', '>']).ok_or_else(form)?);
-        let (sign, value) = rest.split_at(1 + usize::from(rest[1..].starts_with('=')));
-        let value = value
-            .trim()
-            .parse()
-            .ok()
-            .filter(|value: &f64| value.is_finite());
+        let (sign, limit) = rest.split_at(1 + usize::from(rest[1..].starts_with('=')));
+        let (value, label) = match limit.trim().parse::<f64>() {
+            Ok(value) => (value, None),
+            Err(_) => {
+                let (factor, label) = relative_limit(limit.trim(), labels).ok_or_else(form)?;
+                (factor, Some(label))
+            }
+        };
+        if let Some(label) = label.filter(|label| !labels.contains(label)) {
+            return Err(SettingError::unknown("", "label", label, labels).message);
+        }
         let known = metrics
             .iter()
             .find(|known| known.eq_ignore_ascii_case(metric.trim()));
@@ -86,7 +142,8 @@ impl Condition {
         Ok(Self {
             metric: known.ok_or_else(unknown)?.to_string(),
             sign: sign.to_owned(),
-            value: value.ok_or_else(form)?,
+            value: value.is_finite().then_some(value).ok_or_else(form)?,
+            relative_to: label.map(str::to_owned),
         })
     }
 
@@ -100,11 +157,7 @@ impl Condition {
         let value = |row: &Row| row.get(&self.metric);
         let figure = rule.apply(&self.metric, estimate(rows, value)?);
         let values = rows.iter().filter_map(|row| value(row));
-        let half_width = figure.ci95.unwrap_or(0.0);
-        let (low, mut high) = match figure.withheld {
-            Some(_) => (values.clone().reduce(f64::min)?, values.reduce(f64::max)?),
-            None => (figure.mean - half_width, figure.mean + half_width),
-        };
+        let (low, mut high) = ends(figure, values)?;
         let role = self.role();
         let part = part_of(&self.metric);
         if is_lower_bound(&self.metric, undone) {
@@ -113,12 +166,44 @@ impl Condition {
         if role == Role::Loss && high == 0.0 && self.value > 0.0 {
             high = least_visible_loss_pct(estimate(rows, |row| row.of_role(Role::Offer, part))?);
         }
-        Some(match &*self.sign {
-            "<" => high < self.value,
-            "<=" => high <= self.value,
-            ">" => low > self.value,
-            _ => low >= self.value,
-        })
+        Some(self.holds(low, high, self.value))
+    }
+
+    /// The same for a relative limit, by the paired differences from it.
+    fn is_met_beside(&self, rule: Rule, ours: &Runs, theirs: &Runs) -> Option<bool> {
+        let pairs = ours
+            .rows
+            .iter()
+            .zip(&theirs.rows)
+            .filter_map(|(ours, theirs)| {
+                Some([
+                    ours.get(&self.metric)?,
+                    self.value * theirs.get(&self.metric)?,
+                ])
+            });
+        let are_copies = [ours, theirs]
+            .iter()
+            .all(|runs| is_one_sample(runs.rows.iter()));
+        let excess = Estimate::difference(pairs.clone())?.of_runs(are_copies);
+        let excesses = pairs.map(|[figure, limit]| figure - limit);
+        let (mut low, mut high) = ends(rule.apply(&self.metric, excess), excesses)?;
+        if is_lower_bound(&self.metric, &ours.undone) {
+            high = f64::INFINITY;
+        }
+        if is_lower_bound(&self.metric, &theirs.undone) {
+            low = f64::NEG_INFINITY;
+        }
+        Some(self.holds(low, high, 0.0))
+    }
+
+    /// Whether all from `low` to `high` lies on the right side of `limit`.
+    fn holds(&self, low: f64, high: f64, limit: f64) -> bool {
+        match &*self.sign {
+            "<" => high < limit,
+            "<=" => high <= limit,
+            ">" => low > limit,
+            _ => low >= limit,
+        }
     }
 }
 
@@ -139,9 +224,26 @@ pub(crate) fn overlook_overload(conditions: &[Condition]) -> bool {
 }
 
 impl Search {
-    /// Whether a point with these runs meets the conditions. An undefined figure meets none, nor does a stalled run.
-    pub(crate) fn is_met(&self, rule: Rule, rows: &[&Row], undone: &[Undone]) -> bool {
-        if rows.iter().any(|row| row.has_stalled()) {
+    /// Whether a limit is relative to the scheduler with this label, which is then not searched itself.
+    pub(crate) fn refers_to(&self, label: &str) -> bool {
+        let mut conditions = self.conditions.iter();
+        conditions.any(|condition| condition.relative_to.as_deref() == Some(label))
+    }
+
+    /// Whether these runs meet the conditions, given those at the same point of each label that it refers to.
+    /// An undefined figure meets none, nor does a stalled run on either side.
+    pub(crate) fn is_met(
+        &self,
+        rule: Rule,
+        runs: &Runs,
+        references: &BTreeMap<&str, Runs>,
+    ) -> bool {
+        let Runs { rows, undone } = runs;
+        let mut all = references
+            .values()
+            .chain([runs])
+            .flat_map(|runs| &runs.rows);
+        if all.any(|row| row.has_stalled()) {
             return false;
         }
         let saturated = estimate(rows, |row| row.of_role(Role::Saturation, None));
@@ -149,9 +251,16 @@ impl Search {
         if self.conditions.is_empty() {
             return carries_load;
         }
-        let is_met = |condition: &Condition| condition.is_met(rule, rows, undone) == Some(true);
+        let is_met = |condition: &Condition| match &condition.relative_to {
+            Some(label) => condition.is_met_beside(rule, runs, references.get(label.as_str())?),
+            None => condition.is_met(rule, rows, undone),
+        };
         let is_overloaded = self.also_carries_load && saturated.is_some() && !carries_load;
-        !is_overloaded && self.conditions.iter().all(is_met)
+        !is_overloaded
+            && self
+                .conditions
+                .iter()
+                .all(|condition| is_met(condition) == Some(true))
     }
 }
 
@@ -189,7 +298,7 @@ pub(crate) fn walk(
 
 #[cfg(test)]
 mod tests {
-    use super::{Condition, Row, Rule, Search, overlook_overload, walk};
+    use super::{BTreeMap, Condition, Row, Rule, Runs, Search, Undone, overlook_overload, walk};
 
     /// Whether runs with these values of the metric meet the conditions.
     fn meets(rule: Rule, conditions: &[&str], values: &[f64], saturated: f64) -> bool {
@@ -207,7 +316,32 @@ mod tests {
             also_carries_load: overlook_overload(&conditions),
             conditions,
         };
-        search.is_met(rule, &Vec::from_iter(&rows), &[])
+        search.is_met(rule, &runs(&rows), &BTreeMap::new())
+    }
+
+    fn runs(rows: &[Row]) -> Runs<'_> {
+        Runs {
+            rows: rows.iter().collect(),
+            undone: Vec::new(),
+        }
+    }
+
+    #[test]
+    fn a_relative_limit_goes_by_the_paired_runs_and_no_lower_bound_meets_it() {
+        let rows = |values: [f64; 3]| values.map(|value| Row::new([("recovery_ms", Some(value))]));
+        // The runs scatter widely, but ours are always 4% above theirs.
+        let [ours, theirs] = [rows([10.4, 12.48, 15.6]), rows([10.0, 12.0, 15.0])];
+        let meets = |text: &str, ours: &Runs| {
+            let condition = Condition::parse_among(text, &["recovery_ms"], &["a-b"]).unwrap();
+            condition
+                .is_met_beside(Rule::LightTails, ours, &runs(&theirs))
+                .unwrap()
+        };
+        let mut ours = runs(&ours);
+        assert!(meets("recovery_ms<1.05*a-b", &ours) && !meets("recovery_ms<1.03 * a-b", &ours));
+        assert!(meets("recovery_ms>a-b", &ours));
+        ours.undone.push(Undone::new(&Row::default(), None, true));
+        assert!(!meets("recovery_ms<1.05*a-b", &ours) && meets("recovery_ms>a-b", &ours));
     }
 
     #[test]

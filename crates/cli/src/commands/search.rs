@@ -30,10 +30,10 @@ pub(crate) struct Arguments {
     /// Its upper end
     #[arg(long, value_name = "B", allow_hyphen_values = true)]
     to: String,
-    /// How exactly to find it [default: a round step of 1 to 2% of the range, or 1 for a count]
+    /// How exactly to find it [default: a round step of 1 to 2% of the range, or of the value if the range has over two decades; 1 for a count]
     #[arg(long)]
     step: Option<String>,
-    /// A condition that the whole interval must meet (repeatable) [default: it does not saturate]
+    /// A condition that the whole interval must meet, as p99_delay_ms<2 or, relative to a label, p99_delay_ms<1.05*ideal (repeatable) [default: it does not saturate]
     #[arg(long = "where", value_name = "METRIC<VALUE")]
     conditions: Vec<String>,
     #[command(flatten)]

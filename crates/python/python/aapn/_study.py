@@ -152,8 +152,10 @@ def search(
         max: The dotted key whose largest value is wanted.
         min: The key whose smallest is, in place of `max`.
         between: The ends of the range, as numbers or as quantities such as `"1 ms"`.
-        where: Conditions such as `"p99_delay_ms<2"`. By default, the network must not saturate.
-        step: How exactly to find it. The default is 1 to 2% of the range, or 1 for a count.
+        where: Conditions such as `"p99_delay_ms<2"` or, relative to a label,
+            `"p99_delay_ms<1.05*ideal"`. By default, the network must not saturate.
+        step: How exactly to find it. The default is 1 to 2% of the range, or of the value if the
+            range has over two decades, and 1 for a count.
     """
     if (max is None) == (min is None) or len(between) != 2:
         raise InputError("give one key, as `max` or as `min`, and two ends as `between`")

@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::journal::Ledger;
+use super::journal::{Ledger, Measured};
 use super::manifest::Manifest;
 use crate::replications::{Known, Wanted};
-use crate::search::{self, Search};
+use crate::search::{self, Runs, Search};
 
 pub(crate) struct Needs<'a> {
     manifest: &'a Manifest,
@@ -34,35 +34,59 @@ impl<'a> Needs<'a> {
         let Some(search) = &manifest.search else {
             return needs;
         };
+        let (references, searched): (Vec<_>, Vec<_>) = (0..manifest.schedulers.len())
+            .partition(|&scheduler| search.refers_to(&manifest.schedulers[scheduler]));
         for mut line in manifest.lines(search.axis) {
             if !search.is_largest {
                 line.reverse();
             }
-            for scheduler in 0..manifest.schedulers.len() {
+            for &scheduler in &searched {
                 let steps = search::walk(line.len(), |step| {
-                    needs.meets(search, line[step], scheduler)
+                    needs.meets(search, line[step], scheduler, &references)
                 });
                 let tried =
                     Vec::from_iter(steps.into_iter().map(|(step, is_met)| (line[step], is_met)));
-                needs
-                    .tried
-                    .extend(tried.iter().map(|&(point, _)| (point, scheduler)));
+                for &needed in references.iter().chain([&scheduler]) {
+                    needs
+                        .tried
+                        .extend(tried.iter().map(|&(point, _)| (point, needed)));
+                }
                 needs.searches.push(Probes { scheduler, tried });
             }
         }
         needs
     }
 
-    /// A point with a failed run meets nothing.
-    fn meets(&self, search: &Search, point: usize, scheduler: usize) -> Option<bool> {
+    /// A point with a failed run meets nothing. The `references` are the schedulers that set relative limits.
+    fn meets(
+        &self,
+        search: &Search,
+        point: usize,
+        scheduler: usize,
+        references: &[usize],
+    ) -> Option<bool> {
+        let Ok(ours) = self.runs(point, scheduler)? else {
+            return Some(false);
+        };
+        let mut theirs = BTreeMap::new();
+        for &reference in references {
+            let Ok(runs) = self.runs(point, reference)? else {
+                return Some(false);
+            };
+            theirs.insert(self.manifest.schedulers[reference].as_str(), runs);
+        }
+        Some(search.is_met(self.manifest.rule_for_choosing(point), &ours, &theirs))
+    }
+
+    /// A scheduler's runs at a point, or why one failed, once all have ended.
+    fn runs(&self, point: usize, scheduler: usize) -> Option<Result<Runs<'a>, &'a String>> {
         let key = &self.manifest.points[point].keys[scheduler];
         let endings = (0..self.alone(point, key).count).map(|nth| self.ledger.get(key, nth));
         let endings: Vec<_> = endings.collect::<Option<_>>()?;
-        let runs: Option<Vec<_>> = endings.iter().map(|ending| ending.as_ref().ok()).collect();
-        Some(runs.is_some_and(|runs| {
-            let rows = Vec::from_iter(runs.iter().map(|run| &run.metrics));
-            let undone = Vec::from_iter(runs.iter().map(|run| run.undone()));
-            search.is_met(self.manifest.rule_for_choosing(point), &rows, &undone)
+        let runs: Result<Vec<&Measured>, _> = endings.into_iter().map(Result::as_ref).collect();
+        Some(runs.map(|runs| Runs {
+            rows: runs.iter().map(|run| &run.metrics).collect(),
+            undone: runs.iter().map(|run| run.undone()).collect(),
         }))
     }
 

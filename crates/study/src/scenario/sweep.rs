@@ -211,7 +211,8 @@ fn range(key: &str, table: &Tree) -> Result<Vec<Value>, SettingError> {
 }
 
 /// The values between two ends that a search may try. Unless a `step` is given, there are 50 to
-/// 125 at a round distance, or every whole number of up to a thousand.
+/// 125 at a round distance, or every whole number of up to a thousand. Any other range of over
+/// two decades has its values on a log scale.
 pub(super) fn lattice(
     key: &str,
     [from, to]: [Value; 2],
@@ -224,6 +225,24 @@ pub(super) fn lattice(
         SettingError::new(key, message)
     })?;
     let span = from.as_f64().zip(to.as_f64()).map(|(from, to)| to - from);
+    let is_short_count = is_whole && span.is_some_and(|span| span <= 1000.0);
+    if step.is_none() && !is_short_count && low > 0 && high > 100 * low {
+        let inner: Vec<Value> = match from.as_f64().zip(to.as_f64()) {
+            Some((from, to)) if is_whole => {
+                whole_round_numbers(from, to).map(Value::from).collect()
+            }
+            Some((from, to)) => round_numbers(from, to).map(Value::from).collect(),
+            None => {
+                // Sizes are typed in bytes, but counted in bits.
+                let unit = if write(1) == "1 bit" { 8 } else { 1 };
+                let [low, high] = [low, high].map(|ticks| ticks as f64 / unit as f64);
+                whole_round_numbers(low, high)
+                    .map(|count| write(i128::from(count) * unit))
+                    .collect()
+            }
+        };
+        return Ok([vec![write(low)], inner, vec![write(high)]].concat());
+    }
     let round = |span: f64| {
         let power = libm::log10(span / 50.0).floor();
         let steps = [5, 2, 1]
@@ -236,7 +255,7 @@ pub(super) fn lattice(
             .unwrap_or(span)
     };
     let step = step.unwrap_or_else(|| match span {
-        Some(..=1000.0) if is_whole => 1.into(),
+        _ if is_short_count => 1.into(),
         Some(span) => round(span).into(),
         None => write((round((high - low) as f64) as i128).max(1)),
     });
@@ -252,6 +271,26 @@ pub(super) fn lattice(
     values.push(write(end));
     values.dedup();
     Ok(values)
+}
+
+/// Those strictly between two positive ends, each 1 to 2.5% above the last.
+fn round_numbers(low: f64, high: f64) -> impl Iterator<Item = f64> {
+    let [first, last] = [low, high].map(|end| libm::log10(end).floor() as i32 - 2);
+    let decade = |power: i32| {
+        let digits = (100..200)
+            .step_by(2)
+            .chain((200..500).step_by(5))
+            .chain((500..1000).step_by(10));
+        digits.flat_map(move |digits| format!("{digits}e{power}").parse::<f64>())
+    };
+    (first..=last)
+        .flat_map(decade)
+        .filter(move |&number| low < number && number < high)
+}
+
+fn whole_round_numbers(low: f64, high: f64) -> impl Iterator<Item = u64> {
+    let whole = round_numbers(low, high).filter(|number| number.fract() == 0.0);
+    whole.map(|number| number as u64)
 }
 
 type Writer = Box<dyn Fn(i128) -> Value>;
@@ -295,4 +334,36 @@ fn decimal_ticks(parts: [&Value; 3]) -> Option<([i128; 3], Writer)> {
         _ => format!("{ticks}e-{places}").parse::<f64>().ok().into(),
     });
     Some(([from?, to?, step?], write))
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    use super::lattice;
+
+    fn values(from: Value, to: Value) -> Vec<Value> {
+        lattice("key", [from, to], None, false).unwrap()
+    }
+
+    #[test]
+    fn a_range_of_over_two_decades_is_searched_on_a_log_scale() {
+        let numbers = Vec::from_iter(
+            values(json!(0.001), json!(10))
+                .iter()
+                .filter_map(Value::as_f64),
+        );
+        assert_eq!(
+            [0, numbers.len() / 2, numbers.len() - 1].map(|at| numbers[at]),
+            [0.001, 0.1, 10.0]
+        );
+        assert!(
+            numbers
+                .array_windows()
+                .all(|[a, b]| (1.01..1.0251).contains(&(b / a)))
+        );
+        assert_eq!(values(json!("1 ns"), json!("1 ms"))[1], "1020 ps");
+        assert_eq!(values(json!("1 kB"), json!("1 MB"))[1], "8160 bit");
+        assert_eq!(values(json!(0.1), json!(10))[1], 0.2);
+    }
 }

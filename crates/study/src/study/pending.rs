@@ -68,6 +68,22 @@ impl PendingRuns {
                     )
                 }));
             }
+            let mut labels = plan
+                .manifest
+                .schedulers
+                .iter()
+                .zip(&pending.selection.schedulers);
+            if let Some((label, _)) =
+                labels.find(|&(label, &is_chosen)| !is_chosen && search.refers_to(label))
+            {
+                let label = label.clone();
+                return Err(Error::argument(move |names| {
+                    format!(
+                        "{} leaves out `{label}`, which sets a limit of the search; pick it too",
+                        names.only
+                    )
+                }));
+            }
             // All that a search tries must meet in one folder.
             for (nth, line) in (0..).zip(lines) {
                 let is_ours = pending.shard.is_none_or(|shard| shard.holds(nth));

@@ -54,7 +54,9 @@ impl Results {
             .search()
             .into_iter()
             .flat_map(|search| &search.conditions);
+        // A metric may well turn together with the figure that limits it.
         conditions
+            .filter(|condition| condition.relative_to.is_none())
             .filter_map(|condition| self.metric(&condition.metric).ok())
             .any(|metric| {
                 let estimate = |&(point, _): &(usize, _)| {
