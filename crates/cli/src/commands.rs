@@ -13,6 +13,7 @@ mod schema;
 mod search;
 mod trace;
 pub(crate) mod trial;
+mod tune;
 
 use crate::error::Error;
 use crate::session::Context;
@@ -25,6 +26,8 @@ pub(crate) enum Command {
     Run(run::Arguments),
     /// Find the largest or smallest value of a key at which each scheduler meets your conditions
     Search(search::Arguments),
+    /// Find each scheduler's best settings, and simulate the scenario with them
+    Tune(tune::Arguments),
     /// Rank the schedulers, and any of your own, on a fixed set of workloads
     Trial(trial::Arguments),
     /// Draw a result folder's plots, tables and page again, without simulating
@@ -54,6 +57,7 @@ impl Command {
             Self::List(arguments) => list::run(arguments, context),
             Self::Run(arguments) => run::run(arguments, context),
             Self::Search(arguments) => search::run(arguments, context),
+            Self::Tune(arguments) => tune::run(arguments, context),
             Self::Report(arguments) => report::run(arguments),
             Self::Reproduce(arguments) => reproduce::run(arguments, context),
             Self::Trial(arguments) => trial::run(arguments, context),

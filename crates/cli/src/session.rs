@@ -1,4 +1,4 @@
-//! What `run`, `search`, `trial` and `reproduce` share: their flags, and running a scenario under them.
+//! What `run`, `search`, `tune`, `trial` and `reproduce` share: their flags, and running a scenario under them.
 
 mod interrupt;
 mod progress;
@@ -6,10 +6,11 @@ mod progress;
 use std::cell::RefCell;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use aapn_sim_core::Time;
-use aapn_study::{External, Options, Plan, Record, Registries, Results, Scenario};
+use aapn_study::{Aim, External, Options, Plan, Record, Registries, Results, Scenario, Tuner};
 
 use crate::console;
 use crate::error::Error;
@@ -83,7 +84,23 @@ impl<'a> Session<'a> {
     }
 
     /// Checks a scenario under the overrides `sets`, and then the user's.
-    pub(crate) fn plan(&self, mut scenario: Scenario, sets: &[&str]) -> Result<Plan, Error> {
+    pub(crate) fn plan(&self, scenario: Scenario, sets: &[&str]) -> Result<Plan, Error> {
+        Ok(Plan::new(
+            &self.overridden(scenario, sets)?,
+            &self.context.registries,
+        )?)
+    }
+
+    /// Checks a scenario for tuning, under the user's overrides.
+    pub(crate) fn tuner(&self, scenario: Scenario, aim: &Aim) -> Result<Tuner, Error> {
+        Ok(Tuner::new(
+            &self.overridden(scenario, &[])?,
+            &self.context.registries,
+            aim,
+        )?)
+    }
+
+    fn overridden(&self, mut scenario: Scenario, sets: &[&str]) -> Result<Scenario, Error> {
         for assignment in sets
             .iter()
             .copied()
@@ -94,7 +111,7 @@ impl<'a> Session<'a> {
         self.externals
             .iter()
             .for_each(|external| scenario.add_external(external.clone()));
-        Ok(Plan::new(&scenario, &self.context.registries)?)
+        Ok(scenario)
     }
 
     /// `--out`, or else `out/NAME`.
@@ -144,7 +161,7 @@ impl<'a> Session<'a> {
             .iter()
             .chain(study.notes())
             .for_each(|note| self.note(note));
-        let meter = Meter::new(dir, self.flags.quiet);
+        let meter = Meter::new(dir.display().to_string(), self.flags.quiet);
         let executed = interrupt::patiently(|| {
             study.execute(self.threads(), cancel, &|progress| meter.show(progress))
         });
@@ -155,6 +172,36 @@ impl<'a> Session<'a> {
         self.say(summary);
         self.written.borrow_mut().push(dir.to_owned());
         Ok(results)
+    }
+
+    /// Does the rounds of tuning that `dir` lacks.
+    pub(crate) fn tune(
+        &self,
+        tuner: &mut Tuner,
+        dir: &Path,
+        options: &Options,
+    ) -> Result<(), Error> {
+        let cancel = interrupt::listen();
+        let mut study = tuner.open(dir, options)?;
+        study.notes().iter().for_each(|note| self.note(note));
+        while let Some(round) = tuner.advance(&mut study)? {
+            let meter = Meter::new(round, self.flags.quiet);
+            let executed = interrupt::patiently(|| {
+                study.execute(self.threads(), cancel, &|mut progress| {
+                    // A setting that fails is only passed over.
+                    progress.failure = None;
+                    meter.show(progress);
+                })
+            });
+            let summary = meter.finish();
+            executed?;
+            // The signal may have come with the round's last run.
+            if cancel.load(Relaxed) {
+                return Err(Error::Interrupted);
+            }
+            self.say(summary);
+        }
+        Ok(())
     }
 
     pub(crate) fn note(&self, text: impl std::fmt::Display) {

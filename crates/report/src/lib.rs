@@ -45,6 +45,7 @@ mod summaries;
 mod sweep;
 mod table;
 mod terminal;
+mod tuning;
 mod wording;
 
 pub use error::Error;
@@ -56,3 +57,4 @@ pub use options::{assignment, millimetres};
 pub use schedule::{check_plot_path, schedule_plot};
 pub use table::aligned;
 pub use terminal::terminal;
+pub use tuning::gains;

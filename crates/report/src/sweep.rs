@@ -3,7 +3,7 @@
 mod choices;
 mod facets;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use aapn_chart::Pen;
 use aapn_study::{Comparison, Estimate, Prominence, Results, Role};
@@ -194,7 +194,24 @@ impl<'a> Sweep<'a> {
             .map(|axis| axis.dimension);
         (0..axes.len())
             .filter(|&k| axes[k].names_workloads() || Some(axes[k].dimension) != named)
+            .filter(|&k| !self.is_setting_for_another(k))
             .collect()
+    }
+
+    /// Whether it is a scheduler's option that has one value for each of an earlier key's, as tuning per key leaves it.
+    fn is_setting_for_another(&self, axis: usize) -> bool {
+        let axes = self.results.axes();
+        let decides = |&other: &usize| {
+            let mut settings = HashMap::new();
+            (0..self.results.points().len()).all(|point| {
+                let setting = self.text(point, axis);
+                *settings.entry(self.text(point, other)).or_insert(setting) == setting
+            })
+        };
+        let moves_along = |&other: &usize| {
+            axes[other].dimension == axes[axis].dimension && axes[other].option().is_none()
+        };
+        axes[axis].option().is_some() && (0..axis).filter(moves_along).any(|other| decides(&other))
     }
 
     /// The metric that leads for each part of the traffic. A trial ranks on the whole traffic alone.

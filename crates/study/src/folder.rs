@@ -29,6 +29,8 @@ pub use merge::merge;
 pub(crate) const LOGS: &str = "stderr";
 const SCENARIO: &str = "scenario.toml";
 const RUNS: &str = "runs.csv";
+pub(crate) const TUNED: &str = "tuned.toml";
+pub(crate) const TUNING: &str = "tuning.csv";
 const TABLES: [&str; 8] = [
     RUNS,
     "summary.csv",
@@ -108,6 +110,24 @@ impl Folder {
         folder.notes.extend(writer.take_notes());
         folder.ledger.forget_failures();
         Ok(folder)
+    }
+
+    /// A folder that is only a journal. It takes the runs of any study, and gets no tables.
+    pub(crate) fn open_journal(dir: &Path, fresh: bool) -> Result<Self, Error> {
+        fs::create_dir_all(dir).map_err(Error::io("create", dir))?;
+        let mut writer = Writer::lock(dir)?;
+        if fresh {
+            clear(&writer)?;
+        }
+        let mut ledger = Ledger::read(dir, FORMAT)?;
+        ledger.forget_failures();
+        Ok(Self {
+            ledger,
+            notes: writer.take_notes(),
+            note_on_previous: None,
+            journal: Journal::open(dir)?,
+            writer,
+        })
     }
 
     /// Rows that leave runs.csv because the study shrank, or because their code has changed or may have.
@@ -288,6 +308,12 @@ fn withdraw(writer: &Writer) -> Result<(), Error> {
 fn clear(writer: &Writer) -> Result<(), Error> {
     let dir = writer.dir();
     withdraw(writer)?;
+    for name in [TUNED, TUNING]
+        .into_iter()
+        .filter(|name| writer.knows(name))
+    {
+        writer.withdraw(name)?;
+    }
     previous::remove_all(dir)?;
     for (folder, ending) in [(LOGS, ".log"), (recordings::FOLDER, recordings::ENDING)] {
         let folder = dir.join(folder);

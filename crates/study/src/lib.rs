@@ -47,6 +47,7 @@ mod scenario;
 mod search;
 mod statistics;
 mod study;
+mod tuning;
 mod upgrade;
 
 pub use aapn_network::FrameRow;
@@ -78,5 +79,6 @@ pub use search::{Condition, Goal, Search};
 pub use statistics::{Estimate, Withheld};
 pub use study::Selection;
 pub use study::{Options, Preview, Progress, Shard, Study};
+pub use tuning::{Aim, Gain, Tuner};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -74,6 +74,17 @@ struct Planner<'a> {
 impl Plan {
     /// Checks every point of the scenario, and the limits on its size.
     pub fn new(scenario: &Scenario, registries: &Registries) -> Result<Self, Error> {
+        let worker = Self::worker_for(scenario, registries)?;
+        Draft::new(scenario, worker.registries())
+            .and_then(|draft| Self::of_draft(scenario, draft, worker))
+            .map_err(|fault| scenario.locate(&fault))
+    }
+
+    /// One that also knows the scenario's external schedulers.
+    pub(crate) fn worker_for(
+        scenario: &Scenario,
+        registries: &Registries,
+    ) -> Result<Worker, Error> {
         let mut registries = registries.clone();
         for external in &scenario.externals {
             let entry: Entry = external.entry(None, Arc::default());
@@ -82,11 +93,14 @@ impl Plan {
                 .register(entry)
                 .map_err(|error| Error::Input(format!("--external: {error}")))?;
         }
-        Self::check(scenario, Worker::new(registries)).map_err(|fault| scenario.locate(&fault))
+        Ok(Worker::new(registries))
     }
 
-    fn check(scenario: &Scenario, worker: Worker) -> Result<Self, SettingError> {
-        let draft = Draft::new(scenario, worker.registries())?;
+    pub(crate) fn of_draft(
+        scenario: &Scenario,
+        draft: Draft,
+        worker: Worker,
+    ) -> Result<Self, SettingError> {
         let count = draft.sweep.points()?;
         // The points may raise the default, but a study that is too large already is refused at once.
         let replications = scenario::replications(&draft.given, FEWEST_BY_DEFAULT)?;
@@ -114,7 +128,9 @@ impl Plan {
             .collect::<Result<Vec<_>, _>>()?;
         let replications = scenario::replications(&draft.given, planner.default_replications)?;
         limits::check_runs(count, draft.schedulers.len(), &replications)?;
-        planner.check_use(&replications)?;
+        if !draft.is_rehearsal {
+            planner.check_use(&replications)?;
+        }
         check_precision(&replications, &points)?;
         let metrics = planner.metrics();
         let presentation = draft.presentation()?;

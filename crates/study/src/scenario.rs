@@ -11,6 +11,7 @@ mod schema;
 mod settings;
 mod source;
 mod sweep;
+mod variants;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -23,12 +24,17 @@ use assignment::Assignment;
 use source::Source;
 
 pub(crate) use draft::Draft;
-pub(crate) use keys::Keys;
+pub(crate) use keys::{Keys, TUNE};
 pub(crate) use nested::part_and_key;
-pub(crate) use option_key::OptionKey;
+pub(crate) use option_key::{OptionKey, PREDICTOR};
 pub(crate) use resolved::{Common, text_of};
 pub use schema::schema;
-pub(crate) use settings::{Chosen, PRECISION_METRIC, WORKLOAD, flatten, is_unset, replications};
+pub(crate) use settings::{
+    Chosen, LARGEST_SEED, PRECISION_METRIC, WORKLOAD, fix_replications, flatten, is_unset,
+    replications,
+};
+pub(crate) use sweep::Swept;
+pub(crate) use variants::value_at;
 
 pub(crate) type Tree = Map<String, Value>;
 

@@ -264,6 +264,17 @@ impl Search {
     }
 }
 
+/// Whether these runs meet every one of the conditions, whose limits are numbers.
+pub(crate) fn meet_all(
+    conditions: &[Condition],
+    rule: Rule,
+    rows: &[&Row],
+    undone: &[Undone],
+) -> bool {
+    let is_met = |condition: &Condition| condition.is_met(rule, rows, undone) == Some(true);
+    conditions.iter().all(is_met)
+}
+
 /// The steps tried among `count`, from the one that should be easiest, each with whether it meets
 /// the conditions. `None` waits for its runs.
 ///

@@ -5,6 +5,7 @@ mod pending;
 mod preview;
 mod selection;
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use crate::bundle::Finished;
@@ -75,6 +76,45 @@ impl Plan {
 }
 
 impl Study {
+    /// A study whose folder is only a journal, and that goes through one plan after another.
+    pub(crate) fn in_rounds(plan: &Plan, dir: &Path, fresh: bool) -> Result<Self, Error> {
+        Ok(Self {
+            pending: PendingRuns::new(plan, dir, &Options::default())?,
+            folder: Folder::open_journal(dir, fresh)?,
+            manifest: Manifest::clone(&plan.manifest),
+        })
+    }
+
+    /// Goes on to the runs of these schedulers in another plan. Those of a user's code count only
+    /// if this study did them.
+    pub(crate) fn turn_to(&mut self, plan: &Plan, labels: &[String]) -> Result<(), Error> {
+        let options = Options {
+            only: labels
+                .iter()
+                .map(|label| format!("scheduler={label}"))
+                .collect(),
+            ..Options::default()
+        };
+        let next = PendingRuns::new(plan, self.folder.dir(), &options)?;
+        self.pending.attempted = std::mem::replace(&mut self.pending, next).attempted;
+        self.manifest = Manifest::clone(&plan.manifest);
+        let attempted: HashSet<_> = self.pending.attempted.iter().map(|(key, _)| key).collect();
+        let is_stale =
+            |key: &&String| !attempted.contains(key) && self.folder.ledger.of(key).next().is_some();
+        let stale = self.manifest.own.iter().filter(is_stale);
+        let stale = stale.map(|key| Line::Stale { key: key.clone() }).collect();
+        self.folder.append(stale)
+    }
+
+    /// What has come of its plan so far.
+    pub(crate) fn results(&self) -> Results {
+        Results::new(
+            self.folder.dir(),
+            self.manifest.clone(),
+            &self.folder.ledger,
+        )
+    }
+
     /// The bundles to do now, the longest first. With a target precision or a search, more may follow once these
     /// are stored.
     pub fn bundles(&self) -> Vec<Bundle> {

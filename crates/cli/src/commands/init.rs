@@ -35,6 +35,8 @@ enum Example {
     Classes,
     /// One of three stars fails, and is repaired
     Failure,
+    /// Schedulers at their best settings, for `aapn tune`
+    Tune,
 }
 
 pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
@@ -50,6 +52,7 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
         Some(Example::Tenants) => include_str!("../../../../scenarios/examples/tenants.toml"),
         Some(Example::Classes) => include_str!("../../../../scenarios/examples/classes.toml"),
         Some(Example::Failure) => include_str!("../../../../scenarios/examples/failure.toml"),
+        Some(Example::Tune) => include_str!("../../../../scenarios/examples/tune.toml"),
     };
     let Some(path) = arguments.file.filter(|path| path.as_os_str() != "-") else {
         return console::print(scenario.trim_end());
@@ -65,6 +68,10 @@ pub(crate) fn run(arguments: Arguments) -> Result<(), Error> {
     })?;
     let written = file.write_all(scenario.as_bytes());
     written.map_err(|error| Error::failed(format_args!("cannot write {name}: {error}")))?;
-    console::say(format_args!("wrote {name}; `aapn run` runs it"));
+    let command = match arguments.example {
+        Some(Example::Tune) => "tune",
+        _ => "run",
+    };
+    console::say(format_args!("wrote {name}; `aapn {command}` runs it"));
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use aapn_study::{Options, Plan, Record, Scenario, Shard};
+use aapn_study::{Options, Plan, Record, Results, Scenario, Shard};
 
 use super::Context;
 use crate::console;
@@ -27,7 +27,7 @@ pub(crate) struct Arguments {
 pub(super) struct RunFlags {
     /// List the runs with their networks, estimate their time, and write nothing
     #[arg(long)]
-    dry_run: bool,
+    pub(super) dry_run: bool,
     /// Do the K-th of N shards, counted from 1; `aapn merge` joins them
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
@@ -37,6 +37,32 @@ pub(super) struct RunFlags {
     /// Also keep each run's time series (frames), its figures per pair (pairs), per flow (flows) or per job (jobs)
     #[arg(long, value_name = "frames,pairs,flows,jobs")]
     record: Vec<Record>,
+}
+
+impl RunFlags {
+    /// The options that they give, once the plan is known to be one that can be drawn.
+    pub(super) fn checked(
+        &self,
+        session: &Session,
+        plan: &Plan,
+        dir: &Path,
+    ) -> Result<Options, Error> {
+        let outline = plan.outline(dir);
+        aapn_report::check(&outline)?;
+        // A shard draws nothing, so the machines of a cluster need no fonts.
+        if self.shard.is_none() {
+            aapn_report::check_letters(&outline)?;
+        }
+        let record = self
+            .record
+            .iter()
+            .copied()
+            .fold(Record::default(), Record::with);
+        let mut options = session.options(record);
+        options.shard = self.shard;
+        options.only.clone_from(&self.only);
+        Ok(options)
+    }
 }
 
 pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> {
@@ -54,48 +80,51 @@ pub(super) fn study(
     run_flags: &RunFlags,
 ) -> Result<(), Error> {
     let plan = session.plan(scenario, &[])?;
-    let outline = plan.outline(dir);
-    aapn_report::check(&outline)?;
-    // A shard draws nothing, so the machines of a cluster need no fonts.
-    if run_flags.shard.is_none() {
-        aapn_report::check_letters(&outline)?;
-    }
-    let mut options = session.options(
-        run_flags
-            .record
-            .iter()
-            .copied()
-            .fold(Record::default(), Record::with),
-    );
-    options.shard = run_flags.shard;
-    options.only.clone_from(&run_flags.only);
+    let options = run_flags.checked(session, &plan, dir)?;
     if run_flags.dry_run {
         return preview(session, &plan, dir, &options);
     }
-    let results = session.run(&plan, dir, &options)?;
+    present(session, &session.run(&plan, dir, &options)?, run_flags, "")
+}
+
+/// Draws the results and prints their table, with `postscript` at the end.
+pub(super) fn present(
+    session: &Session,
+    results: &Results,
+    run_flags: &RunFlags,
+    postscript: &str,
+) -> Result<(), Error> {
+    let dir = results.dir();
     if let Some(shard) = run_flags.shard.filter(|_| !results.missing().is_empty()) {
         session.say(format_args!(
             "shard {shard} is in {}; `aapn merge` joins the shards",
             dir.display()
         ));
-        return session::check_failures(&results);
+        return session::check_failures(results);
     }
-    let (mut findings, notes) = session::draw(&results, session.threads())?;
+    let (mut findings, notes) = session::draw(results, session.threads())?;
     findings.truncate(FINDINGS);
     notes.iter().for_each(|note| session.note(note));
     let mut printed = Ok(());
     if !results.runs().is_empty() {
-        printed = console::print(
-            [aapn_report::terminal(&results), findings.join("\n")]
-                .join("\n\n")
-                .trim_end(),
-        );
+        let mut blocks = vec![
+            aapn_report::terminal(results),
+            findings.join("\n"),
+            postscript.to_owned(),
+        ];
+        blocks.retain(|block| !block.is_empty());
+        printed = console::print(blocks.join("\n\n").trim_end());
         session.say(format_args!("open {}", dir.join("report.html").display()));
     }
-    session::check_failures(&results).and(printed)
+    session::check_failures(results).and(printed)
 }
 
-fn preview(session: &Session, plan: &Plan, dir: &Path, options: &Options) -> Result<(), Error> {
+pub(super) fn preview(
+    session: &Session,
+    plan: &Plan,
+    dir: &Path,
+    options: &Options,
+) -> Result<(), Error> {
     let preview = plan.preview(dir, options, session.threads())?;
     plan.notes().iter().for_each(|note| session.note(note));
     let mut csv = Vec::new();

@@ -1,7 +1,6 @@
 //! The progress bar, or a line now and then where standard error is a log.
 
 use std::io::{self, IsTerminal};
-use std::path::Path;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
@@ -32,8 +31,7 @@ struct Seen {
 }
 
 impl Meter {
-    pub(super) fn new(dir: &Path, quiet: bool) -> Self {
-        let name = dir.display().to_string();
+    pub(super) fn new(name: String, quiet: bool) -> Self {
         let bar = (!quiet && io::stderr().is_terminal()).then(|| {
             let style = ProgressStyle::with_template(
                 "{prefix} {wide_bar} {percent:>3}%  {msg}, {eta} left",

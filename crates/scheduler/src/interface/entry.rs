@@ -4,7 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use aapn_sim_core::{Declared, Listed, TypedOptions, advice, schema};
-use serde_json::Value;
+use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::overrides::{OVERRIDES, Overrides, own_keys};
 use super::traits::Checked;
@@ -24,6 +25,7 @@ pub struct Entry {
     may_draw: bool,
     preset: Option<Preset>,
     declared: Declared,
+    worth_trying: Vec<(&'static str, Vec<Value>)>,
     check: fn(&Setup) -> Result<(), Error>,
     label: fn(&Setup) -> Option<&'static str>,
     habits: fn(&Setup) -> Habits,
@@ -83,6 +85,7 @@ impl Entry {
             may_draw: true,
             preset: None,
             declared: Declared::any(),
+            worth_trying: Vec::new(),
             check: |_| Ok(()),
             label: |_| None,
             habits: |_| Habits::default(),
@@ -108,6 +111,17 @@ impl Entry {
             declared: Declared::new(defaults),
             ..self
         }
+    }
+
+    /// Names the values of an option among which tuning chooses.
+    pub(crate) fn trying(
+        mut self,
+        option: &'static str,
+        values: impl IntoIterator<Item = impl Serialize>,
+    ) -> Self {
+        let values = values.into_iter().map(|value| json!(value));
+        self.worth_trying.push((option, values.collect()));
+        self
     }
 
     pub(crate) fn with_frame<S: FrameScheduler + 'static>(
@@ -226,7 +240,10 @@ impl Entry {
     /// Its own options, and apart from them those that set the network around it.
     pub fn split_options(&self, given: &Options) -> Result<(Options, Overrides), Error> {
         let (overrides, own): (Options, _) =
-            (given.clone().into_iter()).partition(|(key, _)| self.takes_override(key));
+            (given.clone().into_iter()).partition(|(key, value)| {
+                self.takes_override(key)
+                    || key == "predictor" && value.is_object() && self.takes_predictor()
+            });
         let overrides = resolve(&self.name, &OVERRIDES, &overrides)?;
         Ok((own, aapn_sim_core::typed(&overrides)))
     }
@@ -239,6 +256,11 @@ impl Entry {
         }
     }
 
+    /// Whether a table named `predictor` stands in for the scenario's. A user's scheduler may have declared an option of that name.
+    pub fn takes_predictor(&self) -> bool {
+        self.frame.is_some() && self.option_names().all(|name| name != "predictor")
+    }
+
     /// Whether it builds variable-length schedules, whatever else it does.
     pub fn has_variable_length(&self) -> bool {
         self.variable_length.is_some()
@@ -247,6 +269,11 @@ impl Entry {
     /// The names of its declared options. A user's scheduler that declares none takes any.
     pub fn option_names(&self) -> impl Iterator<Item = &str> {
         schema::properties(self.declared.schema()).map(|(name, _)| name)
+    }
+
+    /// The options that are worth tuning, each with the values to try.
+    pub fn worth_trying(&self) -> &[(&'static str, Vec<Value>)] {
+        &self.worth_trying
     }
 
     /// The JSON Schema of its options, as an object.

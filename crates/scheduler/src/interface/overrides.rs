@@ -21,7 +21,7 @@ pub enum DemandRule {
 }
 
 /// The options with which a scheduler departs from its scenario. Only a built-in frame scheduler
-/// takes the first two.
+/// takes the first two, but a user's takes a `predictor` that is a table.
 #[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub struct Overrides {
     /// In place of the scenario's [predictor]: a model's name, or such a table.

@@ -81,6 +81,8 @@ fn entry(name: &str, help: &str, rule: Rule, layout: Layout) -> Entry {
             ..Options::default()
         },
     )
+    .trying("layout", [Layout::Collocated, Layout::Halves, Layout::Even])
+    .trying("rounding", [Rounding::Balanced, Rounding::Floor])
     .with_frame(move |setup| Allocating {
         rule,
         options: setup.typed_options(),

@@ -78,6 +78,9 @@ pub(super) fn entry() -> Entry {
         "Steers by projected backlogs: paces each pair's slots evenly, or serves short flows first",
         Options::default(),
     )
+    .trying("memory", [3, 10, 100])
+    .trying("drain", [0.005, 0.1, 0.5])
+    .trying("layout", [Layout::Collocated, Layout::Halves, Layout::Even])
     .with_frame(|setup| {
         let options = setup.typed_options::<Options>();
         Feedback(match options.mode(setup) {

@@ -11,12 +11,15 @@ use crate::graph::{NodeSet, with_words};
 use crate::{Entry, MAX_NODES, Matrix, Setup, SlotScheduler};
 use qps::Qps;
 
+const ITERATIONS: [u32; 4] = [1, 2, 4, 8];
+
 pub(super) fn pim() -> Entry {
     Entry::builtin(
         "pim",
         "Parallel iterative matching, slot by slot: random grants and accepts",
         Options::default(),
     )
+    .trying("iterations", ITERATIONS)
     .with_slot(|setup| boxed(setup, Random(Xoshiro256PlusPlus::seed_from_u64(setup.seed))))
     .with_random_draws()
 }
@@ -27,6 +30,7 @@ pub(super) fn islip() -> Entry {
         "Iterative matching, slot by slot, with round-robin grants and accepts",
         Options::default(),
     )
+    .trying("iterations", ITERATIONS)
     .with_slot(|setup| boxed(setup, RoundRobin::new(setup)))
 }
 
@@ -36,6 +40,7 @@ pub(super) fn qps_islip() -> Entry {
         "Slot by slot: each source proposes to a destination drawn by its requests, and iSLIP matches the rest",
         QpsOptions::default(),
     )
+    .trying("iterations", ITERATIONS)
     .with_slot(|setup| {
         let arbiter = RoundRobin::new(setup);
         let QpsOptions { iterations } = setup.typed_options();

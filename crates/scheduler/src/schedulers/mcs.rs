@@ -56,6 +56,9 @@ pub(super) fn entry() -> Entry {
         "Minimum Cost Search: keeps the last schedule and changes it a slot at a time",
         Options::default(),
     )
+    .trying("lambda", [0.0, 0.1, 1.0, 10.0])
+    .trying("fill", [Fill::Fair, Fill::None])
+    .trying("rounding", [Rounding::Balanced, Rounding::Floor])
     .with_frame(Mcs::new)
     .with_label(|setup| (setup.typed_options::<Options>().fill == Fill::None).then_some("mcs-bare"))
     .with_habits(|_| Habits::RESTS)

@@ -25,12 +25,15 @@ fn hold(setup: &Setup) -> u64 {
     given.unwrap_or((slots as u64).clamp(1, 1_000_000))
 }
 
+const HOLDS: [u32; 9] = [1, 2, 3, 4, 7, 12, 25, 50, 100];
+
 pub(super) fn entry() -> Entry {
     Entry::builtin(
         "rotor",
         "Ignores demand: each node steps through all the others in turn",
         Options::default(),
     )
+    .trying("hold", HOLDS)
     .with_frame(|setup| Rotor {
         rotation: Rotation::new(setup, hold(setup)),
         setup: setup.clone(),
@@ -56,6 +59,7 @@ fn relaying(name: &str, help: &str, routing: Routing) -> Entry {
         fabric: Fabric::Crossbar,
     };
     Entry::builtin(name, help, Options::default())
+        .trying("hold", HOLDS)
         .with_preset(preset)
         .with_habits(habits)
 }

@@ -33,6 +33,7 @@ pub(super) fn entry() -> Entry {
     let help =
         "Vermilion: a slot of each frame for every pair, and the rest in proportion to demand";
     Entry::builtin("vermilion", help, Options::default())
+        .trying("layout", [Layout::Collocated, Layout::Halves, Layout::Even])
         .with_frame(|setup| Vermilion {
             layout: setup.typed_options::<Options>().layout,
             stream: Xoshiro256PlusPlus::seed_from_u64(setup.seed),

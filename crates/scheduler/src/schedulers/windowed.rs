@@ -48,6 +48,7 @@ pub(super) fn entry(
         setup: setup.clone(),
     };
     Entry::builtin(name, help, Options::default())
+        .trying("overload", [Overload::Cut, Overload::Fair])
         .with_frame(new)
         .with_habits(|_| Habits {
             wants_backlog: true,

@@ -12,7 +12,7 @@ use super::outlines::Outlines;
 use crate::intervals::Rule;
 use crate::replications::Replications;
 use crate::row::{declaration, part_of};
-use crate::scenario::{WORKLOAD, part_and_key};
+use crate::scenario::{PREDICTOR, WORKLOAD, part_and_key};
 use crate::upgrade;
 use crate::{Error, Presentation, Search, digest};
 
@@ -42,8 +42,10 @@ impl Axis {
     pub fn option(&self) -> Option<(&str, &str)> {
         let rest = self.key.strip_prefix("schedulers.")?;
         let (path, name) = rest.rsplit_once('.')?;
-        let is_own_key =
-            |table| aapn_scheduler::own_keys(table).is_some_and(|keys| keys.contains(&name));
+        let is_own_key = |table| {
+            table == PREDICTOR
+                || aapn_scheduler::own_keys(table).is_some_and(|keys| keys.contains(&name))
+        };
         match path.rsplit_once('.') {
             Some((label, table)) if is_own_key(table) => Some((label, &rest[label.len() + 1..])),
             _ => Some((path, name)),

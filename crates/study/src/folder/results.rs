@@ -7,6 +7,7 @@ mod flows;
 mod notes;
 mod points;
 mod ranking;
+pub(crate) mod score;
 mod searched;
 pub(super) mod sheets;
 mod table;

@@ -125,7 +125,7 @@ impl Writer {
     }
 
     /// The same for a file that `write` fills.
-    pub(super) fn put_with(
+    pub(crate) fn put_with(
         &self,
         name: &str,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,

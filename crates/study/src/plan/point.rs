@@ -13,7 +13,9 @@ use serde_json::{Value as Json, json};
 use super::{Group, Planner, limits};
 use crate::bundle::{Case, Files, Size, Task};
 use crate::digest;
-use crate::scenario::{Chosen, Keys, OptionKey, Tree, WORKLOAD, flatten, is_unset, text_of};
+use crate::scenario::{
+    Chosen, Keys, LARGEST_SEED, OptionKey, Tree, WORKLOAD, flatten, is_unset, text_of,
+};
 use crate::{Metric, Point, VERSION, Value};
 
 /// The swept keys with their values at one point.
@@ -56,7 +58,10 @@ impl Planner<'_> {
             .iter()
             .copied()
             .filter(|(key, _)| !key.starts_with("schedulers."));
-        let chosen = Chosen::new(given.chain(settings))?;
+        let mut chosen = Chosen::new(given.chain(settings))?;
+        if self.draft.is_rehearsal {
+            chosen.seed += LARGEST_SEED + 1;
+        }
         let model = self.worker.model(&chosen.settings, chosen.seed)?;
         limits::check_memory(model.memory_bytes(1))?;
         let mut resolved = flatten(model.settings(), chosen.seed);

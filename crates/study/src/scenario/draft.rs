@@ -11,7 +11,7 @@ use aapn_sim_core::{SettingError, schema};
 use serde_json::Value;
 
 use super::assignment::{Assignment, loose};
-use super::keys::{Keys, REPORT, TABLES};
+use super::keys::{Keys, REPORT, TABLES, TUNE};
 use super::nested::{self, PARTS, part_and_key};
 use super::option_key::{self, OptionKey};
 use super::schedulers::{self, SchedulerSpec};
@@ -20,8 +20,9 @@ use super::sweep::{self, Sweep, Swept};
 use super::{Scenario, Tree};
 use crate::{Goal, Presentation, Registries, upgrade};
 
-const TOP: [&str; 4] = ["title", "schedulers", "baseline", "sweep"];
+const TOP: [&str; 5] = ["title", "schedulers", "baseline", "sweep", TUNE];
 
+#[derive(Clone)]
 pub(crate) struct Draft {
     pub(crate) title: String,
     pub(crate) schedulers: Vec<SchedulerSpec>,
@@ -29,6 +30,10 @@ pub(crate) struct Draft {
     /// The values in the tables, by dotted key.
     pub(crate) given: Tree,
     pub(crate) sweep: Sweep,
+    /// The `[tune]` table, unchecked, and then the overrides of its keys.
+    pub(super) tune: Vec<(String, Value)>,
+    /// Whether it is to meet traffic that no study meets, with schedulers that need not use every setting.
+    pub(crate) is_rehearsal: bool,
     /// Remarks on the overrides.
     pub(crate) notes: Vec<String>,
     pub(crate) keys: Keys,
@@ -70,6 +75,8 @@ impl Draft {
             baselines: Vec::new(),
             given: Tree::new(),
             sweep: Sweep::default(),
+            tune: Vec::new(),
+            is_rehearsal: false,
             notes: Vec::new(),
             keys: Keys::all(registries),
         };
@@ -169,12 +176,13 @@ impl Draft {
             }
             ("baseline", _) => self.baselines = vec![text(value)?],
             ("sweep", _) => self.sweep = Sweep::parse(value)?,
+            (TUNE, Value::Object(table)) => self.tune = Vec::from_iter(table.clone()),
             (_, Value::Object(table)) if self.keys.0.get(key).is_some() => {
                 for (inner, value) in table {
                     self.give(&format!("{key}.{inner}"), value)?;
                 }
             }
-            _ if self.keys.0.get(key).is_some() => {
+            _ if key == TUNE || self.keys.0.get(key).is_some() => {
                 return Err(SettingError::new(
                     key,
                     format!("is a table: write [{key}], and its keys below"),
@@ -256,6 +264,10 @@ impl Draft {
         let Assignment {
             key, value, sweeps, ..
         } = assignment;
+        if let Some((TUNE, key)) = key.split_once('.') {
+            self.tune.push((key.to_owned(), value.clone()));
+            return Ok(());
+        }
         let key = &option_key::spell(&self.schedulers, key);
         if key == WORKLOAD {
             return Err(SettingError::new(
@@ -311,6 +323,9 @@ impl Draft {
     }
 
     fn schema_of(&self, option: OptionKey) -> Value {
+        if option.is_of_predictor() {
+            return self.keys.schema(&option.path()).clone();
+        }
         let entry = &self.schedulers[option.scheduler].entry;
         let mut options = entry.options_schema();
         self.keys.add_own_tables(&mut options);

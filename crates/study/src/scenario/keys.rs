@@ -29,8 +29,10 @@ pub(super) static TABLES: LazyLock<Vec<&str>> = LazyLock::new(|| {
 });
 
 pub(crate) const REPORT: &str = "report";
+pub(crate) const TUNE: &str = "tune";
 
 /// The schema of each table, by name.
+#[derive(Clone)]
 pub(crate) struct Keys(pub(super) Value);
 
 impl Keys {

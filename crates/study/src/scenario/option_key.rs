@@ -7,12 +7,19 @@ use serde_json::Value;
 
 use super::schedulers::{SchedulerSpec, find, unknown_label};
 
+pub(crate) const PREDICTOR: &str = "predictor";
+
+/// Whether a scheduler may have such a table of its own.
+fn is_own_table(name: &str) -> bool {
+    own_keys(name).is_some() || name == PREDICTOR
+}
+
 /// One option of one scheduler.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct OptionKey<'a> {
     /// The scheduler's place in the list.
     pub(crate) scheduler: usize,
-    /// Present if the option is a key of the scheduler's own `network` or `control` table.
+    /// Present if the option is a key of the scheduler's own `network`, `control` or `predictor` table.
     table: Option<&'a str>,
     name: &'a str,
 }
@@ -39,7 +46,7 @@ impl<'a> OptionKey<'a> {
             ));
         }
         // A label may itself end in `.network`.
-        let is_table = |table: &str| own_keys(table).is_some() && find(listed, path).is_none();
+        let is_table = |table: &str| is_own_table(table) && find(listed, path).is_none();
         let (label, table) = match path.rsplit_once('.') {
             Some((label, table)) if is_table(table) => (label, Some(table)),
             _ => (path, None),
@@ -50,6 +57,28 @@ impl<'a> OptionKey<'a> {
             table,
             name,
         }))
+    }
+
+    /// The option that a path such as `layout` or `network.idle` names.
+    pub(crate) fn of(scheduler: usize, path: &'a str) -> Self {
+        let nested = path.split_once('.');
+        Self {
+            scheduler,
+            table: nested.map(|(table, _)| table),
+            name: nested.map_or(path, |(_, name)| name),
+        }
+    }
+
+    /// What follows the label in its key.
+    pub(crate) fn path(self) -> String {
+        match self.table {
+            Some(table) => format!("{table}.{}", self.name),
+            None => self.name.to_owned(),
+        }
+    }
+
+    pub(crate) fn is_of_predictor(self) -> bool {
+        self.table == Some(PREDICTOR)
     }
 
     /// Its name, unless it is a key of one of the scheduler's tables.
@@ -72,17 +101,19 @@ impl<'a> OptionKey<'a> {
         };
         let table = options.entry(table).or_insert(Value::Null);
         if !table.is_object() {
-            *table = Options::new().into();
+            // A predictor may be given by its model's name alone.
+            let model = table.as_str().filter(|_| self.is_of_predictor());
+            *table = Options::from_iter(model.map(|model| ("model".into(), model.into()))).into();
         }
         table[self.name] = value.clone();
     }
 
     /// A table that this leaves empty goes too.
     pub(crate) fn unset(self, options: &mut Options) {
-        let table = self
-            .table
-            .and_then(|table| options.get_mut(table)?.as_object_mut());
-        if let Some(table) = table {
+        if let Some(table) = self.table.and_then(|table| options.get_mut(table)) {
+            let Some(table) = table.as_object_mut() else {
+                return;
+            };
             table.shift_remove(self.name);
             if !table.is_empty() {
                 return;
@@ -98,8 +129,5 @@ pub(super) fn spell(listed: &[SchedulerSpec], key: &str) -> String {
         return key.to_owned();
     };
     let label = &listed[option.scheduler].label;
-    match option.table {
-        Some(table) => format!("schedulers.{label}.{table}.{}", option.name),
-        None => format!("schedulers.{label}.{}", option.name),
-    }
+    format!("schedulers.{label}.{}", option.path())
 }

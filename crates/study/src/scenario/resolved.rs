@@ -113,7 +113,9 @@ impl Common {
             inline(&draft.baselines.clone().into())
         );
         for (name, table) in settings::nest(&flat) {
-            push_settings(&mut text, &name, &table);
+            if table.as_object().is_some_and(|keys| !keys.is_empty()) {
+                push_settings(&mut text, &name, &table);
+            }
         }
         let report = settings::table(&draft.given, REPORT);
         if !report.is_empty() {

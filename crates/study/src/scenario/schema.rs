@@ -4,7 +4,7 @@ use aapn_sim_core::schema::alternatives;
 use serde_json::{Value, json};
 
 use super::Tree;
-use super::keys::{Keys, REPORT, TABLES};
+use super::keys::{Keys, REPORT, TABLES, TUNE};
 use super::settings::{WORKLOAD, changes_no_run};
 use crate::Registries;
 
@@ -38,6 +38,11 @@ pub fn schema(registries: &Registries) -> Value {
         }
     }
     properties["sweep"] = sweep(tables);
+    properties[TUNE] = json!({
+        "description": "Keys with the values among which `aapn tune` chooses. Other commands leave it alone.",
+        "type": "object",
+        "additionalProperties": { "type": ["array", "object"] },
+    });
     json!({
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "aapn scenario",

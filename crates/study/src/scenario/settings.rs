@@ -18,8 +18,8 @@ const REPLICATIONS: &str = "run.replications";
 const PRECISION: &str = "run.precision";
 pub(crate) const PRECISION_METRIC: &str = "run.precision_metric";
 const MAX_REPLICATIONS: &str = "run.max_replications";
-/// TOML's largest integer, so that scenario.toml can hold every seed.
-const LARGEST_SEED: u64 = i64::MAX as u64;
+/// TOML's largest integer, so that scenario.toml can hold every seed. Those above it are for tuning.
+pub(crate) const LARGEST_SEED: u64 = i64::MAX as u64;
 const MOST_REPLICATIONS: u64 = 1_000_000;
 
 /// Whether the key says how often to repeat a point or how to draw it, and not what to simulate.
@@ -135,6 +135,12 @@ pub(crate) fn replications(given: &Tree, default: u32) -> Result<Replications, S
         least: least as u32,
         precision,
     })
+}
+
+/// Sets a fixed number of replications, in place of whatever these keys said.
+pub(crate) fn fix_replications(given: &mut Tree, count: u32) {
+    given.retain(|key, _| ![PRECISION, PRECISION_METRIC, MAX_REPLICATIONS].contains(&key.as_str()));
+    given.insert(REPLICATIONS.to_owned(), count.into());
 }
 
 /// The same keys again, with their defaults filled in.

@@ -151,7 +151,7 @@ pub(super) fn is_range(table: &Tree) -> bool {
 }
 
 /// Without its quotes, `traffic.load = […]` is a table `traffic` in TOML. It means the same here.
-fn keys_under(key: &str, value: &Value) -> Result<Vec<Swept>, SettingError> {
+pub(super) fn keys_under(key: &str, value: &Value) -> Result<Vec<Swept>, SettingError> {
     match value {
         Value::Object(table) if !is_range(table) && !table.is_empty() => {
             let mut keys = Vec::new();

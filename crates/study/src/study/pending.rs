@@ -26,7 +26,7 @@ pub(super) struct PendingRuns {
     /// The point and the scheduler of each key.
     places: HashMap<String, (usize, usize)>,
     /// Runs that have come back, so that a failure is not tried for ever.
-    attempted: HashSet<(String, u32)>,
+    pub(super) attempted: HashSet<(String, u32)>,
 }
 
 /// A row of runs.csv that this invocation is to provide.

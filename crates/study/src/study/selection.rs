@@ -67,7 +67,7 @@ impl Results {
 
 impl Selection {
     /// Values given for one column are alternatives; different columns must all match.
-    pub(super) fn new(manifest: &Manifest, only: &[String]) -> Result<Self, Error> {
+    pub(crate) fn new(manifest: &Manifest, only: &[String]) -> Result<Self, Error> {
         let mut selection = Self {
             points: vec![true; manifest.points.len()],
             schedulers: vec![true; manifest.schedulers.len()],

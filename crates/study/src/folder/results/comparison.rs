@@ -23,7 +23,7 @@ impl Shortfall {
     }
 
     /// Up to 0.1% of the packets are merely on their way. An unfinished flow always counts.
-    fn bars_a_win(&self) -> bool {
+    pub(super) fn bars_a_win(&self) -> bool {
         let Estimate { mean, ci95, .. } = self.share;
         match self.is_of_flows {
             true => mean > 0.0,
