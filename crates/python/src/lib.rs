@@ -18,6 +18,7 @@ mod results;
 mod schedule;
 mod simulation;
 mod study;
+mod tuning;
 
 use pyo3::prelude::*;
 
@@ -42,6 +43,8 @@ mod native {
     use crate::simulation::Simulation;
     #[pymodule_export]
     use crate::study::{Plan, Scenario, Study, Worker, split};
+    #[pymodule_export]
+    use crate::tuning::Tuner;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,7 +1,7 @@
 //! A scenario, its study, and the worker that does the study's bundles elsewhere.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use aapn_study::{Bundle, Goal, Options, Record};
@@ -58,20 +58,17 @@ impl Scenario {
     }
 }
 
-#[pyclass(frozen, module = "aapn._native")]
-pub(crate) struct Plan(pub(crate) aapn_study::Plan);
+/// What tells versions of the user's code apart: that of the schedulers, and that of the predictors.
+pub(crate) type Identities = [BTreeMap<String, String>; 2];
 
-#[pymethods]
-impl Plan {
-    /// `identities` are those of the schedulers, and of the predictors.
-    #[new]
-    fn new(
-        py: Python<'_>,
-        scenario: &Scenario,
-        factories: Factories,
-        identities: [BTreeMap<String, String>; 2],
-    ) -> PyResult<Self> {
-        let mut scenario = scenario.0.clone();
+impl Scenario {
+    /// The scenario with the user's schedulers in it.
+    pub(crate) fn with_own(
+        &self,
+        factories: &Factories,
+        identities: Identities,
+    ) -> aapn_study::Scenario {
+        let mut scenario = self.0.clone();
         let [schedulers, predictors] = identities;
         for (name, _) in factories
             .schedulers
@@ -81,6 +78,23 @@ impl Plan {
             scenario.add_scheduler(name);
         }
         scenario.identify(schedulers, predictors);
+        scenario
+    }
+}
+
+#[pyclass(frozen, module = "aapn._native")]
+pub(crate) struct Plan(pub(crate) aapn_study::Plan);
+
+#[pymethods]
+impl Plan {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        scenario: &Scenario,
+        factories: Factories,
+        identities: Identities,
+    ) -> PyResult<Self> {
+        let scenario = scenario.with_own(&factories, identities);
         let registries = factories.registries()?;
         py.detach(|| aapn_study::Plan::new(&scenario, &registries))
             .map(Self)
@@ -104,7 +118,7 @@ pub(crate) fn split(bundle: &str) -> PyResult<Vec<String>> {
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-struct Settings {
+pub(crate) struct Settings {
     fresh: bool,
     only: Vec<String>,
     record: Vec<String>,
@@ -113,7 +127,13 @@ struct Settings {
 }
 
 impl Settings {
-    fn options(self) -> PyResult<Options> {
+    /// The options that they give, once the plan is known to be one that can be drawn.
+    pub(crate) fn checked(self, plan: &aapn_study::Plan, out: &Path) -> PyResult<Options> {
+        let outline = plan.outline(out);
+        aapn_report::check(&outline).map_err(of_report)?;
+        if self.is_drawn {
+            aapn_report::check_letters(&outline).map_err(of_report)?;
+        }
         let mut options = Options::default();
         options.fresh = self.fresh;
         options.only = self.only;
@@ -137,17 +157,10 @@ pub(crate) struct Study {
 impl Study {
     #[new]
     fn new(py: Python<'_>, plan: &Plan, out: PathBuf, settings: Settings) -> PyResult<Self> {
-        let outline = plan.0.outline(&out);
-        aapn_report::check(&outline).map_err(of_report)?;
-        if settings.is_drawn {
-            aapn_report::check_letters(&outline).map_err(of_report)?;
-        }
-        let options = settings.options()?;
-        let study = py.detach(|| plan.0.open(out, &options)).map_err(of_study)?;
-        Ok(Self {
-            notes: study.notes().to_vec(),
-            open: Mutex::new(Some(study)),
-        })
+        let options = settings.checked(&plan.0, &out)?;
+        py.detach(|| plan.0.open(out, &options))
+            .map(Self::of)
+            .map_err(of_study)
     }
 
     fn execute(
@@ -182,6 +195,11 @@ impl Study {
         self.store(py, &to_json(&from_json::<Bundle>(bundle)?.lost(cause))?)
     }
 
+    /// Lets go of the folder, and writes no tables.
+    fn close(&self, py: Python<'_>) {
+        py.detach(|| *self.open.lock().unwrap_or_else(PoisonError::into_inner) = None);
+    }
+
     fn finish(&self, py: Python<'_>) -> PyResult<Results> {
         py.detach(|| {
             let study = self
@@ -199,8 +217,15 @@ impl Study {
 }
 
 impl Study {
+    pub(crate) fn of(study: aapn_study::Study) -> Self {
+        Self {
+            notes: study.notes().to_vec(),
+            open: Mutex::new(Some(study)),
+        }
+    }
+
     /// The interpreter's lock is let go first, since a thread that has the study may be waiting for it.
-    fn with<T: Send>(
+    pub(crate) fn with<T: Send>(
         &self,
         py: Python<'_>,
         work: impl FnOnce(&mut aapn_study::Study) -> T + Send,

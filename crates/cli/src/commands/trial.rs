@@ -1,10 +1,11 @@
 //! `aapn trial`.
 
-use aapn_study::Scenario;
+use aapn_study::{Aim, Scenario};
 use clap::ValueEnum;
 
 use super::Context;
 use super::run::{self, RunFlags};
+use super::tune;
 use crate::error::Error;
 use crate::session::{Flags, Session};
 
@@ -13,6 +14,9 @@ pub(crate) struct Arguments {
     /// Which network and workloads
     #[arg(long, value_enum, default_value_t = Suite::WideArea, ignore_case = true)]
     suite: Suite,
+    /// First find the best settings of your own schedulers, as `aapn tune` does
+    #[arg(long)]
+    tune: bool,
     #[command(flatten)]
     flags: Flags,
     #[command(flatten)]
@@ -60,5 +64,12 @@ pub(crate) fn run(arguments: Arguments, context: &Context) -> Result<(), Error> 
     }
     let session = Session::new(&arguments.flags, context)?;
     let dir = session.out(scenario.name());
+    if arguments.tune {
+        let aim = Aim {
+            is_trial: true,
+            ..Aim::default()
+        };
+        return tune::study(&session, scenario, &aim, &dir, &arguments.run_flags);
+    }
     run::study(&session, scenario, &dir, &arguments.run_flags)
 }

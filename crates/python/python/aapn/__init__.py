@@ -20,7 +20,7 @@ from aapn._policy import as_scheduler
 from aapn._result import Result, RunError, load
 from aapn._schedule import Scheduler, schedule
 from aapn._simulation import Simulation
-from aapn._study import run, search, trial
+from aapn._study import run, search, trial, tune
 
 __all__ = [
     "Frame",
@@ -37,6 +37,7 @@ __all__ = [
     "schedule",
     "search",
     "trial",
+    "tune",
 ]
 
 if TYPE_CHECKING:

@@ -7,6 +7,7 @@ import functools
 import html
 import os
 import re
+import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,14 +21,17 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """A study's results, from `run`, `search`, `trial` or `load`.
+    """A study's results, from `run`, `search`, `tune`, `trial` or `load`.
 
     Each table has the columns of the CSV file of its name. Printed, a result is the table that
     the program prints; in a notebook it also shows its plots.
     """
 
-    def __init__(self, results: _native.Results, folder: str | os.PathLike[str]) -> None:
+    def __init__(
+        self, results: _native.Results, folder: str | os.PathLike[str], gains: str = ""
+    ) -> None:
         self._results = results
+        self._gains = gains
         # A temporary folder lasts as long as this reference.
         self._folder = folder
         self._drawn: tuple[list[Path], list[str]] | None = None
@@ -94,6 +98,24 @@ class Result:
         """What a search found: the last `value` that meets its conditions, and the `next`."""
         return self._table("search")
 
+    @functools.cached_property
+    def tuning(self) -> pd.DataFrame:
+        """A row for each setting that tuning tried, with its `score` and a mark if `chosen`."""
+        import pandas as pd
+
+        file = self._left_by_tuning("tuning.csv")
+        return pd.read_csv(file, dtype={"scheduler": str}, keep_default_na=False, na_values=[""])
+
+    @property
+    def tuned(self) -> dict[str, Any]:
+        """The scenario with the settings that tuning chose."""
+        return tomllib.loads(self._left_by_tuning("tuned.toml").read_text(encoding="utf-8"))
+
+    def _left_by_tuning(self, name: str) -> Path:
+        if not (self.path / name).exists():
+            raise _native.InputError(f"{self.path} has no {name}; run the study with aapn.tune")
+        return self.path / name
+
     def best(
         self, scheduler: str, metric: str | None = None, *, at: Mapping[str, object] | None = None
     ) -> pd.Series:
@@ -101,7 +123,7 @@ class Result:
 
         It is judged on the study's leading metric unless one is named, and never wins by
         delivering less. Other swept keys have their last values, or those that `at` gives.
-        The best of many is flattered by luck, so run it again on a fresh seed before you quote it.
+        The best of many is flattered by luck, which `aapn.tune` avoids.
         """
         only = [f"{column}={value}" for column, value in (at or {}).items()]
         return self.summary.iloc[self._results.best(scheduler, metric, only)]
@@ -188,7 +210,10 @@ class Result:
         return page
 
     def __repr__(self) -> str:
-        return f"{self.title}\n{self._results.text()}"
+        return f"{self.title}\n{self._text()}"
+
+    def _text(self) -> str:
+        return f"{self._results.text()}\n\n{self._gains}".rstrip()
 
     def _repr_html_(self) -> str:
         # Looking at a folder must not undo what `aapn report` drew there.
@@ -198,7 +223,7 @@ class Result:
         parts = [
             f"<h3>{html.escape(self.title)}</h3>",
             *(f"<p>{html.escape(sentence)}</p>" for sentence in findings),
-            f"<pre>{html.escape(self._results.text())}</pre>",
+            f"<pre>{html.escape(self._text())}</pre>",
             *map(_image, plots),
         ]
         return "\n".join(parts)

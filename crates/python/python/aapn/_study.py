@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import concurrent.futures
+import contextlib
+import functools
 import os
 import warnings
 from collections.abc import Iterable, Mapping
@@ -82,6 +84,42 @@ def run(
         RunError: Some runs failed. If your scheduler raised an exception, that is raised instead.
             Either way the other runs were finished first.
     """
+    return _run(
+        scenario,
+        None,
+        set=set,
+        schedulers=schedulers,
+        slot_schedulers=slot_schedulers,
+        predictors=predictors,
+        flows=flows,
+        out=out,
+        jobs=jobs,
+        client=client,
+        record=record,
+        only=only,
+        fresh=fresh,
+        quiet=quiet,
+    )
+
+
+def _run(
+    scenario: Source,
+    aim: Mapping[str, object] | None,
+    *,
+    set: Mapping[str, object] | None = None,
+    schedulers: Own | None = None,
+    slot_schedulers: Own | None = None,
+    predictors: Own | None = None,
+    flows: pd.DataFrame | None = None,
+    out: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    client: Client | None = None,
+    record: str | Iterable[str] = (),
+    only: Mapping[str, object] | None = None,
+    fresh: bool = False,
+    quiet: bool = False,
+) -> Result:
+    """`run`, after tuning if there is an aim."""
     supervisor = Supervisor(
         schedulers=schedulers, slot_schedulers=slot_schedulers, predictors=predictors
     )
@@ -98,22 +136,32 @@ def run(
     scenario = overridden(scenario, set)
     if flows is not None:
         play(flows, scenario, folder)
-    plan = _native.Plan(scenario, supervisor.factories(), supervisor.identities)
-    study = _native.Study(plan, Path(folder).absolute(), settings)
+    path = Path(folder).absolute()
+    execute = functools.partial(
+        _execute, supervisor=supervisor, meter=meter, jobs=jobs, client=client
+    )
+    tuner = None
+    if aim is None:
+        plan = _native.Plan(scenario, supervisor.factories(), supervisor.identities)
+    else:
+        tuner = _native.Tuner(scenario, supervisor.factories(), supervisor.identities, aim)
+        with contextlib.closing(tuner.open(path, settings)) as rounds:
+            while words := tuner.advance(rounds):
+                meter.begin(words)
+                execute(rounds)
+        meter.begin(None)
+        # A setting under which the user's code raised was passed over.
+        supervisor.raised = None
+        plan = tuner.tuned()
+    study = _native.Study(plan, path, settings)
     try:
         for note in plan.notes + study.notes:
             meter.note(note)
-        _execute(study, supervisor, meter, jobs, client)
-    except KeyboardInterrupt:
-        # The study only knows that it was cancelled.
-        if supervisor.stop is None:
-            raise
+        execute(study)
     finally:
-        meter.clear()
         results = study.finish()
-    if supervisor.stop is not None:
-        raise supervisor.stop
-    for note in results.notes[len(plan.notes) :]:
+    gains, notes = ("", []) if tuner is None else tuner.finish(results)
+    for note in results.notes[len(plan.notes) :] + notes:
         meter.note(note)
     for label in sorted(supervisor.find_changed()):
         warnings.warn(
@@ -121,16 +169,44 @@ def run(
             " rows depend on their order; pass its class, of which each run makes its own instance",
             stacklevel=2,
         )
-    result = Result(results, folder)
+    result = Result(results, folder, gains)
     if out is not None and results.run_count:
         result._redraw(meter)
     _raise_failures(results, result, supervisor.raised, is_kept=out is not None)
     return result
 
 
-def trial(*, suite: str = "wide-area", **options: Unpack[Options]) -> Result:
-    """Run a standard trial, `"wide-area"` or `"data-centre"`. It takes the keywords of `run`."""
-    return run(_native.Scenario.trial(suite), **options)
+def trial(*, suite: str = "wide-area", tune: bool = False, **options: Unpack[Options]) -> Result:
+    """Run a standard trial, `"wide-area"` or `"data-centre"`. It takes the keywords of `run`.
+
+    With `tune`, your own schedulers first get their best settings.
+    """
+    aim: dict[str, object] = {"metric": None, "conditions": [], "per": None, "is_trial": True}
+    return _run(_native.Scenario.trial(suite), aim if tune else None, **options)
+
+
+def tune(
+    scenario: Source,
+    *,
+    y: str | None = None,
+    where: str | Iterable[str] = (),
+    per: str | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Find each scheduler's best settings and run the study with them, as `aapn tune` does.
+
+    `Result.tuned` is the scenario with those settings, and `Result.tuning` has all that were
+    tried. It also takes the keywords of `run`.
+
+    Args:
+        scenario: As for `run`. Its table `tune` lists values to try.
+        y: The metric to improve. The default is the study's leading one.
+        where: Conditions such as `"loss_pct<0.1"`, which a setting must meet at each point.
+        per: A swept key, for each of whose values a scheduler gets a setting.
+    """
+    conditions = [where] if isinstance(where, str) else list(where)
+    aim = {"metric": y, "conditions": conditions, "per": per, "is_trial": False}
+    return _run(scenario, aim, **options)
 
 
 def search(
@@ -187,6 +263,26 @@ def _call_text(supervisor: Supervisor) -> str:
 
 
 def _execute(
+    study: _native.Study,
+    supervisor: Supervisor,
+    meter: Meter,
+    jobs: int | None,
+    client: Client | None,
+) -> None:
+    """Do the study's runs, and raise whatever stopped them."""
+    try:
+        _hand_out(study, supervisor, meter, jobs, client)
+    except KeyboardInterrupt:
+        # The study only knows that it was cancelled.
+        if supervisor.stop is None:
+            raise
+    finally:
+        meter.clear()
+    if supervisor.stop is not None:
+        raise supervisor.stop
+
+
+def _hand_out(
     study: _native.Study,
     supervisor: Supervisor,
     meter: Meter,
