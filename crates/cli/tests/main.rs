@@ -28,3 +28,4 @@ mod schema;
 mod search;
 mod trace;
 mod trial;
+mod tune;

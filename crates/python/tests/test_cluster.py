@@ -131,3 +131,9 @@ def test_ctrl_c_stops_the_workers(scenario, client):
     # Each worker has one thread, so these wait for its job to end.
     for worker in client.scheduler_info()["workers"]:
         assert client.submit(abs, -1, workers=worker, pure=False).result(timeout=60) == 1
+
+
+def test_tuning_on_a_cluster_chooses_as_it_does_here(scenario, client):
+    there, here = aapn.tune(scenario, client=client), aapn.tune(scenario)
+    assert there.tuning.equals(here.tuning)
+    assert there.runs.equals(here.runs)

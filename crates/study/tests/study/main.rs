@@ -12,3 +12,4 @@ mod recording;
 mod spellings;
 mod statistics;
 mod sweeps;
+mod tuning;
