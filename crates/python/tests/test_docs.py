@@ -25,6 +25,11 @@ def test_the_guide_finds_the_flaw_and_mends_it(monkeypatch, capsys):
         options["set"] |= {"run.duration": "10 ms", "run.replications": 2}
         return trial(**options)
 
+    def short_tuning(tune, scenario, **options):
+        short = {"run.duration": "5 ms", "run.replications": 2, "traffic.load": 0.3}
+        return tune(scenario, set=short, **options)
+
+    monkeypatch.setattr(aapn, "tune", functools.partial(short_tuning, aapn.tune))
     monkeypatch.setattr(aapn, "trial", functools.partial(short_trial, aapn.trial))
     names = {}
     exec("".join(blocks("guide/compare.md", "python")), names)
@@ -36,6 +41,7 @@ def test_the_guide_finds_the_flaw_and_mends_it(monkeypatch, capsys):
     assert names["second"].runs["queued_pct"].max() < 1
     ranking = names["trial"].ranking
     assert ranking[ranking["scheduler"] == "patient"]["workload"].nunique() == 5
+    assert set(names["tuned"].tuning["worthwhile"].dropna()) == {"default", "1", "2", "4", "8"}
 
 
 def test_the_packages_page_runs():
@@ -76,6 +82,7 @@ def test_a_page_of_commands_runs(page, monkeypatch):
         "tenants",
         "classes",
         "failure",
+        "tune",
     ],
 )
 def test_an_example_runs_with_no_note(program, example):
