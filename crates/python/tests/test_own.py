@@ -233,8 +233,9 @@ class Counting:
 @pytest.mark.filterwarnings("error")
 def test_an_instance_whose_state_all_runs_share_gets_a_warning(scenario):
     aapn.run(scenario, schedulers={"still": Counting(0)})
-    with pytest.warns(UserWarning, match="pass its class"):
+    with pytest.warns(UserWarning, match="pass its class") as caught:
         aapn.run(scenario, schedulers={"moving": Counting(1)})
+    assert caught[0].filename == __file__
 
 
 def test_an_option_that_sweeps_nothing_gets_a_note(scenario):

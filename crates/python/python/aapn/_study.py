@@ -167,7 +167,7 @@ def _run(
         warnings.warn(
             f"all runs shared the one object that you gave as {label!r}, and it changed, so its"
             " rows depend on their order; pass its class, of which each run makes its own instance",
-            stacklevel=2,
+            stacklevel=3,
         )
     result = Result(results, folder, gains)
     if out is not None and results.run_count:
